@@ -1,0 +1,136 @@
+//! The error type of the whole library.
+
+/// A result whose error is the library's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a request was refused.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A number lies outside its valid range.
+    #[error("{name} is {value}, but must be from {min} to {max}")]
+    #[non_exhaustive]
+    OutOfRange {
+        /// What the number stands for.
+        name: &'static str,
+        /// The number given.
+        value: u64,
+        /// The least valid value.
+        min: u64,
+        /// The greatest valid value.
+        max: u64,
+    },
+
+    /// A parameter that has no default was left out.
+    #[error("{0} must be given")]
+    Missing(&'static str),
+
+    /// The order of a prime field is not prime.
+    #[error("{0} is not a prime; a field has a prime order below 2^32, or the order 2^m")]
+    NotPrime(u32),
+
+    /// A polynomial's degree is no symbol size that the library handles.
+    #[error("the polynomial {0:#x} must have a degree from 2 to 16 (0x7 to 0x1ffff)")]
+    PolynomialDegree(u32),
+
+    /// A polynomial has factors, so it defines no field.
+    #[error("the polynomial {0:#x} is not irreducible, so it defines no field")]
+    NotIrreducible(u32),
+
+    /// The powers of x do not run through the field.
+    #[error("the polynomial {polynomial:#x} is not primitive; {example:#x} is one of that degree")]
+    #[non_exhaustive]
+    NotPrimitive {
+        /// The polynomial given.
+        polynomial: u32,
+        /// A primitive polynomial of the same degree.
+        example: u32,
+    },
+
+    /// The root step would give two columns the same locator.
+    #[error(
+        "the root step {step} shares a factor with {period}; \
+         it must be from 1 to {} and coprime to {period}", period - 1
+    )]
+    #[non_exhaustive]
+    RootStep {
+        /// The step given.
+        step: usize,
+        /// 2^m − 1.
+        period: usize,
+    },
+
+    /// The dual basis was asked for outside the CCSDS field.
+    #[error("the dual basis is defined for the polynomial 0x187 only, not for {0:#x}")]
+    DualBasis(u32),
+
+    /// This processor lacks the instructions of a back end.
+    #[error("this processor cannot run the {0} back end; choose auto or portable")]
+    BackendUnavailable(&'static str),
+
+    /// A symbol has bits set above the field's symbol size.
+    #[error(
+        "the symbol {value} at byte {offset} is outside the field, whose symbols are 0 to {max}"
+    )]
+    #[non_exhaustive]
+    SymbolOutsideField {
+        /// Where the symbol starts, in bytes.
+        offset: u64,
+        /// The symbol.
+        value: u16,
+        /// The greatest element of the field.
+        max: u16,
+    },
+
+    /// Data does not divide into whole symbols or frames.
+    #[error("the input has {length} bytes, but must hold whole {unit} of {size} bytes")]
+    #[non_exhaustive]
+    Ragged {
+        /// The length given, in bytes.
+        length: u64,
+        /// What the input must divide into.
+        unit: &'static str,
+        /// The size of one such unit, in bytes.
+        size: usize,
+    },
+
+    /// An erasure mask does not have one bit a symbol.
+    #[error("the erasure mask has {bits} bits, but the input has {symbols} symbols")]
+    #[non_exhaustive]
+    ErasureMask {
+        /// The length of the mask.
+        bits: usize,
+        /// The number of symbols that it should cover.
+        symbols: usize,
+    },
+
+    /// The one-call [`decode`](crate::decode()) lost frames. A [`Decoder`](crate::Decoder) would
+    /// report them and return the others.
+    #[error("{lost} of {frames} frames could not be corrected; the first is frame {first}")]
+    #[non_exhaustive]
+    Uncorrectable {
+        /// How many frames were lost.
+        lost: usize,
+        /// How many frames there were.
+        frames: usize,
+        /// The index of the first lost frame.
+        first: usize,
+    },
+}
+
+/// Returns `value` if it lies in `range`, and otherwise an error that names both.
+pub(crate) fn in_range(
+    name: &'static str,
+    value: usize,
+    range: std::ops::RangeInclusive<usize>,
+) -> Result<usize> {
+    if range.contains(&value) {
+        return Ok(value);
+    }
+    Err(Error::OutOfRange {
+        name,
+        value: value as u64,
+        min: *range.start() as u64,
+        max: *range.end() as u64,
+    })
+}

@@ -1,0 +1,185 @@
+//! GF(2^m), by tables of logarithms.
+
+use std::fmt;
+
+use super::Field;
+use crate::error::{Error, Result, in_range};
+
+/// The field GF(2^m), for m from 2 to 16. Bit i of an element is its coefficient of x^i.
+#[derive(Clone)]
+pub struct BinaryField {
+    polynomial: u32,
+    /// The logarithm of zero is twice the period, so that a product needs no test for zero.
+    logarithms: Box<[u32]>,
+    /// The generator's powers, twice over, then zeros for every sum with the logarithm of zero.
+    powers: Box<[u16]>,
+}
+
+impl BinaryField {
+    /// The field of the binary polynomials modulo `polynomial`, which must be irreducible.
+    pub fn new(polynomial: u32) -> Result<Self> {
+        let degree = degree_of(polynomial)?;
+        if !is_irreducible(polynomial) {
+            return Err(Error::NotIrreducible(polynomial));
+        }
+        let cycle = (2..1 << degree)
+            .find_map(|generator| full_cycle(generator, polynomial))
+            .ok_or(Error::NotIrreducible(polynomial))?;
+
+        let period = cycle.len();
+        let mut logarithms = vec![2 * period as u32; period + 1];
+        for (exponent, &power) in cycle.iter().enumerate() {
+            logarithms[usize::from(power)] = exponent as u32;
+        }
+        let mut powers = cycle.repeat(2);
+        powers.resize(4 * period + 1, 0);
+        Ok(Self { polynomial, logarithms: logarithms.into(), powers: powers.into() })
+    }
+
+    /// GF(2^`degree`) over the least primitive polynomial of that degree, such as 0x11d for 8.
+    pub fn of_degree(degree: u32) -> Result<Self> {
+        in_range("the degree of a binary field", degree as usize, 2..=16)?;
+        Self::new(least_primitive(degree))
+    }
+
+    /// As [`BinaryField::new`], but x itself must generate the field.
+    pub(crate) fn primitive(polynomial: u32) -> Result<Self> {
+        let degree = degree_of(polynomial)?;
+        if !is_primitive(polynomial) {
+            return Err(Error::NotPrimitive { polynomial, example: least_primitive(degree) });
+        }
+        Self::new(polynomial)
+    }
+
+    /// The polynomial that defines the field.
+    pub fn polynomial(&self) -> u32 {
+        self.polynomial
+    }
+
+    /// m, the number of bits in an element.
+    pub fn degree(&self) -> u32 {
+        self.polynomial.ilog2()
+    }
+
+    /// 2^m − 1, the number of non-zero elements.
+    pub(crate) fn period(&self) -> usize {
+        self.logarithms.len() - 1
+    }
+
+    /// α^exponent for the field's generator α, which is x if the polynomial is primitive.
+    pub(crate) fn alpha_to(&self, exponent: u64) -> u16 {
+        self.powers[(exponent % self.period() as u64) as usize]
+    }
+
+    #[inline]
+    fn log(&self, element: u16) -> usize {
+        self.logarithms[usize::from(element)] as usize
+    }
+}
+
+impl Field for BinaryField {
+    type Element = u16;
+    const ZERO: u16 = 0;
+    const ONE: u16 = 1;
+
+    fn order(&self) -> u64 {
+        self.logarithms.len() as u64
+    }
+
+    fn element(&self, value: u64) -> Option<u16> {
+        (value < self.order()).then_some(value as u16)
+    }
+
+    #[inline]
+    fn add(&self, a: u16, b: u16) -> u16 {
+        a ^ b
+    }
+
+    #[inline]
+    fn sub(&self, a: u16, b: u16) -> u16 {
+        a ^ b
+    }
+
+    #[inline]
+    fn mul(&self, a: u16, b: u16) -> u16 {
+        self.powers[self.log(a) + self.log(b)]
+    }
+
+    #[inline]
+    fn div(&self, a: u16, b: u16) -> u16 {
+        self.powers[self.log(a) + self.period() - self.log(b)]
+    }
+}
+
+impl fmt::Debug for BinaryField {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "BinaryField({:#x})", self.polynomial)
+    }
+}
+
+fn degree_of(polynomial: u32) -> Result<u32> {
+    let degree = polynomial.checked_ilog2().filter(|degree| (2..=16).contains(degree));
+    degree.ok_or(Error::PolynomialDegree(polynomial))
+}
+
+fn remainder(mut dividend: u32, divisor: u32) -> u32 {
+    while dividend != 0 && dividend.ilog2() >= divisor.ilog2() {
+        dividend ^= divisor << (dividend.ilog2() - divisor.ilog2());
+    }
+    dividend
+}
+
+fn is_irreducible(polynomial: u32) -> bool {
+    let mut divisors = 2..2 << (polynomial.ilog2() / 2);
+    divisors.all(|divisor| remainder(polynomial, divisor) != 0)
+}
+
+fn is_primitive(polynomial: u32) -> bool {
+    is_irreducible(polynomial) && full_cycle(0b10, polynomial).is_some()
+}
+
+fn least_primitive(degree: u32) -> u32 {
+    (1 << degree..2 << degree)
+        .find(|&polynomial| is_primitive(polynomial))
+        .expect("every degree has a primitive polynomial")
+}
+
+/// The powers of `generator` modulo an irreducible polynomial, if they are all non-zero elements.
+fn full_cycle(generator: u32, polynomial: u32) -> Option<Vec<u16>> {
+    let times_generator = |element: u32| {
+        let terms = (0..=generator.ilog2()).filter(|bit| generator >> bit & 1 == 1);
+        remainder(terms.fold(0, |sum, bit| sum ^ element << bit), polynomial)
+    };
+    let next = |&power: &u32| Some(times_generator(power)).filter(|&next| next != 1);
+    let cycle: Vec<u16> = std::iter::successors(Some(1), next).map(|power| power as u16).collect();
+    (cycle.len() + 1 == 1 << polynomial.ilog2()).then_some(cycle)
+}
+
+#[cfg(test)]
+mod tests {
+    use galois_2p8::Field as _;
+
+    use super::*;
+
+    #[test]
+    fn every_field_of_256_elements_agrees_with_galois_2p8() {
+        for polynomial in galois_2p8::field::POLYNOMIALS {
+            let theirs = galois_2p8::GeneralField::new(polynomial);
+            let ours = BinaryField::new(polynomial.to_u16().into()).unwrap();
+            assert_eq!(is_primitive(ours.polynomial), polynomial.is_primitive());
+            for (a, b) in (0..=255u8).flat_map(|a| (1..=255u8).map(move |b| (a, b))) {
+                assert_eq!(ours.mul(a.into(), b.into()), u16::from(theirs.mult(a, b)));
+                assert_eq!(ours.div(a.into(), b.into()), u16::from(theirs.div(a, b)));
+            }
+        }
+    }
+
+    #[test]
+    fn primitive_polynomials_number_as_theory_says() {
+        // φ(2^m − 1) / m.
+        for (degree, expected) in [(2, 1), (3, 2), (4, 2), (5, 6), (8, 16), (10, 60)] {
+            let count = (1 << degree..2 << degree).filter(|&p| is_primitive(p)).count();
+            assert_eq!(count, expected, "degree {degree}");
+        }
+    }
+}

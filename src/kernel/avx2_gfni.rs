@@ -1,0 +1,74 @@
+//! AVX2 with GFNI: 32 lanes, and one instruction for a product, an inverse or a linear map.
+
+use std::arch::x86_64::*;
+
+use super::avx2::Avx2;
+use super::lanes::Lanes;
+
+/// The matrix of the identity map, as `gf2p8affine` reads it.
+pub const IDENTITY: i64 = 0x0102_0408_1020_4080;
+
+/// The matrix of a linear function, as `gf2p8affine` reads it: byte 7 − i selects the input bits
+/// whose sum is output bit i.
+pub fn bit_matrix(function: impl Fn(u8) -> u8) -> i64 {
+    let mut matrix = 0;
+    for input in 0..8 {
+        let image = function(1 << input);
+        for output in 0..8 {
+            matrix |= i64::from(image >> output & 1) << (8 * (7 - output) + input);
+        }
+    }
+    matrix
+}
+
+/// Proof that the processor has AVX2 and GFNI.
+#[derive(Clone, Copy)]
+pub struct Avx2Gfni(Avx2);
+
+impl Avx2Gfni {
+    pub fn detect() -> Option<Self> {
+        Avx2::detect().filter(|_| is_x86_feature_detected!("gfni")).map(Self)
+    }
+}
+
+impl Lanes for Avx2Gfni {
+    type Registers = Avx2;
+    type Map = i64;
+
+    #[inline(always)]
+    fn registers(self) -> Avx2 {
+        self.0
+    }
+
+    #[inline(always)]
+    fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2,gfni")]
+        fn enabled<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: `self` proves AVX2 and GFNI.
+        unsafe { enabled(work) }
+    }
+
+    fn linear_map(function: impl Fn(u8) -> u8) -> i64 {
+        bit_matrix(function)
+    }
+
+    #[inline(always)]
+    fn apply(self, map: &i64, a: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2 and GFNI.
+        unsafe { _mm256_gf2p8affine_epi64_epi8::<0>(a, _mm256_set1_epi64x(*map)) }
+    }
+
+    #[inline(always)]
+    fn multiply(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2 and GFNI.
+        unsafe { _mm256_gf2p8mul_epi8(a, b) }
+    }
+
+    #[inline(always)]
+    fn invert(self, a: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2 and GFNI.
+        unsafe { _mm256_gf2p8affineinv_epi64_epi8::<0>(a, _mm256_set1_epi64x(IDENTITY)) }
+    }
+}

@@ -1,0 +1,147 @@
+//! AVX-512 with GFNI: 64 lanes, and one instruction for a product, an inverse or a linear map.
+
+use std::arch::x86_64::*;
+
+use super::avx2::Avx2;
+use super::avx2_gfni::{IDENTITY, bit_matrix};
+use super::lanes::{Lanes, Registers, SEGMENT};
+
+/// Proof that the processor has AVX-512 (F, BW and VL) and GFNI.
+#[derive(Clone, Copy)]
+pub struct Avx512Gfni(Avx2);
+
+impl Avx512Gfni {
+    pub fn detect() -> Option<Self> {
+        let present = is_x86_feature_detected!("avx512f")
+            && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512vl")
+            && is_x86_feature_detected!("gfni");
+        Avx2::detect().filter(|_| present).map(Self)
+    }
+}
+
+impl Registers for Avx512Gfni {
+    const BYTES: usize = 64;
+    type Register = __m512i;
+
+    #[inline(always)]
+    fn splat(self, byte: u8) -> __m512i {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_set1_epi8(byte as i8) }
+    }
+
+    #[inline(always)]
+    fn load(self, bytes: &[u8]) -> __m512i {
+        // SAFETY: `self` proves AVX-512, and slicing checks the length.
+        unsafe { _mm512_loadu_si512(bytes[..Self::BYTES].as_ptr().cast()) }
+    }
+
+    #[inline(always)]
+    fn store(self, a: __m512i, bytes: &mut [u8]) {
+        // SAFETY: `self` proves AVX-512, and slicing checks the length.
+        unsafe { _mm512_storeu_si512(bytes[..Self::BYTES].as_mut_ptr().cast(), a) }
+    }
+
+    #[inline(always)]
+    fn join<'a>(self, segment: impl Fn(usize) -> &'a [u8; SEGMENT]) -> __m512i {
+        let low = self.0.join(&segment);
+        let high = self.0.join(|index| segment(2 + index));
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_inserti64x4::<1>(_mm512_castsi256_si512(low), high) }
+    }
+
+    #[inline(always)]
+    fn interleave(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { [_mm512_unpacklo_epi8(a, b), _mm512_unpackhi_epi8(a, b)] }
+    }
+
+    #[inline(always)]
+    fn xor(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_xor_si512(a, b) }
+    }
+
+    #[inline(always)]
+    fn and(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_and_si512(a, b) }
+    }
+
+    #[inline(always)]
+    fn wrapping_sub(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_sub_epi8(a, b) }
+    }
+
+    #[inline(always)]
+    fn equal(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512.
+        self.bits_to_mask(unsafe { _mm512_cmpeq_epi8_mask(a, b) })
+    }
+
+    #[inline(always)]
+    fn at_most(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512.
+        self.bits_to_mask(unsafe { _mm512_cmple_epu8_mask(a, b) })
+    }
+
+    #[inline(always)]
+    fn mask_to_bits(self, mask: __m512i) -> u64 {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_movepi8_mask(mask) }
+    }
+
+    #[inline(always)]
+    fn bits_to_mask(self, bits: u64) -> __m512i {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_movm_epi8(bits) }
+    }
+
+    #[inline(always)]
+    fn prefetch(self, byte: &u8) {
+        self.0.prefetch(byte);
+    }
+}
+
+impl Lanes for Avx512Gfni {
+    type Registers = Self;
+    type Map = i64;
+
+    #[inline(always)]
+    fn registers(self) -> Self {
+        self
+    }
+
+    #[inline(always)]
+    fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx512f,avx512bw,avx512vl,gfni")]
+        fn enabled<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: `self` proves each of these features.
+        unsafe { enabled(work) }
+    }
+
+    fn linear_map(function: impl Fn(u8) -> u8) -> i64 {
+        bit_matrix(function)
+    }
+
+    #[inline(always)]
+    fn apply(self, map: &i64, a: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512 and GFNI.
+        unsafe { _mm512_gf2p8affine_epi64_epi8::<0>(a, _mm512_set1_epi64(*map)) }
+    }
+
+    #[inline(always)]
+    fn multiply(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512 and GFNI.
+        unsafe { _mm512_gf2p8mul_epi8(a, b) }
+    }
+
+    #[inline(always)]
+    fn invert(self, a: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512 and GFNI.
+        unsafe { _mm512_gf2p8affineinv_epi64_epi8::<0>(a, _mm512_set1_epi64(IDENTITY)) }
+    }
+}
