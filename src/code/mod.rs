@@ -1,0 +1,189 @@
+//! Interleaved Reed-Solomon codes: their parameters, layout, encoder and radii.
+
+mod basis;
+mod builder;
+mod columns;
+mod encoder;
+mod lane_encoder;
+mod layout;
+mod preset;
+mod radius;
+pub(crate) mod tiles;
+pub(crate) mod transform;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub use basis::Basis;
+pub(crate) use basis::SymbolMap;
+pub use builder::CodeBuilder;
+pub(crate) use columns::{Columns, difference_products};
+pub use encoder::Encoder;
+pub(crate) use layout::{Layout, RowSymbols};
+pub use preset::Preset;
+
+use crate::error::{Error, Result};
+use crate::field::BinaryField;
+use crate::kernel::Backend;
+
+/// An interleaved Reed-Solomon code: `depth` rows of `n` symbols, each row with its own `k`.
+///
+/// A frame is stored column by column: symbol `j * depth + i` is symbol `j` of row `i`. A symbol
+/// takes one byte, or two bytes, little-endian, if it has more than 8 bits. Clones share their
+/// tables.
+#[derive(Clone)]
+pub struct Code(Arc<Parts>);
+
+struct Parts {
+    field: BinaryField,
+    columns: Columns,
+    layout: Layout,
+    symbols: SymbolMap,
+}
+
+impl Code {
+    /// Starts a code with the defaults: the polynomial 0x11d, first root 0, root step 1, and rows of
+    /// full length. Only [`CodeBuilder::k`] must be set.
+    pub fn builder() -> CodeBuilder {
+        CodeBuilder::default()
+    }
+
+    /// Starts a code from a standard. The builder's setters override the standard's values.
+    pub fn preset(preset: Preset) -> CodeBuilder {
+        CodeBuilder::from_preset(preset)
+    }
+
+    pub(crate) fn new(field: BinaryField, columns: Columns, layout: Layout, basis: Basis) -> Self {
+        let symbols = SymbolMap::new(&field, basis);
+        Self(Arc::new(Parts { field, columns, layout, symbols }))
+    }
+
+    /// The field of the symbols.
+    pub fn field(&self) -> &BinaryField {
+        &self.0.field
+    }
+
+    /// How a stored symbol stands for an element of the field.
+    pub fn basis(&self) -> Basis {
+        self.0.symbols.basis()
+    }
+
+    /// B in the generator's roots α^(S·(B + i)).
+    pub fn first_root(&self) -> usize {
+        self.columns().roots.first
+    }
+
+    /// S in the generator's roots α^(S·(B + i)).
+    pub fn root_step(&self) -> usize {
+        self.columns().roots.step
+    }
+
+    /// The number of symbols in a row.
+    pub fn n(&self) -> usize {
+        self.layout().n
+    }
+
+    /// The number of data symbols in each row.
+    pub fn k(&self) -> &[usize] {
+        &self.layout().k
+    }
+
+    /// The shortest list that, repeated, gives [`Code::k`].
+    pub fn k_pattern(&self) -> &[usize] {
+        let k = self.k();
+        let period = (1..k.len()).find(|&period| k[period..] == k[..k.len() - period]);
+        &k[..period.unwrap_or(k.len())]
+    }
+
+    /// The number of rows in a frame.
+    pub fn depth(&self) -> usize {
+        self.layout().depth()
+    }
+
+    /// The number of bytes that store a symbol: 1 or 2.
+    pub fn symbol_bytes(&self) -> usize {
+        self.layout().symbol_bytes
+    }
+
+    /// The size of a whole frame.
+    pub fn frame_bytes(&self) -> usize {
+        self.layout().frame_bytes()
+    }
+
+    /// The size of a whole frame's data.
+    pub fn data_bytes(&self) -> usize {
+        self.layout().data_bytes()
+    }
+
+    /// The back end that this code runs on when `choice` is asked for. Only GF(2^8) has vector
+    /// kernels. Fails if the processor lacks the choice.
+    pub fn backend_for(&self, choice: Backend) -> Result<Backend> {
+        let backend = choice.resolve()?;
+        Ok(if self.field().degree() == 8 { backend } else { Backend::Plain })
+    }
+
+    /// Appends the data of `frames` to `data`, without decoding. The last frame may be short. If it
+    /// is too short to be a frame at all, its bytes are appended as they are.
+    pub fn extract_data(&self, frames: &[u8], data: &mut Vec<u8>) {
+        for frame in frames.chunks(self.frame_bytes()) {
+            self.layout().extract_data(frame, data);
+        }
+    }
+
+    /// Fails on the first symbol outside the field. `bytes` begin at `offset` in the input.
+    pub(crate) fn check_symbols(&self, bytes: &[u8], offset: u64) -> Result<()> {
+        let (size, max) = (self.symbol_bytes(), self.field().period() as u16);
+        if self.field().degree() as usize == 8 * size {
+            return Ok(());
+        }
+        let symbols = (0..bytes.len() / size).map(|index| self.layout().read(bytes, index));
+        match symbols.enumerate().find(|&(_, value)| value > max) {
+            Some((index, value)) => Err(Error::SymbolOutsideField {
+                offset: offset + (index * size) as u64,
+                value,
+                max,
+            }),
+            None => Ok(()),
+        }
+    }
+
+    /// Clears the bits of each symbol that lie outside the field.
+    #[cfg(feature = "cli")]
+    pub(crate) fn confine_symbols(&self, bytes: &mut [u8]) {
+        let (size, max) = (self.symbol_bytes(), (self.field().period() as u16).to_le_bytes());
+        bytes.chunks_exact_mut(size).for_each(|symbol| symbol[size - 1] &= max[size - 1]);
+    }
+
+    /// A generous estimate of the memory for decoding this many frames at a time: a few copies of
+    /// them, the ladder's records of one, and tables.
+    #[cfg(feature = "cli")]
+    pub(crate) fn worker_bytes(&self, frames: usize) -> usize {
+        let parity_symbols = (self.frame_bytes() - self.data_bytes()) / self.symbol_bytes();
+        let ladder = 24 * parity_symbols + 384 * self.depth();
+        frames * (4 * self.frame_bytes() + 256) + ladder + (1 << 20)
+    }
+
+    pub(crate) fn columns(&self) -> &Columns {
+        &self.0.columns
+    }
+
+    pub(crate) fn layout(&self) -> &Layout {
+        &self.0.layout
+    }
+
+    pub(crate) fn symbols(&self) -> &SymbolMap {
+        &self.0.symbols
+    }
+}
+
+impl fmt::Debug for Code {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Code")
+            .field("field", self.field())
+            .field("n", &self.n())
+            .field("depth", &self.depth())
+            .field("data_bytes", &self.data_bytes())
+            .finish_non_exhaustive()
+    }
+}

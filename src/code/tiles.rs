@@ -1,0 +1,100 @@
+//! How rows are dealt to the lanes.
+//!
+//! The vector path works on a *sheet*: n columns of bytes, one after another. A *tile* is one
+//! vector's width of rows through all the columns. A deep frame is a sheet as it is stored. Shallow
+//! frames are transposed first, a frame to a lane, and then tile i holds row i of every frame.
+
+use std::ops::Range;
+
+use super::Layout;
+use crate::kernel::{Lanes, MAX_WIDTH, Vector, first_lanes, transpose};
+
+/// Fewer shallow frames than this go faster one at a time than in mostly empty lanes.
+pub const FEWEST_FRAMES: usize = 5;
+
+pub struct Tile<L: Lanes> {
+    /// Where the tile begins within a column. In a deep frame, this is the row of lane 0.
+    pub offset: usize,
+    /// The lanes that count. The last tile of a deep frame overlaps the one before it.
+    pub live: u64,
+    /// Each parity count in the tile, with the lanes that have it.
+    pub parities: Vec<(usize, u64)>,
+    /// S_0, S_1, …, as many as the code's strongest row has.
+    pub syndromes: Vec<Vector<L>>,
+}
+
+pub struct Tiling<L: Lanes> {
+    /// The number of bytes in a column of the sheet.
+    pub pitch: usize,
+    pub tiles: Vec<Tile<L>>,
+}
+
+impl<L: Lanes> Tiling<L> {
+    pub fn new(lanes: L, layout: &Layout) -> Self {
+        let depth = layout.depth();
+        let tile = |offset, live, parities| {
+            let syndromes = vec![Vector::zero(lanes); layout.most_parity()];
+            Tile { offset, live, parities, syndromes }
+        };
+        let all = first_lanes(L::WIDTH);
+        if !is_deep::<L>(layout) {
+            let row_tile = |row| tile(row * L::WIDTH, all, vec![(layout.parity(row), all)]);
+            return Self { pitch: depth * L::WIDTH, tiles: (0..depth).map(row_tile).collect() };
+        }
+        let tiles = (0..depth).step_by(L::WIDTH).map(|first| {
+            let offset = first.min(depth - L::WIDTH);
+            let mut parities: Vec<(usize, u64)> = Vec::new();
+            for lane in 0..L::WIDTH {
+                let parity = layout.parity(offset + lane);
+                match parities.iter_mut().find(|(known, _)| *known == parity) {
+                    Some((_, lanes)) => *lanes |= 1 << lane,
+                    None => parities.push((parity, 1 << lane)),
+                }
+            }
+            tile(offset, all & !first_lanes(first - offset), parities)
+        });
+        Self { pitch: depth, tiles: tiles.collect() }
+    }
+}
+
+/// Whether one frame fills the lanes.
+pub fn is_deep<L: Lanes>(layout: &Layout) -> bool {
+    layout.depth() >= L::WIDTH
+}
+
+/// The sheet into which shallow frames are transposed.
+pub struct Block<L: Lanes> {
+    lanes: L,
+    frame_bytes: usize,
+    /// Where the frame of each lane begins.
+    starts: Vec<usize>,
+    /// The sheet, with room to align it to the cache lines.
+    buffer: Vec<u8>,
+}
+
+impl<L: Lanes> Block<L> {
+    pub fn new(lanes: L, layout: &Layout) -> Self {
+        Self { lanes, frame_bytes: layout.frame_bytes(), starts: Vec::new(), buffer: Vec::new() }
+    }
+
+    /// Transposes the frames with these indices, at most one a lane, and returns the sheet.
+    pub fn load(&mut self, frames: &[u8], indices: &[usize]) -> &mut [u8] {
+        self.starts.clear();
+        self.starts.extend(indices.iter().map(|index| index * self.frame_bytes));
+        self.buffer.resize(self.frame_bytes * L::WIDTH + MAX_WIDTH, 0);
+        let start = self.sheet_start();
+        let sheet = &mut self.buffer[start..];
+        transpose::to_lanes(self.lanes, frames, &self.starts, 0..self.frame_bytes, sheet);
+        sheet
+    }
+
+    /// Writes these positions of the chosen lanes back to their frames.
+    pub fn store(&self, chosen: u64, positions: Range<usize>, frames: &mut [u8]) {
+        let sheet = &self.buffer[self.sheet_start()..];
+        transpose::from_lanes(self.lanes, sheet, chosen, &self.starts, positions, frames);
+    }
+
+    fn sheet_start(&self) -> usize {
+        self.buffer.as_ptr().addr().wrapping_neg() % MAX_WIDTH
+    }
+}

@@ -1,0 +1,143 @@
+//! The reusable decoder.
+
+use std::fmt;
+
+use bitvec::prelude::*;
+use tracing::debug_span;
+
+use super::ladder::{Ladder, Received};
+use super::vector::{Batch, BatchDecoder, NewBatchDecoder};
+use super::{Options, Reports};
+use crate::code::Code;
+use crate::error::{Error, Result};
+
+/// Corrects frames in place. It keeps its tables and scratch memory from one call to the next, and
+/// is fastest with hundreds of rows a call.
+///
+/// ```
+/// use irs_codec::{Code, Decoder, Status};
+///
+/// let code = Code::builder().k([223]).depth(5).build()?;
+/// let sent = irs_codec::encode(&code, &[7; 1115])?;
+/// let mut frame = sent.clone();
+/// frame[40] ^= 0x55;
+///
+/// let mut decoder = Decoder::new(&code);
+/// for report in decoder.decode(&mut frame)?.iter() {
+///     assert_eq!(report.status(), Status::Corrected);
+///     assert_eq!(report.columns().collect::<Vec<_>>(), [8]);
+/// }
+/// assert_eq!(frame, sent);
+/// # Ok::<(), irs_codec::Error>(())
+/// ```
+pub struct Decoder {
+    code: Code,
+    ladder: Ladder,
+    vectors: Option<Box<dyn BatchDecoder>>,
+    reports: Reports,
+    /// The frames that the vector path leaves to the ladder.
+    unfinished: Vec<usize>,
+    /// A short frame and its erasures, with the missing symbols put back.
+    lengthened: Vec<u8>,
+    lengthened_erasures: BitVec,
+}
+
+impl Decoder {
+    /// A decoder with the default [`Options`].
+    pub fn new(code: &Code) -> Self {
+        Self::with_options(code, Options::default()).expect("every processor has some back end")
+    }
+
+    /// A decoder with chosen options. Fails if the processor lacks the back end.
+    pub fn with_options(code: &Code, options: Options) -> Result<Self> {
+        Ok(Self {
+            code: code.clone(),
+            ladder: Ladder::new(code, &options)?,
+            vectors: code.backend_for(options.backend)?.select(NewBatchDecoder(code, &options))?,
+            reports: Reports::new(code.layout()),
+            unfinished: Vec::new(),
+            lengthened: Vec::new(),
+            lengthened_erasures: BitVec::new(),
+        })
+    }
+
+    /// Corrects `frames`, and reports on each.
+    ///
+    /// Every row that is not reported as failed is a codeword afterwards, and a failed row stays as
+    /// received. The last frame may be short; if it is too short to hold any data, it fails. A symbol
+    /// outside the field is an error, and then nothing has been changed.
+    pub fn decode(&mut self, frames: &mut [u8]) -> Result<&Reports> {
+        self.run(frames, None)
+    }
+
+    /// As [`Decoder::decode`], with a bit for each symbol of `frames` that is set where the symbol is
+    /// known to be unreliable. An erasure costs one parity symbol of its row; an error costs two.
+    pub fn decode_with_erasures(
+        &mut self,
+        frames: &mut [u8],
+        erased: &BitSlice,
+    ) -> Result<&Reports> {
+        let symbols = frames.len() / self.code.symbol_bytes();
+        if erased.len() != symbols {
+            return Err(Error::ErasureMask { bits: erased.len(), symbols });
+        }
+        self.run(frames, Some(erased))
+    }
+
+    fn run(&mut self, frames: &mut [u8], erased: Option<&BitSlice>) -> Result<&Reports> {
+        self.code.check_symbols(frames, 0)?;
+        let (size, symbols) = (self.code.frame_bytes(), self.code.layout().frame_symbols());
+        let count = frames.len() / size;
+        let (whole, rest) = frames.split_at_mut(count * size);
+        self.reports.reset(count + usize::from(!rest.is_empty()));
+
+        self.unfinished.clear();
+        let mut batch = Batch {
+            frames: whole,
+            erased,
+            frame_bytes: size,
+            frame_symbols: symbols,
+            reports: &mut self.reports,
+            unfinished: &mut self.unfinished,
+        };
+        match &mut self.vectors {
+            Some(vectors) => vectors.decode(&mut batch, &mut self.ladder),
+            None => batch.unfinished.extend(0..count),
+        }
+        while let Some(index) = batch.unfinished.pop() {
+            let _span = debug_span!("frame", index).entered();
+            self.ladder.decode(batch.received(index));
+            self.ladder.finish(&mut batch.frames[index * size..][..size], batch.reports, index);
+        }
+
+        if !rest.is_empty() {
+            self.decode_short(rest, erased.map(|erased| &erased[count * symbols..]), count);
+        }
+        Ok(&self.reports)
+    }
+
+    fn decode_short(&mut self, short: &mut [u8], erased: Option<&BitSlice>, index: usize) {
+        let layout = self.code.layout();
+        let Some(missing) = layout.missing_symbols(short.len()) else {
+            return (0..layout.depth()).for_each(|row| self.reports.fail_row(index, row));
+        };
+        layout.lengthen(short, missing, &mut self.lengthened);
+        let erased = erased.map(|erased| {
+            self.lengthened_erasures.clear();
+            self.lengthened_erasures.resize(layout.frame_symbols(), false);
+            for (position, is_erased) in layout.stored_positions(missing).zip(erased) {
+                self.lengthened_erasures.set(position, *is_erased);
+            }
+            self.lengthened_erasures.as_bitslice()
+        });
+        self.ladder.decode(Received { bytes: &self.lengthened, erased, missing });
+        self.ladder.finish(&mut self.lengthened, &mut self.reports, index);
+        layout.shorten(&self.lengthened, missing, short);
+    }
+}
+
+impl fmt::Debug for Decoder {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Decoder").field("code", &self.code).finish_non_exhaustive()
+    }
+}

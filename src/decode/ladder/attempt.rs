@@ -1,0 +1,153 @@
+//! The moves that the rungs are made of: run the pipeline on some rows, then keep or drop its answer.
+
+use tracing::{debug, trace};
+
+use super::frame::{Frame, Received};
+use super::power::Extension;
+use super::review::Review;
+use crate::code::Code;
+use crate::decode::evidence::Judge;
+use crate::decode::pipeline::{Answer, Correction, Pipeline};
+use crate::decode::{Options, Rung, Strategy};
+use crate::error::Result;
+
+pub struct Attempts {
+    code: Code,
+    /// Whether the user has said that errors fill columns, by choosing the joint decoder.
+    trusts_columns: bool,
+    pub frame: Frame,
+    pipeline: Pipeline,
+    judge: Judge,
+    extension: Extension,
+    review: Review,
+    /// The answer of the last attempt that returned true.
+    answer: Answer,
+}
+
+impl Attempts {
+    pub fn new(code: &Code, options: &Options) -> Result<Self> {
+        Ok(Self {
+            code: code.clone(),
+            trusts_columns: options.strategy == Strategy::Joint,
+            frame: Frame::default(),
+            pipeline: Pipeline::new(code, options)?,
+            judge: Judge::new(code, options.risk_bits),
+            extension: Extension::new(code),
+            review: Review::default(),
+            answer: Answer::default(),
+        })
+    }
+
+    pub fn read(&mut self, received: Received<'_>, rows: impl ExactSizeIterator<Item = usize>) {
+        self.frame.read(&self.code, &mut self.pipeline, received, rows);
+    }
+
+    /// Tries a row by itself, with the suspect columns erased.
+    pub fn alone(&mut self, row: usize, suspects: &[usize]) -> bool {
+        self.pipeline.begin();
+        self.pipeline.include(row, &self.frame.rows[row], suspects);
+        self.solve()
+    }
+
+    /// Tries one locator for these rows.
+    pub fn jointly(&mut self, rows: &[usize]) -> bool {
+        self.jointly_erasing(rows, &mut Vec::new(), |_, _, _| ())
+    }
+
+    /// The same, with the columns erased that `suspect` lists for each row.
+    pub fn jointly_erasing(
+        &mut self,
+        rows: &[usize],
+        suspects: &mut Vec<usize>,
+        mut suspect: impl FnMut(&Frame, usize, &mut Vec<usize>),
+    ) -> bool {
+        self.pipeline.begin();
+        for &row in rows {
+            suspect(&self.frame, row, suspects);
+            self.pipeline.include(row, &self.frame.rows[row], suspects);
+        }
+        self.solve()
+    }
+
+    /// Tries one locator for these rows and their powers, if the rates are low enough to gain.
+    pub fn with_powers(&mut self, rows: &[usize], bytes: &[u8]) -> bool {
+        let parity: usize = rows.iter().map(|&row| self.frame.rows[row].parity()).sum();
+        let radius = parity / (rows.len() + 1);
+        if !rows.iter().any(|&row| self.extension.helps(row, radius)) {
+            return false;
+        }
+        self.pipeline.begin();
+        for &row in rows {
+            self.pipeline.include(row, &self.frame.rows[row], &[]);
+            self.extension.include(&mut self.pipeline, bytes, row, radius);
+        }
+        self.solve()
+    }
+
+    /// The columns that these rows evidently share, if any.
+    pub fn locate_shared(&mut self, rows: &[usize]) -> Option<&[usize]> {
+        let found = self.jointly(rows)
+            && self.judge.accepts(&self.answer, 1)
+            && self.judge.columns_are_shared(&self.answer);
+        found.then_some(&self.answer.located)
+    }
+
+    fn solve(&mut self) -> bool {
+        let solved = self.pipeline.solve(&self.frame.rows, &mut self.answer);
+        trace!(solved);
+        solved
+    }
+
+    /// The corrections of a row that was tried alone.
+    pub fn corrections(&self) -> &[Correction] {
+        self.answer.corrections.get(0)
+    }
+
+    pub fn convinces(&self, evidence: f64) -> bool {
+        self.judge.scale.convinces(evidence)
+    }
+
+    /// Weighs the errors that a row, tried alone, has besides the shared columns. If those columns
+    /// by themselves put the row past its classic radius, then it is a part of the answer that
+    /// found them, and is held to the limit for a part.
+    pub fn own_errors_convince(&self) -> bool {
+        let (scale, member) = (&self.judge.scale, self.answer.members[0]);
+        let (row, own) = (&self.frame.rows[member.row], self.answer.located.len());
+        let erased = row.parity() - member.spare - own;
+        let evidence = scale.bits(member.spare) - scale.choice(own, erased);
+        let is_part = 2 * (erased - row.erasures.len()) > row.checks();
+        scale.convinces(evidence) || (is_part && scale.convinces_in_part(evidence))
+    }
+
+    /// Keeps the answer for a row that was tried alone. Returns true, as progress.
+    pub fn settle_row(&mut self, rung: Rung) -> bool {
+        self.frame.settle(&self.answer, 0, rung);
+        true
+    }
+
+    /// Keeps a joint answer if it has the evidence, as one of so many `attempts`, and returns
+    /// whether it did.
+    pub fn adopt(&mut self, rung: Rung, attempts: usize) -> bool {
+        let Self { frame, judge, answer, .. } = self;
+        let is_classic = answer.members.iter().all(|member| !member.beyond_classic);
+        let shared = !is_classic && judge.columns_are_shared(answer);
+        let rows_fit = self.trusts_columns || shared || judge.rows_check_themselves(answer);
+        let accepted = is_classic || (rows_fit && judge.accepts(answer, attempts));
+        debug!(rows = answer.members.len(), columns = answer.located.len(), accepted);
+        if !accepted {
+            frame.lacked_evidence = true;
+            return false;
+        }
+        self.review.rescued.clear();
+        for (index, member) in answer.members.iter().enumerate() {
+            if frame.is_open(member.row) {
+                frame.settle(answer, index, rung);
+                self.review.rescued.push(member.row);
+            }
+        }
+        if shared {
+            self.review.run(frame, &mut self.pipeline, &judge.scale, &answer.located, rung);
+        }
+        true
+    }
+}

@@ -1,0 +1,140 @@
+//! A frame while it is decoded. Its bytes change only at the end.
+
+use bitvec::prelude::*;
+
+use crate::code::Code;
+use crate::decode::pipeline::{Answer, Correction, Pipeline, Row};
+use crate::decode::report::{Reports, Rung};
+
+/// A whole frame as it was received.
+#[derive(Clone, Copy)]
+pub struct Received<'a> {
+    pub bytes: &'a [u8],
+    /// A bit a symbol, in stored order.
+    pub erased: Option<&'a BitSlice>,
+    /// How many of the first data symbols are zeros that a short frame does not store.
+    pub missing: usize,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum State {
+    /// A codeword as received.
+    #[default]
+    Clean,
+    /// Not decoded so far.
+    Open,
+    /// More erasures than parity. Nothing can restore the row, or show that it is right.
+    Lost,
+    /// Decoded within its classic radius.
+    Classic,
+    /// Decoded past its classic radius.
+    Rescued,
+}
+
+#[derive(Default)]
+pub struct Verdict {
+    pub state: State,
+    pub corrections: Vec<Correction>,
+    /// The corrections outside the row's erasures.
+    pub errors: usize,
+}
+
+impl Verdict {
+    pub fn is_known(&self) -> bool {
+        !matches!(self.state, State::Open | State::Lost)
+    }
+
+    pub fn columns(&self) -> impl Iterator<Item = usize> + Clone {
+        self.corrections.iter().map(|correction| correction.column.into())
+    }
+}
+
+#[derive(Default)]
+pub struct Frame {
+    pub rows: Vec<Row>,
+    pub verdicts: Vec<Verdict>,
+    /// The number of open rows.
+    pub open: usize,
+    pub last_rung: Option<Rung>,
+    pub lacked_evidence: bool,
+}
+
+impl Frame {
+    /// Starts over with these rows of a frame: finds their erasures, padding and syndromes.
+    pub fn read(
+        &mut self,
+        code: &Code,
+        pipeline: &mut Pipeline,
+        received: Received<'_>,
+        indices: impl ExactSizeIterator<Item = usize>,
+    ) {
+        let layout = code.layout();
+        self.rows.resize_with(self.rows.len().max(indices.len()), Row::default);
+        self.verdicts.resize_with(self.rows.len(), Verdict::default);
+        self.verdicts.iter_mut().for_each(|verdict| verdict.state = State::Clean);
+        (self.open, self.last_rung, self.lacked_evidence) = (0, None, false);
+
+        for ((index, row), verdict) in indices.zip(&mut self.rows).zip(&mut self.verdicts) {
+            let symbols = layout.row(received.bytes, index);
+            pipeline.syndromes(symbols, layout.parity(index), &mut row.syndromes);
+            row.padding = 0;
+            row.erasures.clear();
+            if let Some(erased) = received.erased {
+                row.erasures.extend((0..layout.n).filter(|&j| erased[layout.position(index, j)]));
+            }
+            verdict.corrections.clear();
+            verdict.errors = 0;
+            if row.erasures.len() > row.parity() {
+                verdict.state = State::Lost;
+            } else if row.syndromes.iter().any(|&syndrome| syndrome != 0) {
+                verdict.state = State::Open;
+                self.open += 1;
+            }
+        }
+        let columns = (0..layout.n).flat_map(|j| (0..layout.depth()).map(move |row| (row, j)));
+        for (row, _) in columns.filter(|&(row, j)| j < layout.k[row]).take(received.missing) {
+            self.rows[row].padding += 1;
+        }
+    }
+
+    /// Lists the rows in any of these states.
+    pub fn list(&self, states: &[State], rows: &mut Vec<usize>) {
+        rows.clear();
+        rows.extend((0..self.rows.len()).filter(|&row| states.contains(&self.verdicts[row].state)));
+    }
+
+    pub fn is_open(&self, row: usize) -> bool {
+        self.verdicts[row].state == State::Open
+    }
+
+    /// Takes over a member's corrections, in place of any that its row had.
+    pub fn settle(&mut self, answer: &Answer, member: usize, rung: Rung) {
+        let found = answer.members[member];
+        self.open -= usize::from(self.is_open(found.row));
+        self.last_rung = Some(rung);
+        let verdict = &mut self.verdicts[found.row];
+        verdict.state = if found.beyond_classic { State::Rescued } else { State::Classic };
+        verdict.errors = found.errors;
+        answer.corrections.get(member).clone_into(&mut verdict.corrections);
+    }
+
+    /// Corrects the bytes of the rows that decoded, and reports the frame under `index`.
+    pub fn finish(&self, code: &Code, bytes: &mut [u8], reports: &mut Reports, index: usize) {
+        let layout = code.layout();
+        for (row, verdict) in self.verdicts.iter().enumerate() {
+            if !verdict.is_known() {
+                reports.fail_row(index, row);
+            }
+            for &Correction { column, value } in &verdict.corrections {
+                let position = layout.position(row, column.into());
+                layout.add(bytes, position, code.symbols().symbol(value));
+                reports.mark_column(index, column.into());
+            }
+            let tally = reports.tally(index);
+            tally.symbols_corrected += verdict.corrections.len() as u32;
+            tally.beyond_classic |= verdict.state == State::Rescued;
+        }
+        let tally = reports.tally(index);
+        (tally.rung, tally.lacked_evidence) = (self.last_rung, self.lacked_evidence);
+    }
+}

@@ -1,0 +1,261 @@
+//! The ladder: which attempts are made on a frame, and in what order.
+//!
+//! This is the definition of every decoder. The vector path takes the same first steps for many rows
+//! at once, and hands over each frame that those steps do not finish.
+
+mod attempt;
+mod forecast;
+mod frame;
+mod power;
+mod review;
+
+use attempt::Attempts;
+use forecast::{Forecast, Model};
+pub use frame::Received;
+use frame::State;
+use tracing::debug_span;
+
+use super::report::{Reports, Rung};
+use super::{Options, Strategy};
+use crate::code::Code;
+use crate::error::Result;
+
+/// A round costs time linear in the depth, so this bounds the work on any frame.
+const MOST_ROUNDS: usize = 16;
+
+/// Two or three rows reach most of the way. Only 31 rows can locate 31 columns with 32 checks each.
+const SUBSET_SIZES: [usize; 7] = [2, 3, 4, 8, 16, 32, 64];
+
+/// Up to this many failed rows, a subset begins at each of them. Among more, subsets lie end to end.
+const FEW_ROWS: usize = 6;
+
+pub struct Ladder {
+    code: Code,
+    strategy: Strategy,
+    attempts: Attempts,
+    forecast: Forecast,
+    /// The rows that the current rung works on, and a part of them.
+    rows: Vec<usize>,
+    subset: Vec<usize>,
+    /// The columns that the current rung erases.
+    suspects: Vec<usize>,
+}
+
+impl Ladder {
+    pub fn new(code: &Code, options: &Options) -> Result<Self> {
+        Ok(Self {
+            code: code.clone(),
+            strategy: options.strategy,
+            attempts: Attempts::new(code, options)?,
+            forecast: Forecast::new(code),
+            rows: Vec::new(),
+            subset: Vec::new(),
+            suspects: Vec::new(),
+        })
+    }
+
+    /// Decodes a whole frame. [`Ladder::finish`] then writes the result.
+    pub fn decode(&mut self, received: Received<'_>) {
+        self.attempts.read(received, 0..self.code.depth());
+        if self.is_done() {
+            return;
+        }
+        match self.strategy {
+            Strategy::Rows => _ = self.rows_alone(),
+            Strategy::Joint => _ = self.all_rows_jointly(),
+            Strategy::Power => _ = self.rows_alone() | self.powers_alone(received.bytes),
+            Strategy::Auto => self.climb(received.bytes),
+        }
+    }
+
+    pub fn finish(&self, bytes: &mut [u8], reports: &mut Reports, index: usize) {
+        self.attempts.frame.finish(&self.code, bytes, reports, index);
+    }
+
+    /// Locates columns from a sample of a deep frame's rows. If all rows fit these columns, then
+    /// [`Ladder::all_rows_jointly`] would accept them.
+    pub fn locate_in_sample(
+        &mut self,
+        received: Received<'_>,
+        sample: &[usize],
+    ) -> Option<&[usize]> {
+        self.attempts.read(received, sample.iter().copied());
+        self.attempts.frame.list(&[State::Open], &mut self.rows);
+        self.attempts.locate_shared(&self.rows)
+    }
+
+    /// Each rung returns whether it decoded a row. After any progress, the climb starts again at
+    /// the cheapest rung, with more to go on.
+    fn climb(&mut self, bytes: &[u8]) {
+        let some_decoded = self.rows_alone();
+        if self.is_done() || (self.code.depth() > 1 && self.all_rows_jointly()) {
+            return;
+        }
+        for round in 0..MOST_ROUNDS {
+            let rows_have_changed = some_decoded || round > 0;
+            let progress = (rows_have_changed && self.failed_rows_jointly())
+                || self.shared_columns()
+                || self.forecasts_alone()
+                || self.subsets_jointly()
+                || self.forecasts_jointly()
+                || self.powers_jointly(bytes)
+                || self.powers_alone(bytes);
+            if self.is_done() || !progress {
+                return;
+            }
+        }
+    }
+
+    /// The classic decoder.
+    fn rows_alone(&mut self) -> bool {
+        let _span = debug_span!("rows").entered();
+        self.for_open_rows(|ladder, row| {
+            ladder.attempts.alone(row, &[]) && ladder.attempts.settle_row(Rung::Rows)
+        })
+    }
+
+    /// One locator for every damaged row. Rows that decoded alone help to locate for the others.
+    fn all_rows_jointly(&mut self) -> bool {
+        let _span = debug_span!("all_rows_jointly").entered();
+        self.attempts.frame.list(&[State::Open, State::Classic], &mut self.rows);
+        self.attempts.jointly(&self.rows) && self.attempts.adopt(Rung::Joint, 1)
+    }
+
+    /// One locator for the failed rows, free of the other rows' stray errors.
+    fn failed_rows_jointly(&mut self) -> bool {
+        let _span = debug_span!("failed_rows_jointly").entered();
+        self.list_open_rows() > 1
+            && self.attempts.jointly(&self.rows)
+            && self.attempts.adopt(Rung::Joint, 1)
+    }
+
+    /// Erases the columns that the decoded rows share, which leaves a row only its own errors.
+    fn shared_columns(&mut self) -> bool {
+        let _span = debug_span!("shared_columns").entered();
+        if !self.forecast.survey(&self.attempts.frame) {
+            return false;
+        }
+        self.forecast.shared_columns(&mut self.suspects);
+        !self.suspects.is_empty()
+            && self.for_open_rows(|ladder, row| {
+                ladder.attempts.alone(row, &ladder.suspects)
+                    && ladder.attempts.own_errors_convince()
+                    && ladder.attempts.settle_row(Rung::SharedColumns)
+            })
+    }
+
+    /// Erases more and more of a row's likeliest errors, until it decodes with evidence.
+    fn forecasts_alone(&mut self) -> bool {
+        let _span = debug_span!("forecasts_alone").entered();
+        self.forecast.survey(&self.attempts.frame)
+            && self.for_open_rows(|ladder, row| {
+                Model::ALL.into_iter().any(|model| ladder.follow_forecast(model, row))
+            })
+    }
+
+    fn follow_forecast(&mut self, model: Model, row: usize) -> bool {
+        let Self { attempts, forecast, suspects, .. } = self;
+        forecast.predict(model, &attempts.frame, row, suspects);
+        let checks = attempts.frame.rows[row].checks();
+        // An error costs two checks, so only every other count of erasures can reach further.
+        let counts = (2 - checks % 2..=checks.min(suspects.len() + 1)).step_by(2);
+        for count in counts {
+            if attempts.alone(row, &suspects[..count.min(suspects.len())]) {
+                let evidence = forecast.evidence(&attempts.frame, row, attempts.corrections());
+                if attempts.convinces(evidence) {
+                    attempts.settle_row(Rung::Forecast);
+                    forecast.learn(&attempts.frame, row);
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    /// One locator for a few neighbouring failed rows, which have fewer stray errors than all.
+    fn subsets_jointly(&mut self) -> bool {
+        let _span = debug_span!("subsets_jointly").entered();
+        let open = self.list_open_rows();
+        SUBSET_SIZES.into_iter().take_while(|&size| size < open).any(|size| {
+            self.for_subsets(size, |ladder, subsets| {
+                ladder.attempts.jointly(&ladder.subset)
+                    && ladder.attempts.adopt(Rung::Subsets, subsets * SUBSET_SIZES.len())
+            })
+        })
+    }
+
+    /// Erases each row's likeliest errors, and finds the rest with one locator for two or three rows.
+    fn forecasts_jointly(&mut self) -> bool {
+        let _span = debug_span!("forecasts_jointly").entered();
+        let open = self.list_open_rows();
+        self.forecast.survey(&self.attempts.frame)
+            && (2..=open.min(3)).any(|size| {
+                self.for_subsets(size, |ladder, subsets| {
+                    let mut models = Model::ALL.into_iter();
+                    models.any(|model| ladder.follow_forecasts_jointly(model, subsets))
+                })
+            })
+    }
+
+    fn follow_forecasts_jointly(&mut self, model: Model, subsets: usize) -> bool {
+        /// The shares of a row's checks that go to erasures, in eighths.
+        const SHARES: [usize; 4] = [1, 2, 3, 4];
+        let Self { attempts, forecast, subset, suspects, .. } = self;
+        SHARES.into_iter().any(|eighths| {
+            let solved = attempts.jointly_erasing(subset, suspects, |frame, row, suspects| {
+                forecast.predict(model, frame, row, suspects);
+                suspects.truncate(frame.rows[row].checks() * eighths / 8);
+            });
+            solved && attempts.adopt(Rung::JointForecast, subsets * SHARES.len() * Model::ALL.len())
+        })
+    }
+
+    /// One locator for the failed rows and their powers.
+    fn powers_jointly(&mut self, bytes: &[u8]) -> bool {
+        let _span = debug_span!("powers_jointly").entered();
+        self.list_open_rows() > 1
+            && self.attempts.with_powers(&self.rows, bytes)
+            && self.attempts.adopt(Rung::Power, 1)
+    }
+
+    /// One locator for a row and its powers.
+    fn powers_alone(&mut self, bytes: &[u8]) -> bool {
+        let _span = debug_span!("powers_alone").entered();
+        self.for_open_rows(|ladder, row| {
+            ladder.attempts.with_powers(&[row], bytes) && ladder.attempts.adopt(Rung::Power, 1)
+        })
+    }
+
+    fn is_done(&self) -> bool {
+        self.attempts.frame.open == 0
+    }
+
+    fn list_open_rows(&mut self) -> usize {
+        self.attempts.frame.list(&[State::Open], &mut self.rows);
+        self.rows.len()
+    }
+
+    /// Runs `step` on every open row, and returns whether it ever succeeded.
+    fn for_open_rows(&mut self, mut step: impl FnMut(&mut Self, usize) -> bool) -> bool {
+        let mut progress = false;
+        for row in 0..self.code.depth() {
+            progress |= self.attempts.frame.is_open(row) && step(self, row);
+        }
+        progress
+    }
+
+    /// Runs `step` on runs of `size` of the listed rows that are still open, and returns whether it
+    /// ever succeeded. The step is told how many runs there are.
+    fn for_subsets(&mut self, size: usize, mut step: impl FnMut(&mut Self, usize) -> bool) -> bool {
+        let count = self.rows.len();
+        let stride = if count <= FEW_ROWS && size < count { 1 } else { size };
+        let mut progress = false;
+        for first in (0..count).step_by(stride) {
+            self.subset.clear();
+            self.subset.extend((first..first + size).map(|index| self.rows[index % count]));
+            let all_open = self.subset.iter().all(|&row| self.attempts.frame.is_open(row));
+            progress |= all_open && step(self, count.div_ceil(stride));
+        }
+        progress
+    }
+}

@@ -1,0 +1,90 @@
+//! Undoing the classic decoder's mistakes.
+//!
+//! With little parity, a row past its radius often lies within the radius of a wrong codeword: with
+//! 4 parity symbols and 3 bad columns of 14, one row in a thousand does. So once a joint answer has
+//! shown bad columns, the rows nearby whose classic answers lie elsewhere get a second look.
+
+use super::frame::{Frame, State};
+use crate::decode::Rung;
+use crate::decode::evidence::{ClassicAnswer, REACH, Scale};
+use crate::decode::pipeline::{Answer, Pipeline};
+
+#[derive(Default)]
+pub struct Review {
+    /// The rows that the joint answer decoded.
+    pub rescued: Vec<usize>,
+    overruled: Vec<usize>,
+    answer: Answer,
+}
+
+impl Review {
+    /// Replaces the weak classic answers, near the rescued rows, that the located columns explain.
+    pub fn run(
+        &mut self,
+        frame: &mut Frame,
+        pipeline: &mut Pipeline,
+        scale: &Scale,
+        located: &[usize],
+        rung: Rung,
+    ) {
+        self.rescued.sort_unstable();
+        self.overruled.clear();
+        let mut unseen = 0;
+        for index in 0..self.rescued.len() {
+            let nearby = neighbourhood(frame, self.rescued[index]);
+            for row in nearby.start.max(unseen)..nearby.end {
+                if contradicts(frame, row, located)
+                    && self.fits(frame, pipeline, row, located)
+                    && yields(frame, scale, row, self.answer.members[0].spare)
+                {
+                    self.overruled.push(row);
+                }
+            }
+            unseen = nearby.end;
+        }
+        // Only now, so that no verdict depends on the order of the rows.
+        for index in 0..self.overruled.len() {
+            if self.fits(frame, pipeline, self.overruled[index], located) {
+                frame.settle(&self.answer, 0, rung);
+            }
+        }
+    }
+
+    /// Whether errors in just these columns explain the row.
+    fn fits(
+        &mut self,
+        frame: &Frame,
+        pipeline: &mut Pipeline,
+        row: usize,
+        columns: &[usize],
+    ) -> bool {
+        pipeline.begin();
+        pipeline.include(row, &frame.rows[row], columns);
+        pipeline.solve(&frame.rows, &mut self.answer) && self.answer.located.is_empty()
+    }
+}
+
+fn neighbourhood(frame: &Frame, row: usize) -> std::ops::Range<usize> {
+    row.saturating_sub(REACH)..frame.rows.len().min(row + REACH + 1)
+}
+
+/// The columns of a row's classic answer, without its erasures.
+fn classic_errors(frame: &Frame, row: usize) -> impl Iterator<Item = usize> {
+    let is_classic = frame.verdicts[row].state == State::Classic;
+    frame.verdicts[row].columns().filter(move |&j| is_classic && !frame.rows[row].is_erased(j))
+}
+
+fn contradicts(frame: &Frame, row: usize, located: &[usize]) -> bool {
+    classic_errors(frame, row).any(|column| located.binary_search(&column).is_err())
+}
+
+fn yields(frame: &Frame, scale: &Scale, row: usize, spare: usize) -> bool {
+    let agrees = |&other: &usize| classic_errors(frame, other).eq(classic_errors(frame, row));
+    let agreeing = neighbourhood(frame, row).filter(|&other| other != row).filter(agrees).count();
+    let classic = ClassicAnswer {
+        checks: frame.rows[row].checks(),
+        erasures: frame.rows[row].erasures.len(),
+        errors: frame.verdicts[row].errors,
+    };
+    scale.classic_yields(classic, agreeing, spare)
+}

@@ -1,0 +1,86 @@
+//! What a decoder may try, and how sure it must be.
+
+use strum::{Display, EnumString, IntoStaticStr, VariantArray};
+
+use crate::kernel::Backend;
+
+/// Which decoder runs.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    Hash,
+    Display,
+    EnumString,
+    IntoStaticStr,
+    VariantArray,
+)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// The best that the library can do: every [`Rung`](crate::Rung) that helps.
+    #[default]
+    Auto,
+    /// The classic decoder, row by row, up to half the minimum distance.
+    Rows,
+    /// One locator for all rows, and nothing else. It takes for granted that errors fill columns.
+    Joint,
+    /// Row by row, with virtual extension where the rate is low enough.
+    Power,
+}
+
+/// The settings of a [`Decoder`](crate::Decoder).
+///
+/// ```
+/// use irs_codec::{Options, Strategy};
+///
+/// let cautious = Options::default().strategy(Strategy::Rows).max_errors(12);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Options {
+    pub(crate) strategy: Strategy,
+    pub(crate) backend: Backend,
+    pub(crate) max_errors: usize,
+    pub(crate) risk_bits: u32,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            strategy: Strategy::Auto,
+            backend: Backend::Auto,
+            max_errors: usize::MAX,
+            risk_bits: Self::DEFAULT_RISK_BITS,
+        }
+    }
+}
+
+impl Options {
+    /// The default of [`Options::risk_bits`].
+    pub const DEFAULT_RISK_BITS: u32 = 32;
+
+    /// Chooses the decoder.
+    pub fn strategy(self, strategy: Strategy) -> Self {
+        Self { strategy, ..self }
+    }
+
+    /// Chooses the instruction set.
+    pub fn backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// Lets a row fail rather than correct more than this many errors in it. Erasures do not count.
+    pub fn max_errors(self, max_errors: usize) -> Self {
+        Self { max_errors, ..self }
+    }
+
+    /// Accepts an answer past the classic radius only if noise would give one as good with a chance
+    /// below 2^−`risk_bits`. Zero turns the test off.
+    pub fn risk_bits(self, risk_bits: u32) -> Self {
+        Self { risk_bits, ..self }
+    }
+}

@@ -1,0 +1,136 @@
+//! One decoding attempt: syndromes, erasures removed, one shared locator, Chien search, Forney.
+//!
+//! With one row this is the classic decoder. With several it is the joint decoder. Rows of different
+//! rates, and rows with different erasures, give the synthesizer sequences of varying length.
+
+mod along_lanes;
+mod arithmetic;
+mod chien;
+mod erasure;
+mod forney;
+mod row;
+mod syndrome;
+
+use along_lanes::NewAlongLanes;
+use arithmetic::{Arithmetic, Plain};
+use erasure::ErasureFilter;
+use forney::Forney;
+pub use row::{Answer, Correction, Member, Row};
+
+use super::Options;
+use crate::code::{Code, RowSymbols};
+use crate::error::Result;
+use crate::field::polynomial::include_locator;
+use crate::jagged::Jagged;
+
+pub struct Pipeline {
+    code: Code,
+    max_errors: usize,
+    arithmetic: Box<dyn Arithmetic>,
+    filter: ErasureFilter,
+    forney: Forney,
+    /// The rows of the attempt, and the columns that each takes as erased.
+    rows: Vec<usize>,
+    erased: Jagged<usize>,
+    sequences: Jagged<u16>,
+    /// Λ(x), the shared locator.
+    locator: Vec<u16>,
+    /// One row's located and erased columns, and their locator Ψ(x).
+    errata: Vec<usize>,
+    errata_locator: Vec<u16>,
+}
+
+impl Pipeline {
+    pub fn new(code: &Code, options: &Options) -> Result<Self> {
+        let vectors = code.backend_for(options.backend)?.select(NewAlongLanes(code))?;
+        Ok(Self {
+            code: code.clone(),
+            max_errors: options.max_errors,
+            arithmetic: vectors.unwrap_or_else(|| Box::new(Plain::new(code))),
+            filter: ErasureFilter::default(),
+            forney: Forney::default(),
+            rows: Vec::new(),
+            erased: Jagged::default(),
+            sequences: Jagged::default(),
+            locator: Vec::new(),
+            errata: Vec::new(),
+            errata_locator: Vec::new(),
+        })
+    }
+
+    pub fn syndromes(&mut self, row: RowSymbols<'_>, count: usize, syndromes: &mut Vec<u16>) {
+        self.arithmetic.syndromes(row, count, syndromes);
+    }
+
+    /// Starts an attempt with no rows.
+    pub fn begin(&mut self) {
+        self.rows.clear();
+        self.erased.clear();
+        self.sequences.clear();
+    }
+
+    /// Adds a row, and takes the columns of `suspects` as erased too.
+    pub fn include(&mut self, index: usize, row: &Row, suspects: &[usize]) {
+        let further = suspects.iter().filter(|&&column| !row.is_erased(column));
+        self.rows.push(index);
+        self.erased.push(row.erasures.iter().chain(further).copied());
+        self.include_virtual(&row.syndromes);
+    }
+
+    /// Adds syndromes that have the errors and erasures of the row added last. They help to locate,
+    /// and get no corrections.
+    pub fn include_virtual(&mut self, syndromes: &[u16]) {
+        let erased = self.erased.get(self.rows.len() - 1);
+        let sequence = self.filter.remove(&self.code, &mut *self.arithmetic, syndromes, erased);
+        self.sequences.push(sequence.iter().copied());
+    }
+
+    /// Finishes the attempt. Returns whether `answer` now makes codewords of all its rows.
+    pub fn solve(&mut self, rows: &[Row], answer: &mut Answer) -> bool {
+        // Of several shortest registers, any one would be a guess.
+        if !self.arithmetic.synthesize(&self.sequences, &mut self.locator) {
+            return false;
+        }
+        // The register's length counts the errors, even where its polynomial has a lower degree.
+        self.arithmetic.roots(&self.locator, &mut answer.located);
+        if answer.located.len() != self.locator.len() - 1 {
+            return false;
+        }
+        answer.members.clear();
+        answer.corrections.clear();
+        answer.values.clear();
+        (0..self.rows.len()).all(|member| self.correct(member, rows, answer).is_some())
+    }
+
+    /// Adds a row's corrections to the answer, or returns `None` if it has no valid ones.
+    fn correct(&mut self, member: usize, rows: &[Row], answer: &mut Answer) -> Option<()> {
+        let Self { code, errata, errata_locator, .. } = self;
+        let (index, erased) = (self.rows[member], self.erased.get(member));
+        let row = &rows[index];
+        errata.clone_from(&answer.located);
+        errata_locator.clone_from(&self.locator);
+        for &column in erased.iter().filter(|column| answer.located.binary_search(column).is_err())
+        {
+            errata.push(column);
+            include_locator(code.field(), errata_locator, code.columns().locators[column]);
+        }
+        let spare = row.parity().checked_sub(errata.len())?;
+
+        let arithmetic = &mut *self.arithmetic;
+        let values =
+            self.forney.error_values(code, arithmetic, &row.syndromes, errata_locator, errata)?;
+        let found = || errata.iter().copied().zip(values.iter().copied());
+        let wrong = || found().filter(|&(_, value)| value != 0);
+        let errors = wrong().filter(|&(column, _)| !row.is_erased(column)).count();
+        if errors > self.max_errors || wrong().any(|(column, _)| column < row.padding) {
+            return None;
+        }
+
+        let beyond_classic = 2 * errors > row.checks();
+        answer.members.push(Member { row: index, spare, errors, beyond_classic });
+        answer.corrections.push(wrong().map(|(j, value)| Correction { column: j as u16, value }));
+        let located = found().take(answer.located.len());
+        answer.values.push(located.map(|(j, value)| if erased.contains(&j) { 0 } else { value }));
+        Some(())
+    }
+}

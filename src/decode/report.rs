@@ -1,0 +1,214 @@
+//! What the decoder says about each frame.
+
+use std::fmt;
+
+use bitvec::prelude::*;
+use strum::{Display, IntoStaticStr};
+
+use crate::code::Layout;
+
+/// What became of a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
+pub enum Status {
+    /// Every row was a codeword as received.
+    Clean,
+    /// Symbols were changed, and every row is now a codeword.
+    Corrected,
+    /// Some rows could not be corrected. They stay as received.
+    Failed,
+}
+
+/// A step of the decoder's ladder.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, IntoStaticStr)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Rung {
+    /// Each row alone, up to half its minimum distance.
+    Rows,
+    /// One locator for all rows, or for all that had failed.
+    Joint,
+    /// One locator for a few of the failed rows.
+    Subsets,
+    /// The columns that the decoded rows share, erased in a failed row.
+    SharedColumns,
+    /// The likeliest places of errors, judging by the decoded rows, erased in a failed row.
+    Forecast,
+    /// The same, with one locator for the rest of several rows' errors.
+    JointForecast,
+    /// Virtual extension of low-rate rows.
+    Power,
+}
+
+/// The part of a frame's report that has a fixed size.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tally {
+    pub symbols_corrected: u32,
+    pub failed: bool,
+    pub beyond_classic: bool,
+    pub lacked_evidence: bool,
+    /// The last rung that decoded a row.
+    pub rung: Option<Rung>,
+}
+
+/// The reports of one call to a [`Decoder`](crate::Decoder), one for each frame.
+#[derive(Clone)]
+pub struct Reports {
+    tallies: Vec<Tally>,
+    /// For each frame, a bit a column, in whole words of 64.
+    columns: Vec<u8>,
+    column_bytes: usize,
+    /// For each frame, a bit a row.
+    failed_rows: BitVec,
+    depth: usize,
+}
+
+/// The report of one frame.
+#[derive(Clone, Copy)]
+pub struct Report<'a> {
+    tally: &'a Tally,
+    columns: &'a [u8],
+    failed_rows: &'a BitSlice,
+}
+
+impl Reports {
+    /// The number of frames.
+    pub fn len(&self) -> usize {
+        self.tallies.len()
+    }
+
+    /// Whether there were no frames.
+    pub fn is_empty(&self) -> bool {
+        self.tallies.is_empty()
+    }
+
+    /// Whether every frame is clean or corrected.
+    pub fn all_good(&self) -> bool {
+        self.tallies.iter().all(|tally| !tally.failed)
+    }
+
+    /// The report of a frame.
+    pub fn get(&self, frame: usize) -> Option<Report<'_>> {
+        (frame < self.len()).then(|| self.report(frame))
+    }
+
+    /// The reports in the order of the frames.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Report<'_>> {
+        (0..self.len()).map(|frame| self.report(frame))
+    }
+
+    #[inline]
+    fn report(&self, frame: usize) -> Report<'_> {
+        Report {
+            tally: &self.tallies[frame],
+            columns: &self.columns[frame * self.column_bytes..][..self.column_bytes],
+            failed_rows: &self.failed_rows[frame * self.depth..][..self.depth],
+        }
+    }
+
+    pub(super) fn new(layout: &Layout) -> Self {
+        Self {
+            tallies: Vec::new(),
+            columns: Vec::new(),
+            column_bytes: layout.n.div_ceil(64) * 8,
+            failed_rows: BitVec::new(),
+            depth: layout.depth(),
+        }
+    }
+
+    /// Starts over with this many frames, all clean.
+    pub(super) fn reset(&mut self, frames: usize) {
+        self.tallies.clear();
+        self.tallies.resize(frames, Tally::default());
+        self.columns.clear();
+        self.columns.resize(frames * self.column_bytes, 0);
+        self.failed_rows.as_raw_mut_slice().fill(0);
+        self.failed_rows.resize(frames * self.depth, false);
+    }
+
+    pub(super) fn tally(&mut self, frame: usize) -> &mut Tally {
+        &mut self.tallies[frame]
+    }
+
+    /// The bytes of a frame's set of corrected columns.
+    pub(super) fn column_bytes(&mut self, frame: usize) -> &mut [u8] {
+        &mut self.columns[frame * self.column_bytes..][..self.column_bytes]
+    }
+
+    pub(super) fn mark_column(&mut self, frame: usize, column: usize) {
+        self.column_bytes(frame)[column / 8] |= 1 << (column % 8);
+    }
+
+    pub(super) fn fail_row(&mut self, frame: usize, row: usize) {
+        self.tallies[frame].failed = true;
+        self.failed_rows.set(frame * self.depth + row, true);
+    }
+}
+
+impl<'a> Report<'a> {
+    /// What became of the frame.
+    #[inline]
+    pub fn status(&self) -> Status {
+        match self.tally {
+            Tally { failed: true, .. } => Status::Failed,
+            Tally { symbols_corrected: 0, .. } => Status::Clean,
+            _ => Status::Corrected,
+        }
+    }
+
+    /// How many symbols were changed. In a failed frame, these are in the rows that decoded.
+    #[inline]
+    pub fn symbols_corrected(&self) -> usize {
+        self.tally.symbols_corrected as usize
+    }
+
+    /// The columns in which symbols were changed, in rising order.
+    pub fn columns(&self) -> impl Iterator<Item = usize> + use<'a> {
+        self.columns.view_bits::<Lsb0>().iter_ones()
+    }
+
+    /// The rows that could not be corrected, in rising order.
+    pub fn failed_rows(&self) -> impl Iterator<Item = usize> + use<'a> {
+        self.failed_rows.iter_ones()
+    }
+
+    /// Whether the frame was corrected, and [`Strategy::Rows`](crate::Strategy::Rows) would not have
+    /// returned it.
+    #[inline]
+    pub fn beyond_classic(&self) -> bool {
+        self.tally.beyond_classic && !self.tally.failed
+    }
+
+    /// The rung that finished a corrected frame.
+    pub fn rung(&self) -> Option<Rung> {
+        self.tally.rung.filter(|_| self.status() == Status::Corrected)
+    }
+
+    /// Whether the frame failed, and a shared locator was found for some rows but refused for lack
+    /// of evidence.
+    #[inline]
+    pub fn lacked_evidence(&self) -> bool {
+        self.tally.lacked_evidence && self.tally.failed
+    }
+}
+
+impl fmt::Debug for Report<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Report")
+            .field("status", &self.status())
+            .field("rung", &self.rung())
+            .field("symbols_corrected", &self.symbols_corrected())
+            .field("beyond_classic", &self.beyond_classic())
+            .field("lacked_evidence", &self.lacked_evidence())
+            .field("columns", &self.columns().collect::<Vec<_>>())
+            .field("failed_rows", &self.failed_rows().collect::<Vec<_>>())
+            .finish()
+    }
+}
+
+impl fmt::Debug for Reports {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_list().entries(self.iter()).finish()
+    }
+}

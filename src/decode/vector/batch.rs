@@ -1,0 +1,39 @@
+//! What the vector path is handed.
+
+use bitvec::prelude::*;
+
+use crate::decode::Reports;
+use crate::decode::ladder::{Ladder, Received};
+
+/// Whole frames, and where their results go.
+pub struct Batch<'a> {
+    pub frames: &'a mut [u8],
+    pub erased: Option<&'a BitSlice>,
+    pub frame_bytes: usize,
+    pub frame_symbols: usize,
+    pub reports: &'a mut Reports,
+    /// The frames that are left for the ladder.
+    pub unfinished: &'a mut Vec<usize>,
+}
+
+impl<'a> Batch<'a> {
+    pub fn count(&self) -> usize {
+        self.frames.len() / self.frame_bytes
+    }
+
+    /// The erasures of a frame, if it has any.
+    pub fn erasures(&self, index: usize) -> Option<&'a BitSlice> {
+        let erased = &self.erased?[index * self.frame_symbols..][..self.frame_symbols];
+        erased.any().then_some(erased)
+    }
+
+    pub fn received(&self, index: usize) -> Received<'_> {
+        let bytes = &self.frames[index * self.frame_bytes..][..self.frame_bytes];
+        Received { bytes, erased: self.erasures(index), missing: 0 }
+    }
+}
+
+/// The vector path for any instruction set and depth.
+pub trait BatchDecoder: Send + Sync {
+    fn decode(&mut self, batch: &mut Batch<'_>, ladder: &mut Ladder);
+}

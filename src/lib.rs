@@ -1,0 +1,38 @@
+//! Decodes interleaved Reed-Solomon codes, well past half the minimum distance.
+//!
+//! The rows of a frame usually share their error positions. One joint shift-register synthesizer
+//! finds those positions from all rows at once, even if the rows have different rates or erasures.
+//!
+//! - Name a [`Code`], then call [`encode`] and [`decode()`].
+//! - For streams, erasures and reports, keep an [`Encoder`] or a [`Decoder`].
+
+mod code;
+mod decode;
+mod error;
+pub mod field;
+mod jagged;
+mod kernel;
+mod one_call;
+pub mod synthesis;
+
+// The machinery of the `irs` binary. It is public only for that binary's sake, and is no part of the
+// library's promised interface.
+#[cfg(feature = "cli")]
+mod ordered;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod simulate;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod stream;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod text;
+
+/// The crate whose bit slices are the erasure masks.
+pub use bitvec;
+pub use code::{Basis, Code, CodeBuilder, Encoder, Preset};
+pub use decode::{Decoder, Options, Report, Reports, Rung, Status, Strategy};
+pub use error::{Error, Result};
+pub use kernel::Backend;
+pub use one_call::{decode, encode};

@@ -1,0 +1,125 @@
+//! Algorithm 4 for one problem over GF(2^8), with the lanes running along the polynomials.
+//!
+//! A sum across lanes is slow, so the discrepancies are never summed. Beside σ(x) the state holds
+//! σ(x) · S^(h)(x) for every h, whose coefficients are all the discrepancies to come. The update of
+//! σ(x) is linear, so the same update keeps these products right. With t sequences, a step costs
+//! t + 1 times more products than the paper's, which pays while the state fits a few vectors.
+
+use super::efficient::leaves_freedom;
+use crate::field::{BinaryField, Field};
+use crate::jagged::Jagged;
+use crate::kernel::{Lanes, Vector};
+
+/// Beyond this many vectors of state, the paper's own form is faster.
+const MOST_VECTORS: usize = 24;
+
+/// When sequence h last lengthened the register: n^(h) and k^(h) = n^(h) − l^(h).
+#[derive(Clone, Copy)]
+struct Saved {
+    step: usize,
+    stripe: usize,
+}
+
+pub struct ProductSynthesizer<L: Lanes> {
+    lanes: L,
+    /// Multiplies by the element at its index.
+    times: Box<[L::Map; 256]>,
+    /// Divides by the element at its index.
+    over: Box<[L::Map; 256]>,
+    /// For each power of x: its coefficient in the t products, then in σ(x).
+    state: Vec<u8>,
+    saved: Vec<Saved>,
+    /// For each sequence: zeros as long as the state, then the saved state divided by d^(h).
+    saved_states: Vec<u8>,
+}
+
+impl<L: Lanes> ProductSynthesizer<L> {
+    pub fn new(lanes: L, field: &BinaryField) -> Self {
+        let times = |factor: u16| L::linear_map(|a| field.mul(a.into(), factor) as u8);
+        Self {
+            lanes,
+            times: Box::new(std::array::from_fn(|factor| times(factor as u16))),
+            over: Box::new(std::array::from_fn(|divisor| {
+                times(field.div(1, divisor.max(1) as u16))
+            })),
+            state: Vec::new(),
+            saved: Vec::new(),
+            saved_states: Vec::new(),
+        }
+    }
+
+    /// Whether this form is the faster one for these sequences.
+    pub fn suits(sequences: &Jagged<u16>) -> bool {
+        (longest(sequences) + 1) * (sequences.len() + 1) <= MOST_VECTORS * L::WIDTH
+    }
+
+    /// Writes σ_0 … σ_l of a shortest register, and returns whether it is the only one.
+    pub fn run(&mut self, sequences: &Jagged<u16>, connection: &mut Vec<u16>) -> bool {
+        let (longest, pitch) = (longest(sequences), sequences.len() + 1);
+        self.reset(sequences, longest, pitch);
+        let length = self.lanes.run(
+            #[inline(always)]
+            || self.iterate(sequences, longest, pitch),
+        );
+        connection.clear();
+        connection.extend((0..=length).map(|i| u16::from(self.state[i * pitch + pitch - 1])));
+        sequences
+            .iter()
+            .zip(&self.saved)
+            .all(|(sequence, saved)| !leaves_freedom(saved.stripe, length, sequence.len(), longest))
+    }
+
+    fn reset(&mut self, sequences: &Jagged<u16>, longest: usize, pitch: usize) {
+        let size = ((longest + 1) * pitch).next_multiple_of(L::WIDTH);
+        self.state.clear();
+        self.state.resize(size, 0);
+        self.state[pitch - 1] = 1;
+        self.saved_states.clear();
+        self.saved_states.resize(2 * size * sequences.len(), 0);
+        self.saved.clear();
+        for (h, sequence) in sequences.iter().enumerate() {
+            let delay = longest - sequence.len();
+            self.saved.push(Saved { step: delay, stripe: delay });
+            for (i, &symbol) in sequence.iter().enumerate() {
+                self.state[(delay + i) * pitch + h] = symbol as u8;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn iterate(&mut self, sequences: &Jagged<u16>, longest: usize, pitch: usize) -> usize {
+        let size = self.state.len();
+        let mut length = 0;
+        for n in 1..=longest {
+            for (h, saved) in self.saved.iter_mut().enumerate() {
+                let discrepancy = usize::from(self.state[(n - 1) * pitch + h]);
+                if discrepancy == 0 || n - length <= longest - sequences.get(h).len() {
+                    continue;
+                }
+                let lengthens = n - length > saved.stripe;
+                let saved_state = &mut self.saved_states[2 * size * h..][..2 * size];
+                let shifted = size - (n - saved.step) * pitch;
+                // From the top down, so that each saved byte is read before it is replaced.
+                for at in (0..size / L::WIDTH).rev().map(|vector| vector * L::WIDTH) {
+                    let before = Vector::load(self.lanes, &self.state[at..]);
+                    let correction = Vector::load(self.lanes, &saved_state[shifted + at..]);
+                    (before + correction.map(&self.times[discrepancy]))
+                        .store(&mut self.state[at..]);
+                    if lengthens {
+                        before.map(&self.over[discrepancy]).store(&mut saved_state[size + at..]);
+                    }
+                }
+                if lengthens {
+                    let stripe = n - length;
+                    length = n - saved.stripe;
+                    *saved = Saved { step: n, stripe };
+                }
+            }
+        }
+        length
+    }
+}
+
+fn longest(sequences: &Jagged<u16>) -> usize {
+    sequences.iter().map(<[_]>::len).max().unwrap_or(0)
+}

@@ -1,0 +1,140 @@
+//! Every back end gives the bytes and the reports of the plain pipeline.
+
+use irs_codec::{Backend, Basis, Code, Encoder, Options, Strategy};
+use rand::prelude::*;
+
+use crate::support::{Transmission, code, random_symbols, rng};
+
+const STRATEGIES: [Strategy; 4] =
+    [Strategy::Auto, Strategy::Rows, Strategy::Joint, Strategy::Power];
+
+fn random_code(rng: &mut SmallRng) -> Code {
+    let n = *[255, 255, 204, 120, 61, 40, 14, 9].choose(rng).unwrap();
+    let most_parity = if rng.random_ratio(1, 8) && n < 100 { n - 1 } else { (n - 1).min(34) };
+    let depth = *[1, 2, 3, 5, 8, 15, 16, 17, 33, 64, 70, 130].choose(rng).unwrap();
+    let parity: usize = rng.random_range(1..=most_parity);
+    let rates = rng.random_range(1..=depth.min(3));
+    let k: Vec<usize> =
+        (0..rates).map(|_| n - rng.random_range(parity.div_ceil(2)..=parity)).collect();
+    let polynomial = *[0x11d, 0x187, 0x12b].choose(rng).unwrap();
+    let dual = polynomial == 0x187 && rng.random();
+    Code::builder()
+        .n(n)
+        .k(k)
+        .depth(depth)
+        .polynomial(polynomial)
+        .first_root(rng.random_range(0..255))
+        .root_step(*[1, 11, 254].choose(rng).unwrap())
+        .basis(if dual { Basis::Dual } else { Basis::Conventional })
+        .build()
+        .unwrap()
+}
+
+/// Damage of one of several kinds, around the radii.
+fn damage(link: &mut Transmission, frame: usize) {
+    let (depth, n) = (link.code.depth(), link.code.n());
+    let (classic, joint) = (link.code.classic_radius(), link.code.joint_radius());
+    let kind = link.rng.random_range(0..8);
+    if kind >= 3 {
+        let count = link.rng.random_range(classic..=(joint + 1).min(n));
+        for (index, column) in link.pick_columns(count).into_iter().enumerate() {
+            link.kill_column(frame, column);
+            for row in 0..depth {
+                if (kind == 6 && index == 0) || (kind == 7 && link.rng.random_ratio(1, 4)) {
+                    link.erase(frame, row, column);
+                }
+            }
+        }
+    }
+    for row in 0..depth {
+        let errors = match kind {
+            1 => link.rng.random_range(0..=classic),
+            2 => link.rng.random_range(0..=classic + 1),
+            5 => usize::from(link.rng.random_ratio(1, 8)),
+            _ => 0,
+        };
+        link.hit_row(frame, row, errors);
+        if kind == 2 && link.rng.random_ratio(1, 3) {
+            let count = link.rng.random_range(0..=(2 * classic + 2).min(n));
+            link.pick_columns(count).into_iter().for_each(|column| link.erase(frame, row, column));
+        }
+    }
+}
+
+#[track_caller]
+fn assert_backends_agree(link: &Transmission, options: Options) {
+    let plain = link.decode_with(options.backend(Backend::Plain));
+    for backend in Backend::available().filter(|&backend| backend != Backend::Plain) {
+        let outcome = link.decode_with(options.backend(backend));
+        let context = format!("{backend} {options:?} {:?} {:?}", link.code, &link.code.k()[..1]);
+        for (got, expected) in outcome.reports.iter().zip(plain.reports.iter()) {
+            assert_eq!(format!("{got:?}"), format!("{expected:?}"), "{context}");
+        }
+        assert!(outcome.frames == plain.frames, "{context}");
+    }
+}
+
+#[test]
+fn decoding_random_codes_and_damage() {
+    for seed in 0..120 {
+        let code = random_code(&mut rng(seed));
+        let mut link = Transmission::new(&code, (400 / code.depth()).clamp(8, 75), seed);
+        (0..link.frames()).for_each(|frame| damage(&mut link, frame));
+        let mut options = Options::default().risk_bits([32, 32, 8, 0][seed as usize % 4]);
+        if seed % 7 == 0 {
+            options = options.max_errors(link.rng.random_range(0..=code.joint_radius()));
+        }
+        for strategy in STRATEGIES {
+            assert_backends_agree(&link, options.strategy(strategy));
+        }
+    }
+}
+
+#[test]
+fn decoding_at_the_edge_of_the_joint_radius() {
+    let cases: [(&[usize], _, _, _); 4] = [
+        (&[223], 3, 24, 600),
+        (&[215, 223, 231], 3, 24, 600),
+        (&[223], 5, 26, 200),
+        (&[223], 100, 31, 4),
+    ];
+    for (k, depth, columns, frames) in cases {
+        let link = Transmission::new(&code(k, depth), frames, 1).with_columns(columns);
+        assert_backends_agree(&link, Options::default());
+        assert_backends_agree(&link, Options::default().strategy(Strategy::Joint));
+    }
+}
+
+#[test]
+fn decoding_deep_frames_whose_rows_miscorrect() {
+    let code = Code::builder().n(14).k([10]).depth(3000).build().unwrap();
+    assert_backends_agree(&Transmission::new(&code, 4, 2).with_columns(3), Options::default());
+}
+
+#[test]
+fn decoding_a_few_damaged_frames_among_many() {
+    let mut link = Transmission::new(&code(&[223], 2), 2000, 3);
+    for frame in (0..2000).step_by(13) {
+        damage(&mut link, frame);
+    }
+    assert_backends_agree(&link, Options::default());
+}
+
+#[test]
+fn encoding() {
+    for seed in 0..150 {
+        let mut rng = rng(seed);
+        let code = random_code(&mut rng);
+        let size = rng.random_range(0..30_000);
+        let data = random_symbols(&code, size, &mut rng);
+        let encode = |backend| {
+            let mut frames = Vec::new();
+            Encoder::with_backend(&code, backend).unwrap().encode(&data, &mut frames).unwrap();
+            frames
+        };
+        let plain = encode(Backend::Plain);
+        for backend in Backend::available() {
+            assert!(encode(backend) == plain, "{backend} {code:?}");
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! Tests of the library through its public items.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod backends;
+mod parameters;
+mod peers;
+mod radii;
+mod round_trips;
+mod traps;
