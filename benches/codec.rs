@@ -1,0 +1,190 @@
+//! The library on one thread, beside the `fec` crate and libfec. Every pass has fresh damage, and
+//! every output is checked.
+
+mod common;
+
+use common::cases::{Case, Damage, headline};
+use common::peers::{fec_decode, fec_encode, libfec_decode};
+use common::support::{Transmission, code};
+use common::{is_selected, medians, print_header, print_row, speed, times};
+use irs_codec::{Backend, Code, Decoder, Encoder, Options, Preset, Status};
+
+/// The rows of a pass, unless one frame has more. This is about a batch of the command line.
+const ROWS: usize = 1600;
+
+fn backends() -> Vec<Backend> {
+    let mut backends: Vec<_> =
+        Backend::available().filter(|&backend| backend != Backend::Plain).collect();
+    backends.reverse();
+    backends
+}
+
+fn fresh(code: &Code, pass: u64) -> Transmission {
+    let frames = ROWS.div_ceil(code.depth());
+    Transmission::new(
+        code,
+        if code.depth() < 64 { frames.next_multiple_of(64) } else { frames },
+        pass,
+    )
+}
+
+fn passes(code: &Code) -> u64 {
+    if code.depth() > 4096 { 5 } else { 31 }
+}
+
+/// Our speed, with so many frames to a call.
+fn our_decode(
+    decoder: &mut Decoder,
+    link: &Transmission,
+    damage: Damage,
+    frames_a_call: usize,
+) -> f64 {
+    let size = link.code.frame_bytes();
+    let mut frames = link.received.clone();
+    let mut lost = Vec::new();
+    let speed = speed(link.data.len(), || {
+        for (call, frames) in frames.chunks_mut(frames_a_call * size).enumerate() {
+            let reports = decoder.decode(frames).unwrap();
+            if !reports.all_good() {
+                let failed =
+                    reports.iter().enumerate().filter(|(_, r)| r.status() == Status::Failed);
+                lost.extend(failed.map(|(index, _)| call * frames_a_call + index));
+            }
+        }
+    });
+    match damage {
+        Damage::Noise => assert_eq!(lost.len(), link.frames()),
+        Damage::Columns(_) => assert!(lost.len() <= link.frames() / 40),
+        _ => assert_eq!(lost, [0; 0]),
+    }
+    for (index, (got, sent)) in frames.chunks(size).zip(link.sent.chunks(size)).enumerate() {
+        assert!(got == sent || lost.contains(&index));
+    }
+    speed
+}
+
+fn decoding(case: &Case, frames_a_call: Option<usize>) {
+    let new_decoder =
+        |backend| Decoder::with_options(&case.code, Options::default().backend(backend));
+    let mut decoders: Vec<_> =
+        backends().into_iter().map(|backend| new_decoder(backend).unwrap()).collect();
+    let speeds = medians(passes(&case.code), |pass| {
+        let link = case.damage.apply(fresh(&case.code, pass));
+        // The peers cannot correct whole columns past their radius, so they get the most they can.
+        let within_radius = matches!(case.damage, Damage::Columns(_))
+            .then(|| fresh(&code(&[223], 1), pass).with_row_errors(16));
+        let theirs = within_radius.as_ref().unwrap_or(&link);
+        let hopeless = case.damage == Damage::Noise;
+        let mut speeds = vec![
+            fec_decode(theirs, hopeless),
+            if hopeless { f64::NAN } else { libfec_decode(theirs) },
+        ];
+        let frames_a_call = frames_a_call.unwrap_or(link.frames());
+        speeds.extend(
+            decoders
+                .iter_mut()
+                .map(|decoder| our_decode(decoder, &link, case.damage, frames_a_call)),
+        );
+        speeds
+    });
+    print_speeds(&case.name, &speeds);
+}
+
+fn encoding(name: &str, code: &Code) {
+    let mut encoders: Vec<_> =
+        backends().into_iter().map(|b| Encoder::with_backend(code, b).unwrap()).collect();
+    let mut frames = Vec::new();
+    let speeds = medians(passes(code), |pass| {
+        let link = fresh(code, pass);
+        let mut speeds = vec![fec_encode(&link), f64::NAN];
+        for encoder in &mut encoders {
+            frames.clear();
+            speeds
+                .push(speed(link.data.len(), || encoder.encode(&link.data, &mut frames).unwrap()));
+            assert!(frames == link.sent);
+        }
+        speeds
+    });
+    print_speeds(name, &speeds);
+}
+
+/// The speeds are those of `fec`, of libfec, and of our back ends.
+fn print_speeds(name: &str, speeds: &[f64]) {
+    let absolute = speeds[..3]
+        .iter()
+        .map(|speed| if speed.is_nan() { String::new() } else { format!("{speed:.0}") });
+    print_row(name, absolute.chain(speeds[2..].iter().map(|ours| times(ours / speeds[0]))));
+}
+
+fn other_codes() -> Vec<Case> {
+    let preset = |preset, depth| Code::preset(preset).depth(depth).build().unwrap();
+    let mut cases = Vec::new();
+    let codes = [
+        ("DVB", preset(Preset::Dvb, 1)),
+        ("DAB+ depth 12", preset(Preset::DabPlus, 12)),
+        ("RS(255,63)", code(&[63], 1)),
+    ];
+    for (name, code) in codes {
+        cases.extend(
+            [0, code.classic_radius()]
+                .map(|errors| Case::new(name, code.clone(), Damage::Rows(errors))),
+        );
+    }
+    for depth in [1000, 65_536] {
+        cases.extend([0, 16].map(|errors| Case::at_depth(depth, Damage::Rows(errors))));
+    }
+    cases.extend([1, 5, 64].map(|depth| Case::at_depth(depth, Damage::Rare)));
+    cases.extend([1, 5, 64, 4096].map(|depth| Case::at_depth(depth, Damage::Noise)));
+    cases
+}
+
+fn other_fields() {
+    print_header("Other symbol sizes, in MB/s of stored data", &["case", "libfec", "irs", "ratio"]);
+    for (polynomial, n, k) in [(0x25, 31, 23), (0x409, 544, 514), (0x1100b, 1000, 968)] {
+        let code = Code::builder().polynomial(polynomial).n(n).k([k]).build().unwrap();
+        for errors in [0, code.classic_radius()] {
+            let name = format!("GF(2^{}) RS({n},{k})", code.field().degree());
+            let case = Case::new(&name, code.clone(), Damage::Rows(errors));
+            if is_selected(&case.name) {
+                let mut decoder = Decoder::new(&code);
+                let speeds = medians(15, |pass| {
+                    let link = case.damage.apply(Transmission::new(&code, 192, pass));
+                    vec![libfec_decode(&link), our_decode(&mut decoder, &link, case.damage, 192)]
+                });
+                print_row(
+                    &case.name,
+                    [
+                        format!("{:.1}", speeds[0]),
+                        format!("{:.1}", speeds[1]),
+                        times(speeds[1] / speeds[0]),
+                    ],
+                );
+            }
+        }
+    }
+}
+
+fn main() {
+    let names: Vec<&str> = backends().into_iter().map(Into::into).collect();
+    let fastest = format!("{} MB/s", names[0]);
+    let columns = [&["case", "fec MB/s", "libfec MB/s", &fastest], &names[..]].concat();
+    print_header("RS(255,223) unless named; data bytes; back ends as multiples of fec", &columns);
+
+    headline().iter().filter(|case| is_selected(&case.name)).for_each(|case| decoding(case, None));
+    for depth in [1, 5, 64, 4096] {
+        let name = format!("depth {depth}, encoding");
+        is_selected(&name).then(|| encoding(&name, &code(&[223], depth)));
+    }
+    for depth in [1, 5] {
+        let mut case = Case::at_depth(depth, Damage::Rows(16));
+        case.name += ", a frame a call";
+        is_selected(&case.name).then(|| decoding(&case, Some(1)));
+    }
+    other_codes()
+        .iter()
+        .filter(|case| is_selected(&case.name))
+        .for_each(|case| decoding(case, None));
+    if cfg!(feature = "libfec") {
+        other_fields();
+    }
+}

@@ -1,0 +1,76 @@
+//! The codes and the damage that are timed.
+
+use irs_codec::{Code, Preset};
+
+use super::support::{Transmission, code};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Damage {
+    /// So many errors in every row.
+    Rows(usize),
+    Columns(usize),
+    /// 16 errors in every row of one frame in a hundred.
+    Rare,
+    Noise,
+}
+
+pub struct Case {
+    pub name: String,
+    pub code: Code,
+    pub damage: Damage,
+}
+
+impl Damage {
+    pub fn apply(self, mut link: Transmission) -> Transmission {
+        match self {
+            Self::Rows(errors) => link.with_row_errors(errors),
+            Self::Columns(count) => link.with_columns(count),
+            Self::Noise => link.with_noise(),
+            Self::Rare => {
+                for frame in 0..link.frames() {
+                    if rand::RngExt::random_ratio(&mut link.rng, 1, 100) {
+                        (0..link.code.depth()).for_each(|row| link.hit_row(frame, row, 16));
+                    }
+                }
+                link
+            }
+        }
+    }
+}
+
+impl Case {
+    pub fn new(code_name: &str, code: Code, damage: Damage) -> Self {
+        let damage_name = match damage {
+            Damage::Rows(0) => "clean".into(),
+            Damage::Rows(errors) => format!("{errors} errors a row"),
+            Damage::Columns(count) => format!("{count} columns"),
+            Damage::Rare => "1 frame in 100 damaged".into(),
+            Damage::Noise => "hopeless".into(),
+        };
+        Self { name: format!("{code_name}, {damage_name}"), code, damage }
+    }
+
+    /// RS(255,223).
+    pub fn at_depth(depth: usize, damage: Damage) -> Self {
+        Self::new(&format!("depth {depth}"), code(&[223], depth), damage)
+    }
+}
+
+/// RS(255,223): deep frames, shallow frames, and joint decoding.
+pub fn headline() -> Vec<Case> {
+    let mut cases = Vec::new();
+    for depth in [64, 4096] {
+        cases.extend([0, 16].map(|errors| Case::at_depth(depth, Damage::Rows(errors))));
+    }
+    for depth in [1, 4, 5] {
+        cases.extend([0, 2, 16].map(|errors| Case::at_depth(depth, Damage::Rows(errors))));
+    }
+    let dual = Code::preset(Preset::Ccsds).depth(5).build().unwrap();
+    cases.extend(
+        [0, 2, 16].map(|errors| Case::new("depth 5, dual", dual.clone(), Damage::Rows(errors))),
+    );
+    cases.push(Case::at_depth(5, Damage::Columns(26)));
+    cases.push(Case::new("k 215,223,231", code(&[215, 223, 231], 3), Damage::Columns(24)));
+    cases.push(Case::at_depth(4096, Damage::Columns(31)));
+    cases
+}

@@ -1,0 +1,55 @@
+//! What the benchmarks share: timing, the peers, and the cases.
+
+// Each benchmark uses a part of this.
+#![allow(dead_code)]
+
+pub mod cases;
+pub mod peers;
+#[path = "../../tests/support/mod.rs"]
+pub mod support;
+
+use std::time::Instant;
+
+/// The seconds that `work` takes.
+pub fn seconds(work: impl FnOnce()) -> f64 {
+    let start = Instant::now();
+    work();
+    start.elapsed().as_secs_f64()
+}
+
+/// Millions of bytes a second.
+pub fn speed(bytes: usize, work: impl FnOnce()) -> f64 {
+    bytes as f64 / seconds(work) / 1e6
+}
+
+/// For each contender, its median over the passes. A pass measures all contenders in turn, so that
+/// the machine's moods hit them alike.
+pub fn medians(passes: u64, pass: impl FnMut(u64) -> Vec<f64>) -> Vec<f64> {
+    let passes: Vec<Vec<f64>> = (0..passes).map(pass).collect();
+    let median = |contender: usize| {
+        let mut values: Vec<f64> = passes.iter().map(|pass| pass[contender]).collect();
+        values.sort_by(f64::total_cmp);
+        values[values.len() / 2]
+    };
+    (0..passes[0].len()).map(median).collect()
+}
+
+/// Whether the command line names no case, or a part of this one's name.
+pub fn is_selected(name: &str) -> bool {
+    let mut filters =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).peekable();
+    filters.peek().is_none() || filters.any(|filter| name.contains(&filter))
+}
+
+/// Starts a Markdown table.
+pub fn print_header(title: &str, columns: &[&str]) {
+    println!("\n{title}\n\n| {} |\n|---|{}", columns.join(" | "), "--:|".repeat(columns.len() - 1));
+}
+
+pub fn print_row(name: &str, cells: impl IntoIterator<Item = String>) {
+    println!("| {name} | {} |", cells.into_iter().collect::<Vec<_>>().join(" | "));
+}
+
+pub fn times(ratio: f64) -> String {
+    format!("{ratio:.*}×", usize::from(ratio < 20.0))
+}

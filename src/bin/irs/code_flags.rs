@@ -1,0 +1,97 @@
+//! The flags that name a code and its framing.
+
+use anyhow::{Context, Result};
+use clap::{ArgGroup, Args};
+use irs_codec::stream::{CCSDS_MARKER, Framing, Randomizer};
+use irs_codec::{Basis, Code, CodeBuilder, Preset};
+
+use crate::values::{choice, number};
+
+#[derive(Args)]
+#[command(next_help_heading = "Code")]
+#[command(group = ArgGroup::new("code or k").args(["code", "k"]).required(true).multiple(true))]
+pub struct CodeFlags {
+    /// A standard code; the other flags override its values
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = choice::<Preset>())]
+    code: Option<Preset>,
+
+    /// Symbols per row; below 2^m − 1 the code is shortened [default: 2^m − 1]
+    #[arg(long, value_parser = number::<usize>)]
+    n: Option<usize>,
+
+    /// Data symbols per row; the list repeats to fill the depth
+    #[arg(long, value_name = "K[,K...]", value_delimiter = ',', value_parser = number::<usize>)]
+    k: Vec<usize>,
+
+    /// Rows per frame, 1 to 65536 [default: the preset's, else the number of --k values]
+    #[arg(long, value_name = "L", value_parser = number::<usize>)]
+    depth: Option<usize>,
+
+    /// The field's primitive polynomial; its degree is the symbol size m, 2 to 16 [default: 0x11d]
+    #[arg(long, value_name = "P", value_parser = number::<u32>)]
+    poly: Option<u32>,
+
+    /// B in the generator's roots α^(S·(B+i)); libfec's fcr [default: 0]
+    #[arg(long, value_name = "B", value_parser = number::<usize>)]
+    first_root: Option<usize>,
+
+    /// S in the generator's roots; libfec's prim [default: 1]
+    #[arg(long, value_name = "S", value_parser = number::<usize>)]
+    root_step: Option<usize>,
+
+    /// How symbols are stored [default: conventional]
+    #[arg(long, ignore_case = true, value_parser = choice::<Basis>())]
+    basis: Option<Basis>,
+
+    /// A marker of 1 to 16 bytes before each frame, outside the code
+    #[arg(long, value_name = "HEX", value_parser = marker)]
+    sync: Option<Box<[u8]>>,
+
+    /// A sequence XORed over each frame after encoding [default: none]
+    #[arg(long, ignore_case = true, value_parser = choice::<Randomizer>())]
+    randomizer: Option<Randomizer>,
+
+    /// Short for --sync 1ACFFC1D --randomizer ccsds; either flag overrides its part
+    #[arg(long)]
+    cadu: bool,
+}
+
+impl CodeFlags {
+    pub fn builder(&self) -> CodeBuilder {
+        let mut builder =
+            self.code.map_or_else(Code::builder, Code::preset).k(self.k.iter().copied());
+        builder = set(builder, self.n, CodeBuilder::n);
+        builder = set(builder, self.depth, CodeBuilder::depth);
+        builder = set(builder, self.poly, CodeBuilder::polynomial);
+        builder = set(builder, self.first_root, CodeBuilder::first_root);
+        builder = set(builder, self.root_step, CodeBuilder::root_step);
+        set(builder, self.basis, CodeBuilder::basis)
+    }
+
+    pub fn framing(&self) -> Result<Framing> {
+        let code = self.builder().build().context("no such code")?;
+        let (marker, randomizer) = match self.cadu {
+            true => (&CCSDS_MARKER[..], Randomizer::Ccsds),
+            false => (&[][..], Randomizer::None),
+        };
+        let marker = self.sync.as_deref().unwrap_or(marker);
+        Ok(Framing::new(code, marker, self.randomizer.unwrap_or(randomizer))?)
+    }
+}
+
+fn set<T>(
+    builder: CodeBuilder,
+    value: Option<T>,
+    setter: fn(CodeBuilder, T) -> CodeBuilder,
+) -> CodeBuilder {
+    match value {
+        Some(value) => setter(builder, value),
+        None => builder,
+    }
+}
+
+fn marker(text: &str) -> Result<Box<[u8]>, &'static str> {
+    let digits = text.to_lowercase().replace(' ', "");
+    let bytes = hex::decode(digits.trim_start_matches("0x")).ok().filter(|bytes| !bytes.is_empty());
+    bytes.map(Vec::into).ok_or("expected whole bytes in hex, such as 1ACFFC1D")
+}

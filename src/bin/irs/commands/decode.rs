@@ -1,0 +1,38 @@
+//! `irs decode`
+
+use anyhow::Result;
+use clap::Args;
+use irs_codec::stream::{Emit, OnFailure};
+
+use super::shared::{Decoding, Destination, Verdict};
+use crate::settings::Settings;
+use crate::values::choice;
+
+/// Correct a codeword file, and write its data
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  echo hello | irs encode --k 223 - | irs decode --k 223 - -o hello.txt --report hello.jsonl"
+)]
+pub struct Decode {
+    #[command(flatten)]
+    destination: Destination,
+
+    /// data; codewords: corrected, with parity, derandomised; frames: the same behind a clean marker
+    #[arg(long, default_value_t, ignore_case = true, value_parser = choice::<Emit>())]
+    emit: Emit,
+
+    /// keep a lost frame, with the rows corrected that decoded; drop it; or write zeros
+    #[arg(long, default_value_t, ignore_case = true, value_parser = choice::<OnFailure>())]
+    on_failure: OnFailure,
+
+    #[command(flatten)]
+    decoding: Decoding,
+}
+
+impl Decode {
+    pub fn run(self, settings: &Settings) -> Result<Verdict> {
+        let writes = (self.emit, self.on_failure, self.destination.output.as_deref());
+        let summary = self.decoding.run(settings, Some(writes))?;
+        Ok(Verdict::good_if(summary.failed == 0))
+    }
+}

@@ -1,0 +1,109 @@
+//! `irs info`
+
+use anyhow::Result;
+use clap::Args;
+use irs_codec::Code;
+use serde::Serialize;
+
+use super::shared::{Destination, Format, Verdict, joined, pretty_json};
+use crate::code_flags::CodeFlags;
+use crate::files::Files;
+use crate::settings::Settings;
+
+/// Show a code's rates, radii and failure bound, and the back end in use
+#[derive(Args)]
+#[command(after_help = "Example:\n  irs info --k 215,223,231")]
+pub struct Info {
+    #[arg(long, default_value = "table", ignore_case = true)]
+    format: Format,
+    #[command(flatten)]
+    destination: Destination,
+    #[command(flatten)]
+    code: CodeFlags,
+}
+
+#[derive(Serialize)]
+struct Facts<'a> {
+    symbol_bits: u32,
+    poly: u32,
+    first_root: usize,
+    root_step: usize,
+    basis: &'static str,
+    n: usize,
+    /// The list that repeats to fill the depth, and the rate for each of its values.
+    k: &'a [usize],
+    rates: Vec<f64>,
+    depth: usize,
+    frame_bytes: usize,
+    data_bytes: usize,
+    rate: f64,
+    classic_radius: usize,
+    joint_radius: usize,
+    /// At the joint radius.
+    failure_bound: f64,
+    power_radius: usize,
+    backend: &'static str,
+}
+
+impl Info {
+    pub fn run(self, settings: &Settings) -> Result<Verdict> {
+        let framing = self.code.framing()?;
+        let facts = Facts::new(framing.code(), settings)?;
+        let text = match self.format {
+            Format::Table => facts.table(),
+            Format::Json => pretty_json(&facts)?,
+        };
+        Files::default().create(self.destination.output.as_deref())?.finish_with(&text)?;
+        Ok(Verdict::Good)
+    }
+}
+
+impl<'a> Facts<'a> {
+    fn new(code: &'a Code, settings: &Settings) -> Result<Self> {
+        let k = code.k_pattern();
+        Ok(Self {
+            symbol_bits: code.field().degree(),
+            poly: code.field().polynomial(),
+            first_root: code.first_root(),
+            root_step: code.root_step(),
+            basis: code.basis().into(),
+            n: code.n(),
+            k,
+            rates: k.iter().map(|&k| k as f64 / code.n() as f64).collect(),
+            depth: code.depth(),
+            frame_bytes: code.frame_bytes(),
+            data_bytes: code.data_bytes(),
+            rate: code.data_bytes() as f64 / code.frame_bytes() as f64,
+            classic_radius: code.classic_radius(),
+            joint_radius: code.joint_radius(),
+            failure_bound: code.joint_failure_bound(code.joint_radius()),
+            power_radius: code.power_radius(),
+            backend: code.backend_for(settings.backend)?.into(),
+        })
+    }
+
+    fn table(&self) -> String {
+        let Self {
+            symbol_bits, poly, basis, first_root, root_step, n, depth, joint_radius, ..
+        } = self;
+        let row = |(k, rate)| format!("RS({n},{k}) at rate {rate:.3}");
+        let rows = [
+            ("field", format!("GF(2^{symbol_bits}) modulo {poly:#x}, {basis} basis")),
+            ("roots", format!("first root {first_root}, root step {root_step}")),
+            ("rows", format!("{depth}: {}", joined(self.k.iter().zip(&self.rates).map(row), ", "))),
+            (
+                "frame",
+                format!(
+                    "{} bytes, {} of them data, rate {:.3}",
+                    self.frame_bytes, self.data_bytes, self.rate
+                ),
+            ),
+            ("classic radius", format!("{} bad columns", self.classic_radius)),
+            ("joint radius", format!("{joint_radius} bad columns")),
+            ("failure bound", format!("{:.2e} at {joint_radius} bad columns", self.failure_bound)),
+            ("power radius", format!("{} errors in the weakest row", self.power_radius)),
+            ("back end", self.backend.to_string()),
+        ];
+        rows.map(|(name, value)| format!("{name:<16}{value}\n")).concat()
+    }
+}

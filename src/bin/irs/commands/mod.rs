@@ -1,0 +1,40 @@
+//! One file a subcommand.
+
+mod completions;
+mod corrupt;
+mod decode;
+mod encode;
+mod info;
+mod shared;
+mod verify;
+
+use anyhow::Result;
+use clap::Subcommand;
+pub use shared::Verdict;
+
+use crate::settings::Settings;
+
+#[derive(Subcommand)]
+pub enum Command {
+    Encode(encode::Encode),
+    Decode(decode::Decode),
+    Verify(verify::Verify),
+    Corrupt(corrupt::Corrupt),
+    Info(info::Info),
+    Completions(completions::Completions),
+}
+
+impl Command {
+    /// `grammar` describes the whole command line, for the completions.
+    pub fn run(self, settings: &Settings, grammar: fn() -> clap::Command) -> Result<Verdict> {
+        settings.backend.resolve()?;
+        match self {
+            Self::Encode(command) => command.run(settings),
+            Self::Decode(command) => command.run(settings),
+            Self::Verify(command) => command.run(settings),
+            Self::Corrupt(command) => command.run(settings),
+            Self::Info(command) => command.run(settings),
+            Self::Completions(command) => command.run(grammar()),
+        }
+    }
+}

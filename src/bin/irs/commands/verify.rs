@@ -1,0 +1,24 @@
+//! `irs verify`
+
+use anyhow::Result;
+use clap::Args;
+
+use super::shared::{Decoding, Verdict};
+use crate::settings::Settings;
+
+/// Check a codeword file; exit 0 only if every frame is clean
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  echo hello | irs encode --k 223 - | irs verify --k 223 - --report -"
+)]
+pub struct Verify {
+    #[command(flatten)]
+    decoding: Decoding,
+}
+
+impl Verify {
+    pub fn run(self, settings: &Settings) -> Result<Verdict> {
+        let summary = self.decoding.run(settings, None)?;
+        Ok(Verdict::good_if(summary.clean == summary.frames))
+    }
+}

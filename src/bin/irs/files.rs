@@ -1,0 +1,188 @@
+//! Opening inputs, and writing outputs that appear whole or not at all.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use same_file::Handle;
+use tempfile::TempPath;
+
+use crate::interrupt;
+
+/// The path that stands for standard input or output.
+const STANDARD: &str = "-";
+
+/// The files of one command. It sees to it that no output is an input or another output.
+#[derive(Default)]
+pub struct Files {
+    /// The regular files that are in use, with their names.
+    in_use: Vec<(Handle, String)>,
+    /// The outputs that do not exist yet.
+    planned: Vec<PathBuf>,
+    reads_standard_input: bool,
+    writes_standard_output: bool,
+}
+
+pub struct Input {
+    pub file: File,
+    pub name: String,
+    /// Known for a regular file.
+    pub length: Option<u64>,
+}
+
+pub struct Output {
+    file: File,
+    name: String,
+    /// The temporary name of a regular file, and the name that it gets when it is complete.
+    pending: Option<(TempPath, PathBuf)>,
+}
+
+impl Files {
+    /// Inputs must be opened before any output.
+    pub fn open(&mut self, path: &Path) -> Result<Input> {
+        let (file, name) = if path == STANDARD {
+            ensure!(
+                !std::mem::replace(&mut self.reads_standard_input, true),
+                "only one input can be -"
+            );
+            (Handle::stdin().and_then(|stdin| stdin.as_file().try_clone()), "standard input".into())
+        } else {
+            (File::open(path), path.display().to_string())
+        };
+        let file = file.with_context(|| format!("cannot open {name}"))?;
+        let metadata = file.metadata().with_context(|| format!("cannot read {name}"))?;
+        ensure!(!metadata.is_dir(), "{name} is a directory; name a file, or - for standard input");
+        if metadata.is_file() {
+            self.in_use.push((Handle::from_file(file.try_clone()?)?, format!("the input {name}")));
+        }
+        // Some files of the system have the length zero, whatever they hold.
+        let length = Some(metadata.len()).filter(|&length| metadata.is_file() && length > 0);
+        Ok(Input { file, name, length })
+    }
+
+    /// Opens and reads a text file.
+    pub fn read_text(&mut self, path: &Path) -> Result<(String, String)> {
+        let Input { file, name, .. } = self.open(path)?;
+        Ok((irs_codec::text::read(file).with_context(|| name.clone())?, name))
+    }
+
+    /// An output that a terminal could not show.
+    pub fn create_binary(&mut self, path: Option<&Path>) -> Result<Output> {
+        let output = self.create(path)?;
+        ensure!(
+            !output.file.is_terminal(),
+            "will not write binary data to a terminal; use -o FILE or a pipe"
+        );
+        Ok(output)
+    }
+
+    /// Without a path, this is standard output.
+    pub fn create(&mut self, path: Option<&Path>) -> Result<Output> {
+        let Some(path) = path.filter(|&path| path != STANDARD) else {
+            return self.standard_output();
+        };
+        let name = path.display().to_string();
+        let cannot_write = || format!("cannot write {name}");
+        // Opening without truncation shows what is there, and whether we may write it.
+        let (target, permissions) = match OpenOptions::new().write(true).open(path) {
+            Ok(file) if !file.metadata()?.is_file() => {
+                return Ok(Output { file, name, pending: None });
+            }
+            Ok(file) if Handle::stdout().is_ok_and(|stdout| is_same(&file, &stdout)) => {
+                return self.standard_output();
+            }
+            Ok(file) => {
+                self.claim(&file, &name)?;
+                (
+                    fs::canonicalize(path).with_context(cannot_write)?,
+                    Some(file.metadata()?.permissions()),
+                )
+            }
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                (resolve_new(path).with_context(cannot_write)?, None)
+            }
+            Err(error) => return Err(error).with_context(cannot_write),
+        };
+        ensure!(
+            !self.planned.contains(&target),
+            "{name} is named for two outputs; give each its own"
+        );
+        self.planned.push(target.clone());
+
+        let (file, temporary) = temporary_beside(&target).with_context(cannot_write)?;
+        permissions.map(|permissions| file.set_permissions(permissions)).transpose()?;
+        Ok(Output { file, name, pending: Some((temporary, target)) })
+    }
+
+    fn standard_output(&mut self) -> Result<Output> {
+        let is_taken = std::mem::replace(&mut self.writes_standard_output, true);
+        ensure!(!is_taken, "only one output can go to standard output; name a file for the other");
+        // Not `io::stdout()`, which would search the data for line ends and hold some of it back.
+        let file = Handle::stdout()?.as_file().try_clone()?;
+        self.claim(&file, "standard output")?;
+        Ok(Output { file, name: "standard output".into(), pending: None })
+    }
+
+    fn claim(&mut self, file: &File, name: &str) -> Result<()> {
+        if let Some((_, other)) = self.in_use.iter().find(|(handle, _)| is_same(file, handle)) {
+            bail!("{name} is the same file as {other}; write to another file");
+        }
+        if file.metadata()?.is_file() {
+            self.in_use.push((Handle::from_file(file.try_clone()?)?, format!("the output {name}")));
+        }
+        Ok(())
+    }
+}
+
+impl Output {
+    /// Gives a regular file its name. An output that is dropped instead leaves nothing behind.
+    pub fn finish(self) -> Result<()> {
+        if let Some((temporary, target)) = self.pending {
+            let renamed = temporary.persist(target).map_err(|error| error.error);
+            renamed.with_context(|| format!("cannot write {}", self.name))?;
+        }
+        Ok(())
+    }
+
+    /// Writes a text as the whole output.
+    pub fn finish_with(mut self, text: &str) -> Result<()> {
+        self.write_all(text.as_bytes()).with_context(|| format!("cannot write {}", self.name))?;
+        self.finish()
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+fn is_same(file: &File, other: &Handle) -> bool {
+    file.try_clone().and_then(Handle::from_file).is_ok_and(|handle| handle == *other)
+}
+
+/// The full name of a file that does not exist yet. A dangling link is followed.
+fn resolve_new(path: &Path) -> io::Result<PathBuf> {
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    match fs::read_link(path) {
+        Ok(link) => resolve_new(&folder.join(link)),
+        Err(_) => {
+            Ok(fs::canonicalize(folder)?.join(path.file_name().ok_or(io::ErrorKind::InvalidInput)?))
+        }
+    }
+}
+
+fn temporary_beside(target: &Path) -> io::Result<(File, TempPath)> {
+    let folder = target.parent().unwrap_or(target);
+    let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
+    let (file, path) =
+        tempfile::Builder::new().prefix(".irs-").make_in(folder, create)?.into_parts();
+    interrupt::remove_on_interrupt(path.to_path_buf());
+    Ok((file, path))
+}

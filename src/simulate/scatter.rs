@@ -1,0 +1,69 @@
+//! Independent errors, drawn at a cost for each error and none for the symbols between them: first
+//! how many there are, then where.
+
+use std::sync::Arc;
+
+use rand::prelude::*;
+use rand_distr::weighted::WeightedAliasIndex;
+use statrs::distribution::{Binomial, Discrete};
+
+/// A binomial distribution, tabulated so that a draw takes constant time.
+#[derive(Clone)]
+pub struct Count {
+    least: usize,
+    table: Arc<WeightedAliasIndex<f64>>,
+}
+
+impl Count {
+    pub fn new(trials: usize, probability: f64) -> Self {
+        let binomial = Binomial::new(probability, trials as u64).expect("a probability");
+        let mean = trials as f64 * probability;
+        // What lies further out has a chance below 10^−25.
+        let reach = 12.0 * (mean * (1.0 - probability)).sqrt() + 30.0;
+        let (least, most) = ((mean - reach) as usize, trials.min((mean + reach) as usize));
+        let weights = (least..=most).map(|count| binomial.pmf(count as u64)).collect();
+        Self {
+            least,
+            table: Arc::new(WeightedAliasIndex::new(weights).expect("weights that sum to 1")),
+        }
+    }
+
+    pub fn sample(&self, generator: &mut impl Rng) -> usize {
+        self.least + self.table.sample(generator)
+    }
+}
+
+/// Maps 64 random bits to a number below `bound`, and returns the randomness that is left over.
+#[inline]
+pub fn scale(random: u64, bound: usize) -> (usize, u64) {
+    let product = u128::from(random) * bound as u128;
+    ((product >> 64) as usize, product as u64)
+}
+
+/// Draws uniform subsets, by Floyd's algorithm.
+#[derive(Clone, Default)]
+pub struct Picker {
+    taken: Vec<u64>,
+}
+
+impl Picker {
+    /// Visits `count` distinct numbers below `bound`, each with some random bits to spare.
+    #[inline]
+    pub fn pick<R: Rng>(
+        &mut self,
+        bound: usize,
+        count: usize,
+        generator: &mut R,
+        mut visit: impl FnMut(usize, u64, &mut R),
+    ) {
+        self.taken.clear();
+        self.taken.resize(bound.div_ceil(64), 0);
+        for newest in bound - count..bound {
+            let (drawn, spare) = scale(generator.next_u64(), newest + 1);
+            let picked =
+                if self.taken[drawn / 64] >> (drawn % 64) & 1 == 1 { newest } else { drawn };
+            self.taken[picked / 64] |= 1 << (picked % 64);
+            visit(picked, spare, generator);
+        }
+    }
+}

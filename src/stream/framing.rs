@@ -1,0 +1,75 @@
+//! What surrounds a frame in a stream: a marker before it, and a randomiser over it.
+
+use super::Randomizer;
+use crate::code::Code;
+use crate::error::{Result, in_range};
+
+/// The attached sync marker of CCSDS 131.0-B.
+pub const CCSDS_MARKER: [u8; 4] = [0x1a, 0xcf, 0xfc, 0x1d];
+
+pub(super) const MAX_MARKER_BYTES: usize = 16;
+
+/// A code, and how its frames are sent.
+#[derive(Clone, Debug)]
+pub struct Framing {
+    code: Code,
+    marker: Vec<u8>,
+    sequence: Vec<u8>,
+}
+
+impl Framing {
+    /// An empty marker is none.
+    pub fn new(code: Code, marker: &[u8], randomizer: Randomizer) -> Result<Self> {
+        in_range("the size of the sync marker in bytes", marker.len(), 0..=MAX_MARKER_BYTES)?;
+        Ok(Self {
+            sequence: randomizer.sequence(code.frame_bytes()),
+            marker: marker.to_vec(),
+            code,
+        })
+    }
+
+    pub fn code(&self) -> &Code {
+        &self.code
+    }
+
+    pub fn marker(&self) -> &[u8] {
+        &self.marker
+    }
+
+    /// The size of a frame with its marker.
+    pub fn record_bytes(&self) -> usize {
+        self.marker.len() + self.code.frame_bytes()
+    }
+
+    /// XORs the randomiser over each of the frames, which have no markers. This also undoes it.
+    pub(crate) fn randomize(&self, frames: &mut [u8]) {
+        if self.sequence.is_empty() {
+            return;
+        }
+        let frames = frames.chunks_mut(self.code.frame_bytes());
+        for part in frames.flat_map(|frame| frame.chunks_mut(self.sequence.len())) {
+            part.iter_mut().zip(&self.sequence).for_each(|(byte, mask)| *byte ^= mask);
+        }
+    }
+
+    /// How many frames make a batch: enough to fill the lanes, and few enough to stay in the cache.
+    pub(super) fn batch_frames(&self) -> usize {
+        const TARGET_BYTES: usize = 384 << 10;
+        const MOST_BYTES: usize = 1 << 20;
+        const MOST_FRAMES: usize = 4096;
+        const LANES: usize = 64;
+        let size = self.code.frame_bytes();
+        let frames = (TARGET_BYTES / size).clamp(1, MOST_FRAMES);
+        let in_full_lanes = (frames / LANES).max(1) * LANES;
+        if self.code.depth() < LANES && in_full_lanes * size <= MOST_BYTES {
+            in_full_lanes
+        } else {
+            frames
+        }
+    }
+
+    /// A generous estimate of what one thread needs.
+    pub(super) fn worker_bytes(&self) -> usize {
+        self.code.worker_bytes(self.batch_frames())
+    }
+}

@@ -1,0 +1,133 @@
+//! The questions that the synchronizer asks about a place: is the marker there, and does the frame
+//! decode?
+
+use std::io::Read;
+
+use super::marker::Marker;
+use super::place::Place;
+use super::window::Window;
+use crate::decode::{Decoder, Options};
+use crate::error::Error;
+use crate::stream::{Framing, StreamError};
+
+/// What decoding says about a place.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Probe {
+    Fails,
+    /// It decodes, with its first or last symbol changed. A frame of a cyclic code that is off by a
+    /// few whole symbols does that too, and decodes to data that was never sent.
+    ChangesAnEnd,
+    Decodes,
+}
+
+pub struct Inspector<R> {
+    pub window: Window<R>,
+    pub marker: Marker,
+    pub framing: Framing,
+    /// The number of bits from one marker to the next.
+    pub period: u64,
+    decoder: Decoder,
+    frame: Vec<u8>,
+}
+
+impl<R: Read> Inspector<R> {
+    pub fn new(input: R, framing: &Framing, options: Options) -> Result<Self, Error> {
+        Ok(Self {
+            window: Window::new(input, framing.batch_frames() * framing.record_bytes()),
+            marker: Marker::new(framing.marker()),
+            framing: framing.clone(),
+            period: 8 * framing.record_bytes() as u64,
+            decoder: Decoder::with_options(framing.code(), options)?,
+            frame: Vec::new(),
+        })
+    }
+
+    pub fn marker_bits(&self) -> u64 {
+        self.marker.bits.into()
+    }
+
+    /// The place at `bit` in its marker's nearer polarity, and the number of wrong bits. `None` if
+    /// the marker has not been read yet.
+    #[inline]
+    pub fn marker_at(&self, bit: u64) -> Option<(Place, u32)> {
+        (bit + self.marker_bits() <= self.window.end()).then(|| {
+            let (wrong_bits, inverted) = self.marker.read(self.window.bytes_from(bit), bit % 8);
+            (Place::new(bit, inverted), wrong_bits)
+        })
+    }
+
+    /// The same, if the marker is within the tolerance.
+    #[inline]
+    pub fn good_marker_at(&self, bit: u64) -> Option<(Place, u32)> {
+        self.marker_at(bit).filter(|&(_, wrong_bits)| wrong_bits <= self.marker.tolerance())
+    }
+
+    /// The number of wrong bits in a place's marker, in that place's polarity.
+    pub fn wrong_bits(&self, place: Place) -> u32 {
+        match self.marker_at(place.bit) {
+            Some((nearer, wrong_bits)) if nearer.inverted == place.inverted => wrong_bits,
+            Some((_, wrong_bits)) => self.marker.bits - wrong_bits,
+            None => self.marker.bits,
+        }
+    }
+
+    /// Whether a place's marker, though damaged, is still to be recognised.
+    pub fn resembles_marker(&self, place: Place) -> bool {
+        self.wrong_bits(place) <= 2 * self.marker.tolerance()
+    }
+
+    /// The first good marker that begins from `bit` on and before `limit`.
+    pub fn find_marker(
+        &mut self,
+        mut bit: u64,
+        limit: u64,
+    ) -> Result<Option<(Place, u32)>, StreamError> {
+        while bit < limit && self.window.reach(bit + self.marker_bits())? {
+            if let Some(found) = self.good_marker_at(bit) {
+                return Ok(Some(found));
+            }
+            bit += 1;
+            if bit.is_multiple_of(8) {
+                let bytes = self.window.bytes_from(bit);
+                let complete = bytes.len().saturating_sub(self.framing.marker().len());
+                let count = complete.min((limit.saturating_sub(bit) / 8) as usize);
+                bit += 8 * self.marker.find_byte(bytes, count).unwrap_or(count) as u64;
+            }
+        }
+        Ok(None)
+    }
+
+    pub fn copy_frame(&self, place: Place, target: &mut [u8]) {
+        self.window.copy(place.bit + self.marker_bits(), place.inverted, target);
+    }
+
+    /// Whether the rows are nearly constant as received, as in silence or a zero-filled gap. Such
+    /// frames are often codewords, with or without the randomiser, and prove nothing.
+    pub fn is_blank(&mut self, place: Place) -> bool {
+        let mut frame = std::mem::take(&mut self.frame);
+        frame.resize(self.framing.code().frame_bytes(), 0);
+        self.copy_frame(place, &mut frame);
+        let column = self.framing.code().depth() * self.framing.code().symbol_bytes();
+        let repeats = frame.iter().zip(&frame[column..]).filter(|(a, b)| a == b).count();
+        self.frame = frame;
+        4 * repeats > 3 * (self.frame.len() - column)
+    }
+
+    /// Decodes a copy of the frame at a place.
+    pub fn probe(&mut self, place: Place) -> Result<Probe, StreamError> {
+        if !self.window.reach(place.bit + self.period)? || self.is_blank(place) {
+            return Ok(Probe::Fails);
+        }
+        let (code, frame) = (self.framing.code(), &mut self.frame);
+        self.framing.randomize(frame);
+        code.confine_symbols(frame);
+        let last = code.layout().frame_symbols() - 1;
+        let ends = |frame: &[u8]| [0, last].map(|position| code.layout().read(frame, position));
+        let before = ends(frame);
+        Ok(match self.decoder.decode(frame)?.all_good() {
+            false => Probe::Fails,
+            true if ends(frame) != before => Probe::ChangesAnEnd,
+            true => Probe::Decodes,
+        })
+    }
+}

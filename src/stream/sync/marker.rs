@@ -1,0 +1,63 @@
+//! Comparing a marker with the input, at all eight bit offsets at once.
+
+use bitvec::prelude::*;
+
+pub struct Marker {
+    /// The marker's length.
+    pub bits: u32,
+    /// For each byte of the input that the marker can touch, and each value of that byte: in byte s
+    /// of the entry, how many of its bits differ from the marker shifted right by s bits.
+    distances: Vec<[u64; 256]>,
+}
+
+impl Marker {
+    pub fn new(bytes: &[u8]) -> Self {
+        let marker = bytes.view_bits::<Msb0>();
+        let differences = |index: usize, value: u8, shift: usize| {
+            let expected = |bit: usize| marker.get((8 * index + bit).checked_sub(shift)?);
+            let bits = value.view_bits::<Msb0>().iter().enumerate();
+            bits.filter(|(bit, got)| expected(*bit).is_some_and(|wanted| *wanted != **got)).count()
+                as u8
+        };
+        let table = |index| {
+            std::array::from_fn(|value| {
+                u64::from_le_bytes(std::array::from_fn(|shift| {
+                    differences(index, value as u8, shift)
+                }))
+            })
+        };
+        Self { bits: marker.len() as u32, distances: (0..=bytes.len()).map(table).collect() }
+    }
+
+    /// The most wrong bits in a marker that is taken at its word.
+    pub fn tolerance(&self) -> u32 {
+        self.bits / 8
+    }
+
+    /// The number of wrong bits, and the nearer polarity, for a marker `shift` bits into `bytes`.
+    #[inline]
+    pub fn read(&self, bytes: &[u8], shift: u64) -> (u32, bool) {
+        let distance = u32::from(self.distances_at(bytes)[shift as usize]);
+        (distance.min(self.bits - distance), 2 * distance > self.bits)
+    }
+
+    /// The first byte in which a marker within the tolerance may begin, among the first `count`.
+    pub fn find_byte(&self, bytes: &[u8], count: usize) -> Option<usize> {
+        let (near, far) = (self.tolerance() as u8, (self.bits - self.tolerance()) as u8);
+        (0..count).find(|&first| {
+            let distances = self.distances_at(&bytes[first..]);
+            distances.iter().fold(false, |found, &d| found | (d <= near) | (d >= far))
+        })
+    }
+
+    /// Roughly, in bits, how unlikely it is that noise comes this close to the marker.
+    pub fn evidence(&self, wrong_bits: u32) -> u32 {
+        self.bits.saturating_sub(wrong_bits * self.bits.ilog2())
+    }
+
+    #[inline]
+    fn distances_at(&self, bytes: &[u8]) -> [u8; 8] {
+        let parts = self.distances.iter().zip(bytes);
+        parts.map(|(table, &byte)| table[usize::from(byte)]).sum::<u64>().to_le_bytes()
+    }
+}

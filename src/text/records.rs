@@ -1,0 +1,146 @@
+//! From characters to records of tokens. A record is a line, or a list in brackets within a line.
+
+use std::collections::VecDeque;
+
+use tracing::warn;
+
+use super::{TextError, parse_number};
+
+/// A word, and where it stands.
+#[derive(Clone, Copy, Debug)]
+pub struct Token<'a> {
+    pub text: &'a str,
+    pub line: usize,
+    pub column: usize,
+}
+
+/// The tokens of a line. There are none only if it is an empty pair of brackets.
+pub type Record<'a> = Vec<Token<'a>>;
+
+impl Token<'_> {
+    pub fn error(&self, problem: impl Into<String>) -> TextError {
+        TextError::At { line: self.line, column: self.column, problem: problem.into() }
+    }
+
+    pub fn number(&self) -> Result<u64, TextError> {
+        parse_number(self.text).ok_or_else(|| {
+            let shown: String = self.text.chars().take(40).collect();
+            self.error(format!(
+                "'{shown}' is not a whole number from 0 to 2^64 − 1, in decimal or 0x hex"
+            ))
+        })
+    }
+
+    /// Whether this could be meant as data, even if it is not valid: a number, bare hex, wild cards.
+    fn resembles_data(&self) -> bool {
+        let unsigned = self.text.trim_start_matches(['+', '-', '−']);
+        unsigned.starts_with(|c: char| c.is_numeric())
+            || (self.text.len() <= 2 && self.text.chars().all(|c| c.is_ascii_hexdigit()))
+            || self.text.chars().all(|c| matches!(c, 'x' | 'X' | '?' | '0' | '1'))
+    }
+}
+
+/// The records of a text. Titles above the first record are skipped with a warning.
+pub fn records(text: &str) -> impl Iterator<Item = Result<Record<'_>, TextError>> {
+    let mut lines = (1..).zip(text.lines());
+    let mut splitter = Splitter { depth: 0, in_data: false, ready: VecDeque::new() };
+    std::iter::from_fn(move || {
+        while splitter.ready.is_empty() {
+            let (number, line) = lines.next()?;
+            if let Err(error) = splitter.split(number, line) {
+                return Some(Err(error));
+            }
+        }
+        splitter.ready.pop_front().map(Ok)
+    })
+}
+
+struct Splitter<'a> {
+    /// How many brackets are open.
+    depth: usize,
+    in_data: bool,
+    ready: VecDeque<Record<'a>>,
+}
+
+impl<'a> Splitter<'a> {
+    fn split(&mut self, number: usize, line: &'a str) -> Result<(), TextError> {
+        let line = line.split('#').next().unwrap_or_default();
+        if !self.in_data && is_title(pieces(number, line)) {
+            warn!("skipped line {number}, which looks like a title: {:.60}", line.trim());
+            return Ok(());
+        }
+        let mut record = Record::new();
+        // Whether a bracket opened on this line and is still open, and whether a value is due.
+        let (mut in_list, mut after_separator, mut gap) = (false, true, None);
+        for piece in pieces(number, line) {
+            match piece.text {
+                "[" | "(" | "{" => {
+                    if let Some(stray) = record.first() {
+                        return Err(stray.error("this stands outside the brackets on its line"));
+                    }
+                    (self.depth, in_list, after_separator, gap) =
+                        (self.depth + 1, true, true, None);
+                }
+                "]" | ")" | "}" => {
+                    self.depth = self
+                        .depth
+                        .checked_sub(1)
+                        .ok_or_else(|| piece.error("this bracket closes nothing"))?;
+                    if std::mem::take(&mut in_list) {
+                        self.ready.push_back(std::mem::take(&mut record));
+                    }
+                }
+                "," | ";" | "|" => {
+                    gap = gap.or((after_separator && !record.is_empty()).then_some(piece));
+                    after_separator = true;
+                }
+                _ if self.depth > 0 && !in_list => return Err(piece.error(ONE_LINE)),
+                _ => {
+                    if let Some(gap) = gap {
+                        return Err(gap.error("a value is missing before this separator"));
+                    }
+                    record.push(piece);
+                    after_separator = false;
+                }
+            }
+        }
+        match record.last() {
+            Some(last) if self.depth > 0 => return Err(last.error(ONE_LINE)),
+            Some(_) => self.ready.push_back(record),
+            None => (),
+        }
+        self.in_data |= !self.ready.is_empty();
+        Ok(())
+    }
+}
+
+const ONE_LINE: &str = "a list in brackets must stand on one line";
+
+/// A title starts with a word, and at least half of it is words.
+fn is_title<'a>(pieces: impl Iterator<Item = Token<'a>>) -> bool {
+    let mut is_word = pieces
+        .filter(|piece| !piece.text.starts_with(is_punctuation))
+        .map(|piece| !piece.resembles_data());
+    is_word.next() == Some(true) && is_word.map(|word| if word { 1 } else { -1 }).sum::<i64>() >= -1
+}
+
+fn is_punctuation(c: char) -> bool {
+    "[](){},;|".contains(c)
+}
+
+/// Spaces, quotes, and the invisible characters that come along with pasted text.
+fn is_blank(c: char) -> bool {
+    c.is_whitespace() || "\"'‘’“”\u{feff}\u{200b}\u{200e}\u{200f}".contains(c)
+}
+
+/// The words and the punctuation marks of a line.
+fn pieces(line: usize, text: &str) -> impl Iterator<Item = Token<'_>> {
+    let mut chars = (1..).zip(text.char_indices()).peekable();
+    std::iter::from_fn(move || {
+        let (column, (start, first)) = chars.find(|&(_, (_, c))| !is_blank(c))?;
+        let continues = |c| !is_punctuation(first) && !is_punctuation(c) && !is_blank(c);
+        while chars.next_if(|&(_, (_, c))| continues(c)).is_some() {}
+        let end = chars.peek().map_or(text.len(), |&(_, (end, _))| end);
+        Some(Token { text: &text[start..end], line, column })
+    })
+}
