@@ -104,6 +104,24 @@ pub enum Error {
         symbols: usize,
     },
 
+    /// The input is beyond an algorithm's limit.
+    #[error(
+        "the input is too large for this algorithm: {measure} is {size}, and the limit {limit}"
+    )]
+    #[non_exhaustive]
+    TooLarge {
+        /// What is limited.
+        measure: &'static str,
+        /// Its value for this input.
+        size: u64,
+        /// Its greatest allowed value.
+        limit: u64,
+    },
+
+    /// An algorithm for sequences was given a matrix.
+    #[error("the algorithm {0} takes sequences only; for a matrix choose sfia or fia")]
+    NeedsSequences(&'static str),
+
     /// The one-call [`decode`](crate::decode()) lost frames. A [`Decoder`](crate::Decoder) would
     /// report them and return the others.
     #[error("{lost} of {frames} frames could not be corrected; the first is frame {first}")]

@@ -3,8 +3,10 @@
 
 mod encoding;
 mod records;
+mod sequences;
 
-pub use records::{Record, Token, records};
+pub(crate) use records::{Record, Token, records};
+pub use sequences::{Sequence, sequences};
 
 /// The largest text file that is read.
 pub const MAX_BYTES: u64 = 64 << 20;

@@ -17,7 +17,13 @@ pub struct Token<'a> {
 /// The tokens of a line. There are none only if it is an empty pair of brackets.
 pub type Record<'a> = Vec<Token<'a>>;
 
-impl Token<'_> {
+impl<'a> Token<'a> {
+    /// Each character as a token of its own.
+    pub fn characters(self) -> impl Iterator<Item = Token<'a>> {
+        let characters = self.text.split_inclusive(|_| true);
+        (self.column..).zip(characters).map(move |(column, text)| Token { text, column, ..self })
+    }
+
     pub fn error(&self, problem: impl Into<String>) -> TextError {
         TextError::At { line: self.line, column: self.column, problem: problem.into() }
     }

@@ -7,4 +7,5 @@ mod captures;
 mod coding;
 mod harness;
 mod refusals;
+mod synth;
 mod vectors;

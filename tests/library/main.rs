@@ -8,4 +8,5 @@ mod parameters;
 mod peers;
 mod radii;
 mod round_trips;
+mod synthesis;
 mod traps;

@@ -6,6 +6,7 @@ mod decode;
 mod encode;
 mod info;
 mod shared;
+mod synth;
 mod verify;
 
 use anyhow::Result;
@@ -21,6 +22,7 @@ pub enum Command {
     Verify(verify::Verify),
     Corrupt(corrupt::Corrupt),
     Info(info::Info),
+    Synth(synth::Synth),
     Completions(completions::Completions),
 }
 
@@ -34,6 +36,7 @@ impl Command {
             Self::Verify(command) => command.run(settings),
             Self::Corrupt(command) => command.run(settings),
             Self::Info(command) => command.run(settings),
+            Self::Synth(command) => command.run(),
             Self::Completions(command) => command.run(grammar()),
         }
     }

@@ -30,8 +30,13 @@ impl Verdict {
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Format {
-    #[value(alias = "text")]
     Table,
+    Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum TextFormat {
+    Text,
     Json,
 }
 

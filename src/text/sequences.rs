@@ -1,0 +1,103 @@
+//! Sequences of symbols, one a record, that may end in wild cards.
+
+use super::{Record, TextError, Token, records};
+use crate::field::Field;
+
+/// Bits may be written together in groups of at least this many, as in `0011 0101`.
+const LEAST_GROUP: usize = 4;
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Sequence<E> {
+    pub symbols: Vec<E>,
+    pub wild_cards: usize,
+}
+
+impl<E> AsRef<[E]> for Sequence<E> {
+    fn as_ref(&self) -> &[E] {
+        &self.symbols
+    }
+}
+
+impl<E> Sequence<E> {
+    pub fn width(&self) -> usize {
+        self.symbols.len() + self.wild_cards
+    }
+}
+
+/// Reads at least one sequence. The rows of a matrix must be equally wide.
+pub fn sequences<F: Field>(
+    field: &F,
+    text: &str,
+    is_matrix: bool,
+) -> Result<Vec<Sequence<F::Element>>, TextError> {
+    let mut sequences: Vec<Sequence<F::Element>> = Vec::new();
+    for record in records(text) {
+        let record = record?;
+        let sequence = read(field, &record)?;
+        let expected = sequences
+            .first()
+            .map(Sequence::width)
+            .filter(|&width| is_matrix && width != sequence.width());
+        if let (Some(expected), Some(token)) = (expected, record.last()) {
+            let width = sequence.width();
+            return Err(token.error(format!(
+                "this row has {width} entries and the first has {expected}; write X for a wild card"
+            )));
+        }
+        sequences.push(sequence);
+    }
+    if sequences.is_empty() { Err(TextError::Empty) } else { Ok(sequences) }
+}
+
+fn read<F: Field>(field: &F, record: &Record<'_>) -> Result<Sequence<F::Element>, TextError> {
+    let mut sequence = Sequence { symbols: Vec::new(), wild_cards: 0 };
+    let unbroken = field.order() == 2 && is_unbroken(record);
+    for token in record {
+        if token.text.chars().all(is_wild_card) || unbroken {
+            token.characters().try_for_each(|character| push(field, character, &mut sequence))?;
+        } else {
+            push(field, *token, &mut sequence)?;
+        }
+    }
+    Ok(sequence)
+}
+
+fn push<F: Field>(
+    field: &F,
+    token: Token<'_>,
+    sequence: &mut Sequence<F::Element>,
+) -> Result<(), TextError> {
+    if token.text.chars().all(is_wild_card) {
+        sequence.wild_cards += 1;
+        return Ok(());
+    }
+    let value = token.number()?;
+    let symbol = field.element(value).ok_or_else(|| {
+        let most = field.order() - 1;
+        token.error(format!(
+            "the symbol {value} is outside the field, whose symbols are 0 to {most}; see --field"
+        ))
+    })?;
+    if sequence.wild_cards > 0 {
+        return Err(
+            token.error("a symbol follows a wild card, but wild cards may stand only at the end")
+        );
+    }
+    sequence.symbols.push(symbol);
+    Ok(())
+}
+
+fn is_wild_card(character: char) -> bool {
+    matches!(character, 'X' | 'x' | '?')
+}
+
+/// Whether the record is bits written together. In `1 0 10`, the 10 is a wrong symbol instead.
+fn is_unbroken(record: &Record<'_>) -> bool {
+    let is_bits = |text: &str| {
+        let is_hex = text.starts_with("0x") && text.ends_with(|c: char| c.is_ascii_digit());
+        !is_hex && text.chars().all(|c| c.is_ascii_digit() || is_wild_card(c))
+    };
+    let groups =
+        record.iter().map(|token| token.text).filter(|text| !text.chars().all(is_wild_card));
+    groups.clone().all(is_bits) && groups.rev().skip(1).all(|text| text.len() >= LEAST_GROUP)
+}
