@@ -1,6 +1,8 @@
 //! Interleaved Reed-Solomon codes: their parameters, layout, encoder and radii.
 
 mod basis;
+#[cfg(feature = "cli")]
+mod batch;
 mod builder;
 mod columns;
 mod encoder;
@@ -152,15 +154,6 @@ impl Code {
     pub(crate) fn confine_symbols(&self, bytes: &mut [u8]) {
         let (size, max) = (self.symbol_bytes(), (self.field().period() as u16).to_le_bytes());
         bytes.chunks_exact_mut(size).for_each(|symbol| symbol[size - 1] &= max[size - 1]);
-    }
-
-    /// A generous estimate of the memory for decoding this many frames at a time: a few copies of
-    /// them, the ladder's records of one, and tables.
-    #[cfg(feature = "cli")]
-    pub(crate) fn worker_bytes(&self, frames: usize) -> usize {
-        let parity_symbols = (self.frame_bytes() - self.data_bytes()) / self.symbol_bytes();
-        let ladder = 24 * parity_symbols + 384 * self.depth();
-        frames * (4 * self.frame_bytes() + 256) + ladder + (1 << 20)
     }
 
     pub(crate) fn columns(&self) -> &Columns {

@@ -2,8 +2,20 @@
 
 mod channel;
 mod error;
+mod ledger;
+mod merge;
+mod results;
+mod runner;
 mod scatter;
+mod settings;
+mod statistics;
+mod theory;
+mod trial;
 mod viterbi;
 
 pub use channel::{Channel, ChannelKind};
 pub use error::SimulationError;
+pub use merge::merge;
+pub use results::{Counts, Measurement, Results};
+pub use runner::Simulation;
+pub use settings::{CodeSettings, Part, Settings};

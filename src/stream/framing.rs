@@ -52,20 +52,9 @@ impl Framing {
         }
     }
 
-    /// How many frames make a batch: enough to fill the lanes, and few enough to stay in the cache.
+    /// How many frames make a batch. With its output, it then fits in one core's cache.
     pub(super) fn batch_frames(&self) -> usize {
-        const TARGET_BYTES: usize = 384 << 10;
-        const MOST_BYTES: usize = 1 << 20;
-        const MOST_FRAMES: usize = 4096;
-        const LANES: usize = 64;
-        let size = self.code.frame_bytes();
-        let frames = (TARGET_BYTES / size).clamp(1, MOST_FRAMES);
-        let in_full_lanes = (frames / LANES).max(1) * LANES;
-        if self.code.depth() < LANES && in_full_lanes * size <= MOST_BYTES {
-            in_full_lanes
-        } else {
-            frames
-        }
+        self.code.frames_in_batch(384 << 10)
     }
 
     /// A generous estimate of what one thread needs.

@@ -1,6 +1,6 @@
 //! What goes to standard error: logs, summaries, errors and progress.
 
-use std::fmt::{self, Display};
+use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -57,13 +57,4 @@ pub fn byte_progress(settings: &Settings, length: Option<u64>) -> ProgressBar {
         None => "{spinner} {bytes} at {bytes_per_sec}",
     };
     progress_bar(settings, length, template)
-}
-
-/// A count with its noun: "1 frame", "2 frames".
-pub struct Counted(pub u64, pub &'static str);
-
-impl Display for Counted {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{} {}{}", self.0, self.1, if self.0 == 1 { "" } else { "s" })
-    }
 }

@@ -3,10 +3,12 @@
 mod code_flags;
 mod commands;
 mod console;
+mod curves;
 mod files;
 mod interrupt;
 mod settings;
 mod values;
+mod wording;
 
 use std::io::{self, ErrorKind};
 use std::process::ExitCode;

@@ -45,3 +45,39 @@ where
     PossibleValuesParser::new(T::VARIANTS.iter().map(|&variant| variant.into()))
         .try_map(|name| name.parse::<T>())
 }
+
+/// Numbers and inclusive ranges FROM:TO:STEP, separated by commas. The step defaults to 1.
+pub fn sweep(text: &str) -> Result<Box<[f64]>, String> {
+    const MOST_POINTS: f64 = 10_000.0;
+    let mut values = Vec::new();
+    for item in text.split(',') {
+        let (from, to, step) = match item.split(':').map(real).collect::<Result<Vec<_>, _>>()?[..] {
+            [value] => (value, value, 1.0),
+            [from, to] => (from, to, 1.0),
+            [from, to, step] => (from, to, step),
+            _ => return Err(format!("'{item}' is not a range FROM:TO:STEP")),
+        };
+        // The slack lets 0.1:0.3:0.1 reach its end.
+        let steps = ((to - from) / step + 1e-9).floor();
+        if step == 0.0 || steps < 0.0 {
+            return Err(format!(
+                "the range {item} is empty; its step must lead from {from} to {to}"
+            ));
+        }
+        if values.len() as f64 + steps >= MOST_POINTS {
+            return Err(format!("there are more than {MOST_POINTS} values"));
+        }
+        values.extend(
+            (0..=steps as u32)
+                .map(|index| tidy(from + f64::from(index) * step, from.abs().max(to.abs()))),
+        );
+    }
+    Ok(values.into())
+}
+
+/// Drops the rounding errors of a sum of numbers of this size. A point's damage depends on its
+/// value, so 0.1 + 0.2 must be the 0.3 that a user would type.
+fn tidy(value: f64, size: f64) -> f64 {
+    let decimals = (13.0 - size.log10()).clamp(0.0, 330.0) as usize;
+    format!("{value:.decimals$}").parse().unwrap_or(value) + 0.0
+}

@@ -9,9 +9,10 @@ use irs_codec::stream;
 
 use super::shared::{ChannelFlags, Destination, Verdict};
 use crate::code_flags::CodeFlags;
-use crate::console::{self, Counted};
+use crate::console;
 use crate::settings::Settings;
 use crate::values::real;
+use crate::wording::Counted;
 
 /// Damage a codeword file as a channel would; markers pass unharmed
 #[derive(Args)]

@@ -8,8 +8,9 @@ use irs_codec::stream;
 
 use super::shared::{Destination, Verdict};
 use crate::code_flags::CodeFlags;
-use crate::console::{self, Counted};
+use crate::console;
 use crate::settings::Settings;
+use crate::wording::Counted;
 
 /// Add parity to data
 #[derive(Args)]

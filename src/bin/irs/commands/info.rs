@@ -5,10 +5,11 @@ use clap::Args;
 use irs_codec::Code;
 use serde::Serialize;
 
-use super::shared::{Destination, Format, Verdict, joined, pretty_json};
+use super::shared::{Destination, Format, Verdict};
 use crate::code_flags::CodeFlags;
 use crate::files::Files;
 use crate::settings::Settings;
+use crate::wording::joined;
 
 /// Show a code's rates, radii and failure bound, and the back end in use
 #[derive(Args)]
@@ -51,7 +52,7 @@ impl Info {
         let facts = Facts::new(framing.code(), settings)?;
         let text = match self.format {
             Format::Table => facts.table(),
-            Format::Json => pretty_json(&facts)?,
+            Format::Json => serde_json::to_string_pretty(&facts)? + "\n",
         };
         Files::default().create(self.destination.output.as_deref())?.finish_with(&text)?;
         Ok(Verdict::Good)

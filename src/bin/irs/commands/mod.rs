@@ -5,7 +5,9 @@ mod corrupt;
 mod decode;
 mod encode;
 mod info;
+mod merge;
 mod shared;
+mod simulate;
 mod synth;
 mod verify;
 
@@ -23,6 +25,8 @@ pub enum Command {
     Corrupt(corrupt::Corrupt),
     Info(info::Info),
     Synth(synth::Synth),
+    Simulate(simulate::Simulate),
+    Merge(merge::Merge),
     Completions(completions::Completions),
 }
 
@@ -37,6 +41,8 @@ impl Command {
             Self::Corrupt(command) => command.run(settings),
             Self::Info(command) => command.run(settings),
             Self::Synth(command) => command.run(),
+            Self::Simulate(command) => command.run(settings),
+            Self::Merge(command) => command.run(),
             Self::Completions(command) => command.run(grammar()),
         }
     }

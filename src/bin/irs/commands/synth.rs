@@ -11,9 +11,10 @@ use irs_codec::text::{self, Sequence};
 use serde_json::json;
 use tracing::warn;
 
-use super::shared::{Destination, TextFormat, Verdict, joined, json_line};
+use super::shared::{Destination, TextFormat, Verdict};
 use crate::files::Files;
 use crate::values::{choice, number};
+use crate::wording::{joined, json_line};
 
 /// Find the shortest shift register that generates some sequences
 #[derive(Args)]
@@ -91,11 +92,11 @@ impl Synth {
             }
             TextFormat::Json => {
                 let register = self.synthesize(field, &sequences, &mut io::stderr())?;
-                json_line(&json!({
+                json_line(json!({
                     "length": register.length(),
                     "polynomial": numbers(register.polynomial()).collect::<Vec<_>>(),
                     "unique": register.is_unique(),
-                }))?
+                }))
             }
         };
         output.finish_with(&result)?;

@@ -10,10 +10,11 @@ use irs_codec::{Options, Strategy};
 use tracing::warn;
 
 use crate::code_flags::CodeFlags;
-use crate::console::{self, Counted};
+use crate::console;
 use crate::files::{Files, Output};
 use crate::settings::Settings;
 use crate::values::{choice, number, number_in};
+use crate::wording::Counted;
 
 /// How far a decoder may go.
 #[derive(Args)]

@@ -67,16 +67,3 @@ impl Destination {
         Ok(result)
     }
 }
-
-pub fn pretty_json(value: &impl serde::Serialize) -> Result<String> {
-    Ok(serde_json::to_string_pretty(value)? + "\n")
-}
-
-pub fn json_line(value: &impl serde::Serialize) -> Result<String> {
-    Ok(serde_json::to_string(value)? + "\n")
-}
-
-/// The items with `separator` between them.
-pub fn joined<T: ToString>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
-}

@@ -1,0 +1,47 @@
+//! `irs merge`
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::Args;
+use irs_codec::simulate::{self, Results};
+use tracing::warn;
+
+use super::shared::Verdict;
+use crate::curves::CurveFlags;
+use crate::files::Files;
+
+/// Add up the parts of a simulation, or show a stored one in another format
+#[derive(Args)]
+#[command(after_help = "Example:
+  for i in 0 1; do irs simulate --k 223 --channel symbols --at 0.04 --frames 9000 --part $i/2 --format json -o part$i.json; done
+  irs merge part0.json part1.json --plot curve.svg")]
+pub struct Merge {
+    /// What `irs simulate --format json` wrote
+    #[arg(value_name = "RESULT.json", required = true)]
+    results: Vec<PathBuf>,
+    #[command(flatten)]
+    curves: CurveFlags,
+}
+
+impl Merge {
+    pub fn run(self) -> Result<Verdict> {
+        let mut files = Files::default();
+        let mut parts = Vec::new();
+        for path in &self.results {
+            let (text, name) = files.read_text(path)?;
+            let results = Results::from_json(&text).with_context(|| name.clone())?;
+            if results.interrupted {
+                warn!(
+                    "{name} was interrupted, so the results have fewer frames than were asked for"
+                );
+            }
+            parts.push((name, results));
+        }
+        let whole = simulate::merge(&parts)?;
+        let mut writer = self.curves.begin(&mut files, &whole)?;
+        writer.add(&whole.results)?;
+        writer.finish(&whole)?;
+        Ok(Verdict::Good)
+    }
+}

@@ -1,0 +1,28 @@
+//! How many frames to take at a time, and the memory that takes.
+
+use super::Code;
+use crate::kernel::MAX_WIDTH;
+
+/// A batch may grow to this size in order to fill the lanes.
+const MOST_BYTES: usize = 1 << 20;
+
+/// Each frame has a report too, which for tiny frames is the larger part.
+const MOST_FRAMES: usize = 4096;
+
+impl Code {
+    /// About `bytes` of frames, and for shallow frames a number that fills the widest lanes.
+    pub(crate) fn frames_in_batch(&self, bytes: usize) -> usize {
+        let frames = (bytes / self.frame_bytes()).clamp(1, MOST_FRAMES);
+        let in_full_lanes = (frames / MAX_WIDTH).max(1) * MAX_WIDTH;
+        let fits = in_full_lanes * self.frame_bytes() <= MOST_BYTES;
+        if self.depth() < MAX_WIDTH && fits { in_full_lanes } else { frames }
+    }
+
+    /// A generous estimate of the memory for decoding this many frames at a time: a few copies of
+    /// them, the ladder's records of one, and tables.
+    pub(crate) fn worker_bytes(&self, frames: usize) -> usize {
+        let parity_symbols = (self.frame_bytes() - self.data_bytes()) / self.symbol_bytes();
+        let ladder = 24 * parity_symbols + 384 * self.depth();
+        frames * (4 * self.frame_bytes() + 256) + ladder + (1 << 20)
+    }
+}

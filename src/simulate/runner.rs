@@ -1,0 +1,145 @@
+//! The Monte-Carlo runner.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use super::ledger::Ledger;
+use super::trial::Trial;
+use super::{Channel, Counts, Measurement, Part, Settings, SimulationError, theory};
+use crate::code::Code;
+use crate::decode::Options;
+use crate::kernel::Backend;
+use crate::ordered;
+
+/// About the size of a block of frames. Its few copies then fit in one core's cache. The parts of a
+/// run take turns at the blocks, so this size is a part of the results' format.
+const BLOCK_BYTES: usize = 128 << 10;
+
+/// Settings that have been checked.
+pub struct Simulation {
+    code: Code,
+    settings: Settings,
+    part: Part,
+    decoders: Vec<Options>,
+    threads: usize,
+}
+
+impl Simulation {
+    pub fn new(
+        code: &Code,
+        settings: Settings,
+        part: Part,
+        backend: Backend,
+        threads: usize,
+    ) -> Result<Self, SimulationError> {
+        SimulationError::check("erasure rate", settings.erasure_rate, 0.0..=1.0)?;
+        settings
+            .seconds
+            .map(|seconds| SimulationError::check("number of seconds", seconds, 0.001..=1e9))
+            .transpose()?;
+        let options = Options::default()
+            .backend(backend)
+            .risk_bits(settings.risk)
+            .max_errors(settings.max_errors.unwrap_or(usize::MAX));
+        let decoder = |name: &String| {
+            name.parse()
+                .map(|strategy| options.strategy(strategy))
+                .map_err(|_| SimulationError::UnknownDecoder(name.clone()))
+        };
+        let decoders = settings.decoders.iter().map(decoder).collect::<Result<_, _>>()?;
+        let simulation = Self { code: code.clone(), settings, part, decoders, threads };
+        simulation.settings.at.iter().try_for_each(|&at| simulation.channel(at).map(drop))?;
+        Ok(simulation)
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// Measures every decoder at one value of the channel, or until `stop` is set. `progress` is
+    /// told the share of the point that is done, and the counts so far.
+    pub fn run_point(
+        &self,
+        at: f64,
+        stop: &AtomicBool,
+        mut progress: impl FnMut(f64, &[Counts]) + Send,
+    ) -> Result<Vec<Measurement>, SimulationError> {
+        let Self { code, settings, .. } = self;
+        let channel = self.channel(at)?;
+        let new_trial =
+            |_| Trial::new(code, &self.decoders, &channel, settings.erasure_rate, settings.seed);
+        let threads = self.blocks().take(self.threads).count();
+        let trials = (0..threads).map(new_trial).collect::<Result<_, _>>()?;
+
+        let (start, mut blocks, mut ledger) =
+            (Instant::now(), self.blocks(), Ledger::new(settings));
+        let mut ended_early = false;
+        ordered::run(
+            trials,
+            |trial| Ok(blocks.next().map(|frames| trial.frames = frames).is_some()),
+            Trial::run,
+            |trial| {
+                let has_enough = ledger.add(trial).is_break();
+                let time_share =
+                    settings.seconds.map_or(0.0, |limit| start.elapsed().as_secs_f64() / limit);
+                progress(self.share_done(&ledger).max(time_share).min(1.0), &ledger.counts);
+                ended_early = has_enough || time_share >= 1.0 || stop.load(Ordering::Relaxed);
+                Ok(if ended_early { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+            },
+        )?;
+        if !ended_early {
+            let _ = ledger.advance_to(self.frame_limit());
+        }
+        Ok((0..self.decoders.len()).map(|decoder| self.measurement(at, decoder, &ledger)).collect())
+    }
+
+    fn channel(&self, at: f64) -> Result<Channel, SimulationError> {
+        Channel::new(&self.code, self.settings.channel, at, self.settings.burst_length)
+    }
+
+    fn frame_limit(&self) -> u64 {
+        self.settings.frames.unwrap_or(Counts::MOST_FRAMES)
+    }
+
+    /// The frames of each of this part's blocks.
+    fn blocks(&self) -> impl Iterator<Item = std::ops::Range<u64>> + Send + use<> {
+        let size = self.code.frames_in_batch(BLOCK_BYTES) as u64;
+        let (Part { index, count }, limit) = (self.part, self.frame_limit());
+        let starts = (0..).map(move |turn| (turn * count + index) * size);
+        starts
+            .take_while(move |&start| start < limit)
+            .map(move |start| start..limit.min(start + size))
+    }
+
+    fn share_done(&self, ledger: &Ledger<'_>) -> f64 {
+        let fewest_lost = ledger.counts.iter().map(Counts::lost).min().unwrap_or(0);
+        let by_failures =
+            self.settings.failures.map_or(0.0, |limit| fewest_lost as f64 / limit as f64);
+        by_failures.max(ledger.position as f64 / self.frame_limit() as f64)
+    }
+
+    fn measurement(&self, at: f64, decoder: usize, ledger: &Ledger<'_>) -> Measurement {
+        let megabytes = ledger.timed_frames as f64 * self.settings.code.data_bits as f64 / 8e6;
+        Measurement {
+            theory: theory::frame_error_rate(
+                &self.code,
+                &self.settings,
+                self.decoders[decoder].strategy,
+                at,
+            ),
+            throughput: megabytes / ledger.times[decoder].as_secs_f64().max(1e-9),
+            checkpoints: if self.part == Part::WHOLE {
+                Vec::new()
+            } else {
+                ledger.checkpoints[decoder].clone()
+            },
+            ..Measurement::new(
+                &self.settings,
+                at,
+                &self.settings.decoders[decoder],
+                ledger.counts[decoder],
+            )
+        }
+    }
+}
