@@ -4,6 +4,7 @@
 mod support;
 
 mod backends;
+mod ladder;
 mod parameters;
 mod peers;
 mod radii;

@@ -133,7 +133,7 @@ impl Transmission {
     pub fn with_strays(mut self, probability: f64) -> Self {
         let mut position = 0;
         loop {
-            position += ((1.0 - self.rng.random::<f64>()).ln() / (1.0 - probability).ln()) as usize;
+            position += ((1.0 - self.rng.random::<f64>()).ln() / (-probability).ln_1p()).min(1e18) as usize;
             if position >= self.erased.len() {
                 return self;
             }
