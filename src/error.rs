@@ -122,6 +122,30 @@ pub enum Error {
     #[error("the algorithm {0} takes sequences only; for a matrix choose sfia or fia")]
     NeedsSequences(&'static str),
 
+    /// The number of shards is not that of the code.
+    #[error("there are {given} shards, but {data} of data and {parity} of parity make {}", data + parity)]
+    #[non_exhaustive]
+    ShardCount {
+        /// The number given.
+        given: usize,
+        /// The code's number of data shards.
+        data: usize,
+        /// The code's number of parity shards.
+        parity: usize,
+    },
+
+    /// A shard's buffer cannot be given the length of the set.
+    #[error(
+        "shard {shard} cannot be repaired in place, because its buffer cannot be made {length} bytes long"
+    )]
+    #[non_exhaustive]
+    ShardBuffer {
+        /// The shard's index.
+        shard: usize,
+        /// The length that it needs.
+        length: usize,
+    },
+
     /// The one-call [`decode`](crate::decode()) lost frames. A [`Decoder`](crate::Decoder) would
     /// report them and return the others.
     #[error("{lost} of {frames} frames could not be corrected; the first is frame {first}")]

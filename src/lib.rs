@@ -13,10 +13,14 @@ pub mod field;
 mod jagged;
 mod kernel;
 mod one_call;
+pub mod shards;
 pub mod synthesis;
 
 // The machinery of the `irs` binary. It is public only for that binary's sake, and is no part of the
 // library's promised interface.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod detect;
 #[cfg(feature = "cli")]
 mod ordered;
 #[cfg(feature = "cli")]

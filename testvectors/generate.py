@@ -7,6 +7,7 @@ each frame's classic verdict is that of libfec's own decoder.
 
 import ctypes
 import json
+import math
 import random
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -165,7 +166,27 @@ def lost(columns: int, depth: int) -> Damage:
     return Damage("failed", columns, failed_rows=list(range(depth)))
 
 
+def write_unknown_codes() -> None:
+    """Frames of codes with random parameters, for `irs detect` to find."""
+    rng = random.Random("detect")
+    polynomials = [0x11D, 0x12B, 0x14D, 0x15F, 0x165, 0x187, 0x1A9, 0x1C3, 0x1E7, 0x1F5]
+    steps = [step for step in range(1, 255) if math.gcd(step, 255) == 1]
+    lines = []
+    for index, depth in enumerate([1, 1, 2, 3, 5, 7, 11, 16]):
+        k, poly = rng.choice([251, 245, rng.randrange(20, 240)]), rng.choice(polynomials)
+        code = Code("", [k], depth, 255, poly, rng.randrange(255), rng.choice(steps))
+        stored: list[int] = []
+        for _ in range(max(2, 8 // depth)):
+            rows = encode_frame(code, list(rng.randbytes(k * depth)))
+            stored += [row[column] for column in range(255) for row in rows]
+        (FOLDER / f"unknown_{index}.sent").write_bytes(bytes(stored))
+        roots = f"--first-root {code.first_root} --root-step {code.root_step}"
+        lines.append(f"--k {k} --depth {depth} --poly {poly:#x} {roots}\n")
+    (FOLDER / "unknown.flags").write_text("".join(lines))
+
+
 def main() -> None:
+    write_unknown_codes()
     clean = Damage("clean")
     one_row_lost = Damage("failed", row_errors={0: 5, 2: 40}, failed_rows=[2])
     erasures = [

@@ -31,6 +31,12 @@ pub enum Basis {
     Dual,
 }
 
+impl Basis {
+    pub(crate) fn exists_for(self, polynomial: u32) -> bool {
+        self == Self::Conventional || polynomial == CCSDS_POLYNOMIAL
+    }
+}
+
 /// Converts between stored symbols and field elements. Both ways are linear over GF(2).
 pub(crate) enum SymbolMap {
     Conventional,

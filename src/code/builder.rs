@@ -1,6 +1,5 @@
 //! Naming a code, and checking its parameters.
 
-use super::basis::CCSDS_POLYNOMIAL;
 use super::preset::{Defaults, Depth};
 use super::{Basis, Code, Columns, Layout, Preset};
 use crate::error::{Error, Result, in_range};
@@ -72,7 +71,7 @@ impl CodeBuilder {
         let Defaults { polynomial, first_root, root_step, basis, shape, .. } = self.values;
         let field = BinaryField::primitive(polynomial)?;
         let period = field.period();
-        if basis == Basis::Dual && polynomial != CCSDS_POLYNOMIAL {
+        if !basis.exists_for(polynomial) {
             return Err(Error::DualBasis(polynomial));
         }
         in_range("the first root", first_root, 0..=period)?;

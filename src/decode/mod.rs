@@ -10,4 +10,6 @@ mod vector;
 
 pub use decoder::Decoder;
 pub use options::{Options, Strategy};
+#[cfg(feature = "cli")]
+pub(crate) use pipeline::Pipeline;
 pub use report::{Report, Reports, Rung, Status};

@@ -14,6 +14,7 @@ pub(super) const MAX_MARKER_BYTES: usize = 16;
 pub struct Framing {
     code: Code,
     marker: Vec<u8>,
+    randomizer: Randomizer,
     sequence: Vec<u8>,
 }
 
@@ -23,6 +24,7 @@ impl Framing {
         in_range("the size of the sync marker in bytes", marker.len(), 0..=MAX_MARKER_BYTES)?;
         Ok(Self {
             sequence: randomizer.sequence(code.frame_bytes()),
+            randomizer,
             marker: marker.to_vec(),
             code,
         })
@@ -34,6 +36,10 @@ impl Framing {
 
     pub fn marker(&self) -> &[u8] {
         &self.marker
+    }
+
+    pub fn randomizer(&self) -> Randomizer {
+        self.randomizer
     }
 
     /// The size of a frame with its marker.

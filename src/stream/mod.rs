@@ -20,3 +20,4 @@ pub use error::StreamError;
 pub use framing::{CCSDS_MARKER, Framing};
 pub use randomizer::Randomizer;
 pub use report::Summary;
+pub(crate) use sync::{Marker, copy_bits};

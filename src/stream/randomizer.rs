@@ -18,7 +18,7 @@ pub enum Randomizer {
 
 impl Randomizer {
     /// The first `length` bytes, or fewer if they repeat from there on.
-    pub(super) fn sequence(self, length: usize) -> Vec<u8> {
+    pub(crate) fn sequence(self, length: usize) -> Vec<u8> {
         // Bit i of the state is the output i steps from now, and the taps sum to the next one.
         let (degree, taps, mut state): (u32, u32, u32) = match self {
             Self::None => return Vec::new(),

@@ -7,6 +7,7 @@ use std::path::Path;
 use sha2::{Digest, Sha256};
 
 use crate::harness::{Scratch, pipe};
+use crate::support::bits::{inverted, slipped};
 
 struct Capture {
     file: &'static str,
@@ -63,6 +64,10 @@ impl Capture {
             .collect()
     }
 
+    fn hashes(&self, input: &[u8]) -> Vec<String> {
+        self.decode_to_hashes(input).into_iter().map(|(_, hash)| hash).collect()
+    }
+
     fn decode_to_hashes(&self, input: &[u8]) -> Vec<(usize, String)> {
         self.decode(input).into_iter().map(|(index, data)| (index, hash(&data))).collect()
     }
@@ -94,5 +99,58 @@ fn meteor_yields_more_than_libfec_each_with_its_counter() {
     assert!(frames.len() >= 88, "{} frames", frames.len());
     for (index, data) in frames {
         assert_eq!(u32::from_be_bytes([0, data[2], data[3], data[4]]), 0x1a_0b5e + index as u32);
+    }
+}
+
+#[test]
+#[ignore = "needs IRS_CAPTURES"]
+fn inverted_and_behind_stray_bits() {
+    for capture in CAPTURES {
+        let (bytes, original) = (capture.bytes(), capture.hashes(&capture.bytes()));
+        for stray in (0..=8).chain([1001, 8191, 100_003]) {
+            for input in [bytes.clone(), inverted(&bytes)] {
+                assert_eq!(
+                    capture.hashes(&slipped(&input, 0, 0, stray)),
+                    original,
+                    "{}, {stray}",
+                    capture.file
+                );
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs IRS_CAPTURES"]
+fn a_slip_costs_only_the_frame_that_it_hits() {
+    for capture in CAPTURES {
+        let (bytes, record) = (capture.bytes(), 8 * (4 + 255 * capture.depth));
+        let (original, frames) = (capture.decode_to_hashes(&bytes), 8 * bytes.len() / record);
+        for hit in (0..frames).step_by(frames.div_ceil(16)) {
+            for (dropped, added) in [(1, 0), (0, 1), (8, 0), (0, 8), (13, 0), (0, 5001)] {
+                let found =
+                    capture.hashes(&slipped(&bytes, hit * record + record / 2, dropped, added));
+                let others =
+                    original.iter().filter(|(index, _)| *index != hit).map(|(_, hash)| hash);
+                assert!(
+                    found.iter().eq(others),
+                    "{}: frame {hit}, -{dropped} +{added}",
+                    capture.file
+                );
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs IRS_CAPTURES"]
+fn detect_puts_the_right_flags_first() {
+    for capture in CAPTURES {
+        assert_eq!(
+            crate::detect::candidates(&capture.bytes()),
+            [capture.flags],
+            "{}",
+            capture.file
+        );
     }
 }

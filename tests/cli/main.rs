@@ -5,7 +5,13 @@ mod support;
 
 mod captures;
 mod coding;
+mod detect;
+#[cfg(target_os = "linux")]
+mod faults;
 mod harness;
 mod refusals;
+mod shards;
+mod simulate;
+mod sync;
 mod synth;
 mod vectors;

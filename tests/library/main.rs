@@ -9,5 +9,6 @@ mod parameters;
 mod peers;
 mod radii;
 mod round_trips;
+mod shards;
 mod synthesis;
 mod traps;

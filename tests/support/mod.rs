@@ -3,6 +3,9 @@
 // Each test binary uses a part of this.
 #![allow(dead_code)]
 
+pub mod bits;
+pub mod shards;
+
 use irs_codec::bitvec::prelude::*;
 use irs_codec::field::Field;
 use irs_codec::{Code, Decoder, Encoder, Options, Reports, Status, Strategy};
@@ -133,7 +136,8 @@ impl Transmission {
     pub fn with_strays(mut self, probability: f64) -> Self {
         let mut position = 0;
         loop {
-            position += ((1.0 - self.rng.random::<f64>()).ln() / (-probability).ln_1p()).min(1e18) as usize;
+            position +=
+                ((1.0 - self.rng.random::<f64>()).ln() / (-probability).ln_1p()).min(1e18) as usize;
             if position >= self.erased.len() {
                 return self;
             }

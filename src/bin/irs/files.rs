@@ -18,7 +18,7 @@ const STANDARD: &str = "-";
 pub struct Files {
     /// The regular files that are in use, with their names.
     in_use: Vec<(Handle, String)>,
-    /// The outputs that do not exist yet.
+    /// The names of the files that are yet to be made.
     planned: Vec<PathBuf>,
     reads_standard_input: bool,
     writes_standard_output: bool,
@@ -61,6 +61,30 @@ impl Files {
         Ok(Input { file, name, length })
     }
 
+    /// As [`Files::open`], for a file that must not be in use under any name.
+    pub fn open_once(&mut self, path: &Path) -> Result<Input> {
+        let input = self.open(path)?;
+        if let [earlier @ .., (latest, _)] = &self.in_use[..]
+            && let Some((_, other)) = earlier.iter().find(|(handle, _)| handle == latest)
+        {
+            bail!("{} is the same file as {other}; list each file once", path.display());
+        }
+        Ok(input)
+    }
+
+    /// Claims the name of a file that does not exist yet, and returns it in full.
+    pub fn reserve(&mut self, path: &Path) -> Result<PathBuf> {
+        // Where even the folder is missing, only creating the file has to fail.
+        let target = resolve_new(path).or_else(|_| std::path::absolute(path))?;
+        ensure!(
+            !self.planned.contains(&target),
+            "{} is named twice; give each file a name of its own",
+            path.display()
+        );
+        self.planned.push(target.clone());
+        Ok(target)
+    }
+
     /// Opens and reads a text file.
     pub fn read_text(&mut self, path: &Path) -> Result<(String, String)> {
         let Input { file, name, .. } = self.open(path)?;
@@ -99,17 +123,9 @@ impl Files {
                     Some(file.metadata()?.permissions()),
                 )
             }
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                (resolve_new(path).with_context(cannot_write)?, None)
-            }
+            Err(error) if error.kind() == io::ErrorKind::NotFound => (self.reserve(path)?, None),
             Err(error) => return Err(error).with_context(cannot_write),
         };
-        ensure!(
-            !self.planned.contains(&target),
-            "{name} is named for two outputs; give each its own"
-        );
-        self.planned.push(target.clone());
-
         let (file, temporary) = temporary_beside(&target).with_context(cannot_write)?;
         permissions.map(|permissions| file.set_permissions(permissions)).transpose()?;
         Ok(Output { file, name, pending: Some((temporary, target)) })

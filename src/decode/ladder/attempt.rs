@@ -146,7 +146,8 @@ impl Attempts {
             }
         }
         if shared {
-            self.review.run(frame, &mut self.pipeline, &judge.scale, &answer.located, rung);
+            self.review.spread(frame, &mut self.pipeline, &answer.located, rung);
+            self.review.overrule(frame, &mut self.pipeline, &judge.scale, &answer.located, rung);
         }
         true
     }

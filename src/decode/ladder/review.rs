@@ -1,8 +1,10 @@
-//! Undoing the classic decoder's mistakes.
+//! What the bad columns of a joint answer mean for the rows around it.
 //!
-//! With little parity, a row past its radius often lies within the radius of a wrong codeword: with
-//! 4 parity symbols and 3 bad columns of 14, one row in a thousand does. So once a joint answer has
-//! shown bad columns, the rows nearby whose classic answers lie elsewhere get a second look.
+//! Damage runs on, so the open rows next to the answer probably have their errors in those columns.
+//!
+//! And the classic decoder may have erred there. With little parity, a row past its radius often lies
+//! within the radius of a wrong codeword: with 4 parity symbols and 3 bad columns of 14, one row in a
+//! thousand does. So the rows whose classic answers lie in other columns get a second look.
 
 use super::frame::{Frame, State};
 use crate::decode::Rung;
@@ -18,8 +20,34 @@ pub struct Review {
 }
 
 impl Review {
+    /// Rescues the open rows before and after the rescued ones, up to the first that does not fit the
+    /// located columns with a check to spare, or lies out of reach.
+    pub fn spread(
+        &mut self,
+        frame: &mut Frame,
+        pipeline: &mut Pipeline,
+        located: &[usize],
+        rung: Rung,
+    ) {
+        let mut index = 0;
+        while let Some(&from) = self.rescued.get(index).filter(|_| frame.open > 0) {
+            let nearby = neighbourhood(frame, from);
+            let is_open = |&row: &usize| frame.is_open(row);
+            for row in [(nearby.start..from).rfind(is_open), (from..nearby.end).find(is_open)]
+                .into_iter()
+                .flatten()
+            {
+                if self.fits(frame, pipeline, row, located) && self.answer.members[0].spare > 0 {
+                    frame.settle(&self.answer, 0, rung);
+                    self.rescued.push(row);
+                }
+            }
+            index += 1;
+        }
+    }
+
     /// Replaces the weak classic answers, near the rescued rows, that the located columns explain.
-    pub fn run(
+    pub fn overrule(
         &mut self,
         frame: &mut Frame,
         pipeline: &mut Pipeline,

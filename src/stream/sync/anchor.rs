@@ -48,7 +48,7 @@ impl<R: Read> Inspector<R> {
             return Ok(false);
         }
         Ok(match self.probe(place)? {
-            Probe::Fails => false,
+            Probe::Fails | Probe::Blank => false,
             Probe::ChangesAnEnd => evidence >= STRONG_EVIDENCE || place.bit == 0,
             Probe::Decodes => true,
         })

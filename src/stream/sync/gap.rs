@@ -26,7 +26,7 @@ impl<R: Read> Inspector<R> {
             (Some(before), Some(after)) => {
                 let same_phase = (after.bit - before.bit).is_multiple_of(self.period);
                 if same_phase && before.inverted == after.inverted {
-                    return Ok(self.doubt_blanks(forward));
+                    return self.doubt_blanks(forward);
                 }
                 if same_phase {
                     return forward.into_iter().map(|place| self.choose_polarity(place)).collect();
@@ -34,7 +34,7 @@ impl<R: Read> Inspector<R> {
             }
             // A rhythm that meets an end of the input exactly is no accident.
             (None, _) if backward.first().is_some_and(|first| first.bit == 0) => {
-                return Ok(self.doubt_blanks(backward));
+                return self.doubt_blanks(backward);
             }
             (_, None)
                 if gap.ends_input
@@ -42,7 +42,7 @@ impl<R: Read> Inspector<R> {
                         .last()
                         .is_some_and(|last| gap.bits.end - last.bit < self.period + 8) =>
             {
-                return Ok(self.doubt_blanks(forward));
+                return self.doubt_blanks(forward);
             }
             _ => (),
         }
@@ -51,21 +51,21 @@ impl<R: Read> Inspector<R> {
         self.trim_unconfirmed(&mut forward)?;
         backward.reverse();
         self.trim_unconfirmed(&mut backward)?;
-        while let (Some(last), Some(first)) = (forward.last_mut(), backward.last()) {
-            if first.bit > last.bit + self.period / 2 {
-                break;
-            }
-            // Both rhythms claim one frame. Only a marker can tell which is right.
-            if self.resembles_marker(*first) {
-                forward.pop();
-            } else {
-                last.trust =
-                    if self.resembles_marker(*last) { last.trust } else { Trust::Doubtful };
-                backward.pop();
+        while let (Some(last), Some(&first)) = (forward.last_mut(), backward.last())
+            && first.bit <= last.bit + self.period / 2
+        {
+            // Both rhythms claim one frame. The one that is off has to change an end of it.
+            match [self.probe(*last)?, self.probe(first)?].map(|probe| probe == Probe::Decodes) {
+                [false, true] => _ = forward.pop(),
+                [true, false] => _ = backward.pop(),
+                _ => {
+                    last.trust = Trust::Doubtful;
+                    backward.pop();
+                }
             }
         }
         forward.extend(backward.into_iter().rev());
-        Ok(self.doubt_blanks(forward))
+        self.doubt_blanks(forward)
     }
 
     /// The places in the gap that are whole periods away from a known one.
@@ -95,27 +95,23 @@ impl<R: Read> Inspector<R> {
     /// too, and then only what is left of the marker can tell.
     fn choose_polarity(&mut self, place: Place) -> Result<Place, StreamError> {
         let choices = [false, true].map(|inverted| Place { inverted, ..place });
-        if let Some(&marked) = choices.iter().find(|&&choice| self.resembles_marker(choice)) {
-            return Ok(if self.is_blank(marked) {
-                marked.with_trust(Trust::Doubtful)
-            } else {
-                marked
-            });
+        let mut plausible = Vec::new();
+        for choice in choices {
+            let decodes = matches!(self.probe(choice)?, Probe::Decodes | Probe::ChangesAnEnd);
+            plausible.extend(decodes.then_some(choice));
         }
-        let [normal, inverted] = choices;
-        Ok(match (self.probe(normal)? != Probe::Fails, self.probe(inverted)? != Probe::Fails) {
-            (true, false) => normal,
-            (false, true) => inverted,
-            _ => place.with_trust(Trust::Doubtful),
-        })
+        if plausible.len() > 1 {
+            plausible.retain(|&choice| self.resembles_marker(choice));
+        }
+        Ok(plausible.pop().unwrap_or(place.with_trust(Trust::Doubtful)))
     }
 
-    fn doubt_blanks(&mut self, mut places: Vec<Place>) -> Vec<Place> {
+    fn doubt_blanks(&mut self, mut places: Vec<Place>) -> Result<Vec<Place>, StreamError> {
         for place in &mut places {
-            if self.is_blank(*place) {
+            if self.probe(*place)? == Probe::Blank {
                 place.trust = Trust::Doubtful;
             }
         }
-        places
+        Ok(places)
     }
 }

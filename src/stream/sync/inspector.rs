@@ -14,8 +14,11 @@ use crate::stream::{Framing, StreamError};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Probe {
     Fails,
-    /// It decodes, with its first or last symbol changed. A frame of a cyclic code that is off by a
-    /// few whole symbols does that too, and decodes to data that was never sent.
+    /// It decodes to rows that are constant on the air, as in silence or a zero-filled gap. Such
+    /// rows are often codewords, with or without the randomiser, and prove nothing.
+    Blank,
+    /// It decodes, with one of its first two symbols or its last changed. A frame of a cyclic code
+    /// that is off by a few whole symbols does that too, and decodes to data that was never sent.
     ChangesAnEnd,
     Decodes,
 }
@@ -73,7 +76,7 @@ impl<R: Read> Inspector<R> {
 
     /// Whether a place's marker, though damaged, is still to be recognised.
     pub fn resembles_marker(&self, place: Place) -> bool {
-        self.wrong_bits(place) <= 2 * self.marker.tolerance()
+        self.wrong_bits(place) <= self.marker.bits / 4
     }
 
     /// The first good marker that begins from `bit` on and before `limit`.
@@ -101,33 +104,30 @@ impl<R: Read> Inspector<R> {
         self.window.copy(place.bit + self.marker_bits(), place.inverted, target);
     }
 
-    /// Whether the rows are nearly constant as received, as in silence or a zero-filled gap. Such
-    /// frames are often codewords, with or without the randomiser, and prove nothing.
-    pub fn is_blank(&mut self, place: Place) -> bool {
-        let mut frame = std::mem::take(&mut self.frame);
-        frame.resize(self.framing.code().frame_bytes(), 0);
-        self.copy_frame(place, &mut frame);
-        let column = self.framing.code().depth() * self.framing.code().symbol_bytes();
-        let repeats = frame.iter().zip(&frame[column..]).filter(|(a, b)| a == b).count();
-        self.frame = frame;
-        4 * repeats > 3 * (self.frame.len() - column)
-    }
-
     /// Decodes a copy of the frame at a place.
     pub fn probe(&mut self, place: Place) -> Result<Probe, StreamError> {
-        if !self.window.reach(place.bit + self.period)? || self.is_blank(place) {
+        if !self.window.reach(place.bit + self.period)? {
             return Ok(Probe::Fails);
         }
-        let (code, frame) = (self.framing.code(), &mut self.frame);
+        let (code, start) = (self.framing.code(), place.bit + self.marker_bits());
+        let (layout, frame) = (code.layout(), &mut self.frame);
+        frame.resize(code.frame_bytes(), 0);
+        self.window.copy(start, place.inverted, frame);
         self.framing.randomize(frame);
         code.confine_symbols(frame);
-        let last = code.layout().frame_symbols() - 1;
-        let ends = |frame: &[u8]| [0, last].map(|position| code.layout().read(frame, position));
+        let ends =
+            |frame: &[u8]| [0, 1, layout.frame_symbols() - 1].map(|at| layout.read(frame, at));
         let before = ends(frame);
-        Ok(match self.decoder.decode(frame)?.all_good() {
-            false => Probe::Fails,
-            true if ends(frame) != before => Probe::ChangesAnEnd,
-            true => Probe::Decodes,
+        if !self.decoder.decode(frame)?.all_good() {
+            return Ok(Probe::Fails);
+        }
+        let changes_an_end = ends(frame) != before;
+        self.framing.randomize(frame);
+        let column = code.depth() * code.symbol_bytes();
+        Ok(match frame[column..] == frame[..frame.len() - column] {
+            true => Probe::Blank,
+            false if changes_an_end => Probe::ChangesAnEnd,
+            false => Probe::Decodes,
         })
     }
 }

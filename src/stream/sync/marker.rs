@@ -29,9 +29,9 @@ impl Marker {
         Self { bits: marker.len() as u32, distances: (0..=bytes.len()).map(table).collect() }
     }
 
-    /// The most wrong bits in a marker that is taken at its word.
+    /// The most wrong bits in a marker that is taken at its word: none of 8, and 4 of 32.
     pub fn tolerance(&self) -> u32 {
-        self.bits / 8
+        (self.bits - 8) / 6
     }
 
     /// The number of wrong bits, and the nearer polarity, for a marker `shift` bits into `bytes`.

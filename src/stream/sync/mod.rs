@@ -16,8 +16,10 @@ use std::io::Read;
 
 use gap::Gap;
 use inspector::{Inspector, Probe};
+pub use marker::Marker;
 pub use place::{Place, Trust};
 use tracing::debug;
+pub use window::copy_bits;
 
 use super::chunks::Chunk;
 use super::{Framing, StreamError};

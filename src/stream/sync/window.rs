@@ -45,21 +45,25 @@ impl<R: Read> Window<R> {
         self.chunk.bytes().get((bit / 8 - self.chunk.offset) as usize..).unwrap_or_default()
     }
 
-    /// Fills `target` from `bit` on, most significant bit first. Past the end there are zeros.
+    /// Fills `target` from `bit` on.
     pub fn copy(&self, bit: u64, inverted: bool, target: &mut [u8]) {
-        let (bytes, shift) = (self.bytes_from(bit), bit % 8);
-        let count = target.len().min(bytes.len().saturating_sub(usize::from(shift > 0)));
-        let (present, absent) = target.split_at_mut(count);
-        if shift == 0 {
-            present.copy_from_slice(&bytes[..count]);
-        } else {
-            for ((byte, &high), &low) in present.iter_mut().zip(bytes).zip(bytes.iter().skip(1)) {
-                *byte = high << shift | low >> (8 - shift);
-            }
-        }
-        if inverted {
-            present.iter_mut().for_each(|byte| *byte = !*byte);
-        }
-        absent.fill(0);
+        copy_bits(self.bytes_from(bit), bit % 8, inverted, target);
     }
+}
+
+/// Fills `target` from `shift` bits into `bytes`, most significant first. Past their end it gets zeros.
+pub fn copy_bits(bytes: &[u8], shift: u64, inverted: bool, target: &mut [u8]) {
+    let count = target.len().min(bytes.len().saturating_sub(usize::from(shift > 0)));
+    let (present, absent) = target.split_at_mut(count);
+    if shift == 0 {
+        present.copy_from_slice(&bytes[..count]);
+    } else {
+        for ((byte, &high), &low) in present.iter_mut().zip(bytes).zip(bytes.iter().skip(1)) {
+            *byte = high << shift | low >> (8 - shift);
+        }
+    }
+    if inverted {
+        present.iter_mut().for_each(|byte| *byte = !*byte);
+    }
+    absent.fill(0);
 }

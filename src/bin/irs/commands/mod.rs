@@ -3,9 +3,11 @@
 mod completions;
 mod corrupt;
 mod decode;
+mod detect;
 mod encode;
 mod info;
 mod merge;
+mod shards;
 mod shared;
 mod simulate;
 mod synth;
@@ -24,9 +26,11 @@ pub enum Command {
     Verify(verify::Verify),
     Corrupt(corrupt::Corrupt),
     Info(info::Info),
+    Detect(detect::Detect),
     Synth(synth::Synth),
     Simulate(simulate::Simulate),
     Merge(merge::Merge),
+    Shards(shards::Shards),
     Completions(completions::Completions),
 }
 
@@ -40,9 +44,11 @@ impl Command {
             Self::Verify(command) => command.run(settings),
             Self::Corrupt(command) => command.run(settings),
             Self::Info(command) => command.run(settings),
+            Self::Detect(command) => command.run(settings),
             Self::Synth(command) => command.run(),
             Self::Simulate(command) => command.run(settings),
             Self::Merge(command) => command.run(),
+            Self::Shards(command) => command.run(settings),
             Self::Completions(command) => command.run(grammar()),
         }
     }

@@ -3,12 +3,13 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use clap::Args;
-use irs_codec::stream::{DecodeJob, Emit, Erasures, OnFailure, Summary};
+use irs_codec::stream::{DecodeJob, Emit, Erasures, OnFailure, StreamError, Summary};
 use irs_codec::{Options, Strategy};
 use tracing::warn;
 
+use super::advice::advice;
 use crate::code_flags::CodeFlags;
 use crate::console;
 use crate::files::{Files, Output};
@@ -81,13 +82,17 @@ impl Decoding {
 
         let reader = console::byte_progress(settings, input.length).wrap_read(input.file);
         let mut nowhere = io::sink();
-        let summary = job.run(
-            reader,
-            output.as_mut().map_or(&mut nowhere as _, as_writer),
-            report.as_mut().map(as_writer),
-        )?;
+        let writer = output.as_mut().map_or(&mut nowhere as _, as_writer);
+        let advise = || advice(&self.input, &job.framing, settings);
+        let summary = match job.run(reader, writer, report.as_mut().map(as_writer)) {
+            Err(error @ StreamError::NoMarker(_)) => bail!("{error}; {}", advise()),
+            result => result?,
+        };
         output.into_iter().chain(report).try_for_each(Output::finish)?;
         console::say(settings, describe(&summary));
+        if !settings.quiet && 10 * summary.failed > 9 * summary.frames {
+            console::say(settings, advise());
+        }
         Ok(summary)
     }
 

@@ -1,10 +1,12 @@
 //! What several subcommands have in common.
 
+mod advice;
 mod channel;
 mod decoding;
 
 use std::path::PathBuf;
 
+pub use advice::candidates_for;
 use anyhow::Result;
 pub use channel::ChannelFlags;
 use clap::{Args, ValueEnum};

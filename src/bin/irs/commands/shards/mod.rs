@@ -1,0 +1,131 @@
+//! `irs shards`
+
+mod replace;
+mod report;
+mod set;
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use clap::{Args, Subcommand};
+use irs_codec::shards::{self, Diagnosis, Matrix, ShardCode};
+use replace::Replacement;
+use set::ShardSet;
+
+use super::shared::{Destination, TextFormat, Verdict};
+use crate::console;
+use crate::files::Files;
+use crate::settings::Settings;
+use crate::values::{choice, number};
+
+/// Find and repair silently corrupted shards of an erasure-coded set
+#[derive(Args)]
+#[command(after_help = example("verify"))]
+pub struct Shards {
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(Subcommand)]
+enum Action {
+    /// Name the corrupt shards and their byte ranges; exit 0 only if the set is whole and clean
+    #[command(after_help = example("verify"))]
+    Verify(SetFlags),
+    /// Restore the set, or change nothing; each damaged original is kept as NAME.damaged
+    #[command(after_help = example("repair"))]
+    Repair(SetFlags),
+}
+
+/// With one data shard, the parity shards are copies.
+fn example(action: &str) -> String {
+    format!(
+        "Example:\n  echo hello | tee s0 s1 > s2; irs shards {action} --data 1 --parity 2 s0 s1 s2"
+    )
+}
+
+#[derive(Args)]
+struct SetFlags {
+    /// The K + R shards in order; a path that does not exist is a missing shard
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+
+    /// The number of data shards
+    #[arg(long, value_name = "K", value_parser = number::<usize>)]
+    data: usize,
+
+    /// The number of parity shards
+    #[arg(long, value_name = "R", value_parser = number::<usize>)]
+    parity: usize,
+
+    /// vandermonde: reed-solomon-erasure, klauspost's default, Backblaze; cauchy: ISA-L
+    #[arg(long, default_value_t, ignore_case = true, value_parser = choice::<Matrix>())]
+    matrix: Matrix,
+
+    #[arg(long, default_value = "text", ignore_case = true)]
+    format: TextFormat,
+
+    #[command(flatten)]
+    destination: Destination,
+}
+
+const WRONG_SET: &str =
+    "nearly every byte disagrees; check --data and --parity, the order of the files, and --matrix";
+
+impl Shards {
+    pub fn run(self, settings: &Settings) -> Result<Verdict> {
+        let (Action::Verify(flags) | Action::Repair(flags)) = &self.action;
+        let code =
+            ShardCode::new(flags.data, flags.parity, flags.matrix)?.backend(settings.backend);
+        let mut files = Files::default();
+        let set = ShardSet::open(&mut files, &flags.files)?;
+        let output = files.create(flags.destination.output.as_deref())?;
+
+        let mut diagnosis = set.scan(&code, settings, |_, _| Ok(()))?;
+        let mut kept = Vec::new();
+        let is_good = match (&self.action, diagnosis.verdict()) {
+            (_, shards::Verdict::Clean) => true,
+            (Action::Verify(_), _) | (_, shards::Verdict::Unrecoverable) => false,
+            (Action::Repair(_), _) => {
+                kept = repair(&set, &code, &diagnosis, settings)?;
+                diagnosis = diagnosis.after_repair();
+                true
+            }
+        };
+        output.finish_with(&match flags.format {
+            TextFormat::Text => report::text(&diagnosis, &flags.files, &kept),
+            TextFormat::Json => report::json(&diagnosis),
+        })?;
+        if diagnosis.disagrees_throughout() {
+            console::say(settings, WRONG_SET);
+        }
+        Ok(Verdict::good_if(is_good))
+    }
+}
+
+/// Writes every new shard in full before any takes its place. Returns where the originals are kept.
+fn repair(
+    set: &ShardSet,
+    code: &ShardCode,
+    diagnosis: &Diagnosis,
+    settings: &Settings,
+) -> Result<Vec<PathBuf>> {
+    let corrupt = diagnosis.corrupt();
+    let begin = |shard: usize| {
+        let is_needed = corrupt.contains(&shard) || diagnosis.missing().contains(&shard);
+        is_needed
+            .then(|| Replacement::begin(set.path(shard), &set.model_metadata(shard)?))
+            .transpose()
+    };
+    let mut replacements: Vec<Option<Replacement>> =
+        (0..set.len()).map(begin).collect::<Result<_>>()?;
+    let again = set.scan(code, settings, |shard, bytes| {
+        replacements[shard].as_mut().map_or(Ok(()), |replacement| replacement.write(bytes))
+    })?;
+    ensure!(again == *diagnosis, "the shards changed while they were read; nothing was repaired");
+    replacements.iter().flatten().try_for_each(Replacement::sync)?;
+    replacements
+        .into_iter()
+        .flatten()
+        .filter_map(|replacement| replacement.commit().transpose())
+        .collect()
+}

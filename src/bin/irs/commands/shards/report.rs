@@ -1,0 +1,65 @@
+//! A diagnosis as text or JSON.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use irs_codec::shards::{Diagnosis, Verdict};
+use serde_json::json;
+
+use crate::wording::{joined, json_line};
+
+/// The text names so many ranges of a shard. JSON has all.
+const MOST_RANGES: usize = 8;
+
+pub fn json(diagnosis: &Diagnosis) -> String {
+    let spans = |ranges: &[Range<u64>]| -> Vec<_> {
+        ranges
+            .iter()
+            .map(|range| json!({"offset": range.start, "length": range.end - range.start}))
+            .collect()
+    };
+    let damage = |shard: usize| json!({"shard": shard, "ranges": spans(diagnosis.damage(shard))});
+    json_line(json!({
+        "status": diagnosis.verdict().to_string(),
+        "corrupt": diagnosis.corrupt(),
+        "missing": diagnosis.missing(),
+        "damage": diagnosis.corrupt().into_iter().map(damage).collect::<Vec<_>>(),
+        "unrecoverable": spans(diagnosis.unrecoverable()),
+    }))
+}
+
+/// `kept` names the originals that a repair has set aside.
+pub fn text(diagnosis: &Diagnosis, paths: &[PathBuf], kept: &[PathBuf]) -> String {
+    let mut lines = vec![match diagnosis.verdict() {
+        Verdict::Unrecoverable => "unrecoverable: too much damage; no file was changed".into(),
+        Verdict::Unverifiable => {
+            "unverifiable: the shards that are left are just enough to rebuild the others, \
+            and none is left to check them"
+                .into()
+        }
+        verdict => verdict.to_string(),
+    }];
+    for (shard, path) in paths.iter().enumerate() {
+        let name = format!("shard {shard} ({})", path.display());
+        if diagnosis.missing().contains(&shard) {
+            lines.push(format!("{name}: missing"));
+        } else if !diagnosis.damage(shard).is_empty() {
+            lines.push(format!("{name}: corrupt in bytes {}", ranges(diagnosis.damage(shard))));
+        }
+    }
+    if !diagnosis.unrecoverable().is_empty() {
+        lines.push(format!("beyond repair in bytes {}", ranges(diagnosis.unrecoverable())));
+    }
+    lines.extend(kept.iter().map(|path| format!("kept the original as {}", path.display())));
+    lines.join("\n") + "\n"
+}
+
+fn ranges(ranges: &[Range<u64>]) -> String {
+    let span = |range: &Range<u64>| match range.end - 1 {
+        last if last == range.start => last.to_string(),
+        last => format!("{} to {last}", range.start),
+    };
+    let more = (ranges.len() > MOST_RANGES)
+        .then(|| format!("and {} more ranges", ranges.len() - MOST_RANGES));
+    joined(ranges.iter().take(MOST_RANGES).map(span).chain(more), ", ")
+}

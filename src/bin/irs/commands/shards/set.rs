@@ -1,0 +1,86 @@
+//! A shard set on disk.
+
+use std::fs::{self, File, Metadata};
+use std::io::{ErrorKind, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use irs_codec::shards::{Diagnosis, ShardCode};
+
+use crate::console;
+use crate::files::Files;
+use crate::settings::Settings;
+
+pub struct ShardSet {
+    /// With links resolved, so that a repair replaces the file and not a link to it.
+    paths: Vec<PathBuf>,
+    /// `None` for a missing shard.
+    files: Vec<Option<File>>,
+}
+
+impl ShardSet {
+    pub fn open(files: &mut Files, paths: &[PathBuf]) -> Result<Self> {
+        let mut set = Self { paths: Vec::new(), files: Vec::new() };
+        for path in paths {
+            let name = path.display();
+            let (resolved, file) = match fs::metadata(path) {
+                Ok(metadata) => {
+                    ensure!(
+                        metadata.is_file() && path != "-",
+                        "the shard {name} is not a regular file"
+                    );
+                    (fs::canonicalize(path)?, Some(files.open_once(path)?.file))
+                }
+                Err(error) if error.kind() == ErrorKind::NotFound => (files.reserve(path)?, None),
+                Err(error) => bail!("cannot open {name}: {error}"),
+            };
+            set.paths.push(resolved);
+            set.files.push(file);
+        }
+        Ok(set)
+    }
+
+    pub fn len(&self) -> usize {
+        self.paths.len()
+    }
+
+    pub fn path(&self, shard: usize) -> &Path {
+        &self.paths[shard]
+    }
+
+    /// The owner and permissions that a shard should have: its own, or else another shard's.
+    pub fn model_metadata(&self, shard: usize) -> Result<Metadata> {
+        let model = self.files[shard].iter().chain(self.files.iter().flatten()).next();
+        Ok(model.context("every shard is missing")?.metadata()?)
+    }
+
+    /// `write` gets the bytes of every shard as it should be, in order.
+    pub fn scan(
+        &self,
+        code: &ShardCode,
+        settings: &Settings,
+        mut write: impl FnMut(usize, &[u8]) -> Result<()>,
+    ) -> Result<Diagnosis> {
+        let length =
+            |file: &Option<File>| file.as_ref().map(|file| Ok(file.metadata()?.len())).transpose();
+        let lengths: Vec<Option<u64>> = self.files.iter().map(length).collect::<Result<_>>()?;
+        let longest = lengths.iter().flatten().max();
+        let progress =
+            console::byte_progress(settings, longest.map(|bytes| bytes * lengths.len() as u64));
+        code.scan(
+            &lengths,
+            |shard, offset, buffer| {
+                let mut file = self.files[shard].as_ref().context("a missing shard was read")?;
+                let read = file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(buffer));
+                read.with_context(|| {
+                    let name = self.paths[shard].display();
+                    format!("cannot read {name} at byte {offset}; move it away to have it rebuilt")
+                })
+            },
+            |shard, _, bytes, _| {
+                progress.inc(bytes.len() as u64);
+                write(shard, bytes)
+            },
+        )
+    }
+}

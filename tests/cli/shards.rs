@@ -1,0 +1,129 @@
+//! `irs shards` on files.
+
+use std::fs;
+
+use serde_json::json;
+
+use crate::harness::{Run, Scratch};
+use crate::support::shards::{both_kinds, overwritten, vandermonde};
+
+pub fn store(shards: &[Vec<u8>]) -> Scratch {
+    let scratch = Scratch::new();
+    shards.iter().enumerate().for_each(|(index, shard)| scratch.write(&format!("s{index}"), shard));
+    scratch
+}
+
+pub fn arguments(action: &str, data: usize, parity: usize) -> String {
+    let files: String = (0..data + parity).map(|index| format!(" s{index}")).collect();
+    format!("shards {action} --data {data} --parity {parity}{files}")
+}
+
+pub fn load(scratch: &Scratch, count: usize) -> Vec<Vec<u8>> {
+    (0..count).map(|index| scratch.read(&format!("s{index}"))).collect()
+}
+
+fn verdict(run: Run) -> serde_json::Value {
+    let result = run.json();
+    json!([result["status"], result["corrupt"], result["missing"]])
+}
+
+#[test]
+fn verify_names_and_repair_restores() {
+    for (matrix, original) in both_kinds(10, 4) {
+        let damaged = overwritten(&original, &[0, 12]);
+        let scratch = store(&damaged);
+        fs::remove_file(scratch.path("s5")).unwrap();
+        scratch.write("s0.damaged", "from an earlier repair");
+        let run = |action| {
+            scratch.run(&format!("{} --matrix {matrix} --format json", arguments(action, 10, 4)))
+        };
+
+        let before = scratch.names();
+        assert_eq!(verdict(run("verify").exits(1)), json!(["repairable", [0, 12], [5]]));
+        assert_eq!(scratch.names(), before);
+        assert_eq!(verdict(run("repair").exits(0)), json!(["repaired", [0, 12], [5]]));
+        assert!(load(&scratch, 14) == original);
+        assert_eq!(scratch.read("s0.damaged"), b"from an earlier repair");
+        assert!(
+            scratch.read("s0.damaged.1") == damaged[0]
+                && scratch.read("s12.damaged") == damaged[12]
+        );
+        assert_eq!(verdict(run("repair").exits(0)), json!(["clean", [], []]));
+        assert_eq!(scratch.names().len(), 14 + 3);
+    }
+}
+
+#[test]
+fn the_text_gives_the_byte_ranges() {
+    let mut shards = vandermonde(4, 2, 1000);
+    shards[3][10..20].fill(0);
+    shards[3][700] ^= 1;
+    let text = store(&shards).run(&arguments("verify", 4, 2)).exits(1).text();
+    assert_eq!(text, "repairable\nshard 3 (s3): corrupt in bytes 10 to 19, 700\n");
+}
+
+#[test]
+fn too_much_damage_changes_nothing() {
+    let damaged = overwritten(&vandermonde(10, 4, 5000), &[0, 1, 2, 3]);
+    let scratch = store(&damaged);
+    let run = scratch.run(&arguments("repair", 10, 4)).exits(1).says("check --data and --parity");
+    assert!(run.text().starts_with("unrecoverable"));
+    assert!(load(&scratch, 14) == damaged && scratch.names().len() == 14);
+}
+
+#[test]
+fn just_enough_shards_are_rebuilt_and_unverifiable() {
+    let original = vandermonde(4, 2, 1000);
+    let scratch = store(&original[..4]);
+    assert!(scratch.run(&arguments("verify", 4, 2)).exits(1).text().starts_with("unverifiable"));
+    assert!(scratch.run(&arguments("repair", 4, 2)).exits(0).text().starts_with("unverifiable"));
+    assert!(load(&scratch, 6) == original);
+}
+
+#[test]
+fn a_wrong_list_of_files_is_refused() {
+    let scratch = store(&vandermonde(2, 2, 10));
+    fs::hard_link(scratch.path("s1"), scratch.path("alias")).unwrap();
+    let cases = [
+        ("s0 s1 s2", "there are 3 shards, but 2 of data and 2 of parity make 4"),
+        ("s0 s1 s2 alias", "alias is the same file as the input s1"),
+        ("s0 s1 gone ./gone", "is named twice"),
+        ("s0 s1 s2 .", "not a regular file"),
+        ("s0 s1 s2 s3 -o s0", "is the same file as"),
+    ];
+    for (files, message) in cases {
+        scratch.run(&format!("shards repair --data 2 --parity 2 {files}")).exits(2).says(message);
+    }
+    scratch
+        .run("shards verify --data 250 --parity 6 s0")
+        .exits(2)
+        .says("is 6, but must be from 1 to 5");
+}
+
+#[cfg(unix)]
+#[test]
+fn permissions_and_links_are_kept() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    let original = vandermonde(4, 2, 100);
+    let scratch = store(&overwritten(&original, &[1]));
+    fs::rename(scratch.path("s1"), scratch.path("elsewhere")).unwrap();
+    symlink("elsewhere", scratch.path("s1")).unwrap();
+    fs::set_permissions(scratch.path("elsewhere"), fs::Permissions::from_mode(0o440)).unwrap();
+    scratch.run(&arguments("repair", 4, 2)).exits(0);
+    assert!(scratch.path("s1").is_symlink() && scratch.read("elsewhere") == original[1]);
+    assert_eq!(fs::metadata(scratch.path("s1")).unwrap().permissions().mode() & 0o777, 0o440);
+}
+
+/// The states that a kill can leave: a part of a new shard, and an original that has both names.
+#[test]
+fn running_again_finishes_a_killed_repair() {
+    let original = vandermonde(10, 4, 5000);
+    let damaged = overwritten(&original, &[3, 4]);
+    let scratch = store(&damaged);
+    scratch.write("s4.irs-repair", &original[4][..99]);
+    fs::hard_link(scratch.path("s3"), scratch.path("s3.damaged")).unwrap();
+    scratch.run(&arguments("repair", 10, 4)).exits(0);
+    assert!(load(&scratch, 14) == original && scratch.read("s3.damaged") == damaged[3]);
+    assert_eq!(scratch.names().len(), 14 + 2);
+}

@@ -1,0 +1,246 @@
+//! Captures as they come off a receiver: stray bits, slips, flips, noise and destroyed markers.
+
+use irs_codec::stream::{CCSDS_MARKER, DecodeJob, Emit, Framing, OnFailure, Randomizer};
+use irs_codec::{Code, Preset};
+use serde_json::{Value, json};
+
+use crate::harness::{Scratch, pipe, project};
+use crate::support::bits::{inverted, noise, slipped};
+
+const FLAGS: &str = "--code ccsds --depth 4 --cadu";
+const DATA: usize = 892;
+const RECORD: usize = 1024;
+
+fn stream(frames: usize) -> Vec<u8> {
+    pipe(&format!("encode {FLAGS} -"), &noise(frames * DATA, 1)).output()
+}
+
+/// What came out of a [`stream`]: the indices of the frames, which must all be right, and the report.
+fn recover(input: &[u8]) -> (Vec<usize>, Vec<Value>, Value) {
+    let scratch = Scratch::new();
+    let data =
+        scratch.pipe(&format!("decode {FLAGS} - --on-failure drop --report report"), input).stdout;
+    let sent = noise(40 * DATA, 1);
+    let index = |frame: &[u8]| {
+        sent.chunks(DATA).position(|sent| sent == frame).expect("a frame that was sent")
+    };
+    let (lines, summary) = scratch.report("report");
+    (data.chunks(DATA).map(index).collect(), lines, summary)
+}
+
+fn all_but(frames: usize, lost: &[usize]) -> Vec<usize> {
+    (0..frames).filter(|frame| !lost.contains(frame)).collect()
+}
+
+fn destroy_markers(stream: &mut [u8], frames: impl IntoIterator<Item = usize>) {
+    frames
+        .into_iter()
+        .for_each(|frame| stream[frame * RECORD..][..4].copy_from_slice(&[0x15, 0xc0, 0xf3, 0x12]));
+}
+
+#[test]
+fn the_randomisers_begin_as_the_standard_says_and_have_their_periods() {
+    let zeros = |name| {
+        pipe(&format!("encode --k 223 --depth 600 --randomizer {name} -"), &[0; 223 * 600]).output()
+    };
+    let (short, long) = (zeros("ccsds"), zeros("ccsds17"));
+    assert_eq!(short[..5], [0xff, 0x48, 0x0e, 0xc0, 0x9a]);
+    assert_eq!(long[..5], [0x1c, 0x71, 0xb9, 0x1b, 0xa9]);
+    let period = |bytes: &[u8]| (1..).find(|&period| bytes[period..][..8] == bytes[..8]);
+    assert_eq!((period(&short), period(&long)), (Some(255), Some(131_071)));
+}
+
+#[test]
+fn virtual_fill_and_the_frames_layout() {
+    let data = noise(3 * 2 * 168, 2);
+    let encode =
+        |flags| pipe(&format!("encode --code ccsds --n 200 --depth 2 {flags} -"), &data).output();
+    let sent = encode("--cadu --randomizer ccsds17");
+    let decode =
+        "decode --code ccsds --n 200 --depth 2 --cadu --randomizer ccsds17 - --emit frames";
+    assert_eq!(sent.len(), 3 * 404);
+    assert_eq!(pipe(decode, &slipped(&sent, 0, 0, 5)).output(), encode("--sync 0x1acffc1d"));
+}
+
+#[test]
+fn any_bit_offset_and_polarity_even_for_one_frame() {
+    for frames in [1, 5] {
+        let mut sent = stream(frames);
+        sent[0] ^= 0x41;
+        for stray in (0..=9).chain([777, 8192, 50_001]) {
+            for (input, polarity) in [(&sent, "normal"), (&inverted(&sent), "inverted")] {
+                let (found, lines, _) = recover(&slipped(input, 0, 0, stray));
+                assert_eq!(found, all_but(frames, &[]), "{stray}");
+                let last = lines.last().unwrap();
+                let bit = stray + 8 * RECORD * (frames - 1);
+                assert_eq!(
+                    [&last["bit_offset"], &last["offset"], &last["polarity"]],
+                    [&json!(bit), &json!(bit / 8), &json!(polarity)]
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_file_that_starts_mid_frame() {
+    let (found, _, summary) = recover(&stream(6)[24..]);
+    assert_eq!(
+        (found, &summary["skipped_bits"], &summary["failed"]),
+        (all_but(6, &[0]), &json!(8000), &json!(0))
+    );
+    pipe(&format!("decode {FLAGS} -"), &stream(6)[24..])
+        .exits(0)
+        .says("skipped 1000 bytes and 0 bits");
+}
+
+#[test]
+fn the_rhythm_holds_across_destroyed_markers() {
+    let mut sent = stream(20);
+    destroy_markers(&mut sent, (0..4).chain(7..13).chain(17..20));
+    for stray in [0, 3, 20_005] {
+        let input = [slipped(&sent, 0, 0, stray), noise(stray / 8, 3)].concat();
+        assert_eq!(recover(&input).0, all_but(20, &[]), "{stray}");
+    }
+}
+
+#[test]
+fn a_slip_costs_only_the_frame_that_it_hits() {
+    let mut sent = stream(9);
+    for destroyed in [&[][..], &[3, 5, 6]] {
+        destroy_markers(&mut sent, destroyed.iter().copied());
+        for (dropped, added) in [(1, 0), (0, 1), (7, 0), (8, 0), (0, 16), (3000, 0), (0, 30_001)] {
+            let found = recover(&slipped(&sent, 8 * (4 * RECORD + 300), dropped, added)).0;
+            assert_eq!(found, all_but(9, &[4]), "-{dropped} +{added}");
+        }
+    }
+}
+
+/// After a slip of whole bytes near its start, a frame decodes to a cyclic shift of what was sent.
+#[test]
+fn a_slip_of_whole_bytes_never_gives_a_wrong_frame() {
+    let sent = stream(5);
+    for at in [0, 2, 4, 5, 20, 50, 1000, 1023] {
+        for (dropped, added) in [(8, 0), (0, 8), (32, 0), (0, 40)] {
+            let found = recover(&slipped(&sent, 8 * (2 * RECORD + at), dropped, added)).0;
+            assert!(
+                [0, 1, 4].iter().all(|frame| found.contains(frame)),
+                "{at}: -{dropped} +{added}: {found:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_polarity_flip_is_followed_and_never_guessed() {
+    let mut sent = stream(8);
+    let flip =
+        |sent: &[u8]| [&sent[..3 * RECORD + 500], &inverted(&sent[3 * RECORD + 500..])].concat();
+    let (found, _, summary) = recover(&flip(&sent));
+    assert_eq!((found, &summary["inverted"]), (all_but(8, &[3]), &json!(4)));
+    // An inverted frame is a codeword too, so without its marker nothing tells which was sent.
+    destroy_markers(&mut sent, [4]);
+    assert_eq!(recover(&flip(&sent)).0, all_but(8, &[3, 4]));
+}
+
+/// Zeros on the air are the randomiser's own sequence, which is a codeword at this depth.
+#[test]
+fn silence_is_not_a_frame() {
+    let mut sent = stream(8);
+    sent[2 * RECORD..4 * RECORD].fill(0);
+    sent[6 * RECORD..].fill(0xff);
+    let (found, lines, _) = recover(&sent);
+    assert_eq!((found, lines.len()), (vec![0, 1, 4, 5], 8));
+}
+
+#[test]
+fn locks_again_after_more_noise_than_it_keeps() {
+    let sent = stream(4);
+    let input = [&sent[..2 * RECORD], &noise(9_000_001, 4), &sent[2 * RECORD..]].concat();
+    let (found, lines, summary) = recover(&input);
+    assert_eq!(
+        (found, lines.len(), &summary["skipped_bits"]),
+        (all_but(4, &[]), 4, &json!(72_000_008))
+    );
+}
+
+#[test]
+fn a_marker_of_one_byte() {
+    let data = noise(30 * 188, 5);
+    let sent = pipe("encode --code dvb --sync 47 -", &data).output();
+    assert_eq!(pipe("decode --code dvb --sync 47 -", &slipped(&sent, 0, 0, 4003)).output(), data);
+}
+
+#[test]
+fn erasures_follow_the_bit_offset() {
+    let mut input = slipped(&stream(2), 0, 0, 3);
+    input[1100..1220].fill(0);
+    let scratch = Scratch::new();
+    scratch.write("erasures", "1100 120");
+    scratch.pipe(&format!("decode {FLAGS} -"), &input).exits(1);
+    assert_eq!(
+        scratch.pipe(&format!("decode {FLAGS} - --erasures erasures"), &input).output(),
+        noise(2 * DATA, 1)
+    );
+}
+
+#[test]
+fn a_mapfile_that_ddrescue_wrote() {
+    let scratch = Scratch::new();
+    let vector = |name: &str| std::fs::read(project(&format!("testvectors/{name}"))).unwrap();
+    let decode = |flags| {
+        scratch.pipe(&format!("decode --k 223 --depth 5 - {flags}"), &vector("ddrescue.image"))
+    };
+    decode("").exits(1);
+    scratch.write("map", vector("ddrescue.map"));
+    assert_eq!(decode("--erasures map").output(), vector("equal_rates.data"));
+    // What a mapfile does not mention was not rescued either.
+    scratch.write("map", "0 ?\n0 100 +\n240 1760 +\n2120 1600 +\n");
+    assert_eq!(decode("--erasures map").output(), vector("equal_rates.data"));
+    scratch.write("map", "0 ?\n0 100 +\n50 100 -\n");
+    decode("--erasures map").exits(2).says("line 3, column 1: this block begins before");
+}
+
+#[test]
+fn input_without_frames_gets_a_clear_message() {
+    let unmarked = pipe("encode --code ccsds --depth 4 -", &noise(9000, 6)).output();
+    for input in [noise(300_000, 7), "Just some text.\n".repeat(999).into_bytes(), unmarked] {
+        pipe(&format!("decode {FLAGS} -"), &input)
+            .exits(2)
+            .says("found no frame behind the sync marker");
+    }
+    pipe(&format!("decode {FLAGS} -"), b"").exits(2).says("the input is empty");
+}
+
+/// Gives its bytes one at a time, with an interruption between them.
+struct Trickle<'a>(&'a [u8], bool);
+
+impl std::io::Read for Trickle<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        self.1 = !self.1;
+        if self.1 {
+            Err(std::io::ErrorKind::Interrupted.into())
+        } else {
+            self.0.read(&mut buffer[..1])
+        }
+    }
+}
+
+#[test]
+fn reads_of_a_byte_at_a_time_change_nothing() {
+    let mut sent = stream(9);
+    destroy_markers(&mut sent, [0, 5]);
+    let input = slipped(&slipped(&sent, 8 * (2 * RECORD + 9), 8, 0), 0, 0, 11);
+    let code = Code::preset(Preset::Ccsds).depth(4).build().unwrap();
+    for marker in [&CCSDS_MARKER[..], &[]] {
+        let mut job =
+            DecodeJob::new(Framing::new(code.clone(), marker, Randomizer::Ccsds).unwrap());
+        (job.emit, job.on_failure, job.threads) = (Some(Emit::Data), OnFailure::Keep, 2);
+        let run = |input: &mut (dyn std::io::Read + Send)| {
+            let (mut data, mut report) = (Vec::new(), Vec::new());
+            job.run(input, &mut data, Some(&mut report)).unwrap();
+            (data, String::from_utf8(report).unwrap())
+        };
+        assert!(run(&mut Trickle(&input, false)) == run(&mut &input[..]));
+    }
+}
