@@ -6,11 +6,13 @@ mod common;
 use common::cases::{Case, Damage, headline};
 use common::peers::{fec_decode, fec_encode, libfec_decode};
 use common::support::{Transmission, code};
-use common::{is_selected, medians, print_header, print_row, speed, times};
+use common::{is_selected, medians, pair, print_header, print_row, speed, times};
 use irs_codec::{Backend, Code, Decoder, Encoder, Options, Preset, Status};
 
 /// The rows of a pass, unless one frame has more. This is about a batch of the command line.
 const ROWS: usize = 1600;
+
+const PASSES: u64 = 41;
 
 fn backends() -> Vec<Backend> {
     let mut backends: Vec<_> =
@@ -26,10 +28,6 @@ fn fresh(code: &Code, pass: u64) -> Transmission {
         if code.depth() < 64 { frames.next_multiple_of(64) } else { frames },
         pass,
     )
-}
-
-fn passes(code: &Code) -> u64 {
-    if code.depth() > 4096 { 5 } else { 31 }
 }
 
 /// Our speed, with so many frames to a call.
@@ -68,7 +66,7 @@ fn decoding(case: &Case, frames_a_call: Option<usize>) {
         |backend| Decoder::with_options(&case.code, Options::default().backend(backend));
     let mut decoders: Vec<_> =
         backends().into_iter().map(|backend| new_decoder(backend).unwrap()).collect();
-    let speeds = medians(passes(&case.code), |pass| {
+    let speeds = medians(PASSES, |pass| {
         let link = case.damage.apply(fresh(&case.code, pass));
         // The peers cannot correct whole columns past their radius, so they get the most they can.
         let within_radius = matches!(case.damage, Damage::Columns(_))
@@ -85,7 +83,7 @@ fn decoding(case: &Case, frames_a_call: Option<usize>) {
                 .iter_mut()
                 .map(|decoder| our_decode(decoder, &link, case.damage, frames_a_call)),
         );
-        speeds
+        with_ratios(&speeds)
     });
     print_speeds(&case.name, &speeds);
 }
@@ -94,7 +92,7 @@ fn encoding(name: &str, code: &Code) {
     let mut encoders: Vec<_> =
         backends().into_iter().map(|b| Encoder::with_backend(code, b).unwrap()).collect();
     let mut frames = Vec::new();
-    let speeds = medians(passes(code), |pass| {
+    let speeds = medians(PASSES, |pass| {
         let link = fresh(code, pass);
         let mut speeds = vec![fec_encode(&link), f64::NAN];
         for encoder in &mut encoders {
@@ -103,17 +101,26 @@ fn encoding(name: &str, code: &Code) {
                 .push(speed(link.data.len(), || encoder.encode(&link.data, &mut frames).unwrap()));
             assert!(frames == link.sent);
         }
-        speeds
+        with_ratios(&speeds)
     });
     print_speeds(name, &speeds);
 }
 
-/// The speeds are those of `fec`, of libfec, and of our back ends.
-fn print_speeds(name: &str, speeds: &[f64]) {
-    let absolute = speeds[..3]
-        .iter()
-        .map(|speed| if speed.is_nan() { String::new() } else { format!("{speed:.0}") });
-    print_row(name, absolute.chain(speeds[2..].iter().map(|ours| times(ours / speeds[0]))));
+/// From the speeds of `fec`, of libfec and of our back ends: the first three, and each back end's
+/// ratio to `fec`.
+fn with_ratios(speeds: &[f64]) -> Vec<f64> {
+    speeds[..3].iter().copied().chain(speeds[2..].iter().map(|ours| ours / speeds[0])).collect()
+}
+
+fn print_speeds(name: &str, figures: &[f64]) {
+    let speed = |&speed: &f64| {
+        if speed.is_nan() {
+            String::new()
+        } else {
+            format!("{speed:.*}", usize::from(speed < 10.0))
+        }
+    };
+    print_row(name, figures[..3].iter().map(speed).chain(figures[3..].iter().copied().map(times)));
 }
 
 fn other_codes() -> Vec<Case> {
@@ -130,12 +137,36 @@ fn other_codes() -> Vec<Case> {
                 .map(|errors| Case::new(name, code.clone(), Damage::Rows(errors))),
         );
     }
-    for depth in [1000, 65_536] {
-        cases.extend([0, 16].map(|errors| Case::at_depth(depth, Damage::Rows(errors))));
-    }
-    cases.extend([1, 5, 64].map(|depth| Case::at_depth(depth, Damage::Rare)));
     cases.extend([1, 5, 64, 4096].map(|depth| Case::at_depth(depth, Damage::Noise)));
     cases
+}
+
+/// Each depth gets 16 MiB a call, so that none has the cache to itself.
+fn long_calls() {
+    print_header(
+        "16 MiB a call, in MB/s",
+        &["case", "clean", "16 errors a row", "1 frame in 100 damaged", "share of clean"],
+    );
+    for depth in [1, 5, 64, 1000, 4096, 65_536] {
+        let (name, code) = (format!("depth {depth}, 16 MiB"), code(&[223], depth));
+        if is_selected(&name) {
+            let mut decoder = Decoder::new(&code);
+            let speeds = medians(9, |pass| {
+                let link = Transmission::new(&code, 65_536 / depth, pass);
+                let [clean, heavy, rare] =
+                    [Damage::Rows(0), Damage::Rows(16), Damage::Rare].map(|damage| {
+                        our_decode(&mut decoder, &damage.apply(link.clone()), damage, link.frames())
+                    });
+                vec![clean, heavy, rare, 100.0 * rare / clean]
+            });
+            let mut cells =
+                [0, 1, 2, 3].map(|i| format!("{:.0}{}", speeds[i], if i == 3 { "%" } else { "" }));
+            if depth > 64 {
+                cells[2..].fill(String::new());
+            }
+            print_row(&format!("depth {depth}"), cells);
+        }
+    }
 }
 
 fn other_fields() {
@@ -147,17 +178,13 @@ fn other_fields() {
             let case = Case::new(&name, code.clone(), Damage::Rows(errors));
             if is_selected(&case.name) {
                 let mut decoder = Decoder::new(&code);
-                let speeds = medians(15, |pass| {
+                let speeds = pair(15, |pass| {
                     let link = case.damage.apply(Transmission::new(&code, 192, pass));
-                    vec![libfec_decode(&link), our_decode(&mut decoder, &link, case.damage, 192)]
+                    [libfec_decode(&link), our_decode(&mut decoder, &link, case.damage, 192)]
                 });
                 print_row(
                     &case.name,
-                    [
-                        format!("{:.1}", speeds[0]),
-                        format!("{:.1}", speeds[1]),
-                        times(speeds[1] / speeds[0]),
-                    ],
+                    [format!("{:.1}", speeds[0]), format!("{:.1}", speeds[1]), times(speeds[2])],
                 );
             }
         }
@@ -184,6 +211,7 @@ fn main() {
         .iter()
         .filter(|case| is_selected(&case.name))
         .for_each(|case| decoding(case, None));
+    long_calls();
     if cfg!(feature = "libfec") {
         other_fields();
     }

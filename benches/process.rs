@@ -9,7 +9,7 @@ use std::process::{Command, Stdio};
 use common::cases::{Case, Damage, headline};
 use common::peers::libfec_decode;
 use common::support::{Transmission, code};
-use common::{is_selected, medians, print_header, print_row, seconds, times};
+use common::{is_selected, medians, pair, print_header, print_row, seconds, times};
 use irs_codec::Code;
 
 const FILE_BYTES: usize = 256 << 20;
@@ -55,6 +55,17 @@ fn prepare(folder: &Path, case: &Case) -> usize {
     link.data.len()
 }
 
+/// libfec runs slowly just after a wait for another process, so it gets the best of many runs.
+fn libfec_speed(case: &Case, pass: u64) -> f64 {
+    let link = match case.damage {
+        Damage::Columns(_) => Transmission::new(&code(&[223], 1), 192, pass).with_row_errors(16),
+        damage => {
+            damage.apply(Transmission::new(&case.code, 192_usize.div_ceil(case.code.depth()), pass))
+        }
+    };
+    (0..30).map(|_| libfec_decode(&link)).fold(f64::NAN, f64::max)
+}
+
 fn decoding(folder: &Path) {
     let columns = ["case", "libfec MB/s", "one thread MB/s", "× libfec", "two threads, × one"];
     print_header("`irs decode` on a cached file of 256 MiB", &columns);
@@ -67,20 +78,11 @@ fn decoding(folder: &Path) {
                 bytes,
             )
         };
-        let speeds = medians(7, |pass| {
-            let theirs = match case.damage {
-                Damage::Columns(_) => {
-                    Transmission::new(&code(&[223], 1), 192, pass).with_row_errors(16)
-                }
-                damage => damage.apply(Transmission::new(
-                    &case.code,
-                    192_usize.div_ceil(case.code.depth()),
-                    pass,
-                )),
-            };
-            vec![libfec_decode(&theirs), decode(1), decode(2)]
+        let speeds = medians(9, |pass| {
+            let [theirs, one, two] = [libfec_speed(case, pass), decode(1), decode(2)];
+            vec![theirs, one, one / theirs, two / one]
         });
-        let ratios = [times(speeds[1] / speeds[0]), format!("{:.2}×", speeds[2] / speeds[1])];
+        let ratios = [times(speeds[2]), format!("{:.2}×", speeds[3])];
         print_row(
             &case.name,
             [format!("{:.1}", speeds[0]), format!("{:.0}", speeds[1])].into_iter().chain(ratios),
@@ -101,18 +103,30 @@ fn framing(folder: &Path) {
         assert!(irs(folder, &format!("encode {flags} data -o {file}")).status().unwrap().success());
         assert!(irs(folder, &format!("decode {variant}")).output().unwrap().stdout == data);
     }
-    let speeds = medians(11, |_| {
-        variants
-            .map(|variant| timed(folder, &format!("decode {variant} --threads 1"), data.len()))
-            .into()
+    let speeds = pair(31, |_| {
+        variants.map(|variant| timed(folder, &format!("decode {variant} --threads 1"), data.len()))
     });
+    print_share("aligned file", speeds);
+}
+
+fn rare_damage(folder: &Path) {
+    print_header("One thread, in MB/s", &["case", "clean", "1 frame in 100 damaged", "share"]);
+    for depth in [1, 5, 64] {
+        let case = Case::at_depth(depth, Damage::Rare);
+        prepare(folder, &Case::at_depth(depth, Damage::Rows(0)));
+        fs::rename(folder.join("received"), folder.join("clean")).unwrap();
+        let bytes = prepare(folder, &case);
+        let decode = |file| {
+            timed(folder, &format!("decode {} {file} --threads 1", flags(&case.code)), bytes)
+        };
+        print_share(&format!("depth {depth}"), pair(15, |_| ["clean", "received"].map(decode)));
+    }
+}
+
+fn print_share(name: &str, [first, second, ratio]: [f64; 3]) {
     print_row(
-        "aligned file",
-        [
-            format!("{:.0}", speeds[0]),
-            format!("{:.0}", speeds[1]),
-            format!("{:.0}%", 100.0 * speeds[1] / speeds[0]),
-        ],
+        name,
+        [format!("{first:.0}"), format!("{second:.0}"), format!("{:.0}%", 100.0 * ratio)],
     );
 }
 
@@ -135,22 +149,15 @@ fn simulating(folder: &Path) {
         let arguments = format!(
             "simulate --k 223 --depth 5 --channel {case} --frames {FRAMES} --failures 0 --threads 1 --format json"
         );
-        let speeds = medians(5, |_| {
+        let speeds = pair(7, |_| {
             let mut output = Vec::new();
             let elapsed = seconds(|| output = irs(folder, &arguments).output().unwrap().stdout);
             let result =
                 &serde_json::from_slice::<serde_json::Value>(&output).unwrap()["results"][0];
             assert!(result["frames"] == FRAMES && result["wrong"] == 0);
-            vec![result["throughput"].as_f64().unwrap(), (FRAMES * 1115) as f64 / elapsed / 1e6]
+            [result["throughput"].as_f64().unwrap(), (FRAMES * 1115) as f64 / elapsed / 1e6]
         });
-        print_row(
-            &format!("`{case}`"),
-            [
-                format!("{:.0}", speeds[0]),
-                format!("{:.0}", speeds[1]),
-                format!("{:.0}%", 100.0 * speeds[1] / speeds[0]),
-            ],
-        );
+        print_share(&format!("`{case}`"), speeds);
     }
 }
 
@@ -158,5 +165,6 @@ fn main() {
     let folder = tempfile::tempdir().unwrap();
     decoding(folder.path());
     is_selected("framing").then(|| framing(folder.path()));
+    is_selected("rare").then(|| rare_damage(folder.path()));
     is_selected("simulate").then(|| simulating(folder.path()));
 }

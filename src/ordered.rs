@@ -6,6 +6,7 @@
 use std::ops::ControlFlow;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
+use std::time::{Duration, Instant};
 
 /// Runs until `take` returns false, `deliver` breaks, or a step fails. Of several errors, the one
 /// from the earliest batch is returned, and every batch before it has been delivered.
@@ -55,7 +56,7 @@ impl<Take> Intake<Take> {
     where
         Take: FnMut(&mut Worker) -> Result<bool, Error>,
     {
-        let mut intake = lock(intake);
+        let mut intake = poll(|| intake.try_lock().ok()).unwrap_or_else(|| lock(intake));
         let taken = if intake.is_open { (intake.take)(worker) } else { Ok(false) };
         intake.is_open = matches!(taken, Ok(true));
         intake.next_ticket += 1;
@@ -85,9 +86,12 @@ impl<Deliver, Error> Outlet<Deliver, Error> {
     where
         Deliver: FnMut(&mut Worker) -> Result<ControlFlow<()>, Error>,
     {
-        let must_wait = |turn: &mut Turn<_, _>| turn.ticket != ticket && turn.outcome.is_none();
-        let waited = self.changed.wait_while(lock(&self.state), must_wait);
-        let mut turn = waited.unwrap_or_else(PoisonError::into_inner);
+        let must_wait = |turn: &Turn<_, _>| turn.ticket != ticket && turn.outcome.is_none();
+        let mut turn = poll(|| self.state.try_lock().ok().filter(|turn| !must_wait(turn)))
+            .unwrap_or_else(|| {
+                let waited = self.changed.wait_while(lock(&self.state), |turn| must_wait(turn));
+                waited.unwrap_or_else(PoisonError::into_inner)
+            });
         if turn.outcome.is_none() {
             match worked.and_then(|()| (turn.deliver)(worker)) {
                 Ok(ControlFlow::Continue(())) => turn.ticket += 1,
@@ -107,6 +111,18 @@ impl<Deliver, Error> Drop for StopOnPanic<'_, Deliver, Error> {
         if thread::panicking() {
             lock(&self.0.state).outcome.get_or_insert(Ok(()));
             self.0.changed.notify_all();
+        }
+    }
+}
+
+/// Tries for a short while. Most waits are shorter than it takes to wake a thread from sleep.
+fn poll<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
+    const PATIENCE: Duration = Duration::from_micros(300);
+    let start = Instant::now();
+    loop {
+        match attempt() {
+            None if start.elapsed() < PATIENCE => thread::yield_now(),
+            result => return result,
         }
     }
 }

@@ -34,6 +34,15 @@ pub fn medians(passes: u64, pass: impl FnMut(u64) -> Vec<f64>) -> Vec<f64> {
     (0..passes[0].len()).map(median).collect()
 }
 
+/// The medians of two contenders, and of the second over the first.
+pub fn pair(passes: u64, mut pass: impl FnMut(u64) -> [f64; 2]) -> [f64; 3] {
+    let medians = medians(passes, |index| {
+        let [first, second] = pass(index);
+        vec![first, second, second / first]
+    });
+    [medians[0], medians[1], medians[2]]
+}
+
 /// Whether the command line names no case, or a part of this one's name.
 pub fn is_selected(name: &str) -> bool {
     let mut filters =

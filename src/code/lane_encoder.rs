@@ -6,7 +6,7 @@ use super::transform::Transform;
 use super::{Code, difference_products};
 use crate::field::Field;
 use crate::field::polynomial::include_locator;
-use crate::kernel::{Lanes, MAX_WIDTH, Vector, WithLanes, first_lanes};
+use crate::kernel::{Lanes, MAX_WIDTH, Vector, WithLanes, first_lanes, unrolled};
 
 /// The parity symbols that are summed together, so that they share each load of a syndrome.
 const TOGETHER: usize = 8;
@@ -113,9 +113,7 @@ impl<L: Lanes> Solver<L> {
     fn multiply(&self, band: &[[u8; TOGETHER]], syndromes: &[Vector<L>]) -> [Vector<L>; TOGETHER] {
         let mut sums = [Vector::zero(self.lanes); TOGETHER];
         for (factors, syndrome) in band.iter().zip(syndromes) {
-            for (sum, &factor) in sums.iter_mut().zip(factors) {
-                *sum += syndrome.map(&self.store_product[usize::from(factor)]);
-            }
+            unrolled!(j in 0..8 => sums[j] += syndrome.map(&self.store_product[usize::from(factors[j])]));
         }
         sums
     }

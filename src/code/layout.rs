@@ -102,23 +102,39 @@ impl Layout {
     }
 
     /// Appends a whole frame that holds `data`, with zeros for its parity.
+    #[inline]
     pub fn spread_data(&self, data: &[u8], frames: &mut Vec<u8>) {
-        let start = frames.len();
-        let (leading, rest) = data.split_at(self.leading_data_bytes());
+        let (leading, mixed) = data.split_at(self.leading_data_bytes());
+        let (start, mut next) = (frames.len(), 0);
         frames.extend_from_slice(leading);
         frames.resize(start + self.frame_bytes(), 0);
-        for (index, position) in self.mixed_data_positions().enumerate() {
-            self.add(&mut frames[start..], position, self.read(rest, index));
-        }
+        self.for_mixed_data(|position| {
+            self.add(&mut frames[start..], position, self.read(mixed, next));
+            next += 1;
+        });
     }
 
     /// Appends the data of a whole or short frame, or all of what is too short to be either.
+    #[inline]
     pub fn extract_data(&self, frame: &[u8], data: &mut Vec<u8>) {
+        if self.mixed_columns.is_empty() && frame.len() == self.frame_bytes() {
+            data.extend_from_slice(&frame[..self.data_bytes()]);
+        } else {
+            self.pick_data(frame, data);
+        }
+    }
+
+    fn pick_data(&self, frame: &[u8], data: &mut Vec<u8>) {
         let symbol = |position| &frame[position * self.symbol_bytes..][..self.symbol_bytes];
         match self.missing_symbols(frame.len()) {
             Some(0) => {
                 data.extend_from_slice(&frame[..self.leading_data_bytes()]);
-                self.mixed_data_positions().for_each(|position| data.extend(symbol(position)));
+                let mut next = data.len();
+                data.resize(next + self.data_bytes() - self.leading_data_bytes(), 0);
+                self.for_mixed_data(|position| {
+                    self.add(&mut data[next..], 0, self.read(frame, position));
+                    next += self.symbol_bytes;
+                });
             }
             Some(missing) => {
                 let stored = self.stored_positions(missing).enumerate();
@@ -176,10 +192,15 @@ impl Layout {
         position / self.depth() < self.k[position % self.depth()]
     }
 
-    fn mixed_data_positions(&self) -> impl Iterator<Item = usize> {
-        self.mixed_columns.clone().flat_map(move |column| {
-            let rows = (0..self.depth()).filter(move |&row| column < self.k[row]);
-            rows.map(move |row| self.position(row, column))
-        })
+    /// Visits the positions of the data in the mixed columns, in stored order.
+    #[inline]
+    fn for_mixed_data(&self, mut visit: impl FnMut(usize)) {
+        for column in self.mixed_columns.clone() {
+            for (row, &k) in self.k.iter().enumerate() {
+                if column < k {
+                    visit(self.position(row, column));
+                }
+            }
+        }
     }
 }

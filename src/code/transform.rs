@@ -9,11 +9,20 @@ use std::array::from_fn;
 
 use super::Code;
 use super::tiles::{Tile, Tiling};
-use crate::kernel::{DFT_POINTS as GROUP, Dft15, Lanes, Vector, aes, dft_root};
+use crate::kernel::{DFT_POINTS as GROUP, Dft15, Lanes, Vector, aes, dft_root, unrolled};
 
 /// The tiles that pass through the columns together. Their bytes of a column are read as one run,
 /// which keeps deep frames as fast as shallow ones.
 pub const STRIP: usize = 8;
+
+/// From this many bytes between columns, prefetching pays.
+const FAR_APART: usize = 1024;
+
+/// No row over GF(2^8) has a column 255. Tables with an entry for each column have room for it.
+pub const NO_COLUMN: u8 = 255;
+
+/// A set of lanes for each column.
+pub type ColumnLanes = [u64; 256];
 
 /// A column's constants in the AES field.
 #[derive(Clone, Copy)]
@@ -24,16 +33,21 @@ pub struct Column {
 }
 
 pub struct Group<L: Lanes> {
-    /// The column in each slot. A shortened code leaves some slots empty.
-    pub columns: [Option<usize>; GROUP],
+    /// The column in each slot. A shortened code leaves some slots empty. They name the column
+    /// [`NO_COLUMN`], and their maps give zero, so that the loops need no branch for them.
+    pub columns: [u8; GROUP],
+    /// The column whose symbols each slot reads. For an empty slot, any will do.
+    sources: [u8; GROUP],
+    /// For each slot, 0xff if it has a column.
+    pub is_used: [u8; GROUP],
     /// From a stored symbol to y · v_j.
     weigh: [L::Map; GROUP],
     /// From e · v_j to the stored form of e.
     pub unweigh: [L::Map; GROUP],
     /// With the short transform, A^k for every k. Without it, X^k of every slot for every k.
-    powers: Vec<L::Map>,
+    powers: Vec<[L::Map; GROUP]>,
     /// The same for the inverses.
-    inverse_powers: Vec<L::Map>,
+    inverse_powers: Vec<[L::Map; GROUP]>,
 }
 
 pub struct Transform<L: Lanes> {
@@ -83,9 +97,10 @@ impl<L: Lanes> Transform<L> {
                     for tile in strip.iter_mut() {
                         tile.syndromes.fill(Vector::zero(self.lanes));
                     }
-                    for group in &self.groups {
+                    for (index, group) in self.groups.iter().enumerate() {
                         for tile in strip.iter_mut() {
-                            self.accumulate(group, sheet, tiling.pitch, tile);
+                            self.prefetch_after(index, sheet, tiling.pitch as u32, tile.offset);
+                            self.accumulate(group, sheet, tiling.pitch as u32, tile);
                         }
                     }
                 }
@@ -93,63 +108,86 @@ impl<L: Lanes> Transform<L> {
         );
     }
 
+    /// Asks for a tile's bytes in the group after this one, or for the next strip's in the first. In
+    /// a deep frame they lie too far apart for the processor to foresee.
     #[inline(always)]
-    fn accumulate(&self, group: &Group<L>, sheet: &[u8], pitch: usize, tile: &mut Tile<L>) {
-        let mut weighted = [Vector::zero(self.lanes); GROUP];
-        for (slot, weighted) in weighted.iter_mut().enumerate() {
-            if let Some(column) = group.columns[slot] {
-                let symbols = Vector::load(self.lanes, &sheet[column * pitch + tile.offset..]);
-                *weighted = symbols.map(&group.weigh[slot]);
-            }
+    pub fn prefetch_after(&self, group: usize, sheet: &[u8], pitch: u32, offset: usize) {
+        if (pitch as usize) < FAR_APART {
+            return;
         }
+        let (next, offset) = match self.groups.get(group + 1) {
+            Some(next) => (next, offset),
+            None => (&self.groups[0], offset + STRIP * L::WIDTH),
+        };
+        unrolled!(slot in 0..15 => self.lanes.prefetch(sheet, next.start(slot, pitch) + offset));
+    }
+
+    #[inline(always)]
+    fn accumulate(&self, group: &Group<L>, sheet: &[u8], pitch: u32, tile: &mut Tile<L>) {
+        let symbols = &sheet[tile.offset..];
+        let weighted = unrolled!(slot in 0..15 => {
+            let start = group.start(slot, pitch);
+            Vector::load(self.lanes, &symbols[start..start + L::WIDTH]).map(&group.weigh[slot])
+        });
         let Some(dft) = &self.dft else {
-            for (syndrome, powers) in
-                tile.syndromes.iter_mut().zip(group.powers.as_chunks::<GROUP>().0)
-            {
-                for slot in 0..GROUP {
-                    *syndrome += weighted[slot].map(&powers[slot]);
-                }
+            for (syndrome, powers) in tile.syndromes.iter_mut().zip(&group.powers) {
+                let mut sum = *syndrome;
+                unrolled!(slot in 0..15 => sum += weighted[slot].map(&powers[slot]));
+                *syndrome = sum;
             }
             return;
         };
         let spectrum = dft.apply(weighted);
-        for (syndromes, powers) in
-            tile.syndromes.chunks_mut(GROUP).zip(group.powers.as_chunks::<GROUP>().0)
-        {
-            for k in 0..GROUP {
-                if let Some(syndrome) = syndromes.get_mut(k) {
-                    *syndrome += spectrum[k].map(&powers[k]);
-                }
-            }
+        let mut syndromes = &mut tile.syndromes[..];
+        for powers in &group.powers {
+            unrolled!(k in 0..15 => match syndromes.get_mut(k) {
+                Some(syndrome) => *syndrome += spectrum[k].map(&powers[k]),
+                None => break,
+            });
+            syndromes = &mut syndromes[GROUP..];
         }
     }
 
     /// p(1/X_j) for each slot of a group.
     #[inline(always)]
-    pub fn evaluate(&self, group: &Group<L>, coefficients: &[Vector<L>]) -> [Vector<L>; GROUP] {
-        let mut sums = [Vector::zero(self.lanes); GROUP];
-        let powers = group.inverse_powers.as_chunks::<GROUP>().0;
+    pub fn evaluate(&self, group: &Group<L>, p: &[Vector<L>]) -> [Vector<L>; GROUP] {
+        self.evaluate_terms(group, p, |_| true)
+    }
+
+    #[inline(always)]
+    pub fn evaluate_odd_terms(&self, group: &Group<L>, p: &[Vector<L>]) -> [Vector<L>; GROUP] {
+        self.evaluate_terms(group, p, |power| power % 2 == 1)
+    }
+
+    #[inline(always)]
+    fn evaluate_terms(
+        &self,
+        group: &Group<L>,
+        p: &[Vector<L>],
+        counts: impl Fn(usize) -> bool,
+    ) -> [Vector<L>; GROUP] {
+        let zero = Vector::zero(self.lanes);
+        let mut sums = unrolled!(_slot in 0..15 => zero);
         let Some(dft) = &self.dft else {
-            for (coefficient, powers) in coefficients.iter().zip(powers) {
-                for slot in 0..GROUP {
-                    sums[slot] += coefficient.map(&powers[slot]);
+            for (power, (coefficient, powers)) in p.iter().zip(&group.inverse_powers).enumerate() {
+                if counts(power) {
+                    unrolled!(slot in 0..15 => sums[slot] += coefficient.map(&powers[slot]));
                 }
             }
             return sums;
         };
-        for (coefficients, powers) in coefficients.chunks(GROUP).zip(powers) {
-            for k in 0..GROUP {
-                if let Some(coefficient) = coefficients.get(k) {
-                    sums[k] += coefficient.map(&powers[k]);
-                }
-            }
+        let (mut coefficients, mut first) = (p, 0);
+        for powers in &group.inverse_powers {
+            unrolled!(k in 0..15 => match coefficients.get(k) {
+                Some(coefficient) if counts(first + k) => sums[k] += coefficient.map(&powers[k]),
+                Some(_) => (),
+                None => break,
+            });
+            (coefficients, first) = (&coefficients[GROUP..], first + GROUP);
         }
         // The transform gives the values at ω^i, and slot i wants ω^(−i).
         let spectrum = dft.apply(sums);
-        for (slot, value) in sums.iter_mut().enumerate() {
-            *value = spectrum[(GROUP - slot) % GROUP];
-        }
-        sums
+        unrolled!(slot in 0..15 => spectrum[(GROUP - slot) % GROUP])
     }
 }
 
@@ -178,6 +216,12 @@ impl Symbols {
 }
 
 impl<L: Lanes> Group<L> {
+    /// Where a slot's column begins in a sheet.
+    #[inline(always)]
+    pub fn start(&self, slot: usize, pitch: u32) -> usize {
+        usize::from(self.sources[slot]) * pitch as usize
+    }
+
     fn new(slots: [Option<Column>; GROUP], bases: &[u8], parity: usize, symbols: &Symbols) -> Self {
         let multipliers = slots.map(|column| column.map_or(0, |column| column.multiplier));
         let weigh = |v| L::linear_map(|y| aes::mul(symbols.elements[usize::from(y)], v));
@@ -186,10 +230,12 @@ impl<L: Lanes> Group<L> {
         let count = (parity + 1).next_multiple_of(GROUP);
         let powers_of = |base: fn(u8) -> u8| {
             let level = |k| bases.iter().map(move |&x| aes::times::<L>(aes::pow(base(x), k)));
-            (0..count).flat_map(level).collect()
+            (0..count).flat_map(level).collect::<Vec<_>>().as_chunks().0.to_vec()
         };
         Self {
-            columns: slots.map(|column| column.map(|column| column.index)),
+            columns: slots.map(|column| column.map_or(NO_COLUMN, |column| column.index as u8)),
+            sources: slots.map(|column| column.map_or(0, |column| column.index as u8)),
+            is_used: slots.map(|column| if column.is_some() { 0xff } else { 0 }),
             weigh: multipliers.map(weigh),
             unweigh: multipliers.map(unweigh),
             powers: powers_of(|x| x),

@@ -66,9 +66,9 @@ pub struct Reports {
 /// The report of one frame.
 #[derive(Clone, Copy)]
 pub struct Report<'a> {
+    reports: &'a Reports,
+    frame: usize,
     tally: &'a Tally,
-    columns: &'a [u8],
-    failed_rows: &'a BitSlice,
 }
 
 impl Reports {
@@ -89,21 +89,13 @@ impl Reports {
 
     /// The report of a frame.
     pub fn get(&self, frame: usize) -> Option<Report<'_>> {
-        (frame < self.len()).then(|| self.report(frame))
+        self.tallies.get(frame).map(|tally| Report { reports: self, frame, tally })
     }
 
     /// The reports in the order of the frames.
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = Report<'_>> {
-        (0..self.len()).map(|frame| self.report(frame))
-    }
-
     #[inline]
-    fn report(&self, frame: usize) -> Report<'_> {
-        Report {
-            tally: &self.tallies[frame],
-            columns: &self.columns[frame * self.column_bytes..][..self.column_bytes],
-            failed_rows: &self.failed_rows[frame * self.depth..][..self.depth],
-        }
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Report<'_>> {
+        self.tallies.iter().enumerate().map(|(frame, tally)| Report { reports: self, frame, tally })
     }
 
     pub(super) fn new(layout: &Layout) -> Self {
@@ -126,11 +118,13 @@ impl Reports {
         self.failed_rows.resize(frames * self.depth, false);
     }
 
+    #[inline]
     pub(super) fn tally(&mut self, frame: usize) -> &mut Tally {
         &mut self.tallies[frame]
     }
 
     /// The bytes of a frame's set of corrected columns.
+    #[inline]
     pub(super) fn column_bytes(&mut self, frame: usize) -> &mut [u8] {
         &mut self.columns[frame * self.column_bytes..][..self.column_bytes]
     }
@@ -164,12 +158,14 @@ impl<'a> Report<'a> {
 
     /// The columns in which symbols were changed, in rising order.
     pub fn columns(&self) -> impl Iterator<Item = usize> + use<'a> {
-        self.columns.view_bits::<Lsb0>().iter_ones()
+        let Reports { columns, column_bytes, .. } = self.reports;
+        columns[self.frame * column_bytes..][..*column_bytes].view_bits::<Lsb0>().iter_ones()
     }
 
     /// The rows that could not be corrected, in rising order.
     pub fn failed_rows(&self) -> impl Iterator<Item = usize> + use<'a> {
-        self.failed_rows.iter_ones()
+        let Reports { failed_rows, depth, .. } = self.reports;
+        failed_rows[self.frame * depth..][..*depth].iter_ones()
     }
 
     /// Whether the frame was corrected, and [`Strategy::Rows`](crate::Strategy::Rows) would not have

@@ -25,6 +25,14 @@ pub struct Cut {
     pub unmasker: Unmasker,
 }
 
+impl Cut {
+    /// Whether the frames are all idle.
+    pub fn is_blank(&self) -> bool {
+        let depth = self.frame_bytes.div_ceil(255);
+        self.frames.chunks(self.frame_bytes).all(|frame| self.unmasker.is_blank(frame, depth))
+    }
+}
+
 /// The cuts behind markers, then those from byte 0.
 pub fn cuts(sample: &[u8]) -> Vec<Cut> {
     let whole_rows = || (1..=MOST_DEPTH).map(|depth| 255 * depth);

@@ -28,9 +28,10 @@ pub const SAMPLE_BYTES: u64 = 8 << 20;
 pub fn detect(sample: &[u8], backend: Backend) -> Result<Vec<Candidate>> {
     let spectra = &mut Spectra::new(backend)?;
     let mut candidates: Vec<Candidate> = Vec::new();
+    let mut is_marked = false;
     for cut in cuts::cuts(sample) {
         // With its marker taken for symbols, a frame can decode to a cyclic shift of itself.
-        if !cut.has_marker && candidates.iter().any(|found| !found.framing.marker().is_empty()) {
+        if is_marked && !cut.has_marker {
             break;
         }
         let mut guesses = presets(&cut);
@@ -41,6 +42,7 @@ pub fn detect(sample: &[u8], backend: Backend) -> Result<Vec<Candidate>> {
                 candidates.extend(trial::run(guess, framing, &cut, backend)?);
             }
         }
+        is_marked |= cut.has_marker && (!candidates.is_empty() || cut.is_blank());
     }
     let outdone = |weaker: &Candidate| candidates.iter().any(|other| other.outdoes(weaker));
     let mut kept: Vec<Candidate> =

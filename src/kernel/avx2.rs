@@ -11,6 +11,7 @@ use super::lanes::{Lanes, Registers, SEGMENT};
 pub struct Avx2(());
 
 impl Avx2 {
+    #[inline]
     pub fn detect() -> Option<Self> {
         is_x86_feature_detected!("avx2").then_some(Self(()))
     }
@@ -117,13 +118,14 @@ impl Registers for Avx2 {
     }
 
     #[inline(always)]
-    fn prefetch(self, byte: &u8) {
-        // SAFETY: every x86-64 has the instruction, and it reads nothing.
-        unsafe { _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(byte).cast()) }
+    fn prefetch(self, address: *const u8) {
+        // SAFETY: every x86-64 has the instruction, and it faults on no address.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
     }
 }
 
 impl Lanes for Avx2 {
+    const MAP_COST: usize = 2;
     type Registers = Self;
     /// The images of the 16 low half-bytes, and of the 16 high ones.
     type Map = [[u8; SEGMENT]; 2];

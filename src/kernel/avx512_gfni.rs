@@ -45,7 +45,10 @@ impl Registers for Avx512Gfni {
     #[inline(always)]
     fn join<'a>(self, segment: impl Fn(usize) -> &'a [u8; SEGMENT]) -> __m512i {
         let low = self.0.join(&segment);
-        let high = self.0.join(|index| segment(2 + index));
+        let high = self.0.join(
+            #[inline(always)]
+            |index| segment(2 + index),
+        );
         // SAFETY: `self` proves AVX-512.
         unsafe { _mm512_inserti64x4::<1>(_mm512_castsi256_si512(low), high) }
     }
@@ -99,8 +102,8 @@ impl Registers for Avx512Gfni {
     }
 
     #[inline(always)]
-    fn prefetch(self, byte: &u8) {
-        self.0.prefetch(byte);
+    fn prefetch(self, address: *const u8) {
+        Registers::prefetch(self.0, address);
     }
 }
 

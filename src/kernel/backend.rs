@@ -85,3 +85,13 @@ impl Backend {
         output.map(Some).ok_or(Error::BackendUnavailable(self.into()))
     }
 }
+
+/// Runs ordinary loops, which must be inlined into `work`, with wide vectors if the processor has them.
+#[inline(always)]
+pub(crate) fn auto_vectorized<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(lanes) = Avx2::detect() {
+        return lanes.run(work);
+    }
+    work()
+}

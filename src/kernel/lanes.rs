@@ -35,8 +35,8 @@ pub trait Registers: Copy + Send + Sync + 'static {
     /// Bit i tells whether the mask has lane i.
     fn mask_to_bits(self, mask: Self::Register) -> u64;
     fn bits_to_mask(self, bits: u64) -> Self::Register;
-    /// Hints that the cache line of `byte` is needed soon.
-    fn prefetch(self, _byte: &u8) {}
+    /// Hints that the cache line at this address is needed soon. Any address is harmless.
+    fn prefetch(self, _address: *const u8) {}
 }
 
 /// The register of an instruction set.
@@ -46,6 +46,8 @@ pub type Register<L> = <<L as Lanes>::Registers as Registers>::Register;
 pub trait Lanes: Copy + Send + Sync + 'static {
     /// The number of lanes.
     const WIDTH: usize = Self::Registers::BYTES;
+    /// Roughly the time that [`Lanes::apply`] takes, in single instructions.
+    const MAP_COST: usize = 1;
     type Registers: Registers;
     /// A GF(2)-linear map of bytes: a change of basis, a product with a constant, or both at once.
     type Map: Copy + Send + Sync;
@@ -55,6 +57,12 @@ pub trait Lanes: Copy + Send + Sync + 'static {
     /// Runs `work` with the instruction set enabled. Only code that is inlined into the closure
     /// gains from that, so the closure and its helpers are `#[inline(always)]`.
     fn run<T>(self, work: impl FnOnce() -> T) -> T;
+
+    /// Hints that a byte is needed soon. It may lie past the end.
+    #[inline(always)]
+    fn prefetch(self, bytes: &[u8], index: usize) {
+        self.registers().prefetch(bytes.as_ptr().wrapping_add(index));
+    }
 
     /// Prepares a function for [`Lanes::apply`]. It must be linear over GF(2).
     fn linear_map(function: impl Fn(u8) -> u8) -> Self::Map;

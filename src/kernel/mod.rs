@@ -17,10 +17,12 @@ mod dft15;
 mod lanes;
 mod portable;
 pub(crate) mod transpose;
+mod unroll;
 mod vector;
 
 pub use backend::Backend;
-pub(crate) use backend::WithLanes;
+pub(crate) use backend::{WithLanes, auto_vectorized};
 pub(crate) use dft15::{DFT_POINTS, Dft15, dft_root};
 pub(crate) use lanes::{Lanes, MAX_WIDTH, first_lanes, set_lanes};
+pub(crate) use unroll::unrolled;
 pub(crate) use vector::Vector;

@@ -106,6 +106,7 @@ impl Registers for Portable {
 }
 
 impl Lanes for Portable {
+    const MAP_COST: usize = 12;
     type Registers = Self;
     /// The images of the eight bits, from the top bit down, each in every lane.
     type Map = [Bytes; 8];

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::lanes::{MAX_WIDTH, SEGMENT};
-use super::{Lanes, Vector, set_lanes};
+use super::{Lanes, Vector, set_lanes, unrolled};
 
 /// Transposes the bytes at `positions` of the records that begin at `starts`, one for each of the
 /// first lanes. The other lanes repeat the last record.
@@ -16,27 +16,30 @@ pub fn to_lanes<L: Lanes>(
     positions: Range<usize>,
     transposed: &mut [u8],
 ) {
-    let start_of = |lane: usize| starts[lane.min(starts.len() - 1)];
+    let starts: [usize; MAX_WIDTH] = std::array::from_fn(|lane| starts[lane.min(starts.len() - 1)]);
     if positions.len() < L::WIDTH {
         for position in positions {
             for lane in 0..L::WIDTH {
-                transposed[position * L::WIDTH + lane] = records[start_of(lane) + position];
+                transposed[position * L::WIDTH + lane] = records[starts[lane] + position];
             }
         }
         return;
     }
+    let records = starts.map(|start| &records[start..][..positions.end]);
     lanes.run(
         #[inline(always)]
         || {
-            let mut rows = [&[[0; SEGMENT]][..]; MAX_WIDTH];
             for first in squares::<L>(positions) {
-                for (lane, row) in rows[..L::WIDTH].iter_mut().enumerate() {
-                    *row = records[start_of(lane) + first..][..L::WIDTH].as_chunks().0;
-                }
                 let square = &mut transposed[first * L::WIDTH..][..L::WIDTH * L::WIDTH];
                 transpose_square(
                     lanes,
-                    |lane, part| &rows[lane][part],
+                    #[inline(always)]
+                    // SAFETY: a square ends within `positions`, up to whose end every record was
+                    // sliced above, and `part` is a segment of the square. Checking each of these
+                    // small reads would double the time.
+                    |lane, part| unsafe {
+                        &*records[lane].as_ptr().add(first + part * SEGMENT).cast()
+                    },
                     #[inline(always)]
                     |position, vector| vector.store(&mut square[position * L::WIDTH..]),
                 );
@@ -98,23 +101,40 @@ fn transpose_square<'a, L: Lanes>(
     mut write: impl FnMut(usize, Vector<L>),
 ) {
     for part in 0..L::WIDTH / SEGMENT {
-        let mut vectors = [Vector::zero(lanes); SEGMENT];
-        for (row, vector) in vectors.iter_mut().enumerate() {
-            *vector = Vector::join(lanes, |segment| read(segment * SEGMENT + row, part));
-        }
+        let rows = unrolled!(row in 0..16 => {
+            Vector::join(lanes, #[inline(always)] |segment| read(segment * SEGMENT + row, part))
+        });
         // A shuffle rotates the eight bits of (vector, byte in segment) by one. Four swap the two.
-        let columns = shuffle(shuffle(shuffle(shuffle(vectors))));
-        for (column, &vector) in columns.iter().enumerate() {
-            write(part * SEGMENT + column, vector);
-        }
+        let columns = shuffle(shuffle(shuffle(shuffle(rows))));
+        unrolled!(column in 0..16 => write(part * SEGMENT + column, columns[column]));
     }
 }
 
 #[inline(always)]
 fn shuffle<L: Lanes>(vectors: [Vector<L>; SEGMENT]) -> [Vector<L>; SEGMENT] {
-    let mut shuffled = vectors;
-    for i in 0..SEGMENT / 2 {
-        [shuffled[2 * i], shuffled[2 * i + 1]] = vectors[i].interleave(vectors[i + SEGMENT / 2]);
+    let pairs = unrolled!(i in 0..8 => vectors[i].interleave(vectors[i + SEGMENT / 2]));
+    unrolled!(i in 0..16 => pairs[i / 2][i % 2])
+}
+
+/// Transposes a square of 64 × 64 bits, by swapping ever smaller blocks across the diagonal.
+#[inline(always)]
+pub fn transpose_bits(square: &mut [u64; 64]) {
+    swap_blocks::<32>(square);
+    swap_blocks::<16>(square);
+    swap_blocks::<8>(square);
+    swap_blocks::<4>(square);
+    swap_blocks::<2>(square);
+    swap_blocks::<1>(square);
+}
+
+#[inline(always)]
+fn swap_blocks<const SIZE: usize>(square: &mut [u64; 64]) {
+    let low_blocks = u64::MAX / ((1 << SIZE) + 1);
+    for [upper, lower] in square.as_chunks_mut::<SIZE>().0.as_chunks_mut().0 {
+        for (upper, lower) in upper.iter_mut().zip(lower) {
+            let difference = (*upper >> SIZE ^ *lower) & low_blocks;
+            *upper ^= difference << SIZE;
+            *lower ^= difference;
+        }
     }
-    shuffled
 }

@@ -8,7 +8,7 @@ use super::{Diagnosis, ShardCode, Verdict};
 use crate::error::Error;
 
 /// The bytes of each shard that are settled at a time. A small set takes fewer.
-const STRETCH_BYTES: usize = 16 << 10;
+const STRETCH_BYTES: usize = 8 << 10;
 
 impl ShardCode {
     /// Diagnoses shards that need not fit in memory. [`LocateErrors`](super::LocateErrors) is simpler

@@ -58,7 +58,11 @@ impl Stretch {
         self.erase_absent(&offsets, held);
         self.changed.fill(false);
         let corrected = self.run_decoder()?;
-        if self.failed_rows.is_empty() && (corrected < CONVINCING_ROWS || !self.erased.is_empty()) {
+        // From 4 parity shards on, a swap is within the classic radius, and cannot be miscorrected.
+        let may_hide_swap = self.code.classic_radius() < 2
+            && corrected >= CONVINCING_ROWS
+            && self.erased.is_empty();
+        if self.failed_rows.is_empty() && !may_hide_swap {
             return Ok(());
         }
         self.received.resize(self.frame.len(), 0);

@@ -14,10 +14,12 @@ pub struct Chunk {
 }
 
 impl Chunk {
+    #[inline]
     pub fn bytes(&self) -> &[u8] {
         &self.storage[..self.length]
     }
 
+    #[inline]
     pub fn bytes_mut(&mut self) -> &mut [u8] {
         &mut self.storage[..self.length]
     }
@@ -27,6 +29,7 @@ impl Chunk {
     }
 
     /// Grows by `count` bytes of any value, and returns them.
+    #[inline]
     pub fn grow(&mut self, count: usize) -> &mut [u8] {
         self.length += count;
         self.storage.resize(self.storage.len().max(self.length), 0);

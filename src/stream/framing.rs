@@ -3,6 +3,7 @@
 use super::Randomizer;
 use crate::code::Code;
 use crate::error::{Result, in_range};
+use crate::kernel;
 
 /// The attached sync marker of CCSDS 131.0-B.
 pub const CCSDS_MARKER: [u8; 4] = [0x1a, 0xcf, 0xfc, 0x1d];
@@ -52,15 +53,39 @@ impl Framing {
         if self.sequence.is_empty() {
             return;
         }
-        let frames = frames.chunks_mut(self.code.frame_bytes());
-        for part in frames.flat_map(|frame| frame.chunks_mut(self.sequence.len())) {
-            part.iter_mut().zip(&self.sequence).for_each(|(byte, mask)| *byte ^= mask);
+        kernel::auto_vectorized(
+            #[inline(always)]
+            || {
+                for frame in frames.chunks_mut(self.code.frame_bytes()) {
+                    for part in frame.chunks_mut(self.sequence.len()) {
+                        part.iter_mut().zip(&self.sequence).for_each(|(byte, mask)| *byte ^= mask);
+                    }
+                }
+            },
+        );
+    }
+
+    /// Copies one frame and applies [`Framing::randomize`], in a single pass.
+    pub(super) fn copy_randomized(&self, frame: &[u8], target: &mut [u8]) {
+        if self.sequence.len() < frame.len() {
+            target.copy_from_slice(frame);
+            return self.randomize(target);
         }
+        kernel::auto_vectorized(
+            #[inline(always)]
+            || {
+                for (target, (byte, mask)) in
+                    target.iter_mut().zip(frame.iter().zip(&self.sequence))
+                {
+                    *target = byte ^ mask;
+                }
+            },
+        );
     }
 
     /// How many frames make a batch. With its output, it then fits in one core's cache.
     pub(super) fn batch_frames(&self) -> usize {
-        self.code.frames_in_batch(384 << 10)
+        self.code.frames_in_batch(256 << 10)
     }
 
     /// A generous estimate of what one thread needs.

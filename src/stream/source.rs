@@ -74,12 +74,12 @@ impl Frames {
             || self.places.last().is_some_and(|place| place.trust == Trust::CutOff)
     }
 
-    /// Removes the randomiser, checks the symbols, and marks the erasures.
+    /// Checks the symbols, marks the erasures, and removes the randomiser unless the synchronizer has.
     pub fn prepare(&mut self, framing: &Framing, erasures: &Erasures) -> Result<(), Error> {
         let (code, start) = (framing.code(), self.chunk.offset);
-        framing.randomize(self.chunk.bytes_mut());
         self.erased.clear();
         if self.places.is_empty() {
+            framing.randomize(self.chunk.bytes_mut());
             self.erase(framing, erasures, 8 * start, 0..self.chunk.bytes().len());
             return code.check_symbols(self.chunk.bytes(), start);
         }

@@ -86,6 +86,7 @@ impl<L: Lanes> LaneSynthesizer<L> {
         limit: usize,
     ) -> (Vector<L>, usize) {
         let lanes = self.lanes;
+        let (connection, all_shifted) = (&mut self.connection[..], &mut self.shifted[..]);
         let mut length = Vector::zero(lanes);
         let mut degree = 0;
         for n in 1..=longest {
@@ -93,7 +94,7 @@ impl<L: Lanes> LaneSynthesizer<L> {
             for (h, saved) in self.saved.iter_mut().enumerate() {
                 let mut discrepancy = Vector::zero(lanes);
                 let symbols = sequences[h * longest..][..n].iter().rev();
-                for (&coefficient, &symbol) in self.connection[..=degree].iter().zip(symbols) {
+                for (&coefficient, &symbol) in connection[..=degree].iter().zip(symbols) {
                     discrepancy += coefficient * symbol;
                 }
                 let stripe = step.minus(length);
@@ -115,11 +116,14 @@ impl<L: Lanes> LaneSynthesizer<L> {
                     degree += 1;
                 }
 
-                let shifted = &mut self.shifted[h * (longest + limit) + longest - n..];
-                for (coefficient, shifted) in self.connection[..=degree].iter_mut().zip(shifted) {
+                let any_lengthens = lengthens.bits() != 0;
+                let shifted = &mut all_shifted[h * (longest + limit) + longest - n..];
+                for (coefficient, shifted) in connection[..=degree].iter_mut().zip(shifted) {
                     let before = *coefficient;
                     *coefficient = before + *shifted * factor;
-                    *shifted = lengthens.select(before, *shifted);
+                    if any_lengthens {
+                        *shifted = lengthens.select(before, *shifted);
+                    }
                 }
             }
         }

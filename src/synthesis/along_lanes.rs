@@ -10,12 +10,14 @@ use crate::field::{BinaryField, Field};
 use crate::jagged::Jagged;
 use crate::kernel::{Lanes, Vector};
 
-/// Beyond this many vectors of state, the paper's own form is faster.
+/// Beyond this many vectors of state, at one instruction a product, the paper's own form is faster.
 const MOST_VECTORS: usize = 24;
 
 /// When sequence h last lengthened the register: n^(h) and k^(h) = n^(h) − l^(h).
 #[derive(Clone, Copy)]
 struct Saved {
+    /// N − N_h.
+    delay: usize,
     step: usize,
     stripe: usize,
 }
@@ -50,27 +52,31 @@ impl<L: Lanes> ProductSynthesizer<L> {
 
     /// Whether this form is the faster one for these sequences.
     pub fn suits(sequences: &Jagged<u16>) -> bool {
-        (longest(sequences) + 1) * (sequences.len() + 1) <= MOST_VECTORS * L::WIDTH
+        longest(sequences) * (sequences.len() + 1) <= MOST_VECTORS / L::MAP_COST * L::WIDTH
     }
 
-    /// Writes σ_0 … σ_l of a shortest register, and returns whether it is the only one.
+    /// Returns whether the shortest register is the only one, and if so writes its σ_0 … σ_l.
     pub fn run(&mut self, sequences: &Jagged<u16>, connection: &mut Vec<u16>) -> bool {
         let (longest, pitch) = (longest(sequences), sequences.len() + 1);
         self.reset(sequences, longest, pitch);
         let length = self.lanes.run(
             #[inline(always)]
-            || self.iterate(sequences, longest, pitch),
+            || self.iterate(longest, pitch),
         );
+        let is_free = |(sequence, saved): (&[u16], &Saved)| {
+            leaves_freedom(saved.stripe, length, sequence.len(), longest)
+        };
+        if sequences.iter().zip(&self.saved).any(is_free) {
+            return false;
+        }
+        // The only register is shorter than the sequences, so the state has room for it.
         connection.clear();
-        connection.extend((0..=length).map(|i| u16::from(self.state[i * pitch + pitch - 1])));
-        sequences
-            .iter()
-            .zip(&self.saved)
-            .all(|(sequence, saved)| !leaves_freedom(saved.stripe, length, sequence.len(), longest))
+        connection.extend((0..length + 1).map(|i| u16::from(self.state[i * pitch + pitch - 1])));
+        true
     }
 
     fn reset(&mut self, sequences: &Jagged<u16>, longest: usize, pitch: usize) {
-        let size = ((longest + 1) * pitch).next_multiple_of(L::WIDTH);
+        let size = (longest.max(1) * pitch).next_multiple_of(L::WIDTH);
         self.state.clear();
         self.state.resize(size, 0);
         self.state[pitch - 1] = 1;
@@ -79,7 +85,7 @@ impl<L: Lanes> ProductSynthesizer<L> {
         self.saved.clear();
         for (h, sequence) in sequences.iter().enumerate() {
             let delay = longest - sequence.len();
-            self.saved.push(Saved { step: delay, stripe: delay });
+            self.saved.push(Saved { delay, step: delay, stripe: delay });
             for (i, &symbol) in sequence.iter().enumerate() {
                 self.state[(delay + i) * pitch + h] = symbol as u8;
             }
@@ -87,32 +93,33 @@ impl<L: Lanes> ProductSynthesizer<L> {
     }
 
     #[inline(always)]
-    fn iterate(&mut self, sequences: &Jagged<u16>, longest: usize, pitch: usize) -> usize {
-        let size = self.state.len();
+    fn iterate(&mut self, longest: usize, pitch: usize) -> usize {
+        let (state, saved_states) = (&mut self.state[..], &mut self.saved_states[..]);
+        let (size, times, over) = (state.len(), &*self.times, &*self.over);
         let mut length = 0;
         for n in 1..=longest {
             for (h, saved) in self.saved.iter_mut().enumerate() {
-                let discrepancy = usize::from(self.state[(n - 1) * pitch + h]);
-                if discrepancy == 0 || n - length <= longest - sequences.get(h).len() {
+                let discrepancy = usize::from(state[(n - 1) * pitch + h]);
+                if discrepancy == 0 || n - length <= saved.delay {
                     continue;
                 }
                 let lengthens = n - length > saved.stripe;
-                let saved_state = &mut self.saved_states[2 * size * h..][..2 * size];
+                let (times, over) = (&times[discrepancy], &over[discrepancy]);
+                let saved_state = &mut saved_states[2 * size * h..][..2 * size];
                 let shifted = size - (n - saved.step) * pitch;
                 // From the top down, so that each saved byte is read before it is replaced.
                 for at in (0..size / L::WIDTH).rev().map(|vector| vector * L::WIDTH) {
-                    let before = Vector::load(self.lanes, &self.state[at..]);
+                    let before = Vector::load(self.lanes, &state[at..]);
                     let correction = Vector::load(self.lanes, &saved_state[shifted + at..]);
-                    (before + correction.map(&self.times[discrepancy]))
-                        .store(&mut self.state[at..]);
+                    (before + correction.map(times)).store(&mut state[at..]);
                     if lengthens {
-                        before.map(&self.over[discrepancy]).store(&mut saved_state[size + at..]);
+                        before.map(over).store(&mut saved_state[size + at..]);
                     }
                 }
                 if lengthens {
                     let stripe = n - length;
                     length = n - saved.stripe;
-                    *saved = Saved { step: n, stripe };
+                    (saved.step, saved.stripe) = (n, stripe);
                 }
             }
         }

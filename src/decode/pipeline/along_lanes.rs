@@ -7,7 +7,7 @@ use super::arithmetic::{Arithmetic, Plain};
 use crate::code::{Code, RowSymbols};
 use crate::field::Field;
 use crate::jagged::Jagged;
-use crate::kernel::{Lanes, MAX_WIDTH, Vector, WithLanes, set_lanes};
+use crate::kernel::{Lanes, MAX_WIDTH, Vector, WithLanes, first_lanes, set_lanes, unrolled};
 use crate::synthesis::along_lanes::ProductSynthesizer;
 
 /// No row over GF(2^8) has this many columns or syndromes.
@@ -107,9 +107,18 @@ impl<L: Lanes> Arithmetic for AlongLanes<L> {
                 let mut sums = [0; LINE];
                 for (first, band) in self.checks.bands().take(count.div_ceil(L::WIDTH)) {
                     let mut sum = Vector::zero(self.lanes);
-                    for (column, checks) in band.iter().enumerate() {
-                        let symbol = row.bytes[column * row.stride];
-                        sum += checks.map(&self.times_symbol[usize::from(symbol)]);
+                    let mut add = |checks: &Vector<L>, symbol: u8| {
+                        sum += checks.map(&self.times_symbol[usize::from(symbol)])
+                    };
+                    let (eights, rest) = band.as_chunks::<8>();
+                    let mut symbols = row.bytes;
+                    for checks in eights {
+                        let stored = &symbols[..=7 * row.stride];
+                        unrolled!(i in 0..8 => add(&checks[i], stored[i * row.stride]));
+                        symbols = symbols.get(8 * row.stride..).unwrap_or_default();
+                    }
+                    for (i, checks) in rest.iter().enumerate() {
+                        add(checks, symbols[i * row.stride]);
                     }
                     sum.store(&mut sums[first..]);
                 }
@@ -155,8 +164,9 @@ impl<L: Lanes> Arithmetic for AlongLanes<L> {
             #[inline(always)]
             || {
                 for (first, band) in self.inverse_powers.bands() {
-                    let zeros = set_lanes(self.combine(locator, band).is_zero().bits());
-                    columns.extend(zeros.map(|lane| first + lane).take_while(|&j| j < self.n));
+                    let zeros =
+                        self.combine(locator, band).is_zero().bits() & first_lanes(self.n - first);
+                    set_lanes(zeros).for_each(|lane| columns.push(first + lane));
                 }
             },
         );

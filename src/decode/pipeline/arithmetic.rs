@@ -14,8 +14,8 @@ pub trait Arithmetic: Send + Sync {
     /// a(x) · b(x) modulo x^b.len().
     fn multiply(&mut self, a: &[u16], b: &[u16], product: &mut Vec<u16>);
 
-    /// Step 3: a shortest register that generates all the sequences. Returns whether it is the only
-    /// one.
+    /// Step 3: the shortest register that generates all the sequences. Returns false if there are
+    /// several.
     fn synthesize(&mut self, sequences: &Jagged<u16>, locator: &mut Vec<u16>) -> bool;
 
     /// The columns j with locator(1/X_j) = 0, in rising order.

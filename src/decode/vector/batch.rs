@@ -22,6 +22,7 @@ impl<'a> Batch<'a> {
     }
 
     /// The erasures of a frame, if it has any.
+    #[inline]
     pub fn erasures(&self, index: usize) -> Option<&'a BitSlice> {
         let erased = &self.erased?[index * self.frame_symbols..][..self.frame_symbols];
         erased.any().then_some(erased)

@@ -12,9 +12,6 @@ use crate::decode::{Options, Reports, Rung, Strategy};
 use crate::field::polynomial::include_locator;
 use crate::kernel::{Lanes, Vector, first_lanes, set_lanes};
 
-/// The numbers of rows from which a shared locator is sought, until one has the evidence.
-const SAMPLE_SIZES: [usize; 3] = [4, 16, 64];
-
 pub struct Deep<L: Lanes> {
     code: Code,
     options: Options,
@@ -117,7 +114,8 @@ impl<L: Lanes> Deep<L> {
     /// A few rows give the locator, and the others only have to fit it. A register that is the only
     /// shortest one for some rows, and generates all, is the only shortest one for all.
     fn locate_jointly(&mut self, received: Received<'_>, ladder: &mut Ladder) -> bool {
-        for size in SAMPLE_SIZES {
+        // Ever more rows, until they have the evidence. Each adds at least one equation.
+        for size in [4, 16, 16.max(self.code.layout().most_parity()) + 8] {
             let tiles = self.survey.tiling.tiles.iter().zip(&self.survey.findings);
             let damaged = tiles.flat_map(|(tile, findings)| {
                 let rows = if self.options.strategy == Strategy::Joint {
@@ -176,7 +174,8 @@ impl<L: Lanes> Deep<L> {
         self.contradicting.clear();
         for (tile, findings) in self.survey.tiling.tiles.iter().zip(&mut self.survey.findings) {
             self.errata.iter().for_each(|&column| findings.errata[column] = 0);
-            let elsewhere = findings.errata.iter().fold(0, |rows, errata| rows | errata);
+            let elsewhere =
+                findings.errata[..self.code.n()].iter().fold(0, |rows, errata| rows | errata);
             for lane in set_lanes(elsewhere & findings.dirty & !findings.failed) {
                 let errors = usize::from(findings.degree.to_array()[lane]) - erasures;
                 self.contradicting.push((tile.offset + lane, errors));
@@ -202,7 +201,7 @@ impl<L: Lanes> Deep<L> {
         let degree = Vector::splat(self.survey.lanes, self.errata.len() as u8);
         for findings in &mut self.survey.findings {
             (findings.chosen, findings.failed, findings.degree) = (findings.dirty, 0, degree);
-            findings.errata.fill(0);
+            findings.errata[..self.code.n()].fill(0);
             self.errata.iter().for_each(|&column| findings.errata[column] = first_lanes(L::WIDTH));
         }
     }
@@ -210,11 +209,13 @@ impl<L: Lanes> Deep<L> {
     fn report(&self, rung: Rung, reports: &mut Reports, index: usize) {
         let mut symbols_corrected = 0;
         for (tile, findings) in self.survey.tiling.tiles.iter().zip(&self.survey.findings) {
-            symbols_corrected +=
-                findings.changed.to_array().iter().map(|&c| u32::from(c)).sum::<u32>();
+            symbols_corrected += self.survey.lanes.run(
+                #[inline(always)]
+                || findings.changed.to_array().iter().map(|&count| u32::from(count)).sum::<u32>(),
+            );
             set_lanes(findings.failed).for_each(|lane| reports.fail_row(index, tile.offset + lane));
         }
-        let words = self.survey.changed_columns.chunks(8);
+        let words = self.survey.changed_columns[..self.code.n()].chunks(8);
         for (byte, columns) in reports.column_bytes(index).iter_mut().zip(words) {
             *byte = columns.iter().rev().fold(0, |byte, &rows| byte << 1 | u8::from(rows != 0));
         }

@@ -2,7 +2,7 @@
 
 use crate::code::Code;
 use crate::code::tiles::{Tile, Tiling};
-use crate::code::transform::Transform;
+use crate::code::transform::{ColumnLanes, Transform};
 use crate::kernel::{Lanes, Vector};
 
 /// The findings for one tile. Sets of lanes are bits.
@@ -15,14 +15,13 @@ pub struct Findings<L: Lanes> {
     /// For each column, the rows in which it is erased. Valid only if the tile has erasures.
     pub erased: Vec<u64>,
     /// For each column, the rows in which it is erased or located.
-    pub errata: Vec<u64>,
+    pub errata: ColumnLanes,
     /// Ψ(x), the locator of the errata.
     pub locator: Vec<Vector<L>>,
     /// How many errata each row has.
     pub degree: Vector<L>,
-    /// Ω(x), and the odd terms of Ψ(x).
+    /// Ω(x).
     pub evaluator: Vec<Vector<L>>,
-    pub odd_terms: Vec<Vector<L>>,
     /// The rows to repair.
     pub chosen: u64,
     /// How many symbols the repair changed in each row.
@@ -36,7 +35,7 @@ pub struct Survey<L: Lanes> {
     pub tiling: Tiling<L>,
     pub findings: Vec<Findings<L>>,
     /// For each column, the lanes in which the repair changed a symbol of any tile.
-    pub changed_columns: Vec<u64>,
+    pub changed_columns: ColumnLanes,
 }
 
 impl<L: Lanes> Survey<L> {
@@ -47,11 +46,10 @@ impl<L: Lanes> Survey<L> {
             failed: 0,
             has_erasures: false,
             erased: Vec::new(),
-            errata: vec![0; code.n()],
+            errata: [0; _],
             locator: Vec::new(),
             degree: Vector::zero(lanes),
             evaluator: Vec::new(),
-            odd_terms: Vec::new(),
             chosen: 0,
             changed: Vector::zero(lanes),
         });
@@ -60,7 +58,7 @@ impl<L: Lanes> Survey<L> {
             transform: Transform::new(lanes, code),
             findings: findings.collect(),
             tiling,
-            changed_columns: vec![0; code.n()],
+            changed_columns: [0; _],
         }
     }
 

@@ -2,8 +2,8 @@
 
 use super::findings::{Findings, Survey, multiply};
 use crate::code::tiles::Tile;
-use crate::code::transform::Transform;
-use crate::kernel::{Lanes, Vector, aes};
+use crate::code::transform::{ColumnLanes, Transform};
+use crate::kernel::{Lanes, Vector, aes, unrolled};
 use crate::synthesis::across_lanes::{LaneRegisters, LaneSynthesizer};
 
 /// One locator a lane, for all the tiles.
@@ -11,7 +11,7 @@ pub struct SharedLocator<L: Lanes> {
     pub connection: Vec<Vector<L>>,
     pub length: Vector<L>,
     /// For each column, the lanes that have a root there.
-    pub roots: Vec<u64>,
+    pub roots: ColumnLanes,
 }
 
 pub struct Locator<L: Lanes> {
@@ -32,7 +32,7 @@ pub struct Locator<L: Lanes> {
 impl<L: Lanes> Locator<L> {
     pub fn new(survey: &Survey<L>, max_errors: usize) -> Self {
         let (lanes, columns) = (survey.lanes, &survey.transform.columns);
-        let roots = vec![0; columns.len()];
+        let roots = [0; _];
         Self {
             lanes,
             max_errors,
@@ -184,7 +184,7 @@ fn chien_search<L: Lanes>(
     lanes: L,
     transform: &Transform<L>,
     registers: &LaneRegisters<'_, L>,
-    roots: &mut [u64],
+    roots: &mut ColumnLanes,
 ) -> u64 {
     lanes.run(
         #[inline(always)]
@@ -192,13 +192,11 @@ fn chien_search<L: Lanes>(
             let mut count = Vector::zero(lanes);
             for group in &transform.groups {
                 let values = transform.evaluate(group, registers.connection);
-                for (&column, value) in group.columns.iter().zip(&values) {
-                    if let Some(column) = column {
-                        let is_root = value.is_zero();
-                        roots[column] = is_root.bits();
-                        count = count.count(is_root);
-                    }
-                }
+                unrolled!(slot in 0..15 => {
+                    let is_root = values[slot].is_zero() & Vector::splat(lanes, group.is_used[slot]);
+                    roots[usize::from(group.columns[slot])] = is_root.bits();
+                    count = count.count(is_root);
+                });
             }
             registers.found & count.equals(registers.length).bits()
         },

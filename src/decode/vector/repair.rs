@@ -2,14 +2,14 @@
 
 use super::findings::{Findings, Survey, multiply};
 use crate::code::tiles::Tile;
-use crate::code::transform::{Group, STRIP, Transform};
-use crate::kernel::{Lanes, Vector};
+use crate::code::transform::{ColumnLanes, Group, STRIP, Transform};
+use crate::kernel::{Lanes, Vector, unrolled};
 
 impl<L: Lanes> Survey<L> {
     /// Corrects the chosen rows of every tile, and counts what changed.
     pub fn repair(&mut self, sheet: &mut [u8]) {
         let Self { lanes, transform, tiling, findings, changed_columns } = self;
-        let (lanes, pitch) = (*lanes, tiling.pitch);
+        let (lanes, pitch) = (*lanes, tiling.pitch as u32);
         changed_columns.fill(0);
         lanes.run(
             #[inline(always)]
@@ -22,9 +22,10 @@ impl<L: Lanes> Survey<L> {
                             prepare(lanes, tile, findings);
                         }
                     }
-                    for group in &transform.groups {
+                    for (index, group) in transform.groups.iter().enumerate() {
                         for (tile, findings) in tiles.iter().zip(strip.iter_mut()) {
                             if findings.chosen != 0 {
+                                transform.prefetch_after(index, target.sheet, pitch, tile.offset);
                                 target.correct(group, tile.offset, findings);
                             }
                         }
@@ -35,18 +36,14 @@ impl<L: Lanes> Survey<L> {
     }
 }
 
-/// Computes the numerator Ω(x) = Ψ(x) · S(x) and the denominator x · Ψ'(x) of Forney's formula.
+/// Computes Ω(x) = Ψ(x) · S(x), the numerator of Forney's formula.
 #[inline(always)]
 fn prepare<L: Lanes>(lanes: L, tile: &Tile<L>, findings: &mut Findings<L>) {
-    let Findings { locator, evaluator, odd_terms, degree, .. } = findings;
+    let Findings { locator, evaluator, degree, .. } = findings;
     multiply(lanes, locator, &tile.syndromes, locator.len() - 1, evaluator);
     // Past a row's own degree there may be terms from syndromes that it does not have.
     for (power, term) in evaluator.iter_mut().enumerate() {
         *term = *term & !degree.at_most(Vector::splat(lanes, power as u8));
-    }
-    locator.clone_into(odd_terms);
-    for term in odd_terms.iter_mut().step_by(2) {
-        *term = Vector::zero(lanes);
     }
 }
 
@@ -54,8 +51,8 @@ struct Target<'a, L: Lanes> {
     lanes: L,
     transform: &'a Transform<L>,
     sheet: &'a mut [u8],
-    pitch: usize,
-    changed_columns: &'a mut [u64],
+    pitch: u32,
+    changed_columns: &'a mut ColumnLanes,
 }
 
 impl<L: Lanes> Target<'_, L> {
@@ -63,20 +60,28 @@ impl<L: Lanes> Target<'_, L> {
     #[inline(always)]
     fn correct(&mut self, group: &Group<L>, offset: usize, findings: &mut Findings<L>) {
         let numerators = self.transform.evaluate(group, &findings.evaluator);
-        let denominators = self.transform.evaluate(group, &findings.odd_terms);
+        // In characteristic 2, x · Ψ'(x) is the odd terms of Ψ(x).
+        let denominators = self.transform.evaluate_odd_terms(group, &findings.locator);
         let mut changed = findings.changed;
-        for (slot, &column) in group.columns.iter().enumerate() {
-            let Some(column) = column else { continue };
+        let symbols = &mut self.sheet[offset..];
+        // All loads come before all stores. In a frame whose depth is a multiple of the page size,
+        // the processor would otherwise take each load for one that must wait for the store before.
+        let corrected = unrolled!(slot in 0..15 => {
+            let column = usize::from(group.columns[slot]);
             let rows = Vector::mask(self.lanes, findings.errata[column] & findings.chosen);
             let weighted = numerators[slot] * denominators[slot].inverse();
             let error = weighted.map(&group.unweigh[slot]) & rows;
-
-            let stored = &mut self.sheet[column * self.pitch + offset..];
-            (Vector::load(self.lanes, stored) + error).store(stored);
             let is_changed = !error.is_zero();
             changed = changed.count(is_changed);
             self.changed_columns[column] |= is_changed.bits();
-        }
+
+            let start = group.start(slot, self.pitch);
+            Vector::load(self.lanes, &symbols[start..start + L::WIDTH]) + error
+        });
+        unrolled!(slot in 0..15 => if group.is_used[slot] != 0 {
+            let start = group.start(slot, self.pitch);
+            corrected[slot].store(&mut symbols[start..start + L::WIDTH]);
+        });
         findings.changed = changed;
     }
 }

@@ -8,6 +8,7 @@ use crate::code::tiles::{Block, FEWEST_FRAMES};
 use crate::decode::evidence::Scale;
 use crate::decode::ladder::Ladder;
 use crate::decode::{Options, Reports, Rung, Strategy};
+use crate::kernel::transpose::transpose_bits;
 use crate::kernel::{Lanes, MAX_WIDTH, Vector, first_lanes, set_lanes};
 
 pub struct Shallow<L: Lanes> {
@@ -94,8 +95,10 @@ impl<L: Lanes> BatchDecoder for Shallow<L> {
 impl<L: Lanes> Stages<L> {
     /// Returns the lanes that have erasures.
     fn mark_erasures(&mut self, batch: &Batch<'_>, indices: &[usize]) -> u64 {
-        let depth = self.code.depth();
-        let mut lanes = 0;
+        if batch.erased.is_none() {
+            return 0;
+        }
+        let (depth, mut lanes) = (self.code.depth(), 0);
         for (lane, &index) in indices.iter().enumerate() {
             for position in batch.erasures(index).into_iter().flat_map(|erased| erased.iter_ones())
             {
@@ -176,9 +179,6 @@ impl<L: Lanes> Stages<L> {
             .extend(self.survey.findings.iter().map(|findings| findings.changed.to_array()));
         let located = self.locator.shared.length.to_array();
         let mut finished = alone;
-        for lane in set_lanes(alone) {
-            reports.tally(indices[lane]).rung = Some(Rung::Rows);
-        }
         for lane in set_lanes(jointly) {
             let errors = self.changed.iter().map(|changed| usize::from(changed[lane]));
             let rows = self.code.layout().parities().zip(errors);
@@ -193,39 +193,37 @@ impl<L: Lanes> Stages<L> {
             }
         }
 
-        for lane in set_lanes(finished) {
-            let changed = self.changed.iter().map(|changed| u32::from(changed[lane]));
-            reports.tally(indices[lane]).symbols_corrected = changed.sum();
-        }
         for (row, findings) in self.survey.findings.iter().enumerate() {
             set_lanes(findings.failed & alone)
                 .for_each(|lane| reports.fail_row(indices[lane], row));
         }
-        for (word, columns) in self.survey.changed_columns.chunks(64).enumerate() {
-            let by_lane = transpose_bits(columns);
-            for lane in set_lanes(finished) {
-                reports.column_bytes(indices[lane]).as_chunks_mut().0[word] =
-                    by_lane[lane].to_le_bytes();
-            }
-        }
+        self.survey.lanes.run(
+            #[inline(always)]
+            || self.report_changes(finished, indices, reports),
+        );
         finished
     }
-}
 
-/// Transposes a square of 64 × 64 bits, by swapping ever smaller blocks across the diagonal.
-fn transpose_bits(rows: &[u64]) -> [u64; 64] {
-    let mut square = [0; 64];
-    square[..rows.len()].copy_from_slice(rows);
-    for size in [32, 16, 8, 4, 2, 1] {
-        let low_blocks = u64::MAX / ((1 << size) + 1);
-        for band in square.chunks_exact_mut(2 * size) {
-            let (upper, lower) = band.split_at_mut(size);
-            for (upper, lower) in upper.iter_mut().zip(lower) {
-                let difference = (*upper >> size ^ *lower) & low_blocks;
-                *upper ^= difference << size;
-                *lower ^= difference;
+    #[inline(always)]
+    fn report_changes(&self, finished: u64, indices: &[usize], reports: &mut Reports) {
+        let mut totals = [0u16; MAX_WIDTH];
+        for changed in &self.changed {
+            totals.iter_mut().zip(changed).for_each(|(total, &count)| *total += u16::from(count));
+        }
+        let mut columns = self.survey.changed_columns;
+        let squares = &mut columns.as_chunks_mut().0[..self.code.n().div_ceil(64)];
+        for square in squares.iter_mut() {
+            transpose_bits(square);
+        }
+        for lane in set_lanes(finished) {
+            let tally = reports.tally(indices[lane]);
+            tally.symbols_corrected = totals[lane].into();
+            tally.rung = tally.rung.or(Some(Rung::Rows));
+            for (word, square) in
+                reports.column_bytes(indices[lane]).as_chunks_mut().0.iter_mut().zip(&*squares)
+            {
+                *word = square[lane].to_le_bytes();
             }
         }
     }
-    square
 }

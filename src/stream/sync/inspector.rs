@@ -100,8 +100,19 @@ impl<R: Read> Inspector<R> {
         Ok(None)
     }
 
+    /// Copies a frame out, without its randomiser.
+    #[inline]
     pub fn copy_frame(&self, place: Place, target: &mut [u8]) {
-        self.window.copy(place.bit + self.marker_bits(), place.inverted, target);
+        let start = place.bit + self.marker_bits();
+        match self.window.bytes_from(start).get(..target.len()) {
+            Some(frame) if start.is_multiple_of(8) && !place.inverted => {
+                self.framing.copy_randomized(frame, target)
+            }
+            _ => {
+                self.window.copy(start, place.inverted, target);
+                self.framing.randomize(target);
+            }
+        }
     }
 
     /// Decodes a copy of the frame at a place.

@@ -56,7 +56,7 @@ impl<R: Read> Synchronizer<R> {
         })
     }
 
-    /// Fills a batch, and returns whether there were frames. It waits for input only while the batch
+    /// Fills a batch with derandomised frames, and returns whether there were frames. It waits for input only while the batch
     /// is empty, so that a live pipe is served at once.
     pub fn next(
         &mut self,
