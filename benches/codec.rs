@@ -6,7 +6,7 @@ mod common;
 use common::cases::{Case, Damage, headline};
 use common::peers::{fec_decode, fec_encode, libfec_decode};
 use common::support::{Transmission, code};
-use common::{is_selected, medians, pair, print_header, print_row, speed, times};
+use common::{is_selected, medians, pair, print_header, print_row, speed, times, warmed};
 use irs_codec::{Backend, Code, Decoder, Encoder, Options, Preset, Status};
 
 /// The rows of a pass, unless one frame has more. This is about a batch of the command line.
@@ -74,14 +74,14 @@ fn decoding(case: &Case, frames_a_call: Option<usize>) {
         let theirs = within_radius.as_ref().unwrap_or(&link);
         let hopeless = case.damage == Damage::Noise;
         let mut speeds = vec![
-            fec_decode(theirs, hopeless),
-            if hopeless { f64::NAN } else { libfec_decode(theirs) },
+            warmed(|| fec_decode(theirs, hopeless)),
+            if hopeless { f64::NAN } else { warmed(|| libfec_decode(theirs)) },
         ];
         let frames_a_call = frames_a_call.unwrap_or(link.frames());
         speeds.extend(
             decoders
                 .iter_mut()
-                .map(|decoder| our_decode(decoder, &link, case.damage, frames_a_call)),
+                .map(|decoder| warmed(|| our_decode(decoder, &link, case.damage, frames_a_call))),
         );
         with_ratios(&speeds)
     });
@@ -94,11 +94,12 @@ fn encoding(name: &str, code: &Code) {
     let mut frames = Vec::new();
     let speeds = medians(PASSES, |pass| {
         let link = fresh(code, pass);
-        let mut speeds = vec![fec_encode(&link), f64::NAN];
+        let mut speeds = vec![warmed(|| fec_encode(&link)), f64::NAN];
         for encoder in &mut encoders {
-            frames.clear();
-            speeds
-                .push(speed(link.data.len(), || encoder.encode(&link.data, &mut frames).unwrap()));
+            speeds.push(warmed(|| {
+                frames.clear();
+                speed(link.data.len(), || encoder.encode(&link.data, &mut frames).unwrap())
+            }));
             assert!(frames == link.sent);
         }
         with_ratios(&speeds)

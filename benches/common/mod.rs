@@ -22,6 +22,13 @@ pub fn speed(bytes: usize, work: impl FnOnce()) -> f64 {
     bytes as f64 / seconds(work) / 1e6
 }
 
+/// The second of two measurements. The first brings a contender's code and tables into the cache,
+/// where they are in a stream.
+pub fn warmed(mut measure: impl FnMut() -> f64) -> f64 {
+    measure();
+    measure()
+}
+
 /// For each contender, its median over the passes. A pass measures all contenders in turn, so that
 /// the machine's moods hit them alike.
 pub fn medians(passes: u64, pass: impl FnMut(u64) -> Vec<f64>) -> Vec<f64> {

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::Layout;
-use crate::kernel::{Lanes, MAX_WIDTH, Vector, first_lanes, transpose};
+use crate::kernel::{AlignedBytes, Lanes, Vector, first_lanes, transpose};
 
 /// Fewer shallow frames than this go faster one at a time than in mostly empty lanes.
 pub const FEWEST_FRAMES: usize = 5;
@@ -68,33 +68,30 @@ pub struct Block<L: Lanes> {
     frame_bytes: usize,
     /// Where the frame of each lane begins.
     starts: Vec<usize>,
-    /// The sheet, with room to align it to the cache lines.
-    buffer: Vec<u8>,
+    sheet: AlignedBytes,
 }
 
 impl<L: Lanes> Block<L> {
     pub fn new(lanes: L, layout: &Layout) -> Self {
-        Self { lanes, frame_bytes: layout.frame_bytes(), starts: Vec::new(), buffer: Vec::new() }
+        Self {
+            lanes,
+            frame_bytes: layout.frame_bytes(),
+            starts: Vec::new(),
+            sheet: AlignedBytes::default(),
+        }
     }
 
     /// Transposes the frames with these indices, at most one a lane, and returns the sheet.
     pub fn load(&mut self, frames: &[u8], indices: &[usize]) -> &mut [u8] {
         self.starts.clear();
         self.starts.extend(indices.iter().map(|index| index * self.frame_bytes));
-        self.buffer.resize(self.frame_bytes * L::WIDTH + MAX_WIDTH, 0);
-        let start = self.sheet_start();
-        let sheet = &mut self.buffer[start..];
-        transpose::to_lanes(self.lanes, frames, &self.starts, 0..self.frame_bytes, sheet);
-        sheet
+        self.sheet.resize(self.frame_bytes * L::WIDTH);
+        transpose::to_lanes(self.lanes, frames, &self.starts, 0..self.frame_bytes, &mut self.sheet);
+        &mut self.sheet
     }
 
     /// Writes these positions of the chosen lanes back to their frames.
     pub fn store(&self, chosen: u64, positions: Range<usize>, frames: &mut [u8]) {
-        let sheet = &self.buffer[self.sheet_start()..];
-        transpose::from_lanes(self.lanes, sheet, chosen, &self.starts, positions, frames);
-    }
-
-    fn sheet_start(&self) -> usize {
-        self.buffer.as_ptr().addr().wrapping_neg() % MAX_WIDTH
+        transpose::from_lanes(self.lanes, &self.sheet, chosen, &self.starts, positions, frames);
     }
 }

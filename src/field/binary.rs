@@ -71,6 +71,23 @@ impl BinaryField {
         self.powers[(exponent % self.period() as u64) as usize]
     }
 
+    /// Adds first · ratio^i to `sums[i]`, with one look-up each. Neither may be zero.
+    #[inline]
+    pub(crate) fn add_progression(&self, first: u16, ratio: u16, sums: &mut [u16]) {
+        let reduce = |exponent: usize| exponent.min(exponent.wrapping_sub(self.period()));
+        let (mut exponent, one) = (self.log(first), self.log(ratio));
+        let two = reduce(2 * one);
+        // Four terms at a time, so that they do not wait for each other's exponents.
+        let (steps, four) = ([0, one, two, reduce(one + two)], reduce(2 * two));
+        let (fours, rest) = sums.as_chunks_mut::<4>();
+        let mut add = |sums: &mut [u16]| {
+            sums.iter_mut().zip(steps).for_each(|(sum, step)| *sum ^= self.powers[exponent + step]);
+            exponent = reduce(exponent + four);
+        };
+        fours.iter_mut().for_each(|sums| add(sums));
+        add(rest);
+    }
+
     #[inline]
     fn log(&self, element: u16) -> usize {
         self.logarithms[usize::from(element)] as usize

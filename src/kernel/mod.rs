@@ -6,6 +6,7 @@
 #![allow(unsafe_code)]
 
 pub(crate) mod aes;
+mod aligned;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
@@ -20,6 +21,7 @@ pub(crate) mod transpose;
 mod unroll;
 mod vector;
 
+pub(crate) use aligned::AlignedBytes;
 pub use backend::Backend;
 pub(crate) use backend::{WithLanes, auto_vectorized};
 pub(crate) use dft15::{DFT_POINTS, Dft15, dft_root};

@@ -9,6 +9,7 @@ use super::swap::find_swap;
 use crate::code::Code;
 use crate::decode::{Decoder, Options};
 use crate::error::Error;
+use crate::kernel::AlignedBytes;
 
 /// How many bytes around an offset tell which shards are bad there.
 pub const MARGIN: usize = 64;
@@ -19,7 +20,7 @@ const CONVINCING_ROWS: usize = 16;
 pub struct Stretch {
     code: Code,
     decoder: Decoder,
-    frame: Vec<u8>,
+    frame: AlignedBytes,
     /// A bit for each byte of the frame, or empty if no shard is missing or short here.
     erased: BitVec,
     /// The frame before decoding. It is read only if a second attempt may be called for.
@@ -32,9 +33,11 @@ pub struct Stretch {
 impl Stretch {
     pub fn new(shards: &ShardCode, depth: usize) -> Result<Self, Error> {
         let code = shards.interleaved(depth)?;
+        let mut frame = AlignedBytes::default();
+        frame.resize(code.frame_bytes());
         Ok(Self {
             decoder: Decoder::with_options(&code, Options::default().backend(shards.backend))?,
-            frame: vec![0; code.frame_bytes()],
+            frame,
             erased: BitVec::new(),
             received: Vec::new(),
             changed: vec![false; code.n()],

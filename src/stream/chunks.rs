@@ -3,11 +3,12 @@
 use std::io::{ErrorKind, Read};
 
 use super::StreamError;
+use crate::kernel::AlignedBytes;
 
 /// Bytes of the input, in a buffer that is used again and again.
 #[derive(Default)]
 pub struct Chunk {
-    storage: Vec<u8>,
+    storage: AlignedBytes,
     length: usize,
     /// Where the bytes begin in the input.
     pub offset: u64,
@@ -32,7 +33,7 @@ impl Chunk {
     #[inline]
     pub fn grow(&mut self, count: usize) -> &mut [u8] {
         self.length += count;
-        self.storage.resize(self.storage.len().max(self.length), 0);
+        self.storage.resize(self.storage.len().max(self.length));
         &mut self.storage[self.length - count..self.length]
     }
 

@@ -8,7 +8,7 @@
 use super::efficient::leaves_freedom;
 use crate::field::{BinaryField, Field};
 use crate::jagged::Jagged;
-use crate::kernel::{Lanes, Vector};
+use crate::kernel::{AlignedBytes, Lanes, Vector};
 
 /// Beyond this many vectors of state, at one instruction a product, the paper's own form is faster.
 const MOST_VECTORS: usize = 24;
@@ -29,10 +29,10 @@ pub struct ProductSynthesizer<L: Lanes> {
     /// Divides by the element at its index.
     over: Box<[L::Map; 256]>,
     /// For each power of x: its coefficient in the t products, then in σ(x).
-    state: Vec<u8>,
+    state: AlignedBytes,
     saved: Vec<Saved>,
     /// For each sequence: zeros as long as the state, then the saved state divided by d^(h).
-    saved_states: Vec<u8>,
+    saved_states: AlignedBytes,
 }
 
 impl<L: Lanes> ProductSynthesizer<L> {
@@ -44,9 +44,9 @@ impl<L: Lanes> ProductSynthesizer<L> {
             over: Box::new(std::array::from_fn(|divisor| {
                 times(field.div(1, divisor.max(1) as u16))
             })),
-            state: Vec::new(),
+            state: AlignedBytes::default(),
             saved: Vec::new(),
-            saved_states: Vec::new(),
+            saved_states: AlignedBytes::default(),
         }
     }
 
@@ -77,11 +77,11 @@ impl<L: Lanes> ProductSynthesizer<L> {
 
     fn reset(&mut self, sequences: &Jagged<u16>, longest: usize, pitch: usize) {
         let size = (longest.max(1) * pitch).next_multiple_of(L::WIDTH);
-        self.state.clear();
-        self.state.resize(size, 0);
+        self.state.resize(size);
+        self.state.fill(0);
         self.state[pitch - 1] = 1;
-        self.saved_states.clear();
-        self.saved_states.resize(2 * size * sequences.len(), 0);
+        self.saved_states.resize(2 * size * sequences.len());
+        self.saved_states.fill(0);
         self.saved.clear();
         for (h, sequence) in sequences.iter().enumerate() {
             let delay = longest - sequence.len();

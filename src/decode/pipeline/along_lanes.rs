@@ -67,8 +67,9 @@ impl<L: Lanes> AlongLanes<L> {
         let (field, columns, parity) = (code.field(), code.columns(), code.layout().most_parity());
         let times = |factor: u16| L::linear_map(|a| field.mul(a.into(), factor) as u8);
         let check_row = |(&x, &v): (&u16, &u16)| {
-            let terms = std::iter::successors(Some(v), |&term| Some(field.mul(term, x)));
-            terms.take(parity).map(|term| term as u8).collect()
+            let mut terms = vec![0; parity];
+            field.add_progression(v, x, &mut terms);
+            terms.into_iter().map(|term| term as u8).collect()
         };
         let power_row = |i: usize| {
             columns.inverse_locators.iter().map(|&x| field.pow(x, i as u64) as u8).collect()
@@ -173,6 +174,10 @@ impl<L: Lanes> Arithmetic for AlongLanes<L> {
     }
 
     fn evaluate(&mut self, p: &[u16], columns: &[usize], values: &mut Vec<u16>) {
+        // The vectors evaluate at every column, which pays only if their products are cheap.
+        if self.n.div_ceil(L::WIDTH) * L::MAP_COST > 2 * columns.len() {
+            return self.plain.evaluate(p, columns, values);
+        }
         self.lanes.run(
             #[inline(always)]
             || {

@@ -2,7 +2,7 @@
 
 use super::{chien, syndrome};
 use crate::code::{Code, RowSymbols};
-use crate::field::{BinaryField, Field, polynomial};
+use crate::field::{BinaryField, polynomial};
 use crate::jagged::Jagged;
 use crate::synthesis::efficient::Synthesizer;
 
@@ -40,13 +40,7 @@ impl Plain {
 
 impl Arithmetic for Plain {
     fn syndromes(&mut self, row: RowSymbols<'_>, count: usize, syndromes: &mut Vec<u16>) {
-        let (field, columns) = (self.code.field(), self.code.columns());
-        self.scratch.clear();
-        self.scratch.extend(columns.multipliers.iter().enumerate().map(|(column, &multiplier)| {
-            let symbol = self.code.layout().read(row.bytes, column * row.stride);
-            field.mul(self.code.symbols().element(symbol), multiplier)
-        }));
-        syndrome::syndromes(field, &columns.locators, &mut self.scratch, count, syndromes);
+        syndrome::syndromes(&self.code, row, count, syndromes);
     }
 
     fn multiply(&mut self, a: &[u16], b: &[u16], product: &mut Vec<u16>) {

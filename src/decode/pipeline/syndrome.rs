@@ -1,25 +1,20 @@
 //! Step 1: the syndromes of a row.
 
+use crate::code::{Code, RowSymbols};
 use crate::field::Field;
 
 /// S_i = Σ_j y_j · v_j · X_j^i for i < `count`. A codeword adds nothing to these sums, so they
 /// depend on the errors alone: S_i = Σ_j e_j · v_j · X_j^i.
-///
-/// `terms` holds y_j · v_j on entry, and is used up.
-pub fn syndromes<F: Field>(
-    field: &F,
-    locators: &[F::Element],
-    terms: &mut [F::Element],
-    count: usize,
-    syndromes: &mut Vec<F::Element>,
-) {
+pub fn syndromes(code: &Code, row: RowSymbols<'_>, count: usize, syndromes: &mut Vec<u16>) {
+    let (field, columns) = (code.field(), code.columns());
     syndromes.clear();
-    for _ in 0..count {
-        let mut sum = F::ZERO;
-        for (term, &locator) in terms.iter_mut().zip(locators) {
-            sum = field.add(sum, *term);
-            *term = field.mul(*term, locator);
+    syndromes.resize(count, 0);
+    for (j, (&locator, &multiplier)) in
+        columns.locators.iter().zip(&columns.multipliers).enumerate()
+    {
+        let received = code.symbols().element(code.layout().read(row.bytes, j * row.stride));
+        if received != 0 {
+            field.add_progression(field.mul(received, multiplier), locator, syndromes);
         }
-        syndromes.push(sum);
     }
 }

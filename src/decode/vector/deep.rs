@@ -5,6 +5,7 @@ use bitvec::prelude::*;
 use super::batch::{Batch, BatchDecoder};
 use super::findings::{Survey, multiply, nonzero_rows};
 use super::locate::Locator;
+use super::repair::Locators;
 use crate::code::Code;
 use crate::decode::evidence::{ClassicAnswer, REACH, Scale};
 use crate::decode::ladder::{Ladder, Received};
@@ -37,7 +38,9 @@ impl<L: Lanes> BatchDecoder for Deep<L> {
             }
             match self.locate(received, erased_columns, ladder) {
                 Some(rung) => {
-                    self.survey.repair(&mut batch.frames[index * batch.frame_bytes..]);
+                    let locators =
+                        if rung == Rung::Joint { Locators::Shared } else { Locators::OfEachRow };
+                    self.survey.repair(&mut batch.frames[index * batch.frame_bytes..], locators);
                     self.report(rung, batch.reports, index);
                 }
                 None => batch.unfinished.push(index),

@@ -3,6 +3,7 @@
 use super::batch::{Batch, BatchDecoder};
 use super::findings::Survey;
 use super::locate::Locator;
+use super::repair::Locators;
 use crate::code::Code;
 use crate::code::tiles::{Block, FEWEST_FRAMES};
 use crate::decode::evidence::Scale;
@@ -59,7 +60,9 @@ impl<L: Lanes> Shallow<L> {
         let (alone, jointly) = stages.locate(dirty, with_erasures);
         let mut finished = 0;
         if alone | jointly != 0 {
-            stages.survey.repair(sheet);
+            stages
+                .survey
+                .repair(sheet, if alone == 0 { Locators::Shared } else { Locators::OfEachRow });
             finished = stages.report(alone, jointly, indices, batch.reports);
             self.block.store(finished, 0..batch.frame_bytes, batch.frames);
         }
