@@ -1,45 +1,78 @@
 //! Batches on several threads, with their results in order.
 //!
-//! Each thread takes a batch, works on it, waits for its turn, and delivers it. A batch never
-//! changes threads, so it stays in one core's cache, and memory is one batch a thread.
+//! A *worker* is the state for one batch. A thread fills an idle worker, runs it, and hands it in.
+//! Whoever hands in the batch that is due delivers it, and any later ones that are ready. There are
+//! more workers than threads, so a fast thread need not wait for a slow one.
 
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-/// Runs until `take` returns false, `deliver` breaks, or a step fails. Of several errors, the one
-/// from the earliest batch is returned, and every batch before it has been delivered.
-pub fn run<Worker: Send, Error: Send>(
-    workers: Vec<Worker>,
-    take: impl FnMut(&mut Worker) -> Result<bool, Error> + Send,
-    work: impl Fn(&mut Worker) -> Result<(), Error> + Sync,
-    deliver: impl FnMut(&mut Worker) -> Result<ControlFlow<()>, Error> + Send,
-) -> Result<(), Error> {
-    let intake = Mutex::new(Intake { take, next_ticket: 0, is_open: true });
-    let outlet = Outlet {
-        state: Mutex::new(Turn { deliver, ticket: 0, outcome: None }),
-        changed: Condvar::new(),
-    };
-    let serve = |mut worker: Worker| {
-        let _guard = StopOnPanic(&outlet);
-        while let Some((ticket, taken)) = Intake::next(&intake, &mut worker) {
-            let worked = taken.and_then(|()| work(&mut worker));
-            if outlet.deliver(ticket, worked, &mut worker).is_break() {
-                return;
+/// What all the workers together may take. The program as a whole stays under 64 MiB.
+const MEMORY_BUDGET: usize = 44 << 20;
+
+/// How many threads and workers a run has.
+#[derive(Clone, Copy)]
+pub struct Crew {
+    threads: usize,
+    workers: usize,
+}
+
+impl Crew {
+    pub fn new(threads: usize) -> Self {
+        Self { threads, workers: 2 * threads - 1 }
+    }
+
+    /// No more workers than fit the budget, beside `others` of the same size, but at least one.
+    pub fn within_memory(self, bytes_each: usize, others: usize) -> Self {
+        let workers = self.workers.min((MEMORY_BUDGET / bytes_each).saturating_sub(others)).max(1);
+        Self { threads: self.threads.min(workers), workers }
+    }
+
+    /// Runs until `take` returns false, `deliver` breaks, or a step fails. Of several errors, the one
+    /// from the earliest batch is returned, and every batch before it has been delivered.
+    pub fn run<Worker: Send, Error: Send>(
+        self,
+        new_worker: impl Fn() -> Result<Worker, Error> + Sync,
+        take: impl FnMut(&mut Worker) -> Result<bool, Error> + Send,
+        work: impl Fn(&mut Worker) -> Result<(), Error> + Sync,
+        deliver: impl FnMut(&mut Worker) -> Result<ControlFlow<()>, Error> + Send,
+    ) -> Result<(), Error> {
+        let intake = Mutex::new(Intake { take, next_ticket: 0, is_open: true });
+        let queue = Queue {
+            deliver,
+            due: 0,
+            ready: BTreeMap::new(),
+            idle: Vec::new(),
+            unmade: self.workers,
+            outcome: None,
+        };
+        let outlet = Outlet { queue: Mutex::new(queue), changed: Condvar::new() };
+        let serve = || {
+            let _guard = StopOnPanic(&outlet);
+            let mut finished = None;
+            while let Some(idle) = outlet.exchange(finished.take()) {
+                let mut worker = match idle.map_or_else(&new_worker, Ok) {
+                    Ok(worker) => worker,
+                    Err(error) => return outlet.stop(Err(error)),
+                };
+                let Some((ticket, taken)) = lock(&intake).next(&mut worker) else {
+                    return outlet.retire(worker);
+                };
+                finished = Some((ticket, taken.and_then(|()| work(&mut worker)).map(|()| worker)));
             }
-        }
-    };
-    thread::scope(|scope| {
-        let mut workers = workers.into_iter();
-        let own = workers.next();
-        for worker in workers {
-            // If the system has no more threads, those that exist do all the work.
-            let _ = thread::Builder::new().spawn_scoped(scope, || serve(worker));
-        }
-        own.map(serve);
-    });
-    lock(&outlet.state).outcome.take().unwrap_or(Ok(()))
+        };
+        thread::scope(|scope| {
+            for _ in 1..self.threads {
+                // If the system has no more threads, those that exist do all the work.
+                let _ = thread::Builder::new().spawn_scoped(scope, serve);
+            }
+            serve();
+        });
+        lock(&outlet.queue).outcome.take().unwrap_or(Ok(()))
+    }
 }
 
 struct Intake<Take> {
@@ -49,90 +82,129 @@ struct Intake<Take> {
 }
 
 impl<Take> Intake<Take> {
-    fn next<Worker, Error>(
-        intake: &Mutex<Self>,
-        worker: &mut Worker,
-    ) -> Option<(u64, Result<(), Error>)>
+    /// Fills the worker, and returns its place in the order, unless the input has ended.
+    fn next<Worker, Error>(&mut self, worker: &mut Worker) -> Option<(u64, Result<(), Error>)>
     where
         Take: FnMut(&mut Worker) -> Result<bool, Error>,
     {
-        let mut intake = poll(|| intake.try_lock().ok()).unwrap_or_else(|| lock(intake));
-        let taken = if intake.is_open { (intake.take)(worker) } else { Ok(false) };
-        intake.is_open = matches!(taken, Ok(true));
-        intake.next_ticket += 1;
-        (!matches!(taken, Ok(false))).then(|| (intake.next_ticket - 1, taken.map(|_| ())))
+        let taken = if self.is_open { (self.take)(worker) } else { Ok(false) };
+        self.is_open = matches!(taken, Ok(true));
+        self.next_ticket += 1;
+        (!matches!(taken, Ok(false))).then(|| (self.next_ticket - 1, taken.map(drop)))
     }
 }
 
-struct Outlet<Deliver, Error> {
-    state: Mutex<Turn<Deliver, Error>>,
-    changed: Condvar,
-}
-
-struct Turn<Deliver, Error> {
+struct Queue<Deliver, Worker, Error> {
     deliver: Deliver,
-    ticket: u64,
+    /// The ticket to deliver next, and the later ones that are finished.
+    due: u64,
+    ready: BTreeMap<u64, Result<Worker, Error>>,
+    idle: Vec<Worker>,
+    /// How many more workers may be made.
+    unmade: usize,
     /// Set when the run ends early.
     outcome: Option<Result<(), Error>>,
 }
 
-impl<Deliver, Error> Outlet<Deliver, Error> {
-    fn deliver<Worker>(
-        &self,
-        ticket: u64,
-        worked: Result<(), Error>,
-        worker: &mut Worker,
-    ) -> ControlFlow<()>
+struct Outlet<Deliver, Worker, Error> {
+    queue: Mutex<Queue<Deliver, Worker, Error>>,
+    changed: Condvar,
+}
+
+impl<Deliver, Worker, Error> Outlet<Deliver, Worker, Error> {
+    /// Hands in a finished batch, and waits for an idle worker or for leave to make one. Returns
+    /// `None` if the run has ended early.
+    fn exchange(&self, finished: Option<(u64, Result<Worker, Error>)>) -> Option<Option<Worker>>
     where
         Deliver: FnMut(&mut Worker) -> Result<ControlFlow<()>, Error>,
     {
-        let must_wait = |turn: &Turn<_, _>| turn.ticket != ticket && turn.outcome.is_none();
-        let mut turn = poll(|| self.state.try_lock().ok().filter(|turn| !must_wait(turn)))
-            .unwrap_or_else(|| {
-                let waited = self.changed.wait_while(lock(&self.state), |turn| must_wait(turn));
-                waited.unwrap_or_else(PoisonError::into_inner)
-            });
-        if turn.outcome.is_none() {
-            match worked.and_then(|()| (turn.deliver)(worker)) {
-                Ok(ControlFlow::Continue(())) => turn.ticket += 1,
-                ended => turn.outcome = Some(ended.map(|_| ())),
+        let mut guard = lock(&self.queue);
+        let queue = &mut *guard;
+        queue.ready.extend(finished);
+        while queue.outcome.is_none()
+            && let Some(batch) = queue.ready.remove(&queue.due)
+        {
+            match batch.and_then(|mut worker| Ok(((queue.deliver)(&mut worker)?, worker))) {
+                Ok((ControlFlow::Continue(()), worker)) => queue.idle.push(worker),
+                ended => queue.outcome = Some(ended.map(drop)),
             }
+            queue.due += 1;
             self.changed.notify_all();
         }
-        if turn.outcome.is_none() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+
+        let must_wait = |queue: &mut Queue<_, _, _>| {
+            queue.outcome.is_none() && queue.idle.len() + queue.unmade == 0
+        };
+        let mut queue =
+            self.changed.wait_while(guard, must_wait).unwrap_or_else(PoisonError::into_inner);
+        let worker = queue.idle.pop();
+        queue.unmade = queue.unmade.saturating_sub(usize::from(worker.is_none()));
+        queue.outcome.is_none().then_some(worker)
+    }
+
+    /// Returns a worker that found no more input, so that a waiting thread can find that too.
+    fn retire(&self, worker: Worker) {
+        lock(&self.queue).idle.push(worker);
+        self.changed.notify_all();
+    }
+
+    fn stop(&self, outcome: Result<(), Error>) {
+        lock(&self.queue).outcome.get_or_insert(outcome);
+        self.changed.notify_all();
     }
 }
 
 /// Keeps the other threads from waiting for a batch that will never come.
-struct StopOnPanic<'a, Deliver, Error>(&'a Outlet<Deliver, Error>);
+struct StopOnPanic<'a, Deliver, Worker, Error>(&'a Outlet<Deliver, Worker, Error>);
 
-impl<Deliver, Error> Drop for StopOnPanic<'_, Deliver, Error> {
+impl<Deliver, Worker, Error> Drop for StopOnPanic<'_, Deliver, Worker, Error> {
     fn drop(&mut self) {
         if thread::panicking() {
-            lock(&self.0.state).outcome.get_or_insert(Ok(()));
-            self.0.changed.notify_all();
+            self.0.stop(Ok(()));
         }
     }
 }
 
-/// Tries for a short while. Most waits are shorter than it takes to wake a thread from sleep.
-fn poll<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
+/// Tries for a while before it sleeps. Most waits are shorter than it takes to wake a thread.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     const PATIENCE: Duration = Duration::from_micros(300);
     let start = Instant::now();
-    loop {
-        match attempt() {
-            None if start.elapsed() < PATIENCE => thread::yield_now(),
-            result => return result,
+    while start.elapsed() < PATIENCE {
+        match mutex.try_lock() {
+            Ok(guard) => return guard,
+            Err(_) => thread::yield_now(),
         }
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// How many of `threads` workers fit the program's memory, if each needs `bytes_each`.
-pub fn workers_within_memory(threads: usize, bytes_each: usize) -> usize {
-    const BUDGET: usize = 44 << 20;
-    threads.min(BUDGET / bytes_each.max(1)).max(1)
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Batch `failing` fails, and so does every later one. Returns what was delivered.
+    fn run(crew: Crew, failing: u64) -> (Vec<u64>, Result<(), u64>) {
+        let (mut batches, mut delivered) = (0..200, Vec::new());
+        let outcome = crew.run(
+            || Ok(0),
+            |batch| Ok(batches.next().map(|next| *batch = next).is_some()),
+            |&mut batch| {
+                thread::sleep(Duration::from_micros(batch % 7 * 100));
+                if batch < failing { Ok(()) } else { Err(batch) }
+            },
+            |&mut batch| {
+                delivered.push(batch);
+                Ok(ControlFlow::Continue(()))
+            },
+        );
+        (delivered, outcome)
+    }
+
+    #[test]
+    fn batches_come_out_in_order_up_to_the_first_error() {
+        for crew in [Crew::new(1), Crew::new(8), Crew::new(8).within_memory(MEMORY_BUDGET / 3, 0)] {
+            assert_eq!(run(crew, 999), ((0..200).collect(), Ok(())));
+            assert_eq!(run(crew, 77), ((0..77).collect(), Err(77)));
+        }
+    }
 }

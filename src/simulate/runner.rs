@@ -10,7 +10,7 @@ use super::{Channel, Counts, Measurement, Part, Settings, SimulationError, theor
 use crate::code::Code;
 use crate::decode::Options;
 use crate::kernel::Backend;
-use crate::ordered;
+use crate::ordered::Crew;
 
 /// About the size of a block of frames. Its few copies then fit in one core's cache. The parts of a
 /// run take turns at the blocks, so this size is a part of the results' format.
@@ -68,15 +68,14 @@ impl Simulation {
         let Self { code, settings, .. } = self;
         let channel = self.channel(at)?;
         let new_trial =
-            |_| Trial::new(code, &self.decoders, &channel, settings.erasure_rate, settings.seed);
-        let threads = self.blocks().take(self.threads).count();
-        let trials = (0..threads).map(new_trial).collect::<Result<_, _>>()?;
+            || Trial::new(code, &self.decoders, &channel, settings.erasure_rate, settings.seed);
+        let threads = self.blocks().take(self.threads).count().max(1);
 
         let (start, mut blocks, mut ledger) =
             (Instant::now(), self.blocks(), Ledger::new(settings));
         let mut ended_early = false;
-        ordered::run(
-            trials,
+        Crew::new(threads).run(
+            new_trial,
             |trial| Ok(blocks.next().map(|frames| trial.frames = frames).is_some()),
             Trial::run,
             |trial| {

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use super::chunks::{Chunk, Chunks};
 use super::{Framing, StreamError};
-use crate::ordered;
+use crate::ordered::Crew;
 use crate::simulate::Channel;
 
 /// Sends every frame through the channel, and returns the number of frames. The frames must lie end
@@ -19,10 +19,9 @@ pub fn corrupt(
     mut output: impl Write + Send,
 ) -> Result<u64, StreamError> {
     let (size, marker) = (framing.record_bytes(), framing.marker().len());
-    let count = ordered::workers_within_memory(threads, framing.worker_bytes());
     let mut chunks = Chunks::new(input, size, framing.batch_frames());
-    ordered::run(
-        (0..count).map(|_| (Chunk::default(), channel.clone())).collect(),
+    Crew::new(threads).within_memory(framing.worker_bytes(), 0).run(
+        || Ok((Chunk::default(), channel.clone())),
         |(chunk, _)| chunks.next(chunk),
         |(chunk, channel)| {
             let first = chunk.offset / size as u64;

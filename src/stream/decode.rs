@@ -10,7 +10,7 @@ use super::source::{Frames, Source};
 use super::{Erasures, Framing, StreamError, Summary};
 use crate::decode::{Decoder, Options, Status};
 use crate::error::Error;
-use crate::ordered;
+use crate::ordered::Crew;
 
 /// What is written for a frame.
 #[derive(
@@ -78,14 +78,13 @@ impl DecodeJob {
             return Err(StreamError::MarkerNeeded);
         }
         // The synchronizer has a decoder and a buffer of its own.
-        let reserved = usize::from(!framing.marker().is_empty());
-        let count = ordered::workers_within_memory(self.threads + reserved, framing.worker_bytes());
-        let workers = (0..(count - reserved).max(1)).map(|_| self.new_worker());
+        let synchronizers = usize::from(!framing.marker().is_empty());
+        let crew = Crew::new(self.threads).within_memory(framing.worker_bytes(), synchronizers);
         let mut source = Source::new(input, framing, self.options)?;
         let (mut frames_taken, mut summary) = (0, Summary::default());
         let wants_lines = report.is_some();
-        ordered::run(
-            workers.collect::<Result<_, _>>()?,
+        crew.run(
+            || Ok(self.new_worker()?),
             |worker| {
                 let found = source.next(&mut worker.frames)?;
                 worker.first = frames_taken;

@@ -8,7 +8,7 @@ use super::{Framing, StreamError};
 use crate::code::Encoder;
 use crate::error::Error;
 use crate::kernel::Backend;
-use crate::ordered;
+use crate::ordered::Crew;
 
 struct Worker {
     encoder: Encoder,
@@ -26,14 +26,13 @@ pub fn encode(
     mut output: impl Write + Send,
 ) -> Result<u64, StreamError> {
     let code = framing.code();
-    let new_worker = |_| {
+    let new_worker = || {
         let encoder = Encoder::with_backend(code, backend)?;
         Ok(Worker { encoder, data: Chunk::default(), frames: Vec::new(), records: Vec::new() })
     };
-    let count = ordered::workers_within_memory(threads, framing.worker_bytes());
     let mut chunks = Chunks::new(input, code.data_bytes(), framing.batch_frames());
-    ordered::run(
-        (0..count).map(new_worker).collect::<Result<_, Error>>()?,
+    Crew::new(threads).within_memory(framing.worker_bytes(), 0).run(
+        new_worker,
         |worker| chunks.next(&mut worker.data),
         |worker| Ok(worker.encode(framing)?),
         |worker| {
