@@ -67,7 +67,8 @@ fn libfec_speed(case: &Case, pass: u64) -> f64 {
 }
 
 fn decoding(folder: &Path) {
-    let columns = ["case", "libfec MB/s", "one thread MB/s", "× libfec", "two threads, × one"];
+    let columns =
+        ["case", "libfec MB/s", "one thread MB/s", "× libfec", "two threads", "two processes"];
     print_header("`irs decode` on a cached file of 256 MiB", &columns);
     for case in headline().iter().filter(|case| is_selected(&case.name)) {
         let bytes = prepare(folder, case);
@@ -78,11 +79,15 @@ fn decoding(folder: &Path) {
                 bytes,
             )
         };
-        let speeds = medians(9, |pass| {
+        let speeds = medians(15, |pass| {
             let [theirs, one, two] = [libfec_speed(case, pass), decode(1), decode(2)];
-            vec![theirs, one, one / theirs, two / one]
+            let side_by_side = std::thread::scope(|scope| {
+                let other = scope.spawn(|| decode(1));
+                decode(1) + other.join().unwrap()
+            });
+            vec![theirs, one, one / theirs, two / one, side_by_side / one]
         });
-        let ratios = [times(speeds[2]), format!("{:.2}×", speeds[3])];
+        let ratios = [times(speeds[2]), format!("{:.2}×", speeds[3]), format!("{:.2}×", speeds[4])];
         print_row(
             &case.name,
             [format!("{:.1}", speeds[0]), format!("{:.0}", speeds[1])].into_iter().chain(ratios),

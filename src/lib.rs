@@ -5,6 +5,8 @@
 //!
 //! - Name a [`Code`], then call [`encode`] and [`decode()`].
 //! - For streams, erasures and reports, keep an [`Encoder`] or a [`Decoder`].
+//! - [`shards`] finds and repairs the corrupt shards of an erasure-coded set.
+//! - [`synthesis`] has the synthesizer by itself, over any [`field`].
 
 mod code;
 mod decode;
@@ -40,3 +42,8 @@ pub use decode::{Decoder, Options, Report, Reports, Rung, Status, Strategy};
 pub use error::{Error, Result};
 pub use kernel::Backend;
 pub use one_call::{decode, encode};
+
+/// Compiles and runs the README's example.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use bitvec::prelude::*;
-use tracing::debug_span;
+use tracing::{debug, debug_span};
 
 use super::ladder::{Ladder, Received};
 use super::vector::{Batch, BatchDecoder, NewBatchDecoder};
@@ -104,6 +104,7 @@ impl Decoder {
             Some(vectors) => vectors.decode(&mut batch, &mut self.ladder),
             None => batch.unfinished.extend(0..count),
         }
+        debug!(frames = count, for_the_ladder = batch.unfinished.len(), "batch");
         while let Some(index) = batch.unfinished.pop() {
             let _span = debug_span!("frame", index).entered();
             self.ladder.decode(batch.received(index));

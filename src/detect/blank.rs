@@ -39,10 +39,10 @@ pub fn is_telling(row: &[u8]) -> bool {
     seen.iter().filter(|&&seen| seen).count() > 4 && !is_periodic(row, 1)
 }
 
-/// Whether every row repeats itself with a period that divides 255.
+/// Whether every row repeats itself, at least twice over.
 fn is_periodic(frame: &[u8], depth: usize) -> bool {
     let repeats = |period: usize| {
         frame.len() >= 2 * period && frame[period..] == frame[..frame.len() - period]
     };
-    [1, 15, 51, 85].iter().any(|period| repeats(period * depth))
+    (1..=127).any(|period| repeats(period * depth))
 }

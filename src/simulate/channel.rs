@@ -18,7 +18,8 @@ pub type Generator = Xoshiro256PlusPlus;
 /// The range of Eb/N0, in dB.
 const DECIBELS: std::ops::RangeInclusive<f64> = -20.0..=40.0;
 
-/// The inner code's buffers take 20 times a frame's size.
+/// The inner code's buffers take so many times a frame's size, which is why that size is limited.
+const VITERBI_GROWTH: usize = 20;
 const MOST_VITERBI_BYTES: usize = 1 << 20;
 
 #[derive(
@@ -124,6 +125,15 @@ impl Channel {
             }
         };
         Ok(Self { code: code.clone(), at, model, picker: Picker::default() })
+    }
+
+    /// The memory that damaging a frame takes, where it is much.
+    pub(crate) fn scratch_bytes(&self) -> usize {
+        if matches!(self.model, Model::Viterbi(_)) {
+            VITERBI_GROWTH * self.code.frame_bytes()
+        } else {
+            0
+        }
     }
 
     /// The randomness of a frame. It depends on the seed, the channel's value and the index alone.

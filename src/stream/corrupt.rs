@@ -20,7 +20,7 @@ pub fn corrupt(
 ) -> Result<u64, StreamError> {
     let (size, marker) = (framing.record_bytes(), framing.marker().len());
     let mut chunks = Chunks::new(input, size, framing.batch_frames());
-    Crew::new(threads).within_memory(framing.worker_bytes(), 0).run(
+    Crew::new(threads).within_memory(framing.worker_bytes() + channel.scratch_bytes(), 0).run(
         || Ok((Chunk::default(), channel.clone())),
         |(chunk, _)| chunks.next(chunk),
         |(chunk, channel)| {

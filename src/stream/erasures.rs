@@ -33,8 +33,18 @@ impl Erasures {
         if has_status_line {
             return Self::parse_mapfile(records);
         }
+        text::title_words(text).try_for_each(|words| check_header(&words))?;
         let ranges = records.map(|record| match record?[..] {
             [offset] => byte_range(offset, 1),
+            [_, length]
+                if length.text.len() == 3
+                    && length.text.starts_with('0')
+                    && !length.text.contains(['x', 'X', '.']) =>
+            {
+                Err(length.error(
+                    "this looks like a group of thousands; write the number without separators",
+                ))
+            }
             [offset, length] => byte_range(offset, length.number()?),
             ref tokens => Err(tokens[2].error("expected a line of OFFSET, or of OFFSET LENGTH")),
         });
@@ -85,6 +95,22 @@ impl Erasures {
         let overlapping =
             self.ranges[first..].iter().take_while(move |range| range.start < bytes.end);
         overlapping.map(move |range| range.start.max(bytes.start)..range.end.min(bytes.end))
+    }
+}
+
+/// A header may show that the columns are not OFFSET and LENGTH.
+fn check_header(words: &[Token<'_>]) -> Result<(), TextError> {
+    let is_one_of = |word: &Token<'_>, names: &[&str]| {
+        names.iter().any(|name| word.text.eq_ignore_ascii_case(name))
+    };
+    match words {
+        [first, second]
+            if is_one_of(first, &["length", "len", "size", "count"])
+                || is_one_of(second, &["end", "stop", "to", "last"]) =>
+        {
+            Err(first.error("the columns must be OFFSET and LENGTH, in this order"))
+        }
+        _ => Ok(()),
     }
 }
 

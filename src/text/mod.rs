@@ -2,10 +2,12 @@
 //! brackets, quotes, comments and titles.
 
 mod encoding;
+mod number;
 mod records;
 mod sequences;
 
-pub(crate) use records::{Record, Token, records};
+pub use number::parse_number;
+pub(crate) use records::{Record, Token, records, title_words};
 pub use sequences::{Sequence, sequences};
 
 /// The largest text file that is read.
@@ -18,6 +20,8 @@ pub enum TextError {
     Io(#[from] std::io::Error),
     #[error("the text is larger than the limit of {} MiB", MAX_BYTES >> 20)]
     TooLarge,
+    #[error("the input is too large; the limit is {} symbols and wild cards", records::MOST_VALUES)]
+    TooManyValues,
     #[error("this is not a text file; save it as UTF-8 or UTF-16")]
     Binary,
     #[error("there is no data, only blank lines, comments or titles")]
@@ -35,15 +39,4 @@ pub fn read(input: impl std::io::Read) -> Result<String, TextError> {
         return Err(TextError::TooLarge);
     }
     encoding::decode(&bytes)
-}
-
-/// A whole number, in decimal or with `0x` in hex.
-pub fn parse_number(text: &str) -> Option<u64> {
-    let text = text.strip_prefix('+').unwrap_or(text);
-    let (digits, radix) = match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
-        Some(hex) => (hex, 16),
-        // Spreadsheets write 7 as 7.0 or 7.00. But 7.000 may be seven thousand.
-        None => (text.strip_suffix(".00").or(text.strip_suffix(".0")).unwrap_or(text), 10),
-    };
-    u64::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'))
 }

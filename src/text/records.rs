@@ -6,6 +6,9 @@ use tracing::warn;
 
 use super::{TextError, parse_number};
 
+/// The most values in a line, and in a file of sequences. It bounds the memory for reading them.
+pub const MOST_VALUES: usize = 1 << 22;
+
 /// A word, and where it stands.
 #[derive(Clone, Copy, Debug)]
 pub struct Token<'a> {
@@ -37,10 +40,14 @@ impl<'a> Token<'a> {
         })
     }
 
-    /// Whether this could be meant as data, even if it is not valid: a number, bare hex, wild cards.
+    /// Whether this could be meant as data, even if it is not valid: a number, a word for a missing
+    /// one, bare hex, wild cards.
     fn resembles_data(&self) -> bool {
         let unsigned = self.text.trim_start_matches(['+', '-', '−']);
         unsigned.starts_with(|c: char| c.is_numeric())
+            || ["nan", "inf", "infinity", "n/a", "na", "null", "none"]
+                .iter()
+                .any(|word| unsigned.eq_ignore_ascii_case(word))
             || (self.text.len() <= 2 && self.text.chars().all(|c| c.is_ascii_hexdigit()))
             || self.text.chars().all(|c| matches!(c, 'x' | 'X' | '?' | '0' | '1'))
     }
@@ -70,7 +77,7 @@ struct Splitter<'a> {
 
 impl<'a> Splitter<'a> {
     fn split(&mut self, number: usize, line: &'a str) -> Result<(), TextError> {
-        let line = line.split('#').next().unwrap_or_default();
+        let line = without_comment(number, line)?;
         if !self.in_data && is_title(pieces(number, line)) {
             warn!("skipped line {number}, which looks like a title: {:.60}", line.trim());
             return Ok(());
@@ -78,7 +85,11 @@ impl<'a> Splitter<'a> {
         let mut record = Record::new();
         // Whether a bracket opened on this line and is still open, and whether a value is due.
         let (mut in_list, mut after_separator, mut gap) = (false, true, None);
-        for piece in pieces(number, line) {
+        for (count, piece) in pieces(number, line).enumerate() {
+            if count > 2 * MOST_VALUES {
+                return Err(piece
+                    .error(format!("the line is too large; the limit is {MOST_VALUES} values")));
+            }
             match piece.text {
                 "[" | "(" | "{" => {
                     if let Some(stray) = record.first() {
@@ -97,7 +108,9 @@ impl<'a> Splitter<'a> {
                     }
                 }
                 "," | ";" | "|" => {
-                    gap = gap.or((after_separator && !record.is_empty()).then_some(piece));
+                    // The rows of a Markdown table begin with a bar.
+                    let opens_row = piece.text == "|" && record.is_empty();
+                    gap = gap.or((after_separator && !opens_row).then_some(piece));
                     after_separator = true;
                 }
                 _ if self.depth > 0 && !in_list => return Err(piece.error(ONE_LINE)),
@@ -120,6 +133,33 @@ impl<'a> Splitter<'a> {
     }
 }
 
+/// A spreadsheet writes its errors with a #, and the line of such a cell must not vanish unnoticed.
+fn without_comment(number: usize, line: &str) -> Result<&str, TextError> {
+    const SPREADSHEET_ERRORS: [&str; 7] =
+        ["DIV/0!", "N/A", "NAME?", "NULL!", "NUM!", "REF!", "VALUE!"];
+    let (content, comment) = line.split_once('#').unwrap_or((line, ""));
+    if let Some(error) = SPREADSHEET_ERRORS.iter().find(|&error| comment.starts_with(error)) {
+        let (column, problem) = (
+            content.chars().count() + 1,
+            format!("#{error} is a spreadsheet's error, not a value"),
+        );
+        return Err(TextError::At { line: number, column, problem });
+    }
+    Ok(if content.starts_with("```") { "" } else { content })
+}
+
+/// The first few words of each title above the first record.
+pub fn title_words(text: &str) -> impl Iterator<Item = Vec<Token<'_>>> {
+    let lines = (1..).zip(text.lines()).map(|(number, line)| {
+        let pieces = pieces(number, without_comment(number, line).unwrap_or_default());
+        pieces.filter(|piece| !piece.text.starts_with(is_punctuation))
+    });
+    lines
+        .filter(|words| words.clone().next().is_some())
+        .take_while(|words| is_title(words.clone()))
+        .map(|words| words.take(3).collect())
+}
+
 const ONE_LINE: &str = "a list in brackets must stand on one line";
 
 /// A title starts with a word, and at least half of it is words.
@@ -140,7 +180,7 @@ fn is_blank(c: char) -> bool {
 }
 
 /// The words and the punctuation marks of a line.
-fn pieces(line: usize, text: &str) -> impl Iterator<Item = Token<'_>> {
+fn pieces(line: usize, text: &str) -> impl Iterator<Item = Token<'_>> + Clone {
     let mut chars = (1..).zip(text.char_indices()).peekable();
     std::iter::from_fn(move || {
         let (column, (start, first)) = chars.find(|&(_, (_, c))| !is_blank(c))?;

@@ -1,5 +1,6 @@
 //! Sequences of symbols, one a record, that may end in wild cards.
 
+use super::records::MOST_VALUES;
 use super::{Record, TextError, Token, records};
 use crate::field::Field;
 
@@ -31,6 +32,7 @@ pub fn sequences<F: Field>(
     is_matrix: bool,
 ) -> Result<Vec<Sequence<F::Element>>, TextError> {
     let mut sequences: Vec<Sequence<F::Element>> = Vec::new();
+    let mut values = 0;
     for record in records(text) {
         let record = record?;
         let sequence = read(field, &record)?;
@@ -43,6 +45,10 @@ pub fn sequences<F: Field>(
             return Err(token.error(format!(
                 "this row has {width} entries and the first has {expected}; write X for a wild card"
             )));
+        }
+        values += sequence.width().max(1);
+        if values > MOST_VALUES {
+            return Err(TextError::TooManyValues);
         }
         sequences.push(sequence);
     }

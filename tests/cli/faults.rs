@@ -197,7 +197,11 @@ fn every_limit_is_refused_within_2_gib() {
     let scratch = Scratch::new();
     scratch.shell("truncate -s 100G huge").exits(0);
     scratch.write("long", "1".repeat(5_000_000));
+    scratch.write("tall", "1\n".repeat(30_000_000));
+    scratch.write("wide", "1 ".repeat(30_000_000));
     let cases = [
+        ("synth tall", "too large"),
+        ("synth wide", "too large"),
         ("encode --poly 0x1100b --k 9 --depth 65536 huge -o x", "at most 256 MiB"),
         ("decode --k 9 --depth 99999999999 huge -o x", "from 1 to 65536"),
         ("decode --k 9 huge --erasures huge -o x", "limit of 64 MiB"),

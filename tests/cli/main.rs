@@ -9,6 +9,8 @@ mod detect;
 #[cfg(target_os = "linux")]
 mod faults;
 mod harness;
+#[cfg(unix)]
+mod manual;
 mod refusals;
 mod shards;
 mod simulate;

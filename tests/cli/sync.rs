@@ -143,6 +143,29 @@ fn a_polarity_flip_is_followed_and_never_guessed() {
     assert_eq!(recover(&flip(&sent)).0, all_but(8, &[3, 4]));
 }
 
+/// After a flip near its start, a frame decodes to the inverse of what was sent.
+#[test]
+fn a_flip_or_slip_near_the_start_of_a_frame_is_seen_past_destroyed_markers() {
+    let mut sent = stream(7);
+    for destroyed in [&[][..], &[3], &[4]] {
+        destroy_markers(&mut sent, destroyed.iter().copied());
+        let mut in_marker = [&sent[..2 * RECORD + 4], &inverted(&sent[2 * RECORD + 4..])].concat();
+        in_marker[2 * RECORD + 3] ^= 0b111;
+        assert!(!recover(&in_marker).0.contains(&2));
+        for at in [6, 20, 60].map(|byte| 2 * RECORD + byte) {
+            for input in
+                [[&sent[..at], &inverted(&sent[at..])].concat(), slipped(&sent, 8 * at, 16, 0)]
+            {
+                let found = recover(&input).0;
+                assert!(
+                    !found.contains(&2) && [0, 1, 5, 6].iter().all(|frame| found.contains(frame)),
+                    "{found:?}"
+                );
+            }
+        }
+    }
+}
+
 /// Zeros on the air are the randomiser's own sequence, which is a codeword at this depth.
 #[test]
 fn silence_is_not_a_frame() {

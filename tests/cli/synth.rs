@@ -52,6 +52,7 @@ fn saved_forms(first: &[&str], second: &[&str]) -> Vec<Vec<u8>> {
         format!("Results of run 3\n{plain}"),
         format!("[{}]", lines("[", ", ", "],")),
         format!("[\n{}]\n", lines("  [", ",", "],\n")),
+        format!("```\n{}```\n", lines("| ", " | ", " |\n")),
         plain.trim_end().into(),
         lines("", " ", "\r\n"),
         lines("", " ", "\r"),
@@ -71,7 +72,7 @@ fn saved_forms(first: &[&str], second: &[&str]) -> Vec<Vec<u8>> {
 #[test]
 fn sequences_however_they_were_saved() {
     let expected = json!({"length": 2, "polynomial": [1, 100, 100], "unique": true});
-    for form in saved_forms(&["1", "1", "2", "X"], &["0x7", "11.0", "18", "0X1d"]) {
+    for form in saved_forms(&["1", "1", "2", "X"], &["0x7", "11.0", "1.800e+01", "0X1d"]) {
         let run = pipe("synth - --field 101 --format json", &form).exits(0);
         assert_eq!(run.json(), expected, "{}", String::from_utf8_lossy(&form));
     }
@@ -97,6 +98,20 @@ fn erasure_lists_however_they_were_saved() {
 }
 
 #[test]
+fn erasure_lists_that_would_be_misread_are_refused() {
+    let scratch = Scratch::new();
+    let cases = [
+        ("length,offset\n4,100", "in this order"),
+        ("start end\n4 9", "in this order"),
+        ("1,024", "thousands"),
+    ];
+    for (list, message) in cases {
+        scratch.write("list", list);
+        scratch.pipe("decode --k 223 - --erasures list", &[0; 255]).exits(2).says(message);
+    }
+}
+
+#[test]
 fn what_cannot_be_read_is_named_with_its_place() {
     let cases = [
         ("", "0 1\n1 2 0", "line 2, column 3: the symbol 2 is outside the field"),
@@ -105,6 +120,10 @@ fn what_cannot_be_read_is_named_with_its_place() {
         ("", "0 1\n\n1 X 0", "line 3, column 5: a symbol follows a wild card"),
         ("", "01X1", "line 1, column 4: a symbol follows a wild card"),
         ("", "0,,1", "line 1, column 3: a value is missing"),
+        ("", ",1,1", "line 1, column 1: a value is missing"),
+        ("", "0,1\n#DIV/0!,1", "line 2, column 1: #DIV/0! is a spreadsheet's error"),
+        ("", "NaN 1", "'NaN' is not a whole number"),
+        ("--field 101", "1.2E+01 1E+01", "'1E+01' is not a whole number"),
         ("", "O 1 1 0", "line 1, column 1: 'O' is not a whole number"),
         ("", "0 1\nnot a title", "line 2, column 1: 'not'"),
         ("", "[0, 1,\n 1]", "must stand on one line"),

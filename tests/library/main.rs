@@ -5,6 +5,7 @@ mod support;
 
 mod backends;
 mod ladder;
+mod layers;
 mod parameters;
 mod peers;
 mod radii;

@@ -31,7 +31,9 @@ struct Cli {
 }
 
 const EXAMPLE: &str = "Example:
-  echo hello | irs encode --k 223 - | irs corrupt --k 223 --channel columns --at 9 - | irs decode --k 223 - -o hello.txt";
+  echo hello | irs encode --k 223 - -o sent.bin
+  irs corrupt --k 223 --channel columns --at 9 sent.bin -o received.bin
+  irs decode --k 223 received.bin -o hello.txt";
 
 fn main() -> ExitCode {
     let Cli { command, settings } = Cli::parse();

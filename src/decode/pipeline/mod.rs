@@ -16,6 +16,7 @@ use arithmetic::{Arithmetic, Plain};
 use erasure::ErasureFilter;
 use forney::Forney;
 pub use row::{Answer, Correction, Member, Row};
+use tracing::trace_span;
 
 use super::Options;
 use crate::code::{Code, RowSymbols};
@@ -59,6 +60,7 @@ impl Pipeline {
     }
 
     pub fn syndromes(&mut self, row: RowSymbols<'_>, count: usize, syndromes: &mut Vec<u16>) {
+        let _span = trace_span!("syndromes").entered();
         self.arithmetic.syndromes(row, count, syndromes);
     }
 
@@ -88,14 +90,17 @@ impl Pipeline {
     /// Finishes the attempt. Returns whether `answer` now makes codewords of all its rows.
     pub fn solve(&mut self, rows: &[Row], answer: &mut Answer) -> bool {
         // Of several shortest registers, any one would be a guess.
-        if !self.arithmetic.synthesize(&self.sequences, &mut self.locator) {
+        if !trace_span!("synthesis")
+            .in_scope(|| self.arithmetic.synthesize(&self.sequences, &mut self.locator))
+        {
             return false;
         }
         // The register's length counts the errors, even where its polynomial has a lower degree.
-        self.arithmetic.roots(&self.locator, &mut answer.located);
+        trace_span!("chien").in_scope(|| self.arithmetic.roots(&self.locator, &mut answer.located));
         if answer.located.len() != self.locator.len() - 1 {
             return false;
         }
+        let _span = trace_span!("forney").entered();
         answer.members.clear();
         answer.corrections.clear();
         answer.values.clear();

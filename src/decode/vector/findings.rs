@@ -1,5 +1,7 @@
 //! What is known about the rows of a sheet as it passes through the stages.
 
+use tracing::trace_span;
+
 use crate::code::Code;
 use crate::code::tiles::{Tile, Tiling};
 use crate::code::transform::{ColumnLanes, Transform};
@@ -64,6 +66,7 @@ impl<L: Lanes> Survey<L> {
 
     /// Starts over with the syndromes of a sheet, and no erasures.
     pub fn read(&mut self, sheet: &[u8]) {
+        let _span = trace_span!("syndromes").entered();
         self.transform.syndromes(sheet, &mut self.tiling);
         self.lanes.run(
             #[inline(always)]

@@ -1,5 +1,7 @@
 //! Finding the error columns of every lane: erasures removed, synthesis, Chien search.
 
+use tracing::trace_span;
+
 use super::findings::{Findings, Survey, multiply};
 use crate::code::tiles::Tile;
 use crate::code::transform::{ColumnLanes, Transform};
@@ -48,6 +50,7 @@ impl<L: Lanes> Locator<L> {
 
     /// The classic decoder's search, on every dirty tile.
     pub fn rows_alone(&mut self, survey: &mut Survey<L>) {
+        let _span = trace_span!("rows").entered();
         for (tile, findings) in survey.tiling.tiles.iter().zip(&mut survey.findings) {
             if findings.dirty != 0 {
                 self.lanes.run(
@@ -61,6 +64,7 @@ impl<L: Lanes> Locator<L> {
     /// Finds one locator for each lane of all the tiles, with no regard for erasures. Returns the
     /// lanes in which it has as many roots as its length, at most `limit`.
     pub fn tiles_jointly(&mut self, survey: &Survey<L>, limit: usize) -> u64 {
+        let _span = trace_span!("all_rows_jointly").entered();
         self.sequences.clear();
         self.delays.clear();
         for tile in &survey.tiling.tiles {

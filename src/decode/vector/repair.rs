@@ -1,5 +1,7 @@
 //! Forney's formula in every lane, and the correction of the sheet.
 
+use tracing::trace_span;
+
 use super::findings::{Findings, Survey, multiply};
 use crate::code::tiles::Tile;
 use crate::code::transform::{ColumnLanes, Group, STRIP, Transform};
@@ -15,6 +17,7 @@ pub enum Locators {
 impl<L: Lanes> Survey<L> {
     /// Corrects the chosen rows of every tile, and counts what changed.
     pub fn repair(&mut self, sheet: &mut [u8], locators: Locators) {
+        let _span = trace_span!("forney").entered();
         let Self { lanes, transform, tiling, findings, changed_columns } = self;
         let (lanes, pitch) = (*lanes, tiling.pitch as u32);
         changed_columns.fill(0);

@@ -51,18 +51,12 @@ impl<R: Read> Inspector<R> {
         self.trim_unconfirmed(&mut forward)?;
         backward.reverse();
         self.trim_unconfirmed(&mut backward)?;
-        while let (Some(last), Some(&first)) = (forward.last_mut(), backward.last())
+        while let (Some(last), Some(first)) = (forward.last_mut(), backward.last())
             && first.bit <= last.bit + self.period / 2
         {
-            // Both rhythms claim one frame. The one that is off has to change an end of it.
-            match [self.probe(*last)?, self.probe(first)?].map(|probe| probe == Probe::Decodes) {
-                [false, true] => _ = forward.pop(),
-                [true, false] => _ = backward.pop(),
-                _ => {
-                    last.trust = Trust::Doubtful;
-                    backward.pop();
-                }
-            }
+            // Both rhythms claim one frame, and nothing tells which is right.
+            last.trust = Trust::Doubtful;
+            backward.pop();
         }
         forward.extend(backward.into_iter().rev());
         self.doubt_blanks(forward)
@@ -81,12 +75,10 @@ impl<R: Read> Inspector<R> {
 
     /// Drops places from the end of the list, up to one that decoding confirms.
     fn trim_unconfirmed(&mut self, places: &mut Vec<Place>) -> Result<(), StreamError> {
-        while let Some(&place) = places.last() {
-            match self.probe(place)? {
-                Probe::Decodes => break,
-                Probe::ChangesAnEnd if self.resembles_marker(place) => break,
-                _ => places.pop(),
-            };
+        while let Some(&place) = places.last()
+            && self.probe(place)? != Probe::Decodes
+        {
+            places.pop();
         }
         Ok(())
     }
@@ -97,7 +89,7 @@ impl<R: Read> Inspector<R> {
         let choices = [false, true].map(|inverted| Place { inverted, ..place });
         let mut plausible = Vec::new();
         for choice in choices {
-            let decodes = matches!(self.probe(choice)?, Probe::Decodes | Probe::ChangesAnEnd);
+            let decodes = self.probe(choice)? == Probe::Decodes;
             plausible.extend(decodes.then_some(choice));
         }
         if plausible.len() > 1 {

@@ -9,6 +9,7 @@ mod gap;
 mod inspector;
 mod marker;
 mod place;
+mod slip;
 mod window;
 
 use std::collections::VecDeque;
@@ -91,11 +92,8 @@ impl<R: Read> Synchronizer<R> {
     /// The next frame, if good markers stand before and after it in what has been read.
     #[inline]
     fn next_in_lock(&mut self) -> Option<Place> {
-        let period = self.inspector.period;
-        let (place, _) = self.inspector.good_marker_at(self.last?.bit + period)?;
-        self.inspector.good_marker_at(place.bit + period)?;
-        self.last = Some(place);
-        self.last
+        let (place, _) = self.inspector.good_marker_at(self.last?.bit + self.inspector.period)?;
+        self.inspector.is_followed_in_kind(place).then(|| *self.last.insert(place))
     }
 
     /// Finds more frames, gives up on a stretch of the input, or reaches its end.
@@ -148,33 +146,11 @@ impl<R: Read> Synchronizer<R> {
     fn accept(&mut self, mut place: Place) -> Result<(), StreamError> {
         if !self.inspector.window.reach(place.bit + self.inspector.period)? {
             place.trust = Trust::CutOff;
-        } else if self.slips_by_symbols(place)? {
+        } else if self.inspector.may_decode_wrongly(place)? {
             place.trust = Trust::Doubtful;
         }
         self.found.push_back(place);
         self.last = Some(place);
         Ok(())
-    }
-
-    /// Whether whole bytes were dropped or added in the frame, and it decodes all the same. That can
-    /// be a cyclic shift of what was sent. Only a frame with a changed end waits for the next marker.
-    fn slips_by_symbols(&mut self, place: Place) -> Result<bool, StreamError> {
-        let inspector = &mut self.inspector;
-        let end = place.bit + inspector.period;
-        if inspector.good_marker_at(end).is_some() || inspector.probe(place)? != Probe::ChangesAnEnd
-        {
-            return Ok(false);
-        }
-        inspector.window.reach(end + inspector.marker_bits())?;
-        if inspector.marker_at(end).is_some_and(|(next, _)| inspector.resembles_marker(next)) {
-            return Ok(false);
-        }
-        let code = inspector.framing.code();
-        let most = 8 * (code.frame_bytes() - code.data_bytes()) as u64;
-        let is_complete = inspector.window.reach(end + most + inspector.marker_bits())?;
-        let input_runs_on = !is_complete && (8..=most).contains(&(inspector.window.end() - end));
-        let mut displaced = (end - most..=end + most).step_by(8);
-        Ok(displaced.any(|bit| inspector.good_marker_at(bit).is_some())
-            || (input_runs_on && inspector.window.end() < end + inspector.marker_bits()))
     }
 }

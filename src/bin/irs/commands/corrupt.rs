@@ -17,7 +17,7 @@ use crate::wording::Counted;
 /// Damage a codeword file as a channel would; markers pass unharmed
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  echo hello | irs encode --k 223 - | irs corrupt --k 223 --channel columns --at 9 - -o damaged.bin"
+    after_help = "Example:\n  echo hello | irs encode --k 223 - -o hello.bin\n  irs corrupt --k 223 --channel columns --at 9 hello.bin -o damaged.bin"
 )]
 pub struct Corrupt {
     /// The codeword file, or - for standard input

@@ -11,7 +11,7 @@ use crate::values::choice;
 /// Correct a codeword file, and write its data
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  echo hello | irs encode --k 223 - | irs decode --k 223 - -o hello.txt --report hello.jsonl"
+    after_help = "Example:\n  echo hello | irs encode --k 223 - -o hello.bin\n  irs decode --k 223 hello.bin -o hello.txt --report hello.jsonl"
 )]
 pub struct Decode {
     #[command(flatten)]

@@ -14,7 +14,8 @@ use crate::files::Files;
 /// Add up the parts of a simulation, or show a stored one in another format
 #[derive(Args)]
 #[command(after_help = "Example:
-  for i in 0 1; do irs simulate --k 223 --channel symbols --at 0.04 --frames 9000 --part $i/2 --format json -o part$i.json; done
+  irs simulate --k 223 --channel awgn --at 6 --part 0/2 --format json -o part0.json
+  irs simulate --k 223 --channel awgn --at 6 --part 1/2 --format json -o part1.json
   irs merge part0.json part1.json --plot curve.svg")]
 pub struct Merge {
     /// What `irs simulate --format json` wrote

@@ -29,7 +29,7 @@ const TICKS: u64 = 10_000;
 /// Measure frame error rates on a channel
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  irs simulate --k 223 --depth 3 --channel columns --at 23:25:1 --decoder rows,joint --frames 20000"
+    after_help = "Example:\n  irs simulate --k 223 --depth 3 --channel columns --at 23:25:1 --decoder rows,joint"
 )]
 pub struct Simulate {
     #[command(flatten)]
