@@ -31,8 +31,9 @@ impl Code {
     }
 
     /// An upper bound on the chance that the joint decoder fails when `columns` columns are hit by
-    /// uniform non-zero error vectors (Schmidt, Sidorenko and Bossert, 2009). It does not count
-    /// answers that are refused for lack of evidence.
+    /// uniform non-zero error vectors (Schmidt, Sidorenko and Bossert, 2009). It counts neither
+    /// answers that are refused for lack of evidence, nor, where `columns` uses up all of a row's
+    /// parity, the frames in which only such rows have an error in some column.
     pub fn joint_failure_bound(&self, columns: usize) -> f64 {
         if columns <= self.classic_radius() {
             return 0.0;
