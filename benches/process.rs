@@ -108,7 +108,7 @@ fn framing(folder: &Path) {
         assert!(irs(folder, &format!("encode {flags} data -o {file}")).status().unwrap().success());
         assert!(irs(folder, &format!("decode {variant}")).output().unwrap().stdout == data);
     }
-    let speeds = pair(31, |_| {
+    let speeds = pair(61, |_| {
         variants.map(|variant| timed(folder, &format!("decode {variant} --threads 1"), data.len()))
     });
     print_share("aligned file", speeds);
@@ -124,7 +124,7 @@ fn rare_damage(folder: &Path) {
         let decode = |file| {
             timed(folder, &format!("decode {} {file} --threads 1", flags(&case.code)), bytes)
         };
-        print_share(&format!("depth {depth}"), pair(15, |_| ["clean", "received"].map(decode)));
+        print_share(&format!("depth {depth}"), pair(41, |_| ["clean", "received"].map(decode)));
     }
 }
 

@@ -67,17 +67,20 @@ impl Framing {
 
     /// Copies one frame and applies [`Framing::randomize`], in a single pass.
     pub(super) fn copy_randomized(&self, frame: &[u8], target: &mut [u8]) {
-        if self.sequence.len() < frame.len() {
+        const RUN: usize = 64;
+        if !(RUN..=self.sequence.len()).contains(&frame.len()) {
             target.copy_from_slice(frame);
             return self.randomize(target);
         }
         kernel::auto_vectorized(
             #[inline(always)]
             || {
-                for (target, (byte, mask)) in
-                    target.iter_mut().zip(frame.iter().zip(&self.sequence))
+                // The last run overlaps the one before it, so no bytes are left to do one by one.
+                for start in (0..frame.len()).step_by(RUN).map(|start| start.min(frame.len() - RUN))
                 {
-                    *target = byte ^ mask;
+                    let (bytes, masks) = (&frame[start..][..RUN], &self.sequence[start..][..RUN]);
+                    let run: [u8; RUN] = std::array::from_fn(|i| bytes[i] ^ masks[i]);
+                    target[start..][..RUN].copy_from_slice(&run);
                 }
             },
         );

@@ -36,7 +36,8 @@ pub struct Inspector<R> {
 impl<R: Read> Inspector<R> {
     pub fn new(input: R, framing: &Framing, options: Options) -> Result<Self, Error> {
         Ok(Self {
-            window: Window::new(input, framing.batch_frames() * framing.record_bytes()),
+            // The last frame handed out, a batch of frames, and the marker after them.
+            window: Window::new(input, (1 + framing.batch_frames()) * framing.record_bytes()),
             marker: Marker::new(framing.marker()),
             framing: framing.clone(),
             period: 8 * framing.record_bytes() as u64,

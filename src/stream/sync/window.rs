@@ -8,15 +8,16 @@ use crate::stream::chunks::Chunk;
 pub struct Window<R> {
     input: R,
     chunk: Chunk,
-    read_bytes: usize,
+    /// A read fills the window up to this size, unless it must hold more.
+    usual_bytes: usize,
     /// No bit before this one is needed again.
     keep_from: u64,
     ended: bool,
 }
 
 impl<R: Read> Window<R> {
-    pub fn new(input: R, read_bytes: usize) -> Self {
-        Self { input, chunk: Chunk::default(), read_bytes, keep_from: 0, ended: false }
+    pub fn new(input: R, usual_bytes: usize) -> Self {
+        Self { input, chunk: Chunk::default(), usual_bytes, keep_from: 0, ended: false }
     }
 
     /// The number of bits read so far.
@@ -35,12 +36,14 @@ impl<R: Read> Window<R> {
             if spent > 0 {
                 self.chunk.advance(spent);
             }
-            self.ended = !self.chunk.read_more(&mut self.input, self.read_bytes)?;
+            let room = self.usual_bytes.saturating_sub(self.chunk.bytes().len());
+            self.ended = !self.chunk.read_more(&mut self.input, room.max(self.usual_bytes / 4))?;
         }
         Ok(self.end() >= end)
     }
 
     /// The bytes that have been read, from the one that holds `bit`.
+    #[inline]
     pub fn bytes_from(&self, bit: u64) -> &[u8] {
         self.chunk.bytes().get((bit / 8 - self.chunk.offset) as usize..).unwrap_or_default()
     }
