@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
-MESSAGE = b"Rows that share their errors can find them together. "
+MESSAGE = b"Rows that share their errors can find them together.\n"
 
 libfec = ctypes.CDLL("libfec.so.0")
 libfec.init_rs_int.restype = ctypes.c_void_p

@@ -126,6 +126,13 @@ impl Field for BinaryField {
     fn div(&self, a: u16, b: u16) -> u16 {
         self.powers[self.log(a) + self.period() - self.log(b)]
     }
+
+    fn pow(&self, base: u16, exponent: u64) -> u16 {
+        match base {
+            0 => u16::from(exponent == 0),
+            _ => self.alpha_to(self.log(base) as u64 * (exponent % self.period() as u64)),
+        }
+    }
 }
 
 impl fmt::Debug for BinaryField {
