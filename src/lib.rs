@@ -18,8 +18,8 @@ mod one_call;
 pub mod shards;
 pub mod synthesis;
 
-// The machinery of the `irs` binary. It is public only for that binary's sake, and is no part of the
-// library's promised interface.
+// The machinery of the `irs` binary. It is public only for that binary's sake, and is no part of
+// the library's promised interface.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod detect;

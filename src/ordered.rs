@@ -31,8 +31,8 @@ impl Crew {
         Self { threads: self.threads.min(workers), workers }
     }
 
-    /// Runs until `take` returns false, `deliver` breaks, or a step fails. Of several errors, the one
-    /// from the earliest batch is returned, and every batch before it has been delivered.
+    /// Runs until `take` returns false, `deliver` breaks, or a step fails. Of several errors, the
+    /// one from the earliest batch is returned, and every batch before it has been delivered.
     pub fn run<Worker: Send, Error: Send>(
         self,
         new_worker: impl Fn() -> Result<Worker, Error> + Sync,

@@ -1,4 +1,5 @@
-//! The decoder: all back ends agree, at any length and alignment, and whatever passes is a codeword.
+//! The decoder: all back ends agree, at any length and alignment, and whatever passes is a
+//! codeword.
 
 #![no_main]
 

@@ -33,9 +33,9 @@ impl Encoder {
 
     /// Appends the frames of `data` to `frames`.
     ///
-    /// If the data does not fill the last frame, that frame is short: the missing data symbols count
-    /// as zeros at its start, and are not stored. So only the last part of a stream may have a size
-    /// that is not a multiple of [`Code::data_bytes`].
+    /// If the data does not fill the last frame, that frame is short: the missing data symbols
+    /// count as zeros at its start, and are not stored. So only the last part of a stream may have
+    /// a size that is not a multiple of [`Code::data_bytes`].
     pub fn encode(&mut self, data: &[u8], frames: &mut Vec<u8>) -> Result<()> {
         let size = self.code.symbol_bytes();
         if !data.len().is_multiple_of(size) {

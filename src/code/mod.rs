@@ -44,8 +44,8 @@ struct Parts {
 }
 
 impl Code {
-    /// Starts a code with the defaults: the polynomial 0x11d, first root 0, root step 1, and rows of
-    /// full length. Only [`CodeBuilder::k`] must be set.
+    /// Starts a code with the defaults: the polynomial 0x11d, first root 0, root step 1, and rows
+    /// of full length. Only [`CodeBuilder::k`] must be set.
     pub fn builder() -> CodeBuilder {
         CodeBuilder::default()
     }

@@ -108,8 +108,8 @@ impl<L: Lanes> Transform<L> {
         );
     }
 
-    /// Asks for a tile's bytes in the group after this one, or for the next strip's in the first. In
-    /// a deep frame they lie too far apart for the processor to foresee.
+    /// Asks for a tile's bytes in the group after this one, or for the next strip's in the first.
+    /// In a deep frame they lie too far apart for the processor to foresee.
     #[inline(always)]
     pub fn prefetch_after(&self, group: usize, sheet: &[u8], pitch: u32, offset: usize) {
         if (pitch as usize) < FAR_APART {

@@ -64,14 +64,15 @@ impl Decoder {
     /// Corrects `frames`, and reports on each.
     ///
     /// Every row that is not reported as failed is a codeword afterwards, and a failed row stays as
-    /// received. The last frame may be short; if it is too short to hold any data, it fails. A symbol
-    /// outside the field is an error, and then nothing has been changed.
+    /// received. The last frame may be short; if it is too short to hold any data, it fails. A
+    /// symbol outside the field is an error, and then nothing has been changed.
     pub fn decode(&mut self, frames: &mut [u8]) -> Result<&Reports> {
         self.run(frames, None)
     }
 
-    /// As [`Decoder::decode`], with a bit for each symbol of `frames` that is set where the symbol is
-    /// known to be unreliable. An erasure costs one parity symbol of its row; an error costs two.
+    /// As [`Decoder::decode`], with a bit for each symbol of `frames` that is set where the symbol
+    /// is known to be unreliable. An erasure costs one parity symbol of its row; an error costs
+    /// two.
     pub fn decode_with_erasures(
         &mut self,
         frames: &mut [u8],

@@ -1,7 +1,7 @@
 //! Evidence: how unlikely it is that noise gave an answer.
 //!
-//! Evidence is counted in bits. With b bits, rows of uniform noise would give an answer as good with
-//! a chance of about 2^−b. `docs/decoding.md` states the rules and what they assume.
+//! Evidence is counted in bits. With b bits, rows of uniform noise would give an answer as good
+//! with a chance of about 2^−b. `docs/decoding.md` states the rules and what they assume.
 
 use std::cmp::Reverse;
 

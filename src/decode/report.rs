@@ -168,8 +168,8 @@ impl<'a> Report<'a> {
         failed_rows[self.frame * depth..][..*depth].iter_ones()
     }
 
-    /// Whether the frame was corrected, and [`Strategy::Rows`](crate::Strategy::Rows) would not have
-    /// returned it.
+    /// Whether the frame was corrected, and [`Strategy::Rows`](crate::Strategy::Rows) would not
+    /// have returned it.
     #[inline]
     pub fn beyond_classic(&self) -> bool {
         self.tally.beyond_classic && !self.tally.failed

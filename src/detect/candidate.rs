@@ -106,8 +106,8 @@ impl Candidate {
         self.has_code_of(&other.framing) && self.evidence == other.evidence
     }
 
-    /// Whether this one explains clearly more, as more parity does, or is the other's twin with plainly
-    /// more regular data.
+    /// Whether this one explains clearly more, as more parity does, or is the other's twin with
+    /// plainly more regular data.
     pub(super) fn outdoes(&self, other: &Self) -> bool {
         0.95 * self.evidence > other.evidence
             || (self.is_twin_of(other) && self.plainness.exceeds(&other.plainness))

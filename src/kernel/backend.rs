@@ -86,7 +86,8 @@ impl Backend {
     }
 }
 
-/// Runs ordinary loops, which must be inlined into `work`, with wide vectors if the processor has them.
+/// Runs ordinary loops, which must be inlined into `work`, with wide vectors if the processor has
+/// them.
 #[cfg(feature = "cli")]
 #[inline(always)]
 pub(crate) fn auto_vectorized<T>(work: impl FnOnce() -> T) -> T {

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use strum::{Display, IntoStaticStr};
 
-/// Wrong bytes this close together count as one range. An overwritten shard is right by chance in one
-/// byte of 256.
+/// Wrong bytes this close together count as one range. An overwritten shard is right by chance in
+/// one byte of 256.
 const LEAST_GAP: u64 = 64;
 
 /// Beyond so many ranges, wider gaps are closed.
@@ -64,8 +64,8 @@ impl Diagnosis {
         (0..self.damage.len()).filter(|&shard| !self.damage(shard).is_empty()).collect()
     }
 
-    /// Ranges that cover a corrupt shard's wrong, absent or surplus bytes. Wrong bytes that lie close
-    /// together share a range.
+    /// Ranges that cover a corrupt shard's wrong, absent or surplus bytes. Wrong bytes that lie
+    /// close together share a range.
     pub fn damage(&self, shard: usize) -> &[Range<u64>] {
         self.damage.get(shard).map_or(&[], |damage| &damage.ranges)
     }

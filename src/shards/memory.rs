@@ -5,8 +5,8 @@ use reed_solomon_erasure::galois_8::ReedSolomon;
 use super::{Diagnosis, Matrix, Shard, ShardCode, ShardMut, Verdict};
 use crate::error::{Error, Result};
 
-/// Locates and repairs corrupt shards. It extends `reed_solomon_erasure::galois_8::ReedSolomon`, and
-/// serves a [`ShardCode`] for sets from other libraries.
+/// Locates and repairs corrupt shards. It extends `reed_solomon_erasure::galois_8::ReedSolomon`,
+/// and serves a [`ShardCode`] for sets from other libraries.
 pub trait LocateErrors {
     /// The code of the shards. Fails for more than 255 of them.
     fn shard_code(&self) -> Result<ShardCode>;
@@ -16,8 +16,9 @@ pub trait LocateErrors {
         scan_slices(&self.shard_code()?, shards, |_, _, _| ())
     }
 
-    /// Restores the corrupt and the missing shards. If the verdict is [`Verdict::Unrecoverable`], or
-    /// there is an error, nothing was changed. Until then, the restored parts are held in memory.
+    /// Restores the corrupt and the missing shards. If the verdict is [`Verdict::Unrecoverable`],
+    /// or there is an error, nothing was changed. Until then, the restored parts are held in
+    /// memory.
     fn repair(&self, shards: &mut [impl ShardMut]) -> Result<Diagnosis> {
         let mut patches = Vec::new();
         let diagnosis = scan_slices(&self.shard_code()?, shards, |shard, offset, bytes| {

@@ -1,7 +1,8 @@
 //! Finding and repairing silently corrupted shards, with no checksums.
 //!
 //! A shard set is a very deep interleaved code: byte b of every shard is one row, and a shard is a
-//! column. So R parity shards locate up to R − 1 corrupt ones, where a classic decoder stops at R/2.
+//! column. So R parity shards locate up to R − 1 corrupt ones, where a classic decoder stops at
+//! R/2.
 //!
 //! ```
 //! use irs_codec::shards::{LocateErrors, Verdict};

@@ -11,8 +11,8 @@ use crate::error::Error;
 const STRETCH_BYTES: usize = 8 << 10;
 
 impl ShardCode {
-    /// Diagnoses shards that need not fit in memory. [`LocateErrors`](super::LocateErrors) is simpler
-    /// for those that do.
+    /// Diagnoses shards that need not fit in memory. [`LocateErrors`](super::LocateErrors) is
+    /// simpler for those that do.
     ///
     /// - `lengths` has each shard's length, or `None` if it is missing.
     /// - `read(shard, offset, buffer)` must fill the buffer. It lies within the shard.
@@ -33,7 +33,8 @@ impl ShardCode {
         let mut received = vec![0; core];
 
         for offset in (0..length).step_by(STRETCH_BYTES) {
-            // The margins let a stretch learn from its neighbours, so that its ends are no weak spot.
+            // The margins let a stretch learn from its neighbours, so that its ends are no weak
+            // spot.
             let start = offset.saturating_sub(MARGIN as u64);
             let skipped = (offset - start) as usize;
             let rows = skipped..skipped + (length - offset).min(core as u64) as usize;

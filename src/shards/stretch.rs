@@ -79,8 +79,8 @@ impl Stretch {
         Ok(())
     }
 
-    /// How many of these rows are not all zeros, which agree under any code. Where all rows decoded,
-    /// the first shard is a good enough guide.
+    /// How many of these rows are not all zeros, which agree under any code. Where all rows
+    /// decoded, the first shard is a good enough guide.
     pub fn count_nonzero(&self, rows: Range<usize>) -> usize {
         if self.failed_rows.is_empty() {
             let first = &self.column(0)[rows];

@@ -1,8 +1,8 @@
 //! Adding up a point's blocks, and deciding where it ends.
 //!
 //! The limit on failures is looked at only at *checkpoints*: fixed frame numbers, each a sixteenth
-//! beyond the last. A part of a run stores its counts at each, so a merge can find the checkpoint at
-//! which the whole run would have ended.
+//! beyond the last. A part of a run stores its counts at each, so a merge can find the checkpoint
+//! at which the whole run would have ended.
 
 use std::ops::ControlFlow;
 use std::time::Duration;

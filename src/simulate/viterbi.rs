@@ -42,7 +42,8 @@ impl InnerCode {
         }
     }
 
-    /// Replaces a frame with what the Viterbi decoder makes of it. Each frame is a block of its own.
+    /// Replaces a frame with what the Viterbi decoder makes of it. Each frame is a block of its
+    /// own.
     pub fn transmit(&mut self, code: &Code, frame: &mut [u8], generator: &mut impl Rng) {
         let (layout, bits) = (code.layout(), code.field().degree() as usize);
         let symbols = frame.len() / layout.symbol_bytes;

@@ -74,7 +74,8 @@ impl Frames {
             || self.places.last().is_some_and(|place| place.trust == Trust::CutOff)
     }
 
-    /// Checks the symbols, marks the erasures, and removes the randomiser unless the synchronizer has.
+    /// Checks the symbols, marks the erasures, and removes the randomiser unless the synchronizer
+    /// has.
     pub fn prepare(&mut self, framing: &Framing, erasures: &Erasures) -> Result<(), Error> {
         let (code, start) = (framing.code(), self.chunk.offset);
         self.erased.clear();

@@ -25,8 +25,8 @@ pub fn synthesize<F: Field>(
 
 /// One of the paper's algorithms.
 ///
-/// For t sequences of which the longest has N symbols, each has a measure of work, and refuses input
-/// for which that exceeds 2^32. All refuse t · N above 2^22.
+/// For t sequences of which the longest has N symbols, each has a measure of work, and refuses
+/// input for which that exceeds 2^32. All refuse t · N above 2^22.
 #[derive(
     Clone,
     Copy,

@@ -8,7 +8,8 @@ use super::{Matrix, ShiftRegister, Step};
 use crate::field::Field;
 use crate::field::polynomial::subtract_multiple;
 
-/// Algorithm 1. It fixes each wild card as soon as it meets it, and may so miss the shortest answer.
+/// Algorithm 1. It fixes each wild card as soon as it meets it, and may so miss the shortest
+/// answer.
 pub fn fia<F: Field>(
     field: &F,
     matrix: &Matrix<F::Element>,
@@ -18,8 +19,8 @@ pub fn fia<F: Field>(
     iterate(field, &rows, matrix.width(), observe)
 }
 
-/// Algorithm 2: sort the rows by their number of wild cards, then go on as Algorithm 1. Below a wild
-/// card there are then only wild cards, so none is fixed before the answer is known.
+/// Algorithm 2: sort the rows by their number of wild cards, then go on as Algorithm 1. Below a
+/// wild card there are then only wild cards, so none is fixed before the answer is known.
 pub fn sorted_fia<F: Field>(
     field: &F,
     matrix: &Matrix<F::Element>,

@@ -16,8 +16,8 @@ pub struct Matrix<E> {
 }
 
 impl<E: Copy> Matrix<E> {
-    /// A matrix from the known symbols of its rows. Wild cards fill each row up to `width`, or up to
-    /// the longest row if that is longer.
+    /// A matrix from the known symbols of its rows. Wild cards fill each row up to `width`, or up
+    /// to the longest row if that is longer.
     pub fn from_rows(rows: &[impl AsRef<[E]>], width: usize) -> Self {
         let mut matrix = Self { symbols: Vec::new(), rows: Vec::new(), width };
         for row in rows.iter().map(AsRef::as_ref) {
@@ -28,8 +28,8 @@ impl<E: Copy> Matrix<E> {
         matrix
     }
 
-    /// The paper's matrix (1): N stripes of all the sequences, each stripe shifted one place further
-    /// left. A dependency among its first l + 1 columns is a register of length l.
+    /// The paper's matrix (1): N stripes of all the sequences, each stripe shifted one place
+    /// further left. A dependency among its first l + 1 columns is a register of length l.
     pub fn from_sequences(sequences: &[impl AsRef<[E]>]) -> Self {
         let stripe = Self::from_rows(sequences, 0);
         let shifted =

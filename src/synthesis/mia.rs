@@ -16,8 +16,9 @@ struct Stuck<E> {
     connection: Vec<E>,
 }
 
-/// The stripes Ž^[1], …, Ž^[N] of the sorted matrix. Every row of stripe k has k − 1 wild cards, so
-/// a short sequence first appears in stripe N − N_h + 1. Each row comes with its sequence's index.
+/// The N stripes of the sorted matrix, as in equation (9). Every row of stripe k has k − 1 wild
+/// cards, so a short sequence first appears in stripe N − N_h + 1. Each row comes with its
+/// sequence's index.
 fn stripes<'a, E>(sequences: &[&'a [E]], longest: usize) -> Vec<Vec<(usize, &'a [E])>> {
     let stripe = |k: usize| {
         let row = |(h, sequence): (usize, &&'a [E])| {

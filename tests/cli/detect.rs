@@ -22,7 +22,8 @@ fn codes_that_libfec_encoded_with_random_parameters() {
     for (index, truth) in flags.lines().enumerate() {
         let mut frames = fs::read(project(&format!("testvectors/unknown_{index}.sent"))).unwrap();
         frames[100] ^= 1;
-        // The steps S and 255 − S name the same code, so the flags are compared by what they encode.
+        // The steps S and 255 − S name the same code, so the flags are compared by what they
+        // encode.
         assert!(
             encode(&candidates(&frames)[0], &noise(5000, 1)) == encode(truth, &noise(5000, 1)),
             "{truth}"

@@ -15,7 +15,8 @@ fn stream(frames: usize) -> Vec<u8> {
     pipe(&format!("encode {FLAGS} -"), &noise(frames * DATA, 1)).output()
 }
 
-/// What came out of a [`stream`]: the indices of the frames, which must all be right, and the report.
+/// What came out of a [`stream`]: the indices of the frames, which must all be right, and the
+/// report.
 fn recover(input: &[u8]) -> (Vec<usize>, Vec<Value>, Value) {
     let scratch = Scratch::new();
     let data =

@@ -1,5 +1,5 @@
-//! `auto` recovers what the other decoders lose, and passes no guess. `cargo bench --bench recovery`
-//! runs the same cases at full size.
+//! `auto` recovers what the other decoders lose, and passes no guess. `cargo bench --bench
+//! recovery` runs the same cases at full size.
 
 use irs_codec::{Code, Options, Rung, Status, Strategy};
 

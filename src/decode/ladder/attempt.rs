@@ -1,4 +1,5 @@
-//! The moves that the rungs are made of: run the pipeline on some rows, then keep or drop its answer.
+//! The moves that the rungs are made of: run the pipeline on some rows, then keep or drop its
+//! answer.
 
 use tracing::{debug, trace};
 

@@ -1,7 +1,7 @@
 //! The ladder: which attempts are made on a frame, and in what order.
 //!
-//! This is the definition of every decoder. The vector path takes the same first steps for many rows
-//! at once, and hands over each frame that those steps do not finish.
+//! This is the definition of every decoder. The vector path takes the same first steps for many
+//! rows at once, and hands over each frame that those steps do not finish.
 
 mod attempt;
 mod forecast;
@@ -26,7 +26,8 @@ const MOST_ROUNDS: usize = 16;
 /// Two or three rows reach most of the way. Only 31 rows can locate 31 columns with 32 checks each.
 const SUBSET_SIZES: [usize; 7] = [2, 3, 4, 8, 16, 32, 64];
 
-/// Up to this many failed rows, a subset begins at each of them. Among more, subsets lie end to end.
+/// Up to this many failed rows, a subset begins at each of them. Among more, subsets lie end to
+/// end.
 const FEW_ROWS: usize = 6;
 
 pub struct Ladder {
@@ -184,7 +185,8 @@ impl Ladder {
         })
     }
 
-    /// Erases each row's likeliest errors, and finds the rest with one locator for two or three rows.
+    /// Erases each row's likeliest errors, and finds the rest with one locator for two or three
+    /// rows.
     fn forecasts_jointly(&mut self) -> bool {
         let _span = debug_span!("forecasts_jointly").entered();
         let open = self.list_open_rows();

@@ -1,8 +1,8 @@
 //! Virtual extension: the powers of a low-rate row are further rows with the same error columns.
 //!
-//! A codeword is c_j = u_j · f(X_j), where f has a degree below k and u_j = 1 / (v_j · Π (X_j − X_i)).
-//! So u_j · (c_j / u_j)^p comes from f^p, and is a codeword of dimension p(k − 1) + 1. The received
-//! row raised in the same way differs from it only where the row has errors.
+//! A codeword is c_j = u_j · f(X_j), where f has a degree below k and u_j = 1 / (v_j · Π (X_j −
+//! X_i)). So u_j · (c_j / u_j)^p comes from f^p, and is a codeword of dimension p(k − 1) + 1. The
+//! received row raised in the same way differs from it only where the row has errors.
 
 use crate::code::{Code, RowSymbols, difference_products};
 use crate::decode::pipeline::Pipeline;

@@ -2,9 +2,10 @@
 //!
 //! Damage runs on, so the open rows next to the answer probably have their errors in those columns.
 //!
-//! And the classic decoder may have erred there. With little parity, a row past its radius often lies
-//! within the radius of a wrong codeword: with 4 parity symbols and 3 bad columns of 14, one row in a
-//! thousand does. So the rows whose classic answers lie in other columns get a second look.
+//! And the classic decoder may have erred there. With little parity, a row past its radius often
+//! lies within the radius of a wrong codeword: with 4 parity symbols and 3 bad columns of 14, one
+//! row in a thousand does. So the rows whose classic answers lie in other columns get a second
+//! look.
 
 use super::frame::{Frame, State};
 use crate::decode::Rung;
@@ -20,8 +21,8 @@ pub struct Review {
 }
 
 impl Review {
-    /// Rescues the open rows before and after the rescued ones, up to the first that does not fit the
-    /// located columns with a check to spare, or lies out of reach.
+    /// Rescues the open rows before and after the rescued ones, up to the first that does not fit
+    /// the located columns with a check to spare, or lies out of reach.
     pub fn spread(
         &mut self,
         frame: &mut Frame,

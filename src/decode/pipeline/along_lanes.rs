@@ -1,5 +1,5 @@
-//! The pipeline's long loops for one row over GF(2^8), with the lanes running along the syndromes or
-//! the columns. Every step is a sum of vectors, each scaled by one coefficient.
+//! The pipeline's long loops for one row over GF(2^8), with the lanes running along the syndromes
+//! or the columns. Every step is a sum of vectors, each scaled by one coefficient.
 
 use std::array::from_fn;
 

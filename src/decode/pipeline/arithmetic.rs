@@ -6,7 +6,8 @@ use crate::field::{BinaryField, polynomial};
 use crate::jagged::Jagged;
 use crate::synthesis::efficient::Synthesizer;
 
-/// The steps in which the pipeline spends its time. Each replaces the contents of its last argument.
+/// The steps in which the pipeline spends its time. Each replaces the contents of its last
+/// argument.
 pub trait Arithmetic: Send + Sync {
     /// The first `count` syndromes of a row.
     fn syndromes(&mut self, row: RowSymbols<'_>, count: usize, syndromes: &mut Vec<u16>);

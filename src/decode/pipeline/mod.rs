@@ -1,7 +1,8 @@
 //! One decoding attempt: syndromes, erasures removed, one shared locator, Chien search, Forney.
 //!
-//! With one row this is the classic decoder. With several it is the joint decoder. Rows of different
-//! rates, and rows with different erasures, give the synthesizer sequences of varying length.
+//! With one row this is the classic decoder. With several it is the joint decoder. Rows of
+//! different rates, and rows with different erasures, give the synthesizer sequences of varying
+//! length.
 
 mod along_lanes;
 mod arithmetic;

@@ -1,4 +1,5 @@
-//! Frames with at least as many rows as a vector has lanes: decoded where they lie, a row to a lane.
+//! Frames with at least as many rows as a vector has lanes: decoded where they lie, a row to a
+//! lane.
 
 use bitvec::prelude::*;
 

@@ -105,8 +105,8 @@ impl<L: Lanes> Forney<'_, L> {
     }
 }
 
-/// A column at a time. If the depth is a multiple of the page size, the columns of a tile all compete
-/// for one set of the cache.
+/// A column at a time. If the depth is a multiple of the page size, the columns of a tile all
+/// compete for one set of the cache.
 #[inline(always)]
 fn add_errors<L: Lanes>(
     lanes: L,

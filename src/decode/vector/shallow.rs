@@ -15,7 +15,8 @@ use crate::kernel::{Lanes, MAX_WIDTH, Vector, first_lanes, set_lanes};
 pub struct Shallow<L: Lanes> {
     block: Block<L>,
     stages: Stages<L>,
-    /// Dirty frames from blocks that were mostly clean, waiting for enough others to fill the lanes.
+    /// Dirty frames from blocks that were mostly clean, waiting for enough others to fill the
+    /// lanes.
     waiting: Vec<usize>,
 }
 

@@ -47,7 +47,8 @@ impl<R: Read> Inspector<R> {
             _ => (),
         }
 
-        // There was a slip, or there is only one side. A rhythm holds as far as frames decode in it.
+        // There was a slip, or there is only one side. A rhythm holds as far as frames decode in
+        // it.
         self.trim_unconfirmed(&mut forward)?;
         backward.reverse();
         self.trim_unconfirmed(&mut backward)?;

@@ -17,8 +17,8 @@ pub enum Probe {
     /// It decodes to rows that are constant on the air, as in silence or a zero-filled gap. Such
     /// rows are often codewords, with or without the randomiser, and prove nothing.
     Blank,
-    /// It decodes, with one of its first two symbols or its last changed. That is also the sign of a
-    /// frame that decodes to what was never sent; see [`super::slip`].
+    /// It decodes, with one of its first two symbols or its last changed. That is also the sign of
+    /// a frame that decodes to what was never sent; see [`super::slip`].
     ChangesAnEnd,
     Decodes,
 }

@@ -1,4 +1,5 @@
-//! Frame synchronisation: markers at any bit offset and in either polarity, through noise and slips.
+//! Frame synchronisation: markers at any bit offset and in either polarity, through noise and
+//! slips.
 //!
 //! While each marker is where the last one says, frames are simply copied out. Otherwise the search
 //! finds the next marker that can be believed, and the gap before it is filled from both sides.
@@ -57,8 +58,8 @@ impl<R: Read> Synchronizer<R> {
         })
     }
 
-    /// Fills a batch with derandomised frames, and returns whether there were frames. It waits for input only while the batch
-    /// is empty, so that a live pipe is served at once.
+    /// Fills a batch with derandomised frames, and returns whether there were frames. It waits for
+    /// input only while the batch is empty, so that a live pipe is served at once.
     pub fn next(
         &mut self,
         frames: &mut Chunk,

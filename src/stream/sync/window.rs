@@ -54,7 +54,8 @@ impl<R: Read> Window<R> {
     }
 }
 
-/// Fills `target` from `shift` bits into `bytes`, most significant first. Past their end it gets zeros.
+/// Fills `target` from `shift` bits into `bytes`, most significant first. Past their end it gets
+/// zeros.
 pub fn copy_bits(bytes: &[u8], shift: u64, inverted: bool, target: &mut [u8]) {
     let count = target.len().min(bytes.len().saturating_sub(usize::from(shift > 0)));
     let (present, absent) = target.split_at_mut(count);

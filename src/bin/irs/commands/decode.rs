@@ -17,7 +17,8 @@ pub struct Decode {
     #[command(flatten)]
     destination: Destination,
 
-    /// data; codewords: corrected, with parity, derandomised; frames: the same behind a clean marker
+    /// data; codewords: corrected, with parity, derandomised; frames: the same behind a clean
+    /// marker
     #[arg(long, default_value_t, ignore_case = true, value_parser = choice::<Emit>())]
     emit: Emit,
 

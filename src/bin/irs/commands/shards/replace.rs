@@ -1,7 +1,8 @@
 //! Replacing a shard, so that a kill at any moment loses nothing.
 //!
 //! The new shard is written beside the old one and synced. The old one gets a second name. Then a
-//! rename puts the new one in its place. So the shard's name always holds a whole shard, old or new.
+//! rename puts the new one in its place. So the shard's name always holds a whole shard, old or
+//! new.
 
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, ErrorKind, Write};

@@ -59,7 +59,8 @@ pub struct Decoding {
 }
 
 impl Decoding {
-    /// Decodes the input. `writes` says what to write, and where, unless the frames are only checked.
+    /// Decodes the input. `writes` says what to write, and where, unless the frames are only
+    /// checked.
     pub fn run(
         &self,
         settings: &Settings,
