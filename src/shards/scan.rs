@@ -33,8 +33,7 @@ impl ShardCode {
         let mut received = vec![0; core];
 
         for offset in (0..length).step_by(STRETCH_BYTES) {
-            // The margins let a stretch learn from its neighbours, so that its ends are no weak
-            // spot.
+            // With the margins, a stretch knows as much at its ends as in its middle.
             let start = offset.saturating_sub(MARGIN as u64);
             let skipped = (offset - start) as usize;
             let rows = skipped..skipped + (length - offset).min(core as u64) as usize;

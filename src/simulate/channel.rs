@@ -1,16 +1,16 @@
-//! The channels: how a frame is damaged.
+//! The channels: their names and values, and the damage that each stands for.
 
 use rand::prelude::*;
-use rand_distr::Geometric;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
 use super::SimulationError;
-use super::scatter::{Count, Picker, scale};
+use super::damage::{Bursts, Target};
+use super::scatter::{Count, Picker};
 use super::viterbi::InnerCode;
 use crate::code::Code;
-use crate::field::Field;
+use crate::error::in_range;
 
 /// The source of one frame's randomness.
 pub type Generator = Xoshiro256PlusPlus;
@@ -61,12 +61,7 @@ impl ChannelKind {
 enum Model {
     Columns(usize),
     Symbols(Count),
-    /// The lengths, less one, of the runs of good and of bad symbols.
-    Bursts {
-        share: f64,
-        good: Geometric,
-        bad: Geometric,
-    },
+    Bursts(Bursts),
     /// Hard decisions on BPSK flip each bit independently, so no Gaussian is drawn.
     Bits(Count),
     Viterbi(Box<InnerCode>),
@@ -101,27 +96,20 @@ impl Channel {
                 SimulationError::check("mean burst length", burst_length, 1.0..=1e9)?;
                 // At least one good symbol stands between two bursts.
                 let share = check(0.0..=burst_length / (burst_length + 1.0))?;
-                let run = |ends: f64| Geometric::new(ends.min(1.0)).expect("a probability");
-                let (good, bad) =
-                    (run(share / (1.0 - share) / burst_length), run(1.0 / burst_length));
-                Model::Bursts { share, good, bad }
+                Model::Bursts(Bursts::new(share, burst_length))
             }
             ChannelKind::Awgn => {
                 let bits = symbols * code.field().degree() as usize;
                 Model::Bits(Count::new(bits, bit_error_probability(code, check(DECIBELS)?)))
             }
             ChannelKind::Viterbi => {
-                let most = MOST_VITERBI_BYTES as f64;
-                SimulationError::check(
-                    "frame size for viterbi, in bytes,",
-                    code.frame_bytes() as f64,
-                    1.0..=most,
+                in_range(
+                    "the size of a frame for viterbi",
+                    code.frame_bytes(),
+                    1..=MOST_VITERBI_BYTES,
                 )?;
-                Model::Viterbi(Box::new(InnerCode::new(noise_deviation(
-                    code,
-                    check(DECIBELS)?,
-                    0.5,
-                ))))
+                let deviation = noise_deviation(code, check(DECIBELS)?, 0.5);
+                Model::Viterbi(Box::new(InnerCode::new(deviation)))
             }
         };
         Ok(Self { code: code.clone(), at, model, picker: Picker::default() })
@@ -146,86 +134,13 @@ impl Channel {
 
     /// Damages a whole or short frame.
     pub fn damage(&mut self, frame: &mut [u8], generator: &mut Generator) {
-        let (layout, period) = (self.code.layout(), self.code.field().period());
-        let (stored, bits) =
-            (frame.len() / layout.symbol_bytes, self.code.field().degree() as usize);
+        let target = Target { code: &self.code, frame, picker: &mut self.picker, generator };
         match &mut self.model {
-            Model::Columns(count) => {
-                let columns = layout.whole_columns(frame.len());
-                let size = layout.depth() * layout.symbol_bytes;
-                let start = stored * layout.symbol_bytes - columns * size;
-                let mask = symbol_mask(&self.code);
-                self.picker.pick(
-                    columns,
-                    columns.min(*count),
-                    generator,
-                    |column, _, generator| {
-                        add_nonzero_vector(
-                            &mut frame[start + column * size..][..size],
-                            mask,
-                            generator,
-                        );
-                    },
-                );
-            }
-            Model::Symbols(count) => {
-                let errors = count.sample(generator);
-                self.picker.pick(
-                    layout.frame_symbols(),
-                    errors,
-                    generator,
-                    |position, spare, _| {
-                        if position < stored {
-                            layout.add(frame, position, 1 + scale(spare, period).0 as u16);
-                        }
-                    },
-                );
-            }
-            Model::Bits(count) => {
-                let errors = count.sample(generator);
-                self.picker.pick(layout.frame_symbols() * bits, errors, generator, |bit, _, _| {
-                    let (position, bit) =
-                        if bits == 8 { (bit / 8, bit % 8) } else { (bit / bits, bit % bits) };
-                    if position < stored {
-                        layout.add(frame, position, 1 << bit);
-                    }
-                });
-            }
-            Model::Bursts { share, good, bad } => {
-                let run = |lengths: &Geometric, from: usize, generator: &mut Generator| {
-                    from + lengths.sample(generator).saturating_add(1).min((stored - from) as u64)
-                        as usize
-                };
-                let mut start =
-                    if generator.random_bool(*share) { 0 } else { run(good, 0, generator) };
-                while start < stored {
-                    let end = run(bad, start, generator);
-                    (start..end).for_each(|at| {
-                        layout.add(frame, at, generator.random_range(1..=period as u16))
-                    });
-                    start = run(good, end, generator);
-                }
-            }
+            Model::Columns(count) => target.hit_columns(*count),
+            Model::Symbols(count) => target.hit_symbols(count),
+            Model::Bits(count) => target.flip_bits(count),
+            Model::Bursts(bursts) => target.hit_bursts(bursts),
             Model::Viterbi(inner) => inner.transmit(&self.code, frame, generator),
-        }
-    }
-}
-
-/// The bits that symbols use, in eight bytes of a frame.
-pub(super) fn symbol_mask(code: &Code) -> u64 {
-    let ones = u64::MAX / ((1 << (8 * code.symbol_bytes())) - 1);
-    ones * (code.field().order() - 1)
-}
-
-fn add_nonzero_vector(column: &mut [u8], mask: u64, generator: &mut Generator) {
-    let mut any = 0;
-    // Adding the zero vector changes nothing, so drawing again is all it takes.
-    while any == 0 {
-        for bytes in column.chunks_mut(8) {
-            for (byte, error) in bytes.iter_mut().zip((generator.next_u64() & mask).to_le_bytes()) {
-                *byte ^= error;
-                any |= error;
-            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Channels, and the Monte-Carlo simulation of a code on them.
 
 mod channel;
+mod damage;
 mod error;
 mod ledger;
 mod merge;

@@ -33,7 +33,7 @@ impl Count {
     }
 }
 
-/// Maps 64 random bits to a number below `bound`, and returns the randomness that is left over.
+/// Maps 64 random bits to a number below `bound`. Returns it, and the randomness that is left over.
 #[inline]
 pub fn scale(random: u64, bound: usize) -> (usize, u64) {
     let product = u128::from(random) * bound as u128;

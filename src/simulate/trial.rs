@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use bitvec::prelude::*;
 use rand::prelude::*;
 
-use super::channel::{Generator, symbol_mask};
+use super::channel::Generator;
+use super::damage::symbol_mask;
 use super::scatter::{Count, Picker, scale};
 use super::{Channel, Counts};
 use crate::code::{Code, Encoder};

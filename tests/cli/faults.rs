@@ -210,7 +210,7 @@ fn every_limit_is_refused_within_2_gib() {
         ("synth long", "too large"),
         ("synth long --matrix", "too large"),
         ("merge huge", "limit of 64 MiB"),
-        ("simulate --k 9 --depth 9000 --channel viterbi --at 1", "frame size for viterbi"),
+        ("simulate --k 9 --depth 9000 --channel viterbi --at 1", "a frame for viterbi is 2295000"),
         ("simulate --k 9 --channel awgn --at 0:1:1e-12", "more than 10000"),
         ("shards verify --data 99999999999 --parity 2 huge", "from 1 to 254"),
     ];

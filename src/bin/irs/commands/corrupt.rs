@@ -16,9 +16,9 @@ use crate::wording::Counted;
 
 /// Damage a codeword file as a channel would; markers pass unharmed
 #[derive(Args)]
-#[command(
-    after_help = "Example:\n  echo hello | irs encode --k 223 - -o hello.bin\n  irs corrupt --k 223 --channel columns --at 9 hello.bin -o damaged.bin"
-)]
+#[command(after_help = "Example:
+  echo hello | irs encode --k 223 - -o hello.bin
+  irs corrupt --k 223 --channel columns --at 9 hello.bin -o damaged.bin")]
 pub struct Corrupt {
     /// The codeword file, or - for standard input
     input: PathBuf,
@@ -27,7 +27,8 @@ pub struct Corrupt {
     #[command(flatten)]
     channel: ChannelFlags,
     /// The channel's value
-    #[arg(long, value_name = "VALUE", allow_hyphen_values = true, value_parser = real, help_heading = "Channel")]
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true, value_parser = real)]
+    #[arg(help_heading = "Channel")]
     at: f64,
     #[command(flatten)]
     code: CodeFlags,

@@ -10,9 +10,9 @@ use crate::values::choice;
 
 /// Correct a codeword file, and write its data
 #[derive(Args)]
-#[command(
-    after_help = "Example:\n  echo hello | irs encode --k 223 - -o hello.bin\n  irs decode --k 223 hello.bin -o hello.txt --report hello.jsonl"
-)]
+#[command(after_help = "Example:
+  echo hello | irs encode --k 223 - -o hello.bin
+  irs decode --k 223 hello.bin -o hello.txt --report hello.jsonl")]
 pub struct Decode {
     #[command(flatten)]
     destination: Destination,

@@ -36,11 +36,13 @@ pub struct Simulate {
     channel: ChannelFlags,
 
     /// The channel's values: a list such as 20,22, or an inclusive range such as 20:26:1
-    #[arg(long, value_name = "VALUES", allow_hyphen_values = true, value_parser = sweep, help_heading = "Channel")]
+    #[arg(long, value_name = "VALUES", allow_hyphen_values = true, value_parser = sweep)]
+    #[arg(help_heading = "Channel")]
     at: Box<[f64]>,
 
     /// The probability that a symbol is erased too, and the decoder told so
-    #[arg(long, value_name = "P", default_value_t = 0.0, allow_negative_numbers = true, value_parser = real, help_heading = "Channel")]
+    #[arg(long, value_name = "P", default_value_t = 0.0, allow_negative_numbers = true)]
+    #[arg(value_parser = real, help_heading = "Channel")]
     erasure_rate: f64,
 
     #[command(flatten)]

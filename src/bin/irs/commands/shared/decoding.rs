@@ -27,7 +27,8 @@ pub struct Limits {
 
     /// Past the classic radius, accept only what noise would pass with a chance below 2^−BITS; 0
     /// accepts anything
-    #[arg(long, value_name = "BITS", default_value_t = Options::DEFAULT_RISK_BITS, value_parser = number_in(0..=1024u32))]
+    #[arg(long, value_name = "BITS", default_value_t = Options::DEFAULT_RISK_BITS)]
+    #[arg(value_parser = number_in(0..=1024u32))]
     pub risk: u32,
 }
 
@@ -138,7 +139,10 @@ fn describe(summary: &Summary) -> String {
     }
     if summary.lacked_evidence > 0 {
         let refused = Counted(summary.lacked_evidence, "lost frame");
-        lines.push(format!("{refused} had an answer with too little evidence; a lower --risk accepts more, and more that is wrong"));
+        lines.push(format!(
+            "{refused} had an answer with too little evidence; a lower --risk accepts more, \
+             and more that is wrong"
+        ));
     }
     lines.join("\n")
 }
