@@ -243,8 +243,9 @@ fn memory_is_bounded_and_the_same_at_ten_times_the_size() {
             ))
             .output();
         let decode = format!("decode {code} - -q --report /dev/null --threads");
+        // With more threads, timing decides how many batches are under way at once.
         let [small, large] =
-            [12, 120].map(|copies| peak_memory(&format!("{decode} 2"), &input, copies));
+            [12, 120].map(|copies| peak_memory(&format!("{decode} 1"), &input, copies));
         assert!(large < small + 3 * 1024, "{code}: {small} KiB, then {large} KiB");
         assert!(peak_memory(&format!("{decode} 256"), &input, 100) < 64 * 1024, "{code}");
     }
