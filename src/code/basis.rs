@@ -49,11 +49,7 @@ impl SymbolMap {
             return Self::Conventional;
         }
         let symbols = Box::new(std::array::from_fn(|element| dual_symbol(field, element as u16)));
-        let mut elements = Box::new([0; 256]);
-        for (element, &symbol) in symbols.iter().enumerate() {
-            elements[usize::from(symbol)] = element as u8;
-        }
-        Self::Dual { elements, symbols }
+        Self::Dual { elements: Box::new(inverse_table(&symbols)), symbols }
     }
 
     pub fn basis(&self) -> Basis {
@@ -85,4 +81,13 @@ fn dual_symbol(field: &BinaryField, element: u16) -> u8 {
     let trace = |z: u16| (0..8).fold(0, |sum, i| sum ^ field.pow(z, 1 << i));
     (0..8)
         .fold(0, |symbol, i| symbol << 1 | trace(field.mul(field.alpha_to(117 * i), element)) as u8)
+}
+
+/// The table that undoes a permutation of the bytes.
+pub(super) fn inverse_table(table: &[u8; 256]) -> [u8; 256] {
+    let mut inverse = [0; 256];
+    for (byte, &image) in table.iter().enumerate() {
+        inverse[usize::from(image)] = byte as u8;
+    }
+    inverse
 }

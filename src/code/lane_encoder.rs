@@ -1,6 +1,7 @@
 //! Encoding across the lanes. With zeros for its parity, a row has some syndromes S. The parity
 //! that cancels them is a fixed r × r matrix times S.
 
+use super::basis::inverse_table;
 use super::tiles::{Block, Tiling, is_deep};
 use super::transform::Transform;
 use super::{Code, difference_products};
@@ -30,10 +31,7 @@ impl WithLanes for NewLaneEncoder<'_> {
         for parity in layout.distinct_parities() {
             matrices[parity] = parity_matrix(code, parity);
         }
-        let mut from_aes = [0; 256];
-        for (element, &image) in transform.to_aes.iter().enumerate() {
-            from_aes[usize::from(image)] = element as u16;
-        }
+        let from_aes = inverse_table(&transform.to_aes).map(u16::from);
         let store_product = |factor: usize| {
             let product = |a: u8| code.field().mul(from_aes[usize::from(a)], factor as u16);
             L::linear_map(|a| code.symbols().symbol(product(a)) as u8)

@@ -9,9 +9,6 @@ use std::ops::Range;
 use super::Layout;
 use crate::kernel::{AlignedBytes, Lanes, Vector, first_lanes, transpose};
 
-/// Fewer shallow frames than this go faster one at a time than in mostly empty lanes.
-pub const FEWEST_FRAMES: usize = 5;
-
 pub struct Tile<L: Lanes> {
     /// Where the tile begins within a column. In a deep frame, this is the row of lane 0.
     pub offset: usize,

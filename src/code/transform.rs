@@ -8,6 +8,7 @@
 use std::array::from_fn;
 
 use super::Code;
+use super::basis::inverse_table;
 use super::tiles::{Tile, Tiling};
 use crate::kernel::{DFT_POINTS as GROUP, Dft15, Lanes, Vector, aes, dft_root, unrolled};
 
@@ -207,11 +208,7 @@ struct Symbols {
 
 impl Symbols {
     fn new(elements: [u8; 256]) -> Self {
-        let mut stored = [0; 256];
-        for (symbol, &element) in elements.iter().enumerate() {
-            stored[usize::from(element)] = symbol as u8;
-        }
-        Self { elements, stored }
+        Self { stored: inverse_table(&elements), elements }
     }
 }
 

@@ -85,6 +85,19 @@ impl Decoder {
         self.run(frames, Some(erased))
     }
 
+    /// As [`Decoder::decode_with_erasures`], where an empty mask stands for no erasures.
+    pub(crate) fn decode_masked(
+        &mut self,
+        frames: &mut [u8],
+        erased: &BitSlice,
+    ) -> Result<&Reports> {
+        if erased.is_empty() {
+            self.decode(frames)
+        } else {
+            self.decode_with_erasures(frames, erased)
+        }
+    }
+
     fn run(&mut self, frames: &mut [u8], erased: Option<&BitSlice>) -> Result<&Reports> {
         self.code.check_symbols(frames, 0)?;
         let (size, symbols) = (self.code.frame_bytes(), self.code.layout().frame_symbols());

@@ -107,10 +107,7 @@ impl Stretch {
 
     /// Returns the number of bytes that were changed.
     fn run_decoder(&mut self) -> Result<usize, Error> {
-        let reports = match self.erased.is_empty() {
-            true => self.decoder.decode(&mut self.frame)?,
-            false => self.decoder.decode_with_erasures(&mut self.frame, &self.erased)?,
-        };
+        let reports = self.decoder.decode_masked(&mut self.frame, &self.erased)?;
         self.failed_rows.clear();
         self.failed_rows.extend(reports.iter().flat_map(|report| report.failed_rows()));
         reports

@@ -130,10 +130,7 @@ impl Trial {
         }
         let Contender { decoder, losses, time } = &mut self.contenders[index];
         let start = Instant::now();
-        let reports = match self.erasures {
-            None => decoder.decode(&mut self.decoded)?,
-            Some(_) => decoder.decode_with_erasures(&mut self.decoded, &self.erased)?,
-        };
+        let reports = decoder.decode_masked(&mut self.decoded, &self.erased)?;
         *time = start.elapsed();
 
         losses.clear();

@@ -132,10 +132,7 @@ impl DecodeJob {
     fn decode_batch(&self, worker: &mut Worker, wants_lines: bool) -> Result<(), StreamError> {
         let Worker { decoder, frames, first, output, lines, summary } = worker;
         frames.prepare(&self.framing, &self.erasures)?;
-        let reports = match frames.erased.is_empty() {
-            true => decoder.decode(frames.chunk.bytes_mut())?,
-            false => decoder.decode_with_erasures(frames.chunk.bytes_mut(), &frames.erased)?,
-        };
+        let reports = decoder.decode_masked(frames.chunk.bytes_mut(), &frames.erased)?;
 
         output.clear();
         lines.clear();

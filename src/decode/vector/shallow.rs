@@ -5,12 +5,15 @@ use super::findings::Survey;
 use super::locate::Locator;
 use super::repair::Locators;
 use crate::code::Code;
-use crate::code::tiles::{Block, FEWEST_FRAMES};
+use crate::code::tiles::Block;
 use crate::decode::evidence::Scale;
 use crate::decode::ladder::Ladder;
 use crate::decode::{Options, Reports, Rung, Strategy};
 use crate::kernel::transpose::transpose_bits;
 use crate::kernel::{Lanes, MAX_WIDTH, Vector, first_lanes, set_lanes};
+
+/// Fewer frames than this go faster one at a time than in mostly empty lanes.
+const FEWEST_FRAMES: usize = 5;
 
 pub struct Shallow<L: Lanes> {
     block: Block<L>,

@@ -121,11 +121,13 @@ impl<R: Read> Inspector<R> {
         if !self.window.reach(place.bit + self.period)? {
             return Ok(Probe::Fails);
         }
-        let (code, start) = (self.framing.code(), place.bit + self.marker_bits());
-        let (layout, frame) = (code.layout(), &mut self.frame);
-        frame.resize(code.frame_bytes(), 0);
-        self.window.copy(start, place.inverted, frame);
-        self.framing.randomize(frame);
+        let mut copy = std::mem::take(&mut self.frame);
+        copy.resize(self.framing.code().frame_bytes(), 0);
+        self.copy_frame(place, &mut copy);
+        self.frame = copy;
+
+        let (code, frame) = (self.framing.code(), &mut self.frame);
+        let layout = code.layout();
         code.confine_symbols(frame);
         let ends =
             |frame: &[u8]| [0, 1, layout.frame_symbols() - 1].map(|at| layout.read(frame, at));
