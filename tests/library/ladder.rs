@@ -102,6 +102,23 @@ fn bursts_that_cross_into_a_decoded_row_are_forecast() {
     link.decode(Strategy::Auto).assert_all_recovered();
 }
 
+/// Rows 1 and 2 share 15 errors, and each has 8 more where its decoded neighbour has them. Neither
+/// the forecasts nor one locator is enough alone.
+#[test]
+fn forecasts_and_a_shared_locator_work_together() {
+    let mut link = Transmission::new(&code(&[223], 4), 20, 14);
+    for frame in 0..link.frames() {
+        for (rows, first, count) in [([0, 1], 10, 8), ([2, 3], 60, 8), ([1, 2], 120, 15)] {
+            for column in (first..).step_by(5).take(count) {
+                rows.into_iter().for_each(|row| link.hit(frame, row, column));
+            }
+        }
+    }
+    let outcome = link.decode(Strategy::Auto);
+    outcome.assert_all_recovered();
+    assert_eq!(finished_by(&outcome, Rung::JointForecast), 20);
+}
+
 #[test]
 fn rows_with_different_bad_columns_decode_in_subsets() {
     let mut link = Transmission::new(&code(&[223], 8), 50, 6);
