@@ -146,6 +146,10 @@ pub enum Error {
         length: usize,
     },
 
+    /// A [`Receiver`](crate::receive::Receiver) was used again after it had returned an error.
+    #[error("the receiver has stopped at an earlier error; make a new one")]
+    ReceiverStopped,
+
     /// The one-call [`decode`](crate::decode()) lost frames. A [`Decoder`](crate::Decoder) would
     /// report them and return the others.
     #[error("{lost} of {frames} frames could not be corrected; the first is frame {first}")]

@@ -4,7 +4,8 @@
 //! finds those positions from all rows at once, even if the rows have different rates or erasures.
 //!
 //! - Name a [`Code`], then call [`encode`] and [`decode()`].
-//! - For streams, erasures and reports, keep an [`Encoder`] or a [`Decoder`].
+//! - For erasures and reports, keep an [`Encoder`] or a [`Decoder`].
+//! - For a file or a radio link, whose frames must first be found, use [`receive`].
 //! - [`shards`] finds and repairs the corrupt shards of an erasure-coded set.
 //! - [`synthesis`] has the synthesizer by itself, over any [`field`].
 
@@ -15,6 +16,7 @@ pub mod field;
 mod jagged;
 mod kernel;
 mod one_call;
+pub mod receive;
 pub mod shards;
 pub mod synthesis;
 

@@ -1,8 +1,12 @@
 //! Encoding and decoding a slice in one call.
 
 use crate::code::{Code, Encoder};
-use crate::decode::{Decoder, Status};
+use crate::decode::Options;
 use crate::error::{Error, Result};
+use crate::receive::{Frames, Framing, Randomizer, Receiver};
+
+/// The receiver is given so many bytes at a time, which keeps its copies of them small.
+const PIECE_BYTES: usize = 1 << 20;
 
 /// Encodes `data` of any length. An [`Encoder`] does the same without building its tables anew.
 pub fn encode(code: &Code, data: &[u8]) -> Result<Vec<u8>> {
@@ -11,19 +15,34 @@ pub fn encode(code: &Code, data: &[u8]) -> Result<Vec<u8>> {
     Ok(frames)
 }
 
-/// Returns the data of `frames`, or [`Error::Uncorrectable`] if any frame is lost.
+/// Returns the data of `frames`, which must lie end to end from the first byte. If any frame is
+/// lost, or is found out of its place, the error is [`Error::Uncorrectable`].
 ///
-/// A [`Decoder`] takes erasures and options, reports on each frame, and keeps the good ones.
+/// A [`Receiver`] takes erasures and options, reports on each frame, and keeps the good ones.
 pub fn decode(code: &Code, frames: &[u8]) -> Result<Vec<u8>> {
-    let mut frames = frames.to_vec();
-    let mut decoder = Decoder::new(code);
-    let reports = decoder.decode(&mut frames)?;
-    let mut lost =
-        reports.iter().enumerate().filter(|(_, report)| report.status() == Status::Failed);
-    if let Some((first, _)) = lost.next() {
-        return Err(Error::Uncorrectable { lost: 1 + lost.count(), frames: reports.len(), first });
+    let (mut data, mut lost) = (Vec::new(), Vec::new());
+    let mut collect = |finished: &Frames| {
+        for frame in finished.iter() {
+            let is_in_place = frame.bit_offset() == 8 * frame.index() * code.frame_bytes() as u64;
+            if frame.is_good() && is_in_place {
+                data.extend_from_slice(frame.data());
+            } else {
+                lost.push(frame.index() as usize);
+            }
+        }
+    };
+    let framing = Framing::new(code.clone(), &[], Randomizer::None)?;
+    let mut receiver = Receiver::new(framing, Options::default())?;
+    for piece in frames.chunks(PIECE_BYTES) {
+        collect(receiver.push(piece)?);
     }
-    let mut data = Vec::new();
-    code.extract_data(&frames, &mut data);
-    Ok(data)
+    let (last_frames, summary) = receiver.finish()?;
+    collect(&last_frames);
+    match lost[..] {
+        [] if summary.slips == 0 => Ok(data),
+        [] => Err(Error::Uncorrectable { lost: 1, frames: summary.frames as usize, first: 0 }),
+        [first, ..] => {
+            Err(Error::Uncorrectable { lost: lost.len(), frames: summary.frames as usize, first })
+        }
+    }
 }

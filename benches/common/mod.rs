@@ -8,6 +8,8 @@ pub mod peers;
 #[path = "../../tests/support/mod.rs"]
 pub mod support;
 
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 /// The seconds that `work` takes.
@@ -68,4 +70,20 @@ pub fn print_row(name: &str, cells: impl IntoIterator<Item = String>) {
 
 pub fn times(ratio: f64) -> String {
     format!("{ratio:.*}×", usize::from(ratio < 20.0))
+}
+
+/// The results of `work` for each seed, in order, from all cores.
+pub fn in_parallel<T: Send>(seeds: Range<u64>, work: impl Fn(u64) -> T + Sync) -> Vec<T> {
+    let next = AtomicU64::new(seeds.start);
+    let take_turns = || {
+        let mine = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        mine.take_while(|&seed| seed < seeds.end).map(|seed| (seed, work(seed))).collect::<Vec<_>>()
+    };
+    let threads = std::thread::available_parallelism().map_or(1, usize::from);
+    let mut results: Vec<(u64, T)> = std::thread::scope(|scope| {
+        let handles: Vec<_> = (0..threads).map(|_| scope.spawn(take_turns)).collect();
+        handles.into_iter().flat_map(|handle| handle.join().unwrap()).collect()
+    });
+    results.sort_by_key(|&(seed, _)| seed);
+    results.into_iter().map(|(_, result)| result).collect()
 }

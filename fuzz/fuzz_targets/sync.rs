@@ -1,10 +1,9 @@
-//! The marker search: the same frames come out however the input is cut into reads.
+//! The receiver, with and without markers: the same frames come out however the input is cut into
+//! pieces.
 
 #![no_main]
 
-use std::io::{Read, Result};
-
-use irs_codec::stream::{DecodeJob, Emit, Framing, Randomizer};
+use irs_codec::receive::{Frames, Framing, Randomizer, Receiver};
 use irs_codec::{Backend, Code, Options};
 use libfuzzer_sys::arbitrary::{self, Arbitrary};
 
@@ -12,30 +11,27 @@ use libfuzzer_sys::arbitrary::{self, Arbitrary};
 struct Input<'a> {
     marker_bytes: u8,
     randomized: bool,
-    read_size: u8,
+    piece_bytes: u8,
     stream: &'a [u8],
-}
-
-struct Pieces<'a>(&'a [u8], usize);
-
-impl Read for Pieces<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> Result<usize> {
-        let size = self.1.min(buffer.len());
-        self.0.read(&mut buffer[..size])
-    }
 }
 
 libfuzzer_sys::fuzz_target!(|input: Input<'_>| {
     // So short a code decodes by chance often, which takes the search down all its paths.
     let code = Code::builder().n(8).k([6]).build().unwrap();
-    let marker = &[0x1a, 0xcf, 0xfc, 0x1d, 0x35][..=usize::from(input.marker_bytes) % 5];
+    let marker = &[0x1a, 0xcf, 0xfc, 0x1d, 0x35][..usize::from(input.marker_bytes) % 6];
     let randomizer = if input.randomized { Randomizer::Ccsds } else { Randomizer::None };
-    let mut job = DecodeJob::new(Framing::new(code, marker, randomizer).unwrap());
-    (job.emit, job.options) = (Some(Emit::Codewords), Options::default().backend(Backend::Plain));
-    let run = |read_size| {
-        let (mut frames, mut report) = (Vec::new(), Vec::new());
-        let summary = job.run(Pieces(input.stream, read_size), &mut frames, Some(&mut report));
-        (summary.map_err(|error| error.to_string()), frames, String::from_utf8(report))
+    let framing = Framing::new(code, marker, randomizer).unwrap();
+    let describe = |frames: &Frames| -> Vec<String> {
+        frames.iter().map(|frame| format!("{frame:?} {:?}", frame.codeword())).collect()
     };
-    assert_eq!(run(usize::MAX), run(usize::from(input.read_size) + 1));
+    let run = |piece_bytes| {
+        let options = Options::default().backend(Backend::Plain);
+        let mut receiver = Receiver::new(framing.clone(), options).unwrap();
+        let pieces = input.stream.chunks(piece_bytes);
+        let mut frames: Vec<_> = pieces.flat_map(|p| describe(receiver.push(p).unwrap())).collect();
+        let (last_frames, summary) = receiver.finish().unwrap();
+        frames.extend(describe(&last_frames));
+        (frames, summary)
+    };
+    assert_eq!(run(usize::MAX), run(usize::from(input.piece_bytes) + 1));
 });

@@ -20,6 +20,7 @@ impl Code {
 
     /// A generous estimate of the memory for decoding this many frames at a time: a few copies of
     /// them, the ladder's records of one, and tables.
+    #[cfg(feature = "cli")]
     pub(crate) fn worker_bytes(&self, frames: usize) -> usize {
         let parity_symbols = (self.frame_bytes() - self.data_bytes()) / self.symbol_bytes();
         let ladder = 24 * parity_symbols + 384 * self.depth();

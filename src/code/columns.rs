@@ -4,6 +4,7 @@ use crate::field::{BinaryField, Field};
 
 /// A locator X_j and a multiplier v_j for every column. A row y with r parity symbols is a codeword
 /// if Σ_j y_j · v_j · X_j^i = 0 for all i < r. The rows of a frame differ only in r.
+#[derive(Clone)]
 pub(crate) struct Columns {
     /// Distinct, and not zero.
     pub locators: Vec<u16>,

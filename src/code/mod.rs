@@ -1,7 +1,6 @@
 //! Interleaved Reed-Solomon codes: their parameters, layout, encoder and radii.
 
 mod basis;
-#[cfg(feature = "cli")]
 mod batch;
 mod builder;
 mod columns;
@@ -150,10 +149,20 @@ impl Code {
     }
 
     /// Clears the bits of each symbol that lie outside the field.
-    #[cfg(feature = "cli")]
     pub(crate) fn confine_symbols(&self, bytes: &mut [u8]) {
         let (size, max) = (self.symbol_bytes(), (self.field().period() as u16).to_le_bytes());
+        if self.field().degree() as usize == 8 * size {
+            return;
+        }
         bytes.chunks_exact_mut(size).for_each(|symbol| symbol[size - 1] &= max[size - 1]);
+    }
+
+    /// The code of depth 1 that contains every row of this one.
+    pub(crate) fn weakest_row(&self) -> Self {
+        let layout = self.layout();
+        let row =
+            Layout::new(layout.n, vec![layout.n - layout.least_parity()], layout.symbol_bytes);
+        Self::new(self.field().clone(), self.columns().clone(), row, self.basis())
     }
 
     pub(crate) fn columns(&self) -> &Columns {

@@ -7,7 +7,7 @@ use tracing::{debug, debug_span};
 
 use super::ladder::{Ladder, Received};
 use super::vector::{Batch, BatchDecoder, NewBatchDecoder};
-use super::{Options, Reports};
+use super::{Options, Originals, Reports};
 use crate::code::Code;
 use crate::error::{Error, Result};
 
@@ -67,7 +67,7 @@ impl Decoder {
     /// received. The last frame may be short; if it is too short to hold any data, it fails. A
     /// symbol outside the field is an error, and then nothing has been changed.
     pub fn decode(&mut self, frames: &mut [u8]) -> Result<&Reports> {
-        self.run(frames, None)
+        self.run(frames, None, None)
     }
 
     /// As [`Decoder::decode`], with a bit for each symbol of `frames` that is set where the symbol
@@ -82,7 +82,7 @@ impl Decoder {
         if erased.len() != symbols {
             return Err(Error::ErasureMask { bits: erased.len(), symbols });
         }
-        self.run(frames, Some(erased))
+        self.run(frames, Some(erased), None)
     }
 
     /// As [`Decoder::decode_with_erasures`], where an empty mask stands for no erasures.
@@ -98,7 +98,27 @@ impl Decoder {
         }
     }
 
-    fn run(&mut self, frames: &mut [u8], erased: Option<&BitSlice>) -> Result<&Reports> {
+    /// As [`Decoder::decode_masked`], but the caller gets the reports to keep, and a copy of each
+    /// changed frame as it was before.
+    pub(crate) fn decode_keeping(
+        &mut self,
+        frames: &mut [u8],
+        erased: &BitSlice,
+        reports: &mut Reports,
+        originals: &mut Originals,
+    ) -> Result<()> {
+        originals.clear();
+        self.run(frames, Some(erased).filter(|erased| !erased.is_empty()), Some(originals))?;
+        std::mem::swap(&mut self.reports, reports);
+        Ok(())
+    }
+
+    fn run(
+        &mut self,
+        frames: &mut [u8],
+        erased: Option<&BitSlice>,
+        originals: Option<&mut Originals>,
+    ) -> Result<&Reports> {
         self.code.check_symbols(frames, 0)?;
         let (size, symbols) = (self.code.frame_bytes(), self.code.layout().frame_symbols());
         let count = frames.len() / size;
@@ -112,6 +132,7 @@ impl Decoder {
             frame_bytes: size,
             frame_symbols: symbols,
             reports: &mut self.reports,
+            originals,
             unfinished: &mut self.unfinished,
         };
         match &mut self.vectors {
@@ -122,10 +143,14 @@ impl Decoder {
         while let Some(index) = batch.unfinished.pop() {
             let _span = debug_span!("frame", index).entered();
             self.ladder.decode(batch.received(index));
+            batch.keep_original(index);
             self.ladder.finish(&mut batch.frames[index * size..][..size], batch.reports, index);
         }
 
         if !rest.is_empty() {
+            if let Some(originals) = batch.originals {
+                originals.keep(count, rest);
+            }
             self.decode_short(rest, erased.map(|erased| &erased[count * symbols..]), count);
         }
         Ok(&self.reports)

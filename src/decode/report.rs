@@ -1,6 +1,7 @@
 //! What the decoder says about each frame.
 
 use std::fmt;
+use std::ops::Range;
 
 use bitvec::prelude::*;
 use strum::{Display, IntoStaticStr};
@@ -88,6 +89,7 @@ impl Reports {
     }
 
     /// The report of a frame.
+    #[inline]
     pub fn get(&self, frame: usize) -> Option<Report<'_>> {
         self.tallies.get(frame).map(|tally| Report { reports: self, frame, tally })
     }
@@ -98,7 +100,7 @@ impl Reports {
         self.tallies.iter().enumerate().map(|(frame, tally)| Report { reports: self, frame, tally })
     }
 
-    pub(super) fn new(layout: &Layout) -> Self {
+    pub(crate) fn new(layout: &Layout) -> Self {
         Self {
             tallies: Vec::new(),
             columns: Vec::new(),
@@ -109,13 +111,29 @@ impl Reports {
     }
 
     /// Starts over with this many frames, all clean.
-    pub(super) fn reset(&mut self, frames: usize) {
+    pub(crate) fn reset(&mut self, frames: usize) {
         self.tallies.clear();
         self.tallies.resize(frames, Tally::default());
         self.columns.clear();
         self.columns.resize(frames * self.column_bytes, 0);
         self.failed_rows.as_raw_mut_slice().fill(0);
         self.failed_rows.resize(frames * self.depth, false);
+    }
+
+    /// Starts over with a copy of some of the other's reports.
+    pub(crate) fn copy_from(&mut self, other: &Self, frames: Range<usize>) {
+        let scaled = |factor: usize| frames.start * factor..frames.end * factor;
+        other.tallies[frames.clone()].clone_into(&mut self.tallies);
+        other.columns[scaled(self.column_bytes)].clone_into(&mut self.columns);
+        self.failed_rows.clear();
+        self.failed_rows.extend_from_bitslice(&other.failed_rows[scaled(self.depth)]);
+    }
+
+    /// Reports a frame as failed in every row, and as unchanged.
+    pub(crate) fn fail_frame(&mut self, frame: usize) {
+        self.tallies[frame] = Tally { failed: true, ..Tally::default() };
+        self.column_bytes(frame).fill(0);
+        self.failed_rows[frame * self.depth..][..self.depth].fill(true);
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 
 use strum::VariantArray;
 
-use crate::stream::Randomizer;
+use crate::receive::Randomizer;
 
 /// Removes each of the randomisers from a frame.
 pub struct Unmasker(Vec<Vec<u8>>);

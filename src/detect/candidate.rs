@@ -1,101 +1,29 @@
-//! A code that might fit, and one that does.
+//! A framing that fits the sample.
 
-use serde::Serialize;
-
-use super::plainness::Plainness;
-use crate::code::{Basis, Code, Preset};
+use crate::code::Code;
 use crate::error::Result;
-use crate::stream::{CCSDS_MARKER, Framing, Randomizer};
+use crate::receive::{CCSDS_MARKER, Framing, Plainness, Randomizer};
 
-/// A code and a randomiser to try.
+/// A framing that decodes the sample.
 #[derive(Clone)]
-pub struct Guess {
-    pub code: Code,
-    pub randomizer: Randomizer,
-    /// The preset that names the code most briefly, with its own code at the same depth.
-    preset: Option<(Preset, Code)>,
-}
-
-/// Flags that decode the sample.
-#[derive(Clone, Serialize)]
 pub struct Candidate {
-    pub flags: String,
     pub frames_tried: usize,
     pub frames_decoded: usize,
     /// How unlikely it is that so many frames decode by chance, in bits.
-    #[serde(skip)]
     pub(super) evidence: f64,
-    #[serde(skip)]
     pub(super) framing: Framing,
-    #[serde(skip)]
     pub(super) plainness: Plainness,
 }
 
-impl Guess {
-    pub fn new(code: Code, randomizer: Randomizer) -> Self {
-        Self { code, randomizer, preset: None }
-    }
-
-    /// The preset with rows of `n` symbols, if it has such.
-    pub fn preset(
-        preset: Preset,
-        n: usize,
-        may_shorten: bool,
-        depth: usize,
-        basis: Basis,
-        randomizer: Randomizer,
-    ) -> Option<Self> {
-        let standard = Code::preset(preset)
-            .depth(depth)
-            .build()
-            .ok()
-            .filter(|code| may_shorten || code.n() == n)?;
-        let code = Code::preset(preset).depth(depth).n(n).basis(basis).build().ok()?;
-        Some(Self { code, randomizer, preset: Some((preset, standard)) })
-    }
-
-    pub fn framing(&self, has_marker: bool) -> Result<Framing> {
-        Framing::new(
-            self.code.clone(),
-            if has_marker { &CCSDS_MARKER } else { &[] },
-            self.randomizer,
-        )
-    }
-
-    /// The flags, without those that only repeat a default.
-    pub fn flags(&self, has_marker: bool) -> String {
-        let (code, randomizer) = (&self.code, self.randomizer);
-        let mut flags = Vec::new();
-        let mut add = |needed: bool, flag: String| flags.extend(needed.then_some(flag));
-        match &self.preset {
-            Some((preset, standard)) => {
-                let usual_depth = Code::preset(*preset).build().map(|code| code.depth()).ok();
-                add(true, format!("--code {preset}"));
-                add(code.n() != standard.n(), format!("--n {}", code.n()));
-                add(Some(code.depth()) != usual_depth, format!("--depth {}", code.depth()));
-                add(code.basis() != standard.basis(), format!("--basis {}", code.basis()));
-            }
-            None => {
-                add(true, format!("--k {}", code.k()[0]));
-                add(code.depth() != 1, format!("--depth {}", code.depth()));
-                add(true, format!("--poly {:#x}", code.field().polynomial()));
-                add(
-                    true,
-                    format!("--first-root {} --root-step {}", code.first_root(), code.root_step()),
-                );
-                add(code.basis() != Basis::Conventional, format!("--basis {}", code.basis()));
-            }
-        }
-        let is_cadu = has_marker && randomizer != Randomizer::None;
-        add(is_cadu, "--cadu".into());
-        add(has_marker && !is_cadu, format!("--sync {}", hex::encode_upper(CCSDS_MARKER)));
-        let implied = if is_cadu { Randomizer::Ccsds } else { Randomizer::None };
-        add(randomizer != implied, format!("--randomizer {randomizer}"));
-        flags.join(" ")
-    }
-}
-
 impl Candidate {
+    pub fn framing(&self) -> &Framing {
+        &self.framing
+    }
+
+    pub fn flags(&self) -> String {
+        super::flags(&self.framing)
+    }
+
     /// Whether this is the same code and framing, whatever the flags.
     pub fn is_for(&self, framing: &Framing) -> bool {
         self.has_code_of(framing) && self.framing.randomizer() == framing.randomizer()
@@ -113,9 +41,17 @@ impl Candidate {
             || (self.is_twin_of(other) && self.plainness.exceeds(&other.plainness))
     }
 
-    /// A marker usually comes with a randomiser, and no marker with none.
+    /// The CCSDS marker usually comes with a randomiser, and other framings with none.
     pub(super) fn is_usual(&self) -> bool {
-        self.framing.marker().is_empty() == (self.framing.randomizer() == Randomizer::None)
+        (self.framing.marker() == CCSDS_MARKER) != (self.framing.randomizer() == Randomizer::None)
+    }
+
+    /// The candidate for a code with the same roots and further ones.
+    pub(super) fn with_more_parity(self, k: Vec<usize>, first_root: usize) -> Result<Self> {
+        let framing = with_parity(&self.framing, k, first_root)?;
+        let parity = |code: &Code| (code.frame_bytes() - code.data_bytes()) as f64;
+        let evidence = self.evidence * parity(framing.code()) / parity(self.framing.code());
+        Ok(Self { framing, evidence, ..self })
     }
 
     fn has_code_of(&self, framing: &Framing) -> bool {
@@ -127,4 +63,13 @@ impl Candidate {
             && ours.k() == theirs.k()
             && self.framing.marker() == framing.marker()
     }
+}
+
+/// The same framing, with other values of k and another first root.
+pub fn with_parity(framing: &Framing, k: Vec<usize>, first_root: usize) -> Result<Framing> {
+    let code = framing.code();
+    let field = Code::builder().polynomial(code.field().polynomial()).basis(code.basis());
+    let shape = field.n(code.n()).k(k).depth(code.depth());
+    let code = shape.first_root(first_root).root_step(code.root_step()).build()?;
+    Framing::new(code, framing.marker(), framing.randomizer())
 }

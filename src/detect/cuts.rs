@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::blank::Unmasker;
-use crate::stream::{CCSDS_MARKER, Marker, copy_bits};
+use super::constant_marker;
+use crate::receive::{CCSDS_MARKER, Marker, copy_bits};
 
 /// Frames are taken in this many runs, spread over the sample. Within a run they are consecutive,
 /// so that counters show.
@@ -17,10 +18,16 @@ const MOST_WRONG_BITS: u32 = 2;
 /// The deepest frame that is tried, of 255 symbols a row.
 pub const MOST_DEPTH: usize = 16;
 
+/// Of the bytes that may be a marker, so many are tried, those that stand out most.
+const MOST_OTHER_MARKERS: usize = 10;
+
 /// Some frames of one size, as received.
 pub struct Cut {
     pub frame_bytes: usize,
-    pub has_marker: bool,
+    /// Empty if the frames lie end to end.
+    pub marker: Vec<u8>,
+    /// The byte in which the first frame's marker begins.
+    pub offset: usize,
     pub frames: Vec<u8>,
     pub unmasker: Unmasker,
 }
@@ -33,43 +40,67 @@ impl Cut {
     }
 }
 
-/// The cuts behind markers, then those from byte 0.
-pub fn cuts(sample: &[u8]) -> Vec<Cut> {
-    let whole_rows = || (1..=MOST_DEPTH).map(|depth| 255 * depth);
+/// The sizes of frames whose rows have 255 bytes.
+fn whole_rows() -> impl Iterator<Item = usize> {
+    (1..=MOST_DEPTH).map(|depth| 255 * depth)
+}
+
+/// Those, and the sizes of the shortened presets.
+fn usual_sizes() -> Vec<usize> {
+    let mut sizes: Vec<usize> =
+        whole_rows().chain([204]).chain((1..=24).map(|depth| 120 * depth)).collect();
+    sizes.sort_unstable();
+    sizes.dedup();
+    sizes
+}
+
+/// The cuts behind CCSDS markers, at any bit offset and in either polarity.
+pub fn behind_ccsds_markers(sample: &[u8]) -> Vec<Cut> {
     let markers = find_markers(sample);
     // One marker does not tell the size of its frame, unless the file ends with it.
     let lone_frame = markers
         .first()
         .map(|&(bit, _)| sample.len() - bit.div_ceil(8) as usize - CCSDS_MARKER.len());
-    let marked_sizes = match commonest_spacing(&markers) {
+    let sizes = match commonest_spacing(&markers) {
         Some(size) => vec![size],
         None => whole_rows()
             .chain(lone_frame.filter(|size| size % 255 != 0 && *size < 255 * MOST_DEPTH))
             .collect(),
     };
-    let mut aligned_sizes: Vec<usize> =
-        whole_rows().chain([204]).chain((1..=24).map(|depth| 120 * depth)).collect();
-    aligned_sizes.sort_unstable();
-    aligned_sizes.dedup();
-
-    let marked = marked_sizes.into_iter().map(|size| {
-        let starts =
-            markers.iter().map(|&(bit, inverted)| (bit + 8 * CCSDS_MARKER.len() as u64, inverted));
-        cut(sample, size, true, starts.collect())
-    });
-    let aligned = aligned_sizes.into_iter().map(|size| {
-        cut(
-            sample,
-            size,
-            false,
-            (0..sample.len()).step_by(size).map(|byte| (8 * byte as u64, false)).collect(),
-        )
-    });
-    marked.chain(aligned).filter(|cut| !cut.frames.is_empty()).collect()
+    sizes.into_iter().filter_map(|size| cut(sample, size, &CCSDS_MARKER, markers.clone())).collect()
 }
 
-/// `starts` has the first bit and the polarity of each frame.
-fn cut(sample: &[u8], frame_bytes: usize, has_marker: bool, mut starts: Vec<(u64, bool)>) -> Cut {
+/// The cuts into frames that lie end to end from the first byte.
+pub fn without_markers(sample: &[u8]) -> Vec<Cut> {
+    usual_sizes().into_iter().filter_map(|size| regular_cut(sample, size, &[], 0)).collect()
+}
+
+/// The cuts behind any other bytes that repeat a frame apart.
+pub fn behind_other_markers(sample: &[u8]) -> Vec<Cut> {
+    let mut markers: Vec<_> =
+        usual_sizes().into_iter().flat_map(|size| constant_marker::find(sample, size)).collect();
+    markers.sort_by(|a, b| b.prominence.total_cmp(&a.prominence).then(a.offset.cmp(&b.offset)));
+    // In regular data nothing stands out, but a marker most often opens the file.
+    let (opening, others): (Vec<_>, Vec<_>) = markers.into_iter().partition(|m| m.offset == 0);
+    let likeliest =
+        [opening, others].into_iter().flat_map(|m| m.into_iter().take(MOST_OTHER_MARKERS));
+    likeliest.filter_map(|m| regular_cut(sample, m.frame_bytes, &m.bytes, m.offset)).collect()
+}
+
+fn regular_cut(sample: &[u8], frame_bytes: usize, marker: &[u8], offset: usize) -> Option<Cut> {
+    let records = (offset..sample.len()).step_by(marker.len() + frame_bytes);
+    cut(sample, frame_bytes, marker, records.map(|byte| (8 * byte as u64, false)).collect())
+}
+
+/// `starts` has the first bit and the polarity of each marker, or of each frame if there is none.
+fn cut(
+    sample: &[u8],
+    frame_bytes: usize,
+    marker: &[u8],
+    mut starts: Vec<(u64, bool)>,
+) -> Option<Cut> {
+    let offset = (starts.first()?.0 / 8) as usize;
+    starts.iter_mut().for_each(|(bit, _)| *bit += 8 * marker.len() as u64);
     starts.retain(|&(bit, _)| bit + 8 * frame_bytes as u64 <= 8 * sample.len() as u64);
     let stride = starts.len().div_ceil(RUNS).max(FRAMES_IN_RUN);
     let mut frames = Vec::new();
@@ -78,24 +109,23 @@ fn cut(sample: &[u8], frame_bytes: usize, has_marker: bool, mut starts: Vec<(u64
         frames.resize(start + frame_bytes, 0);
         copy_bits(&sample[(bit / 8) as usize..], bit % 8, inverted, &mut frames[start..]);
     }
-    Cut { frame_bytes, has_marker, frames, unmasker: Unmasker::new(frame_bytes) }
+    let (marker, unmasker) = (marker.to_vec(), Unmasker::new(frame_bytes));
+    (!frames.is_empty()).then_some(Cut { frame_bytes, marker, offset, frames, unmasker })
 }
 
 /// The first bit and the polarity of each CCSDS marker.
 fn find_markers(sample: &[u8]) -> Vec<(u64, bool)> {
     let marker = Marker::new(&CCSDS_MARKER);
     let end = (sample.len() + 1).saturating_sub(CCSDS_MARKER.len());
-    let (mut markers, mut byte) = (Vec::new(), 0);
-    while let Some(skipped) = marker.find_byte(&sample[byte..], end - byte) {
-        byte += skipped;
-        // A marker that is not aligned reaches into one more byte.
-        for shift in 0..if byte + 1 < end { 8 } else { 1 } {
-            let (wrong_bits, inverted) = marker.read(&sample[byte..], shift);
-            markers.extend(
-                (wrong_bits <= MOST_WRONG_BITS).then_some((8 * byte as u64 + shift, inverted)),
-            );
-        }
-        byte += 1;
+    let (mut markers, mut bit) = (Vec::new(), 0);
+    while let Some(count) = end.checked_sub((bit / 8) as usize)
+        && let Some(found) = marker.find(&sample[(bit / 8) as usize..], bit % 8, count)
+    {
+        bit = bit / 8 * 8 + found;
+        let (wrong_bits, inverted) = marker.read(&sample[(bit / 8) as usize..], bit % 8);
+        let is_whole = bit + u64::from(marker.bits) <= 8 * sample.len() as u64;
+        markers.extend((is_whole && wrong_bits <= MOST_WRONG_BITS).then_some((bit, inverted)));
+        bit += 1;
     }
     markers
 }

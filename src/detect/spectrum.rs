@@ -9,14 +9,13 @@ use std::collections::BTreeSet;
 use strum::VariantArray;
 
 use super::blank::is_telling;
-use super::candidate::Guess;
 use super::cuts::Cut;
 use crate::code::{Basis, Code, Columns, Layout, RowSymbols};
 use crate::decode::{Options, Pipeline};
 use crate::error::Result;
 use crate::field::BinaryField;
 use crate::kernel::Backend;
-use crate::stream::Randomizer;
+use crate::receive::Randomizer;
 
 const N: usize = 255;
 
@@ -51,7 +50,7 @@ impl Spectra {
     }
 
     /// The codes of full length that the cut's rows point to.
-    pub fn guesses(&mut self, cut: &Cut) -> Result<Vec<Guess>> {
+    pub fn guesses(&mut self, cut: &Cut) -> Result<Vec<(Code, Randomizer)>> {
         let mut guesses = Vec::new();
         if !cut.frame_bytes.is_multiple_of(N) {
             return Ok(guesses);
@@ -71,7 +70,7 @@ impl Spectra {
                         .first_root(first_root)
                         .root_step(root_step)
                         .build()?;
-                    guesses.push(Guess::new(code, randomizer));
+                    guesses.push((code, randomizer));
                 }
             }
         }

@@ -2,13 +2,12 @@
 
 use std::collections::HashSet;
 
-use super::candidate::{Candidate, Guess};
+use super::candidate::Candidate;
 use super::cuts::Cut;
-use super::plainness::Plainness;
 use crate::decode::{Decoder, Options, Status};
 use crate::error::Result;
 use crate::kernel::Backend;
-use crate::stream::Framing;
+use crate::receive::{Framing, Plainness};
 
 /// Some thousand guesses are tried, so this leaves a chance of about 2^−30 for a false one.
 const LEAST_EVIDENCE: f64 = 40.0;
@@ -16,14 +15,9 @@ const LEAST_EVIDENCE: f64 = 40.0;
 /// The bits that it takes to say which of the frames decoded.
 const CHOICE_OF_FRAME: f64 = 2.0;
 
-/// The guess as a candidate, if enough of the cut decodes.
-pub fn run(
-    guess: Guess,
-    framing: Framing,
-    cut: &Cut,
-    backend: Backend,
-) -> Result<Option<Candidate>> {
-    let code = &guess.code;
+/// The framing as a candidate, if enough of the cut decodes.
+pub fn run(framing: Framing, cut: &Cut, backend: Backend) -> Result<Option<Candidate>> {
+    let code = framing.code();
     let mut frames = cut.frames.clone();
     framing.randomize(&mut frames);
     let mut decoder = Decoder::with_options(code, Options::default().backend(backend))?;
@@ -53,11 +47,10 @@ pub fn run(
         }
     }
     Ok((evidence >= LEAST_EVIDENCE).then(|| Candidate {
-        flags: guess.flags(cut.has_marker),
         frames_tried: reports.len(),
         frames_decoded,
         evidence,
         plainness: Plainness::of(&data, code.data_bytes()),
-        framing,
+        framing: framing.clone(),
     }))
 }

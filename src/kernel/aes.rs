@@ -21,6 +21,13 @@ static PRODUCTS: LazyLock<Vec<u8>> = LazyLock::new(|| {
     (0..=u16::MAX).map(u16::to_be_bytes).map(|[a, b]| field.mult(a, b)).collect()
 });
 
+/// The generator's powers, and the exponent of each element but zero.
+static POWERS_AND_LOGARITHMS: LazyLock<(Vec<u8>, [usize; 256])> = LazyLock::new(|| {
+    let (powers, mut logarithms) = (powers(GENERATOR).take(255).collect::<Vec<_>>(), [0; 256]);
+    (0..).zip(&powers).for_each(|(exponent, &power)| logarithms[usize::from(power)] = exponent);
+    (powers, logarithms)
+});
+
 /// 1/a at index a, and 0 at 0.
 pub static INVERSES: LazyLock<[u8; 256]> =
     LazyLock::new(|| std::array::from_fn(|a| pow(a as u8, 254)));
@@ -39,10 +46,10 @@ pub fn powers(base: u8) -> impl Iterator<Item = u8> {
 }
 
 pub fn pow(base: u8, exponent: usize) -> u8 {
-    match exponent {
-        0 => 1,
-        _ if exponent.is_multiple_of(2) => pow(mul(base, base), exponent / 2),
-        _ => mul(base, pow(base, exponent - 1)),
+    let (powers, logarithms) = &*POWERS_AND_LOGARITHMS;
+    match base {
+        0 => u8::from(exponent == 0),
+        _ => powers[logarithms[usize::from(base)] * (exponent % 255) % 255],
     }
 }
 

@@ -11,14 +11,15 @@ pub const IDENTITY: i64 = 0x0102_0408_1020_4080;
 /// The matrix of a linear function, as `gf2p8affine` reads it: byte 7 − i selects the input bits
 /// whose sum is output bit i.
 pub fn bit_matrix(function: impl Fn(u8) -> u8) -> i64 {
-    let mut matrix = 0;
-    for input in 0..8 {
-        let image = function(1 << input);
-        for output in 0..8 {
-            matrix |= i64::from(image >> output & 1) << (8 * (7 - output) + input);
-        }
+    // Byte i starts as the image of input bit i. Three exchanges of blocks transpose the bits.
+    let mut bits = u64::from_le_bytes(std::array::from_fn(|input| function(1 << input)));
+    for (distance, block) in
+        [(7, 0x00aa_00aa_00aa_00aa), (14, 0x0000_cccc_0000_cccc), (28, 0xf0f0_f0f0)]
+    {
+        let differing = (bits ^ bits >> distance) & block;
+        bits ^= differing | differing << distance;
     }
-    matrix
+    bits.swap_bytes() as i64
 }
 
 /// Proof that the processor has AVX2 and GFNI.

@@ -88,7 +88,6 @@ impl Backend {
 
 /// Runs ordinary loops, which must be inlined into `work`, with wide vectors if the processor has
 /// them.
-#[cfg(feature = "cli")]
 #[inline(always)]
 pub(crate) fn auto_vectorized<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]

@@ -24,7 +24,6 @@ mod vector;
 pub(crate) use aligned::AlignedBytes;
 pub use backend::Backend;
 pub(crate) use backend::WithLanes;
-#[cfg(feature = "cli")]
 pub(crate) use backend::auto_vectorized;
 pub(crate) use dft15::{DFT_POINTS, Dft15, dft_root};
 pub(crate) use lanes::{Lanes, MAX_WIDTH, first_lanes, set_lanes};

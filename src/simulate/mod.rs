@@ -1,6 +1,7 @@
 //! Channels, and the Monte-Carlo simulation of a code on them.
 
 mod channel;
+mod corrupt;
 mod damage;
 mod error;
 mod ledger;
@@ -15,6 +16,7 @@ mod trial;
 mod viterbi;
 
 pub use channel::{Channel, ChannelKind};
+pub use corrupt::corrupt;
 pub use error::SimulationError;
 pub use merge::merge;
 pub use results::{Counts, Measurement, Results};

@@ -3,59 +3,18 @@
 use std::io::{ErrorKind, Read};
 
 use super::StreamError;
-use crate::kernel::AlignedBytes;
+use crate::receive::{Chunk, Supply};
 
-/// Bytes of the input, in a buffer that is used again and again.
-#[derive(Default)]
-pub struct Chunk {
-    storage: AlignedBytes,
-    length: usize,
-    /// Where the bytes begin in the input.
-    pub offset: u64,
-}
-
-impl Chunk {
-    #[inline]
-    pub fn bytes(&self) -> &[u8] {
-        &self.storage[..self.length]
-    }
-
-    #[inline]
-    pub fn bytes_mut(&mut self) -> &mut [u8] {
-        &mut self.storage[..self.length]
-    }
-
-    pub fn clear(&mut self) {
-        self.length = 0;
-    }
-
-    /// Grows by `count` bytes of any value, and returns them.
-    #[inline]
-    pub fn grow(&mut self, count: usize) -> &mut [u8] {
-        self.length += count;
-        self.storage.resize(self.storage.len().max(self.length));
-        &mut self.storage[self.length - count..self.length]
-    }
-
-    /// Drops the first `count` bytes.
-    pub fn advance(&mut self, count: usize) {
-        self.storage.copy_within(count..self.length, 0);
-        self.length -= count;
-        self.offset += count as u64;
-    }
-
-    /// Appends what one read gives, at most `limit` bytes. Returns false at the end of the input.
-    pub fn read_more(&mut self, input: &mut impl Read, limit: usize) -> Result<bool, StreamError> {
-        let before = self.length;
-        let room = self.grow(limit);
-        let count = loop {
-            match input.read(room) {
-                Err(error) if error.kind() == ErrorKind::Interrupted => (),
-                result => break result.map_err(StreamError::Read)?,
-            }
+/// Reads once. A reader says with [`ErrorKind::WouldBlock`] that its sender has fallen silent.
+pub fn supply(input: &mut impl Read, buffer: &mut [u8]) -> Result<Supply, StreamError> {
+    loop {
+        return match input.read(buffer) {
+            Ok(0) => Ok(Supply::End),
+            Ok(count) => Ok(Supply::Bytes(count)),
+            Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+            Err(error) if error.kind() == ErrorKind::WouldBlock => Ok(Supply::Pause),
+            Err(error) => Err(StreamError::Read(error)),
         };
-        self.length = before + count;
-        Ok(count > 0)
     }
 }
 
@@ -80,19 +39,21 @@ impl<R: Read> Chunks<R> {
     /// Fills `chunk`, and returns whether there was anything. It waits for one record and no more,
     /// so that a live pipe is served at once.
     pub fn next(&mut self, chunk: &mut Chunk) -> Result<bool, StreamError> {
-        chunk.clear();
-        chunk.offset = self.length;
-        chunk.grow(self.carried.len()).copy_from_slice(&self.carried);
+        chunk.refill(self.length, &self.carried);
         self.carried.clear();
-        while !self.ended && chunk.length < self.record_bytes {
-            self.ended = !chunk.read_more(&mut self.input, self.chunk_bytes - chunk.length)?;
+        while !self.ended && chunk.bytes().len() < self.record_bytes {
+            let room = self.chunk_bytes - chunk.bytes().len();
+            match chunk.fill(&mut |buffer| supply(&mut self.input, buffer), room)? {
+                Supply::Pause => return Err(StreamError::Read(ErrorKind::WouldBlock.into())),
+                supply => self.ended = supply == Supply::End,
+            }
         }
         if !self.ended {
-            let whole = chunk.length - chunk.length % self.record_bytes;
+            let whole = chunk.bytes().len() - chunk.bytes().len() % self.record_bytes;
             self.carried.extend_from_slice(&chunk.bytes()[whole..]);
-            chunk.length = whole;
+            chunk.truncate(whole);
         }
-        self.length += chunk.length as u64;
-        Ok(chunk.length > 0)
+        self.length = chunk.end();
+        Ok(!chunk.bytes().is_empty())
     }
 }

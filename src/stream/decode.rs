@@ -1,16 +1,25 @@
 //! Decoding a stream.
 
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
-use super::report::write_frame_line;
-use super::source::{Frames, Source};
-use super::{Erasures, Framing, StreamError, Summary};
-use crate::decode::{Decoder, Options, Status};
-use crate::error::Error;
+use super::StreamError;
+use super::chunks::supply;
+use crate::decode::Options;
 use crate::ordered::Crew;
+use crate::receive::{
+    Batch, BatchDecoder, Cutter, Erasures, Frame, Framing, Run, Sequencer, Summary,
+};
+
+/// The data of a frame this large is written from where it lies, and not gathered first.
+const LARGE_FRAME_BYTES: usize = 128 << 10;
+
+/// Is shown the frames of a stream, some at a time and in order.
+pub type Observer<'a> =
+    dyn FnMut(&mut dyn Iterator<Item = Frame<'_>>) -> io::Result<()> + Send + 'a;
 
 /// What is written for a frame.
 #[derive(
@@ -49,16 +58,6 @@ pub struct DecodeJob {
     pub threads: usize,
 }
 
-struct Worker {
-    decoder: Decoder,
-    frames: Frames,
-    /// The index of the batch's first frame in the stream.
-    first: u64,
-    output: Vec<u8>,
-    lines: Vec<u8>,
-    summary: Summary,
-}
-
 impl DecodeJob {
     /// A job with the default options, on one thread, that only checks the frames.
     pub fn new(framing: Framing) -> Self {
@@ -67,100 +66,102 @@ impl DecodeJob {
     }
 
     /// Decodes all of `input`. Frames that fail are no error: the summary counts them.
+    ///
+    /// A reader that fails with [`io::ErrorKind::WouldBlock`] has paused, and is read again.
     pub fn run(
         &self,
-        input: impl Read + Send,
+        mut input: impl Read + Send,
         mut output: impl Write + Send,
-        mut report: Option<&mut (dyn Write + Send)>,
+        mut observer: Option<&mut Observer<'_>>,
     ) -> Result<Summary, StreamError> {
-        let framing = &self.framing;
+        let Self { framing, options, erasures, .. } = self;
         if self.emit == Some(Emit::Frames) && framing.marker().is_empty() {
             return Err(StreamError::MarkerNeeded);
         }
-        // The synchronizer has a decoder and a buffer of its own.
-        let synchronizers = usize::from(!framing.marker().is_empty());
-        let crew = Crew::new(self.threads).within_memory(framing.worker_bytes(), synchronizers);
-        let mut source = Source::new(input, framing, self.options)?;
-        let (mut frames_taken, mut summary) = (0, Summary::default());
-        let wants_lines = report.is_some();
-        crew.run(
-            || Ok(self.new_worker()?),
-            |worker| {
-                let found = source.next(&mut worker.frames)?;
-                worker.first = frames_taken;
-                frames_taken += worker.frames.count(framing) as u64;
-                Ok(found)
+        let gathers_data = self.gathers_data();
+        let mut cutter = Cutter::new(framing, *options, erasures);
+        let mut sequencer = Sequencer::new(framing, *options, erasures, gathers_data);
+        let (rhythm, mut assembled) = (AtomicU64::new(0), Vec::new());
+        let mut release = |run: Run<'_>| {
+            self.write(&run, &mut assembled, &mut output).map_err(StreamError::Write)?;
+            let observed = observer.as_mut().map(|observe| observe(&mut run.iter()));
+            observed.transpose().map(drop).map_err(StreamError::Report)
+        };
+
+        // The marker search has a decoder and a buffer of its own. Without markers, frames wait.
+        let others = if framing.marker().is_empty() { 2 } else { 1 };
+        Crew::new(self.threads).within_memory(framing.worker_bytes(), others).run(
+            || {
+                let decoder = BatchDecoder::new(framing, *options, erasures, gathers_data)?;
+                Ok::<_, StreamError>((decoder, Batch::new(framing.code())))
             },
-            |worker| self.decode_batch(worker, wants_lines),
-            |worker| {
-                output.write_all(&worker.output).map_err(StreamError::Write)?;
-                if let Some(report) = &mut report {
-                    report.write_all(&worker.lines).map_err(StreamError::Report)?;
-                }
-                summary.add(&worker.summary);
+            |(_, batch)| {
+                let rhythm = rhythm.load(Ordering::Relaxed);
+                cutter.next(batch, rhythm, &mut |buffer| supply(&mut input, buffer))
+            },
+            |(decoder, batch)| Ok(decoder.decode(batch)?),
+            |(_, batch)| {
+                sequencer.accept(batch, &mut release)?;
+                rhythm.store(sequencer.rhythm(), Ordering::Relaxed);
                 Ok(ControlFlow::Continue(()))
             },
         )?;
 
-        let length;
-        (length, summary.skipped_bits) = source.totals();
-        self.erasures.check_within(length)?;
-        if summary.frames == 0 && !framing.marker().is_empty() {
-            return Err(if length == 0 {
-                StreamError::EmptyInput
-            } else {
-                StreamError::NoMarker(length)
-            });
+        match sequencer.finish()? {
+            summary if summary.frames > 0 || framing.marker().is_empty() => Ok(summary),
+            Summary { bytes: 0, .. } => Err(StreamError::EmptyInput),
+            Summary { bytes, .. } => Err(StreamError::NoMarker(bytes)),
         }
-        if let Some(report) = &mut report {
-            summary.write_line(report).map_err(StreamError::Report)?;
-        }
-        Ok(summary)
     }
 
-    fn new_worker(&self) -> Result<Worker, Error> {
-        Ok(Worker {
-            decoder: Decoder::with_options(self.framing.code(), self.options)?,
-            frames: Frames::default(),
-            first: 0,
-            output: Vec::new(),
-            lines: Vec::new(),
-            summary: Summary::default(),
-        })
+    fn gathers_data(&self) -> bool {
+        let code = self.framing.code();
+        let lies_in_one_piece = code.k_pattern().len() == 1;
+        self.emit == Some(Emit::Data)
+            && !(lies_in_one_piece && code.frame_bytes() >= LARGE_FRAME_BYTES)
     }
 
-    fn decode_batch(&self, worker: &mut Worker, wants_lines: bool) -> Result<(), StreamError> {
-        let Worker { decoder, frames, first, output, lines, summary } = worker;
-        frames.prepare(&self.framing, &self.erasures)?;
-        let reports = decoder.decode_masked(frames.chunk.bytes_mut(), &frames.erased)?;
-
-        output.clear();
-        lines.clear();
-        let (inverted, cut_off) = (frames.inverted() as u64, frames.is_cut_off(&self.framing));
-        *summary = Summary { inverted, cut_off, ..Summary::default() };
-        let decoded = frames.chunk.bytes().chunks(self.framing.code().frame_bytes());
-        for (index, (frame, report)) in decoded.zip(reports.iter()).enumerate() {
-            summary.count(&report);
-            self.emit_frame(frame, report.status(), output);
-            if wants_lines {
-                let place = frames.place(&self.framing, index);
-                write_frame_line(*first + index as u64, place, &report, lines)
-                    .map_err(StreamError::Report)?;
+    fn write(
+        &self,
+        run: &Run<'_>,
+        assembled: &mut Vec<u8>,
+        output: &mut impl Write,
+    ) -> io::Result<()> {
+        let Some(emit) = self.emit else { return Ok(()) };
+        let is_as_decoded = self.on_failure == OnFailure::Keep || run.iter().all(|f| f.is_good());
+        match emit {
+            Emit::Codewords if is_as_decoded => output.write_all(run.codewords()),
+            Emit::Data if is_as_decoded && !run.data().is_empty() => output.write_all(run.data()),
+            Emit::Data if is_as_decoded => {
+                run.iter().try_for_each(|frame| output.write_all(self.data_in_place(frame)))
+            }
+            _ => {
+                assembled.clear();
+                run.iter().for_each(|frame| self.assemble(emit, frame, assembled));
+                output.write_all(assembled)
             }
         }
-        Ok(())
     }
 
-    fn emit_frame(&self, frame: &[u8], status: Status, output: &mut Vec<u8>) {
-        let treatment = if status == Status::Failed { self.on_failure } else { OnFailure::Keep };
-        let Some(emit) = self.emit.filter(|_| treatment != OnFailure::Drop) else { return };
+    /// With equal rows, a frame's data is all that comes before its parity.
+    fn data_in_place<'a>(&self, frame: Frame<'a>) -> &'a [u8] {
+        let (code, codeword) = (self.framing.code(), frame.codeword());
+        let missing = code.layout().missing_symbols(codeword.len());
+        &codeword[..missing.map_or(codeword.len(), |m| code.data_bytes() - m * code.symbol_bytes())]
+    }
+
+    fn assemble(&self, emit: Emit, frame: Frame<'_>, output: &mut Vec<u8>) {
+        let treatment = if frame.is_good() { OnFailure::Keep } else { self.on_failure };
+        if treatment == OnFailure::Drop {
+            return;
+        }
         if emit == Emit::Frames {
             output.extend_from_slice(self.framing.marker());
         }
         let start = output.len();
         match emit {
-            Emit::Data => self.framing.code().layout().extract_data(frame, output),
-            Emit::Codewords | Emit::Frames => output.extend_from_slice(frame),
+            Emit::Data => self.framing.code().extract_data(frame.codeword(), output),
+            Emit::Codewords | Emit::Frames => output.extend_from_slice(frame.codeword()),
         }
         if treatment == OnFailure::Zero {
             output[start..].fill(0);

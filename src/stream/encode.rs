@@ -3,12 +3,12 @@
 use std::io::{Read, Write};
 use std::ops::ControlFlow;
 
-use super::chunks::{Chunk, Chunks};
-use super::{Framing, StreamError};
+use super::{Chunks, StreamError};
 use crate::code::Encoder;
 use crate::error::Error;
 use crate::kernel::Backend;
 use crate::ordered::Crew;
+use crate::receive::{Chunk, Framing};
 
 struct Worker {
     encoder: Encoder,

@@ -12,8 +12,6 @@ pub enum StreamError {
     Write(#[source] io::Error),
     #[error("cannot write the report")]
     Report(#[source] io::Error),
-    #[error("byte {offset} is erased, but the input has only {length} bytes, which count from 0")]
-    ErasurePastEnd { offset: u64, length: u64 },
     #[error("the input is empty, so it has no sync marker")]
     EmptyInput,
     #[error("found no frame behind the sync marker in {0} bytes, at any bit offset or polarity")]

@@ -1,21 +1,47 @@
 //! From the bytes of a text file to its characters.
 
+use std::io::Read;
+
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use super::TextError;
+use super::{MAX_BYTES, TextError};
 
 /// What MS-DOS put at the end of a file.
 const END_OF_FILE: char = '\x1a';
 
-pub fn decode(bytes: &[u8]) -> Result<String, TextError> {
+/// A file is converted so many bytes at a time, so that it is never in memory twice.
+const BLOCK_BYTES: u64 = 64 << 10;
+
+/// Reads all of a text file, with "\n" for its line ends.
+pub fn read(mut input: impl Read) -> Result<String, TextError> {
+    let mut next_block = || {
+        let mut block = Vec::new();
+        input.by_ref().take(BLOCK_BYTES).read_to_end(&mut block).map(|_| block)
+    };
+    let mut block = next_block()?;
     // All data is ASCII, so other code pages can differ from UTF-8 only in comments and titles.
-    let encoding = Encoding::for_bom(bytes).map_or_else(|| guess(bytes), |(encoding, _)| encoding);
-    let (text, _) = encoding.decode_with_bom_removal(bytes);
-    let text = text.trim_end_matches([END_OF_FILE, '\0']);
-    if text.contains(|c: char| c.is_ascii_control() && !c.is_whitespace()) {
-        return Err(TextError::Binary);
+    let encoding =
+        Encoding::for_bom(&block).map_or_else(|| guess(&block), |(encoding, _)| encoding);
+    let mut decoder = encoding.new_decoder_with_bom_removal();
+    let (mut text, mut bytes_read, mut follows_return) = (String::new(), 0, false);
+    loop {
+        // No byte becomes more than three.
+        let mut part = String::with_capacity(3 * block.len() + 8);
+        let _ = decoder.decode_to_string(&block, &mut part, block.is_empty());
+        let part = if follows_return { part.strip_prefix('\n').unwrap_or(&part) } else { &part };
+        text += &part.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n");
+        follows_return = part.ends_with('\r');
+        bytes_read += block.len() as u64;
+        if bytes_read.max(text.len() as u64) > MAX_BYTES {
+            return Err(TextError::TooLarge);
+        } else if block.is_empty() {
+            break;
+        }
+        block = next_block()?;
     }
-    Ok(text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n"))
+    text.truncate(text.trim_end_matches([END_OF_FILE, '\0']).len());
+    let is_binary = text.contains(|c: char| c.is_ascii_control() && !c.is_whitespace());
+    if is_binary { Err(TextError::Binary) } else { Ok(text) }
 }
 
 /// ASCII in UTF-16 has a zero in every other byte.

@@ -2,12 +2,15 @@
 //! brackets, quotes, comments and titles.
 
 mod encoding;
+mod erasures;
+mod mapfile;
 mod number;
 mod records;
 mod sequences;
 
+pub use encoding::read;
+pub use erasures::{ErasureFile, ErasureMismatch};
 pub use number::parse_number;
-pub(crate) use records::{Record, Token, records, title_words};
 pub use sequences::{Sequence, sequences};
 
 /// The largest text file that is read.
@@ -29,14 +32,4 @@ pub enum TextError {
     /// Lines and columns count from 1, as editors show them.
     #[error("line {line}, column {column}: {problem}")]
     At { line: usize, column: usize, problem: String },
-}
-
-/// Reads all of a text file, with "\n" for its line ends.
-pub fn read(input: impl std::io::Read) -> Result<String, TextError> {
-    let mut bytes = Vec::new();
-    std::io::Read::read_to_end(&mut input.take(MAX_BYTES + 1), &mut bytes)?;
-    if bytes.len() as u64 > MAX_BYTES {
-        return Err(TextError::TooLarge);
-    }
-    encoding::decode(&bytes)
 }

@@ -1,6 +1,8 @@
 //! From characters to records of tokens. A record is a line, or a list in brackets within a line.
 
-use std::collections::VecDeque;
+use std::iter::{Enumerate, Peekable};
+use std::ops::Range;
+use std::str::{CharIndices, Lines};
 
 use tracing::warn;
 
@@ -40,6 +42,13 @@ impl<'a> Token<'a> {
         })
     }
 
+    /// The range of `length` bytes from `start`, which this token names.
+    pub fn range(&self, start: u64, length: u64) -> Result<Range<u64>, TextError> {
+        let end =
+            start.checked_add(length).ok_or_else(|| self.error("this range ends past 2^64"))?;
+        Ok(start..end)
+    }
+
     /// Whether this could be meant as data, even if it is not valid: a number, a word for a missing
     /// one, bare hex, wild cards.
     fn resembles_data(&self) -> bool {
@@ -53,43 +62,45 @@ impl<'a> Token<'a> {
     }
 }
 
-/// The records of a text. Titles above the first record are skipped with a warning.
-pub fn records(text: &str) -> impl Iterator<Item = Result<Record<'_>, TextError>> {
-    let mut lines = (1..).zip(text.lines());
-    let mut splitter = Splitter { depth: 0, in_data: false, ready: VecDeque::new() };
-    std::iter::from_fn(move || {
-        while splitter.ready.is_empty() {
-            let (number, line) = lines.next()?;
-            if let Err(error) = splitter.split(number, line) {
-                return Some(Err(error));
-            }
-        }
-        splitter.ready.pop_front().map(Ok)
-    })
-}
-
-struct Splitter<'a> {
+/// The records of a text, one at a time. Titles above the first record are skipped with a warning.
+pub struct Records<'a> {
+    lines: Enumerate<Lines<'a>>,
+    /// What is left of the present line.
+    pieces: Pieces<'a>,
     /// How many brackets are open.
     depth: usize,
     in_data: bool,
-    ready: VecDeque<Record<'a>>,
+    /// A record's further tokens are dropped, for a reader that needs no more to refuse it.
+    most_tokens: usize,
 }
 
-impl<'a> Splitter<'a> {
-    fn split(&mut self, number: usize, line: &'a str) -> Result<(), TextError> {
-        let line = without_comment(number, line)?;
-        if !self.in_data && is_title(pieces(number, line)) {
-            warn!("skipped line {number}, which looks like a title: {:.60}", line.trim());
-            return Ok(());
+impl<'a> Records<'a> {
+    pub fn new(text: &'a str, most_tokens: usize) -> Self {
+        let lines = text.lines().enumerate();
+        Self { lines, pieces: pieces(0, ""), depth: 0, in_data: false, most_tokens }
+    }
+
+    fn next_record(&mut self) -> Result<Option<Record<'a>>, TextError> {
+        loop {
+            if let Some(record) = self.next_in_line()? {
+                self.in_data = true;
+                return Ok(Some(record));
+            }
+            let Some((index, line)) = self.lines.next() else { return Ok(None) };
+            let (number, line) = (index + 1, without_comment(index + 1, line)?);
+            if !self.in_data && is_title(pieces(number, line)) {
+                warn!("skipped line {number}, which looks like a title: {:.60}", line.trim());
+            } else {
+                self.pieces = pieces(number, line);
+            }
         }
+    }
+
+    fn next_in_line(&mut self) -> Result<Option<Record<'a>>, TextError> {
         let mut record = Record::new();
         // Whether a bracket opened on this line and is still open, and whether a value is due.
-        let (mut in_list, mut after_separator, mut gap) = (false, true, None);
-        for (count, piece) in pieces(number, line).enumerate() {
-            if count > 2 * MOST_VALUES {
-                return Err(piece
-                    .error(format!("the line is too large; the limit is {MOST_VALUES} values")));
-            }
+        let (mut in_list, mut after_separator, mut gap) = (false, self.pieces.is_at_start, None);
+        for piece in &mut self.pieces {
             match piece.text {
                 "[" | "(" | "{" => {
                     if let Some(stray) = record.first() {
@@ -103,8 +114,8 @@ impl<'a> Splitter<'a> {
                         .depth
                         .checked_sub(1)
                         .ok_or_else(|| piece.error("this bracket closes nothing"))?;
-                    if std::mem::take(&mut in_list) {
-                        self.ready.push_back(std::mem::take(&mut record));
+                    if in_list {
+                        return Ok(Some(record));
                     }
                 }
                 "," | ";" | "|" => {
@@ -114,22 +125,32 @@ impl<'a> Splitter<'a> {
                     after_separator = true;
                 }
                 _ if self.depth > 0 && !in_list => return Err(piece.error(ONE_LINE)),
+                _ if record.len() == MOST_VALUES => {
+                    let problem =
+                        format!("the line is too large; the limit is {MOST_VALUES} values");
+                    return Err(piece.error(problem));
+                }
                 _ => {
                     if let Some(gap) = gap {
                         return Err(gap.error("a value is missing before this separator"));
                     }
-                    record.push(piece);
+                    record.extend((record.len() < self.most_tokens).then_some(piece));
                     after_separator = false;
                 }
             }
         }
         match record.last() {
-            Some(last) if self.depth > 0 => return Err(last.error(ONE_LINE)),
-            Some(_) => self.ready.push_back(record),
-            None => (),
+            Some(last) if self.depth > 0 => Err(last.error(ONE_LINE)),
+            last => Ok(last.is_some().then_some(record)),
         }
-        self.in_data |= !self.ready.is_empty();
-        Ok(())
+    }
+}
+
+impl<'a> Iterator for Records<'a> {
+    type Item = Result<Record<'a>, TextError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.next_record().transpose()
     }
 }
 
@@ -180,13 +201,27 @@ fn is_blank(c: char) -> bool {
 }
 
 /// The words and the punctuation marks of a line.
-fn pieces(line: usize, text: &str) -> impl Iterator<Item = Token<'_>> + Clone {
-    let mut chars = (1..).zip(text.char_indices()).peekable();
-    std::iter::from_fn(move || {
-        let (column, (start, first)) = chars.find(|&(_, (_, c))| !is_blank(c))?;
+#[derive(Clone)]
+struct Pieces<'a> {
+    line: usize,
+    text: &'a str,
+    chars: Peekable<Enumerate<CharIndices<'a>>>,
+    is_at_start: bool,
+}
+
+fn pieces(line: usize, text: &str) -> Pieces<'_> {
+    Pieces { line, text, chars: text.char_indices().enumerate().peekable(), is_at_start: true }
+}
+
+impl<'a> Iterator for Pieces<'a> {
+    type Item = Token<'a>;
+
+    fn next(&mut self) -> Option<Token<'a>> {
+        self.is_at_start = false;
+        let (index, (start, first)) = self.chars.find(|&(_, (_, c))| !is_blank(c))?;
         let continues = |c| !is_punctuation(first) && !is_punctuation(c) && !is_blank(c);
-        while chars.next_if(|&(_, (_, c))| continues(c)).is_some() {}
-        let end = chars.peek().map_or(text.len(), |&(_, (end, _))| end);
-        Some(Token { text: &text[start..end], line, column })
-    })
+        while self.chars.next_if(|&(_, (_, c))| continues(c)).is_some() {}
+        let end = self.chars.peek().map_or(self.text.len(), |&(_, (end, _))| end);
+        Some(Token { text: &self.text[start..end], line: self.line, column: index + 1 })
+    }
 }

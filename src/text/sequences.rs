@@ -1,7 +1,7 @@
 //! Sequences of symbols, one a record, that may end in wild cards.
 
-use super::records::MOST_VALUES;
-use super::{Record, TextError, Token, records};
+use super::TextError;
+use super::records::{MOST_VALUES, Record, Records, Token};
 use crate::field::Field;
 
 /// Bits may be written together in groups of at least this many, as in `0011 0101`.
@@ -33,7 +33,7 @@ pub fn sequences<F: Field>(
 ) -> Result<Vec<Sequence<F::Element>>, TextError> {
     let mut sequences: Vec<Sequence<F::Element>> = Vec::new();
     let mut values = 0;
-    for record in records(text) {
+    for record in Records::new(text, usize::MAX) {
         let record = record?;
         let sequence = read(field, &record)?;
         let expected = sequences

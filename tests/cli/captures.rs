@@ -154,3 +154,24 @@ fn detect_puts_the_right_flags_first() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs IRS_CAPTURES"]
+fn the_right_flags_give_no_warning_and_are_found_unaided() {
+    for capture in CAPTURES {
+        let named = pipe(&format!("decode {} -", capture.flags), &capture.bytes());
+        assert!(!named.stderr.contains("warning"), "{}: {}", capture.file, named.stderr);
+        assert!(pipe("decode -", &capture.bytes()).stdout == named.stdout, "{}", capture.file);
+    }
+}
+
+#[test]
+#[ignore = "needs IRS_CAPTURES"]
+fn a_capture_that_is_derandomised_already_gets_a_warning() {
+    for capture in CAPTURES {
+        let frames =
+            pipe(&format!("decode {} - --emit frames", capture.flags), &capture.bytes()).stdout;
+        let right = capture.flags.replace("--cadu", "--sync 1ACFFC1D");
+        pipe(&format!("verify {} - --strict", capture.flags), &frames).exits(1).says(&right);
+    }
+}

@@ -83,6 +83,32 @@ fn threads_and_back_ends_change_nothing() {
 }
 
 #[test]
+fn threads_change_nothing_after_slips() {
+    let scratch = Scratch::new();
+    let link = Transmission::new(&code(&[223], 2), 6000, 5).with_strays(0.03);
+    let mut input = link.received;
+    for slip in (1..30).rev() {
+        let at = slip * 100_003;
+        input.splice(at..at + slip % 3 * slip, (0..slip % 2 * 5 * slip).map(|byte| byte as u8));
+    }
+    scratch.write("input", &input);
+    let results = |source: &str, threads: usize| {
+        let arguments =
+            format!("decode --k 223 --depth 2 {source} --report report --threads {threads}");
+        (scratch.pipe(&arguments, &input).stdout, scratch.report("report"))
+    };
+    let expected = results("input", 1);
+    assert!(
+        expected.1.1["slips"].as_u64() >= Some(20) && expected.1.1["failed"].as_u64() < Some(60)
+    );
+    assert!(
+        [("input", 2), ("input", 7), ("-", 3)]
+            .iter()
+            .all(|&(source, n)| results(source, n) == expected)
+    );
+}
+
+#[test]
 fn corrupt_hits_exactly_so_many_columns_even_in_a_short_frame() {
     let sent = pipe("encode --k 223 --depth 2 -", &[1; 446 * 50 + 20]).output();
     let received = pipe("corrupt --k 223 --depth 2 - --channel columns --at 0x14", &sent).output();

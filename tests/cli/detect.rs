@@ -59,6 +59,37 @@ fn a_capture_behind_noise_and_inverted() {
     );
 }
 
+#[test]
+fn a_constant_marker_of_any_bytes() {
+    let text: String = (0..9000).map(|number| format!("{number} ")).collect();
+    let cases = [
+        ("--code ccsds --basis conventional --sync 55", 223),
+        ("--code ccsds --depth 5 --sync 034776C7272895B0 --randomizer ccsds", 1115),
+        ("--code dvb --sync B8", 188),
+        ("--k 201 --depth 3 --poly 0x12b --first-root 5 --root-step 1 --sync 00EB90", 603),
+    ];
+    for (flags, size) in cases {
+        let sent = encode(flags, &text.as_bytes()[..20 * size]);
+        let damaged =
+            pipe(&format!("corrupt {flags} - --channel symbols --at 0.001"), &sent).output();
+        for input in [&sent[..], &damaged, &sent[100..]] {
+            assert_eq!(candidates(input), [flags]);
+        }
+    }
+}
+
+#[test]
+fn no_flags_are_offered_that_would_lose_data() {
+    // A counter between the frames is no marker, and without one each frame is read early.
+    let frames = encode("--code ccsds --depth 4", &noise(20 * 892, 8));
+    let records =
+        frames.chunks(1020).zip(1u8..).flat_map(|(frame, count)| [&[count], frame].concat());
+    assert_eq!(candidates(&records.collect::<Vec<_>>()), [""; 0]);
+    // All these rows are codewords of the weakest one's code.
+    let found = candidates(&encode("--k 215,223,231", &noise(20 * 669, 9)));
+    assert!(found[0].starts_with("--k 215,223,231 --poly"), "{found:?}");
+}
+
 /// At depth 4 the randomiser's sequence is a codeword, so only the data can tell.
 #[test]
 fn the_data_tells_whether_it_is_randomised() {

@@ -19,7 +19,7 @@ fn with_frames() -> Scratch {
     scratch
 }
 
-fn wait_until(mut condition: impl FnMut() -> bool) {
+pub fn wait_until(mut condition: impl FnMut() -> bool) {
     let start = Instant::now();
     while !condition() {
         assert!(start.elapsed() < PATIENCE);
@@ -27,7 +27,7 @@ fn wait_until(mut condition: impl FnMut() -> bool) {
     }
 }
 
-fn send_signal(scratch: &Scratch, child: &Child, signal: &str) {
+pub fn send_signal(scratch: &Scratch, child: &Child, signal: &str) {
     scratch.shell(&format!("kill -{signal} {}", child.id())).exits(0);
 }
 
@@ -97,11 +97,12 @@ fn inputs_that_cannot_be_read() {
 
 #[test]
 fn a_kill_leaves_the_old_output_intact() {
-    for signal in ["KILL", "TERM", "INT"] {
+    // Only `decode` and `verify` wind up when they are asked to stop.
+    for (command, signal) in [("decode", "KILL"), ("encode", "TERM"), ("encode", "INT")] {
         let scratch = with_frames();
         scratch.write("out", "intact");
-        let mut child =
-            scratch.command("decode --k 223 - -o out").stdin(Stdio::piped()).spawn().unwrap();
+        let arguments = format!("{command} --k 223 - -o out");
+        let mut child = scratch.command(&arguments).stdin(Stdio::piped()).spawn().unwrap();
         let mut input = child.stdin.take().unwrap();
         // A pipe holds far less than this, so most of it has been decoded when the write returns.
         input.write_all(&scratch.read("sent")).unwrap();
@@ -168,6 +169,30 @@ fn an_output_keeps_its_permissions_and_its_link() {
     scratch.run("decode --k 223 sent -o link").exits(0);
     assert!(scratch.path("link").is_symlink() && scratch.read("private") == scratch.read("data"));
     assert_eq!(fs::metadata(scratch.path("private")).unwrap().permissions().mode() & 0o777, 0o600);
+}
+
+#[test]
+fn an_output_is_never_more_readable_than_the_file_it_replaces_and_never_setuid() {
+    let scratch = Scratch::new();
+    let mode = |name: &str| fs::metadata(scratch.path(name)).unwrap().permissions().mode() & 0o7777;
+    scratch.write("out", "");
+    fs::set_permissions(scratch.path("out"), fs::Permissions::from_mode(0o6750)).unwrap();
+    let mut child =
+        scratch.command("encode --k 223 - -o out -q").stdin(Stdio::piped()).spawn().unwrap();
+    wait_until(|| scratch.names().len() == 2);
+    assert_eq!(mode(&scratch.names()[0]) & !0o750, 0);
+    drop(child.stdin.take());
+    assert!(child.wait().unwrap().success());
+    assert_eq!(mode("out"), 0o750);
+}
+
+#[test]
+fn an_output_that_names_a_folder_is_refused() {
+    let scratch = with_frames();
+    for output in ["nodir/", "nodir/.", "nodir/..", "data/", "."] {
+        scratch.run(&format!("decode --k 223 sent -o {output}")).exits(2).says(output);
+        assert_eq!(scratch.names(), ["data", "sent"]);
+    }
 }
 
 #[test]
@@ -248,5 +273,22 @@ fn memory_is_bounded_and_the_same_at_ten_times_the_size() {
             [12, 120].map(|copies| peak_memory(&format!("{decode} 1"), &input, copies));
         assert!(large < small + 3 * 1024, "{code}: {small} KiB, then {large} KiB");
         assert!(peak_memory(&format!("{decode} 256"), &input, 100) < 64 * 1024, "{code}");
+    }
+}
+
+#[test]
+fn a_long_erasure_list_takes_little_memory() {
+    let scratch = Scratch::new();
+    // A quarter of the longest list, in no order, as lines and as one line of pairs.
+    let offsets = (0..1_800_000u64).map(|index| index * 61_803_399 % 99_999_989);
+    let lines: String = offsets.clone().map(|offset| format!("{offset}\n")).collect();
+    let pairs: String = offsets.take(1_200_000).map(|offset| format!("({offset},1),")).collect();
+    for list in [lines, pairs] {
+        scratch.write("list", list);
+        let arguments = format!(
+            "verify --k 223 - -q --threads 1 --erasures {}",
+            scratch.path("list").display()
+        );
+        assert!(peak_memory(&arguments, &[0; 1_000_000], 100) < 40 * 1024);
     }
 }

@@ -4,16 +4,22 @@
 mod support;
 
 mod captures;
+#[cfg(unix)]
+mod cases;
 mod coding;
 mod detect;
 #[cfg(target_os = "linux")]
 mod faults;
 mod harness;
+#[cfg(target_os = "linux")]
+mod live;
 #[cfg(unix)]
 mod manual;
+mod mapfiles;
 mod refusals;
 mod shards;
 mod simulate;
 mod sync;
 mod synth;
 mod vectors;
+mod warnings;

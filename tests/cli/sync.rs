@@ -1,10 +1,11 @@
 //! Captures as they come off a receiver: stray bits, slips, flips, noise and destroyed markers.
 
-use irs_codec::stream::{CCSDS_MARKER, DecodeJob, Emit, Framing, OnFailure, Randomizer};
+use irs_codec::receive::{CCSDS_MARKER, Frame, Framing, Randomizer};
+use irs_codec::stream::{DecodeJob, Emit, OnFailure};
 use irs_codec::{Code, Preset};
 use serde_json::{Value, json};
 
-use crate::harness::{Scratch, pipe, project};
+use crate::harness::{Scratch, pipe};
 use crate::support::bits::{inverted, noise, slipped};
 
 const FLAGS: &str = "--code ccsds --depth 4 --cadu";
@@ -157,11 +158,10 @@ fn a_flip_or_slip_near_the_start_of_a_frame_is_seen_past_destroyed_markers() {
             for input in
                 [[&sent[..at], &inverted(&sent[at..])].concat(), slipped(&sent, 8 * at, 16, 0)]
             {
+                // `recover` fails on a wrong frame. Frame 2 is lost, or restored to what was sent.
                 let found = recover(&input).0;
-                assert!(
-                    !found.contains(&2) && [0, 1, 5, 6].iter().all(|frame| found.contains(frame)),
-                    "{found:?}"
-                );
+                assert!([0, 1, 5, 6].iter().all(|frame| found.contains(frame)), "{found:?}");
+                assert!(found.contains(&2) || at == 2 * RECORD + 6, "{at}: {found:?}");
             }
         }
     }
@@ -209,23 +209,6 @@ fn erasures_follow_the_bit_offset() {
 }
 
 #[test]
-fn a_mapfile_that_ddrescue_wrote() {
-    let scratch = Scratch::new();
-    let vector = |name: &str| std::fs::read(project(&format!("testvectors/{name}"))).unwrap();
-    let decode = |flags| {
-        scratch.pipe(&format!("decode --k 223 --depth 5 - {flags}"), &vector("ddrescue.image"))
-    };
-    decode("").exits(1);
-    scratch.write("map", vector("ddrescue.map"));
-    assert_eq!(decode("--erasures map").output(), vector("equal_rates.data"));
-    // What a mapfile does not mention was not rescued either.
-    scratch.write("map", "0 ?\n0 100 +\n240 1760 +\n2120 1600 +\n");
-    assert_eq!(decode("--erasures map").output(), vector("equal_rates.data"));
-    scratch.write("map", "0 ?\n0 100 +\n50 100 -\n");
-    decode("--erasures map").exits(2).says("line 3, column 1: this block begins before");
-}
-
-#[test]
 fn input_without_frames_gets_a_clear_message() {
     let unmarked = pipe("encode --code ccsds --depth 4 -", &noise(9000, 6)).output();
     for input in [noise(300_000, 7), "Just some text.\n".repeat(999).into_bytes(), unmarked] {
@@ -262,8 +245,12 @@ fn reads_of_a_byte_at_a_time_change_nothing() {
         (job.emit, job.on_failure, job.threads) = (Some(Emit::Data), OnFailure::Keep, 2);
         let run = |input: &mut (dyn std::io::Read + Send)| {
             let (mut data, mut report) = (Vec::new(), Vec::new());
-            job.run(input, &mut data, Some(&mut report)).unwrap();
-            (data, String::from_utf8(report).unwrap())
+            let mut observe = |frames: &mut dyn Iterator<Item = Frame<'_>>| {
+                report.extend(frames.map(|frame| format!("{frame:?}")));
+                Ok(())
+            };
+            let summary = job.run(input, &mut data, Some(&mut observe)).unwrap();
+            (data, report, summary)
         };
         assert!(run(&mut Trickle(&input, false)) == run(&mut &input[..]));
     }

@@ -4,20 +4,21 @@ use std::fs;
 use std::path::Path;
 
 /// From the bottom up, as in docs/architecture.md.
-const LAYERS: [&str; 14] = [
+const LAYERS: [&str; 15] = [
     "error",
     "jagged",
     "ordered",
     "field",
     "kernel",
-    "text",
     "synthesis",
     "code",
     "decode",
+    "receive",
     "one_call",
     "shards",
-    "simulate",
+    "text",
     "stream",
+    "simulate",
     "detect",
 ];
 

@@ -3,12 +3,14 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod accidents;
 mod backends;
 mod ladder;
 mod layers;
 mod parameters;
 mod peers;
 mod radii;
+mod receiver;
 mod round_trips;
 mod shards;
 mod synthesis;

@@ -3,7 +3,10 @@
 // Each test binary uses a part of this.
 #![allow(dead_code)]
 
+pub mod accidents;
 pub mod bits;
+pub mod honest;
+pub mod link;
 pub mod shards;
 
 use irs_codec::bitvec::prelude::*;
@@ -54,7 +57,11 @@ impl Transmission {
     pub fn new(code: &Code, frames: usize, seed: u64) -> Self {
         let mut rng = rng(seed);
         let data = random_symbols(code, frames * code.data_bytes(), &mut rng);
-        let mut sent = Vec::new();
+        Self { rng, ..Self::with_data(code, data, seed) }
+    }
+
+    pub fn with_data(code: &Code, data: Vec<u8>, seed: u64) -> Self {
+        let (mut sent, rng) = (Vec::new(), rng(seed));
         Encoder::new(code).encode(&data, &mut sent).unwrap();
         let erased = BitVec::repeat(false, sent.len() / code.symbol_bytes());
         Self { code: code.clone(), data, received: sent.clone(), sent, erased, rng }

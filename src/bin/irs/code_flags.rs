@@ -2,14 +2,17 @@
 
 use anyhow::{Context, Result};
 use clap::{ArgGroup, Args};
-use irs_codec::stream::{CCSDS_MARKER, Framing, Randomizer};
+use irs_codec::receive::{CCSDS_MARKER, Framing, Randomizer};
 use irs_codec::{Basis, Code, CodeBuilder, Preset};
 
 use crate::values::{choice, number};
 
+/// The group of the flags of which most commands need one.
+pub const CODE_OR_K: &str = "code or k";
+
 #[derive(Args)]
 #[command(next_help_heading = "Code")]
-#[command(group = ArgGroup::new("code or k").args(["code", "k"]).required(true).multiple(true))]
+#[command(group = ArgGroup::new(CODE_OR_K).args(["code", "k"]).required(true).multiple(true))]
 pub struct CodeFlags {
     /// A standard code; the other flags override its values
     #[arg(long, value_name = "NAME", ignore_case = true, value_parser = choice::<Preset>())]
@@ -66,6 +69,30 @@ impl CodeFlags {
         builder = set(builder, self.first_root, CodeBuilder::first_root);
         builder = set(builder, self.root_step, CodeBuilder::root_step);
         set(builder, self.basis, CodeBuilder::basis)
+    }
+
+    /// Lets a command go without --code and --k.
+    pub fn make_optional(group: ArgGroup) -> ArgGroup {
+        group.required(false)
+    }
+
+    pub fn names_a_code(&self) -> bool {
+        self.code.is_some() || !self.k.is_empty()
+    }
+
+    /// Whether a framing has all the values that were given.
+    pub fn allows(&self, framing: &Framing) -> bool {
+        let code = framing.code();
+        let marker = self.sync.as_deref().or(self.cadu.then_some(&CCSDS_MARKER));
+        let randomizer = self.randomizer.or(self.cadu.then_some(Randomizer::Ccsds));
+        self.n.is_none_or(|n| n == code.n())
+            && self.depth.is_none_or(|depth| depth == code.depth())
+            && self.poly.is_none_or(|poly| poly == code.field().polynomial())
+            && self.first_root.is_none_or(|root| root == code.first_root())
+            && self.root_step.is_none_or(|step| step == code.root_step())
+            && self.basis.is_none_or(|basis| basis == code.basis())
+            && marker.is_none_or(|marker| marker == framing.marker())
+            && randomizer.is_none_or(|randomizer| randomizer == framing.randomizer())
     }
 
     pub fn framing(&self) -> Result<Framing> {

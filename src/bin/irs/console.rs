@@ -1,32 +1,69 @@
 //! What goes to standard error: logs, summaries, errors and progress.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::{self, IsTerminal, Write};
+use std::sync::{Mutex, PoisonError};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use tracing::field::Field;
 use tracing::level_filters::LevelFilter;
-use tracing_subscriber::EnvFilter;
+use tracing::{Event, Level, Subscriber};
+use tracing_subscriber::filter::filter_fn;
 use tracing_subscriber::fmt::format::FmtSpan;
+use tracing_subscriber::layer::{Context, SubscriberExt};
+use tracing_subscriber::util::SubscriberInitExt;
+use tracing_subscriber::{EnvFilter, Layer};
 
 use crate::settings::Settings;
 
-/// `RUST_LOG` refines the level that the flags set.
+/// A text file can have any number of titles. So many warnings are kept for a report.
+const MOST_WARNINGS: usize = 100;
+
+static WARNINGS: Mutex<Vec<String>> = Mutex::new(Vec::new());
+
+/// Turns each `warn!` of the program and the library into a line that begins with "warning:", and
+/// keeps it for the report and for `--strict`.
+struct WarningLayer {
+    quiet: bool,
+}
+
+impl<S: Subscriber> Layer<S> for WarningLayer {
+    fn on_event(&self, event: &Event<'_>, _: Context<'_, S>) {
+        let mut message = String::new();
+        event.record(&mut |_: &Field, value: &dyn fmt::Debug| message = format!("{value:?}"));
+        if !self.quiet {
+            write_line(format_args!("warning: {message}"));
+        }
+        let mut warnings = WARNINGS.lock().unwrap_or_else(PoisonError::into_inner);
+        if warnings.len() < MOST_WARNINGS {
+            warnings.push(message);
+        }
+    }
+}
+
+/// The warnings so far, whether or not they were shown.
+pub fn warnings() -> Vec<String> {
+    WARNINGS.lock().unwrap_or_else(PoisonError::into_inner).clone()
+}
+
+/// `RUST_LOG` refines the level of the logs that the flags set. It has no say over warnings.
 pub fn start_logging(verbose: u8, quiet: bool) {
-    let level = match (quiet, verbose) {
-        (true, _) => LevelFilter::ERROR,
-        (_, 0) => LevelFilter::WARN,
-        (_, 1) => LevelFilter::DEBUG,
+    let level = match verbose {
+        0 => LevelFilter::ERROR,
+        1 => LevelFilter::DEBUG,
         _ => LevelFilter::TRACE,
     };
-    tracing_subscriber::fmt()
-        .with_env_filter(EnvFilter::builder().with_default_directive(level.into()).from_env_lossy())
+    let logs = tracing_subscriber::fmt::layer()
         .with_span_events(if verbose > 0 { FmtSpan::NEW } else { FmtSpan::NONE })
         .with_writer(io::stderr)
         .with_ansi(io::stderr().is_terminal())
         .with_target(false)
         .without_time()
         .log_internal_errors(false)
-        .init();
+        .with_filter(filter_fn(|metadata| *metadata.level() != Level::WARN))
+        .with_filter(EnvFilter::builder().with_default_directive(level.into()).from_env_lossy());
+    let warnings = WarningLayer { quiet }.with_filter(LevelFilter::WARN);
+    tracing_subscriber::registry().with(logs).with(warnings).init();
 }
 
 /// If standard error cannot be written, there is nowhere to say so.

@@ -1,5 +1,6 @@
 //! Opening inputs, and writing outputs that appear whole or not at all.
 
+use std::ffi::OsStr;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -8,7 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 use same_file::Handle;
 use tempfile::TempPath;
 
-use crate::interrupt;
+use crate::{interrupt, permissions};
 
 /// The path that stands for standard input or output.
 const STANDARD: &str = "-";
@@ -74,6 +75,7 @@ impl Files {
 
     /// Claims the name of a file that does not exist yet, and returns it in full.
     pub fn reserve(&mut self, path: &Path) -> Result<PathBuf> {
+        ensure!(!names_a_folder(path), "{} names a folder; name a file", path.display());
         // Where even the folder is missing, only creating the file has to fail.
         let target = resolve_new(path).or_else(|_| std::path::absolute(path))?;
         ensure!(
@@ -109,7 +111,7 @@ impl Files {
         let name = path.display().to_string();
         let cannot_write = || format!("cannot write {name}");
         // Opening without truncation shows what is there, and whether we may write it.
-        let (target, permissions) = match OpenOptions::new().write(true).open(path) {
+        let (target, replaced) = match OpenOptions::new().write(true).open(path) {
             Ok(file) if !file.metadata()?.is_file() => {
                 return Ok(Output { file, name, pending: None });
             }
@@ -118,16 +120,13 @@ impl Files {
             }
             Ok(file) => {
                 self.claim(&file, &name)?;
-                (
-                    fs::canonicalize(path).with_context(cannot_write)?,
-                    Some(file.metadata()?.permissions()),
-                )
+                (fs::canonicalize(path).with_context(cannot_write)?, Some(file))
             }
             Err(error) if error.kind() == io::ErrorKind::NotFound => (self.reserve(path)?, None),
             Err(error) => return Err(error).with_context(cannot_write),
         };
-        let (file, temporary) = temporary_beside(&target).with_context(cannot_write)?;
-        permissions.map(|permissions| file.set_permissions(permissions)).transpose()?;
+        let created = temporary_beside(&target, replaced.as_ref());
+        let (file, temporary) = created.with_context(cannot_write)?;
         Ok(Output { file, name, pending: Some((temporary, target)) })
     }
 
@@ -152,13 +151,18 @@ impl Files {
 }
 
 impl Output {
-    /// Gives a regular file its name. An output that is dropped instead leaves nothing behind.
-    pub fn finish(self) -> Result<()> {
-        if let Some((temporary, target)) = self.pending {
+    /// Gives a regular file its name. An output that is dropped before that leaves nothing behind.
+    pub fn publish(mut self) -> Result<Self> {
+        if let Some((temporary, target)) = self.pending.take() {
             let renamed = temporary.persist(target).map_err(|error| error.error);
             renamed.with_context(|| format!("cannot write {}", self.name))?;
         }
-        Ok(())
+        Ok(self)
+    }
+
+    /// Completes the output.
+    pub fn finish(self) -> Result<()> {
+        self.publish().map(drop)
     }
 
     /// Writes a text as the whole output.
@@ -194,11 +198,17 @@ fn resolve_new(path: &Path) -> io::Result<PathBuf> {
     }
 }
 
-fn temporary_beside(target: &Path) -> io::Result<(File, TempPath)> {
+/// Whether a path ends with a separator, with "." or with "..", which only a folder's can.
+fn names_a_folder(path: &Path) -> bool {
+    let ends_with =
+        |name: &OsStr| path.as_os_str().as_encoded_bytes().ends_with(name.as_encoded_bytes());
+    path.file_name().is_none_or(|name| !ends_with(name) || ends_with(OsStr::new("/.")))
+}
+
+/// A new file in the target's folder. If it is to replace a file, it gets that one's permissions.
+fn temporary_beside(target: &Path, replaced: Option<&File>) -> io::Result<(File, TempPath)> {
     let folder = target.parent().unwrap_or(target);
-    let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-    let (file, path) =
-        tempfile::Builder::new().prefix(".irs-").make_in(folder, create)?.into_parts();
-    interrupt::remove_on_interrupt(path.to_path_buf());
-    Ok((file, path))
+    let create =
+        |path: &Path| interrupt::create_temporary(path, || permissions::create(path, replaced));
+    Ok(tempfile::Builder::new().prefix(".irs-").make_in(folder, create)?.into_parts())
 }

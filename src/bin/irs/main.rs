@@ -6,6 +6,8 @@ mod console;
 mod curves;
 mod files;
 mod interrupt;
+mod live;
+mod permissions;
 mod settings;
 mod values;
 mod wording;
@@ -39,6 +41,9 @@ fn main() -> ExitCode {
     let Cli { command, settings } = Cli::parse();
     console::start_logging(settings.verbose, settings.quiet);
     match command.run(&settings, Cli::command) {
+        Ok(Verdict::Good) if settings.strict && !console::warnings().is_empty() => {
+            ExitCode::from(1)
+        }
         Ok(Verdict::Good) => ExitCode::SUCCESS,
         Ok(Verdict::Bad) => ExitCode::from(1),
         Err(error) => {

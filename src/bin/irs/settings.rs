@@ -25,6 +25,10 @@ pub struct Settings {
     /// No summary, progress or warnings
     #[arg(short, long, global = true)]
     pub quiet: bool,
+
+    /// Exit with status 1 if there is a warning
+    #[arg(long, global = true)]
+    pub strict: bool,
 }
 
 impl Settings {

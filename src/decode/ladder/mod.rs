@@ -30,6 +30,10 @@ const SUBSET_SIZES: [usize; 7] = [2, 3, 4, 8, 16, 32, 64];
 /// end.
 const FEW_ROWS: usize = 6;
 
+/// Powers take up to nine times the work of a row alone, which grows with the square of its length.
+/// For longer rows that is seconds, so `auto` leaves them to the `power` decoder.
+const LONGEST_ROW_WITH_POWERS: usize = 4095;
+
 pub struct Ladder {
     code: Code,
     strategy: Strategy,
@@ -99,8 +103,8 @@ impl Ladder {
                 || self.forecasts_alone()
                 || self.subsets_jointly()
                 || self.forecasts_jointly()
-                || self.powers_jointly(bytes)
-                || self.powers_alone(bytes);
+                || (self.code.n() <= LONGEST_ROW_WITH_POWERS
+                    && (self.powers_jointly(bytes) || self.powers_alone(bytes)));
             if self.is_done() || !progress {
                 return;
             }

@@ -2,8 +2,8 @@
 
 use bitvec::prelude::*;
 
-use crate::decode::Reports;
 use crate::decode::ladder::{Ladder, Received};
+use crate::decode::{Originals, Reports};
 
 /// Whole frames, and where their results go.
 pub struct Batch<'a> {
@@ -12,6 +12,8 @@ pub struct Batch<'a> {
     pub frame_bytes: usize,
     pub frame_symbols: usize,
     pub reports: &'a mut Reports,
+    /// Where frames are copied before they are changed, if the caller wants that.
+    pub originals: Option<&'a mut Originals>,
     /// The frames that are left for the ladder.
     pub unfinished: &'a mut Vec<usize>,
 }
@@ -26,6 +28,14 @@ impl<'a> Batch<'a> {
     pub fn erasures(&self, index: usize) -> Option<&'a BitSlice> {
         let erased = &self.erased?[index * self.frame_symbols..][..self.frame_symbols];
         erased.any().then_some(erased)
+    }
+
+    /// Must be called before a frame is changed.
+    #[inline]
+    pub fn keep_original(&mut self, index: usize) {
+        if let Some(originals) = &mut self.originals {
+            originals.keep(index, &self.frames[index * self.frame_bytes..][..self.frame_bytes]);
+        }
     }
 
     pub fn received(&self, index: usize) -> Received<'_> {

@@ -41,6 +41,7 @@ impl<L: Lanes> BatchDecoder for Deep<L> {
                 Some(rung) => {
                     let locators =
                         if rung == Rung::Joint { Locators::Shared } else { Locators::OfEachRow };
+                    batch.keep_original(index);
                     self.survey.repair(&mut batch.frames[index * batch.frame_bytes..], locators);
                     self.report(rung, batch.reports, index);
                 }

@@ -68,6 +68,7 @@ impl<L: Lanes> Shallow<L> {
                 .survey
                 .repair(sheet, if alone == 0 { Locators::Shared } else { Locators::OfEachRow });
             finished = stages.report(alone, jointly, indices, batch.reports);
+            set_lanes(finished).for_each(|lane| batch.keep_original(indices[lane]));
             self.block.store(finished, 0..batch.frame_bytes, batch.frames);
         }
         batch.unfinished.extend(set_lanes(dirty & !finished).map(|lane| indices[lane]));

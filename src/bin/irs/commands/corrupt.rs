@@ -4,8 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use irs_codec::simulate::Channel;
-use irs_codec::stream;
+use irs_codec::simulate::{self, Channel};
 
 use super::shared::{ChannelFlags, Destination, Verdict};
 use crate::code_flags::CodeFlags;
@@ -40,7 +39,7 @@ impl Corrupt {
         let framing = self.code.framing()?;
         let channel = Channel::new(framing.code(), channel, self.at, burst_length)?;
         let frames = self.destination.filter(settings, &self.input, |input, output| {
-            stream::corrupt(&framing, &channel, seed, settings.threads(), input, output)
+            simulate::corrupt(&framing, &channel, seed, settings.threads(), input, output)
         })?;
         console::say(
             settings,

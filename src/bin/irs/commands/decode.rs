@@ -4,15 +4,17 @@ use anyhow::Result;
 use clap::Args;
 use irs_codec::stream::{Emit, OnFailure};
 
-use super::shared::{Decoding, Destination, Verdict};
+use super::shared::{Decoding, Destination, Verdict, is_text};
+use crate::code_flags::{CODE_OR_K, CodeFlags};
 use crate::settings::Settings;
 use crate::values::choice;
 
-/// Correct a codeword file, and write its data
+/// Correct a codeword file, and write its data; without --code and --k, detect the code
 #[derive(Args)]
 #[command(after_help = "Example:
   echo hello | irs encode --k 223 - -o hello.bin
   irs decode --k 223 hello.bin -o hello.txt --report hello.jsonl")]
+#[command(mut_group(CODE_OR_K, CodeFlags::make_optional))]
 pub struct Decode {
     #[command(flatten)]
     destination: Destination,
@@ -34,6 +36,6 @@ impl Decode {
     pub fn run(self, settings: &Settings) -> Result<Verdict> {
         let writes = (self.emit, self.on_failure, self.destination.output.as_deref());
         let summary = self.decoding.run(settings, Some(writes))?;
-        Ok(Verdict::good_if(summary.failed == 0))
+        Ok(Verdict::good_if(summary.failed == 0 && !is_text(&summary)))
     }
 }

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use serde_json::json;
+use irs_codec::detect::{Candidate, detect};
+use serde_json::{Value, json};
 
-use super::shared::{Destination, Format, Verdict, candidates_for};
+use super::shared::{Destination, Format, Verdict, nothing_fits, read_sample};
 use crate::console;
 use crate::files::Files;
 use crate::settings::Settings;
@@ -26,31 +27,35 @@ pub struct Detect {
     destination: Destination,
 }
 
-const NOTHING_FITS: &str = "nothing fits. detect knows the presets, with or without the CCSDS marker, and codes \
-    with rows of 255 bytes up to depth 16, if some rows are intact. Constant data shows nothing. For any other \
-    code, give the flags from its specification";
+fn as_json(candidate: &Candidate) -> Value {
+    json!({
+        "flags": candidate.flags(),
+        "frames_tried": candidate.frames_tried,
+        "frames_decoded": candidate.frames_decoded,
+    })
+}
 
 impl Detect {
     pub fn run(self, settings: &Settings) -> Result<Verdict> {
         let mut files = Files::default();
         let input = files.open(&self.input)?;
         let output = files.create(self.destination.output.as_deref())?;
-        let (candidates, sampled) = candidates_for(input, settings)?;
+        let sample = read_sample(input)?;
+        let candidates = detect(&sample, settings.backend)?;
         output.finish_with(&match self.format {
-            Format::Json => json_line(json!({ "candidates": candidates })),
+            Format::Json => json_line(
+                json!({ "candidates": candidates.iter().map(as_json).collect::<Vec<_>>() }),
+            ),
             Format::Table if candidates.is_empty() => String::new(),
             Format::Table => {
                 candidates.iter().fold(String::from("decoded  flags\n"), |table, candidate| {
                     let share = format!("{}/{}", candidate.frames_decoded, candidate.frames_tried);
-                    table + &format!("{share:>7}  {}\n", candidate.flags)
+                    table + &format!("{share:>7}  {}\n", candidate.flags())
                 })
             }
         })?;
         match &candidates[..] {
-            [] => console::say(
-                settings,
-                if sampled == 0 { "nothing fits: the input is empty" } else { NOTHING_FITS },
-            ),
+            [] => console::say(settings, nothing_fits(&sample)),
             [best, second, ..] if best.is_twin_of(second) => console::say(
                 settings,
                 "the file decodes with and without the randomiser, and its data does not tell which is right",

@@ -4,6 +4,7 @@ use anyhow::Result;
 use clap::Args;
 
 use super::shared::{Decoding, Verdict};
+use crate::code_flags::{CODE_OR_K, CodeFlags};
 use crate::settings::Settings;
 
 /// Check a codeword file; exit 0 only if every frame is clean
@@ -11,6 +12,7 @@ use crate::settings::Settings;
 #[command(
     after_help = "Example:\n  echo hello | irs encode --k 223 - | irs verify --k 223 - --report -"
 )]
+#[command(mut_group(CODE_OR_K, CodeFlags::make_optional))]
 pub struct Verify {
     #[command(flatten)]
     decoding: Decoding,

@@ -112,9 +112,7 @@ fn repair(
     let corrupt = diagnosis.corrupt();
     let begin = |shard: usize| {
         let is_needed = corrupt.contains(&shard) || diagnosis.missing().contains(&shard);
-        is_needed
-            .then(|| Replacement::begin(set.path(shard), &set.model_metadata(shard)?))
-            .transpose()
+        is_needed.then(|| Replacement::begin(set.path(shard), set.model(shard)?)).transpose()
     };
     let mut replacements: Vec<Option<Replacement>> =
         (0..set.len()).map(begin).collect::<Result<_>>()?;

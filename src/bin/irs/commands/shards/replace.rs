@@ -4,14 +4,14 @@
 //! rename puts the new one in its place. So the shard's name always holds a whole shard, old or
 //! new.
 
-use std::fs::{self, File, Metadata, OpenOptions};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use tempfile::{NamedTempFile, TempPath};
+use tempfile::TempPath;
 
-use crate::interrupt;
+use crate::{interrupt, permissions};
 
 pub struct Replacement {
     target: PathBuf,
@@ -20,29 +20,17 @@ pub struct Replacement {
 }
 
 impl Replacement {
-    pub fn begin(target: &Path, model: &Metadata) -> Result<Self> {
+    pub fn begin(target: &Path, model: &File) -> Result<Self> {
         // A fixed name, so that running again clears away what a killed run left.
         let path = with_suffix(target, ".irs-repair");
         let _ = fs::remove_file(&path);
         let create = || {
-            let file = OpenOptions::new().write(true).create_new(true).open(&path)?;
+            let file =
+                interrupt::create_temporary(&path, || permissions::create(&path, Some(model)))?;
             let temporary = TempPath::try_from_path(&path)?;
-            // Only root may give a file away, so for others this is allowed to fail.
-            #[cfg(unix)]
-            let _ = {
-                use std::os::unix::fs::{MetadataExt, fchown};
-                fchown(&file, Some(model.uid()), Some(model.gid())).or(fchown(
-                    &file,
-                    None,
-                    Some(model.gid()),
-                ))
-            };
-            file.set_permissions(model.permissions())?;
             io::Result::Ok(Self { target: target.into(), file, temporary })
         };
-        let replacement = create().with_context(|| cannot_write(target))?;
-        interrupt::remove_on_interrupt(path);
-        Ok(replacement)
+        create().with_context(|| cannot_write(target))
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
@@ -103,8 +91,13 @@ fn keep_original(path: &Path) -> io::Result<PathBuf> {
 
 /// For a file system without hard links.
 fn copy_whole(from: &Path, to: &Path) -> io::Result<()> {
-    let copy = NamedTempFile::new_in(from.parent().unwrap_or(from))?;
-    fs::copy(from, copy.path())?;
+    let mut original = File::open(from)?;
+    let create = |path: &Path| {
+        interrupt::create_temporary(path, || permissions::create(path, Some(&original)))
+    };
+    let mut copy =
+        tempfile::Builder::new().prefix(".irs-").make_in(from.parent().unwrap_or(from), create)?;
+    io::copy(&mut original, copy.as_file_mut())?;
     copy.as_file().sync_all()?;
     copy.persist_noclobber(to)?;
     Ok(())

@@ -1,6 +1,6 @@
 //! A shard set on disk.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{ErrorKind, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
@@ -48,10 +48,10 @@ impl ShardSet {
         &self.paths[shard]
     }
 
-    /// The owner and permissions that a shard should have: its own, or else another shard's.
-    pub fn model_metadata(&self, shard: usize) -> Result<Metadata> {
+    /// The file whose owner and permissions a shard should have: its own, or else another shard's.
+    pub fn model(&self, shard: usize) -> Result<&File> {
         let model = self.files[shard].iter().chain(self.files.iter().flatten()).next();
-        Ok(model.context("every shard is missing")?.metadata()?)
+        model.context("every shard is missing")
     }
 
     /// `write` gets the bytes of every shard as it should be, in order.

@@ -1,39 +1,112 @@
-//! Telling users which flags fit.
+//! Finding the flags that fit an input, and telling users about them.
 
 use std::io::Read;
 use std::path::Path;
 
-use anyhow::{Context, Result};
-use irs_codec::detect::{Candidate, SAMPLE_BYTES, detect};
-use irs_codec::stream::Framing;
+use anyhow::{Context, Result, bail};
+use irs_codec::detect::{Candidate, SAMPLE_BYTES, detect, text_kind};
+use irs_codec::receive::Framing;
 
+use super::received::Received;
+use super::summary::looks_like_text;
+use crate::code_flags::CodeFlags;
+use crate::console;
 use crate::files::{Files, Input};
 use crate::settings::Settings;
+use crate::wording::joined;
 
-/// The flags that fit the start of an input, and the number of bytes that were read.
-pub fn candidates_for(input: Input, settings: &Settings) -> Result<(Vec<Candidate>, usize)> {
+/// On a live input, a code is taken before the sample is full only once so many frames decode.
+const FRAMES_ON_LIVE_INPUT: usize = 4;
+
+/// As much of an input as `detect` wants to see.
+pub fn read_sample(input: Input) -> Result<Vec<u8>> {
     let mut sample = Vec::new();
-    input
-        .file
-        .take(SAMPLE_BYTES)
-        .read_to_end(&mut sample)
-        .with_context(|| format!("cannot read {}", input.name))?;
-    Ok((detect(&sample, settings.backend)?, sample.len()))
+    let read = input.file.take(SAMPLE_BYTES).read_to_end(&mut sample);
+    read.with_context(|| format!("cannot read {}", input.name)).map(|_| sample)
 }
 
-/// What to say when `framing` loses nearly every frame. Only a regular file can be read again.
-pub fn advice(path: &Path, framing: &Framing, settings: &Settings) -> String {
-    let input = (path != "-" && path.is_file()).then(|| Files::default().open(path).ok()).flatten();
-    let candidates = input.and_then(|input| candidates_for(input, settings).ok());
-    match candidates.as_ref().map(|(candidates, _)| &candidates[..]) {
-        Some(candidates) if candidates.iter().any(|candidate| candidate.is_for(framing)) => {
-            "`irs detect` finds that these flags fit, so the damage is too heavy for this decoder"
-                .into()
+/// What to say when `detect` finds nothing in a sample.
+pub fn nothing_fits(sample: &[u8]) -> String {
+    match text_kind(sample) {
+        _ if sample.is_empty() => "nothing fits: the input is empty".into(),
+        Some(kind) => format!("nothing fits: {}", looks_like_text(kind)),
+        None => "nothing fits. detect knows the presets, and codes with rows of 255 bytes up to \
+            depth 16 if some rows are intact, with or without a marker. Constant data shows \
+            nothing. For any other code, give the flags from its specification"
+            .into(),
+    }
+}
+
+/// The one framing that fits the input and agrees with the flags that were given.
+pub fn detect_framing(
+    input: &mut Received,
+    given: &CodeFlags,
+    settings: &Settings,
+) -> Result<Framing> {
+    let mut tried_bytes = 0;
+    loop {
+        let (sample, may_grow) = input.look_ahead(SAMPLE_BYTES as usize)?;
+        // Each try waits for half as much again, which keeps the work linear.
+        if may_grow && sample.len() <= tried_bytes + tried_bytes / 2 {
+            continue;
         }
-        Some([best, ..]) => {
-            format!("the flags seem wrong; `irs detect` finds that these fit: {}", best.flags)
+        tried_bytes = sample.len();
+        let (allowed, others): (Vec<_>, Vec<_>) =
+            detect(sample, settings.backend)?.into_iter().partition(|c| given.allows(c.framing()));
+        let list =
+            |candidates: &[Candidate]| joined(candidates.iter().map(Candidate::flags), "\n  ");
+        let name_it = "name the code with <--code <NAME>|--k <K>>";
+        match &allowed[..] {
+            [only] if !may_grow || only.frames_decoded >= FRAMES_ON_LIVE_INPUT => {
+                console::say(settings, format_args!("using the detected flags: {}", only.flags()));
+                return Ok(only.framing().clone());
+            }
+            _ if may_grow => (),
+            [] if others.is_empty() => bail!("{name_it}, since {}", nothing_fits(sample)),
+            [] => bail!(
+                "{name_it}. These fit, but not the flags that were given:\n  {}",
+                list(&others)
+            ),
+            _ => bail!(
+                "these fit equally well, and give different data; choose one:\n  {}",
+                list(&allowed)
+            ),
         }
-        Some([]) => "the flags may be wrong, but `irs detect` finds no others that fit".into(),
-        None => "the flags may be wrong; `irs detect FILE` looks for the ones that fit".into(),
+    }
+}
+
+/// What to say when a framing loses nearly every frame, or its rhythm.
+pub struct Advice {
+    pub text: String,
+    pub names_other_flags: bool,
+}
+
+impl Advice {
+    /// A regular file is read again. Of any other input there is only its `start`.
+    pub fn new(path: &Path, start: &[u8], framing: &Framing, settings: &Settings) -> Self {
+        let file = (path != "-" && path.is_file()).then(|| Files::default().open(path).ok());
+        let larger_sample = file.flatten().and_then(|file| read_sample(file).ok());
+        let sample = larger_sample.as_deref().unwrap_or(start);
+        let candidates = detect(sample, settings.backend).unwrap_or_default();
+        let fits = candidates.iter().any(|candidate| candidate.is_for(framing));
+        let mut text = match (candidates.first(), text_kind(sample)) {
+            _ if fits => {
+                "`irs detect` finds that these flags fit, so the damage is too heavy for this decoder".into()
+            }
+            (Some(best), _) if framing.marker().is_empty() && !best.framing().marker().is_empty() => format!(
+                "the frames stand behind a marker, as with --sync {}; `irs detect` finds that these fit: {}",
+                hex::encode_upper(best.framing().marker()),
+                best.flags()
+            ),
+            (Some(best), _) => {
+                format!("the flags seem wrong; `irs detect` finds that these fit: {}", best.flags())
+            }
+            (None, Some(kind)) => looks_like_text(kind),
+            (None, None) => "the flags may be wrong, but `irs detect` finds no others that fit".into(),
+        };
+        if larger_sample.is_none() && !fits {
+            text += " (judging by the start of the input; `irs detect FILE` looks further)";
+        }
+        Self { text, names_other_flags: !fits && !candidates.is_empty() }
     }
 }

@@ -5,17 +5,21 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
-use irs_codec::stream::{DecodeJob, Emit, Erasures, OnFailure, StreamError, Summary};
+use irs_codec::receive::{Frame, Framing, Summary};
+use irs_codec::stream::{DecodeJob, Emit, Observer, OnFailure, StreamError};
+use irs_codec::text::ErasureFile;
 use irs_codec::{Options, Strategy};
 use tracing::warn;
 
-use super::advice::advice;
+use super::advice::{self, Advice};
+use super::received::Received;
+use super::report::ReportWriter;
+use super::summary::{describe, is_text, word_warning};
 use crate::code_flags::CodeFlags;
 use crate::console;
 use crate::files::{Files, Output};
 use crate::settings::Settings;
 use crate::values::{choice, number, number_in};
-use crate::wording::Counted;
 
 /// How far a decoder may go.
 #[derive(Args)]
@@ -67,39 +71,59 @@ impl Decoding {
         settings: &Settings,
         writes: Option<(Emit, OnFailure, Option<&Path>)>,
     ) -> Result<Summary> {
-        let mut job = self.job(settings)?;
+        let named = self.code.names_a_code().then(|| self.code.framing()).transpose()?;
         let mut files = Files::default();
         let input = files.open(&self.input)?;
-        if let Some(path) = &self.erasures {
-            let (text, name) = files.read_text(path)?;
-            job.erasures = Erasures::parse(&text).context(name)?;
-            input.length.map(|length| job.erasures.check_within(length)).transpose()?;
-        }
-        let mut output = None;
-        if let Some((emit, on_failure, path)) = writes {
-            (job.emit, job.on_failure) = (Some(emit), on_failure);
-            output = Some(files.create_binary(path)?);
-        }
-        let mut report = self.report.as_deref().map(|path| files.create(Some(path))).transpose()?;
+        let erasures = self.erasures.as_deref().map(|path| read_erasures(&mut files, path));
+        let mut input = Received::new(input, erasures.transpose()?.unwrap_or_default(), settings)?;
+        let mut output = writes.map(|(_, _, path)| files.create_binary(path)).transpose()?;
+        let report = self.report.as_deref().map(|path| files.create(Some(path))).transpose()?;
+        let framing = match named {
+            Some(framing) => framing,
+            None => advice::detect_framing(&mut input, &self.code, settings)?,
+        };
+        // The report of a live run gets its name at once, so that it can be followed.
+        let report =
+            report.map(|report| if input.is_live() { report.publish() } else { Ok(report) });
+        let mut report = report.transpose()?.map(ReportWriter::new);
 
-        let reader = console::byte_progress(settings, input.length).wrap_read(input.file);
-        let mut nowhere = io::sink();
-        let writer = output.as_mut().map_or(&mut nowhere as _, as_writer);
-        let advise = || advice(&self.input, &job.framing, settings);
-        let summary = match job.run(reader, writer, report.as_mut().map(as_writer)) {
-            Err(error @ StreamError::NoMarker(_)) => bail!("{error}; {}", advise()),
+        let mut job = self.job(framing, settings);
+        job.erasures = input.erasures();
+        if let Some((emit, on_failure, _)) = writes {
+            (job.emit, job.on_failure) = (Some(emit), on_failure);
+        }
+        let outcome = run_job(&job, &mut input, output.as_mut(), report.as_mut());
+        let sample = input.finish()?;
+        let advice = || Advice::new(&self.input, &sample, &job.framing, settings);
+        let summary = match outcome {
+            Err(error @ StreamError::NoMarker(_)) => bail!("{error}; {}", advice().text),
             result => result?,
         };
-        output.into_iter().chain(report).try_for_each(Output::finish)?;
+        output.map(Output::finish).transpose()?;
+
         console::say(settings, describe(&summary));
-        if !settings.quiet && 10 * summary.failed > 9 * summary.frames {
-            console::say(settings, advise());
+        summary
+            .warnings
+            .iter()
+            .for_each(|warning| warn!("{}", word_warning(warning, &job.framing)));
+        if writes.is_none() && summary.bytes == 0 {
+            warn!("the input is empty, so there was nothing to verify");
         }
+        let loses_most = 10 * summary.failed > 9 * summary.frames;
+        let is_heard = !settings.quiet || settings.strict || report.is_some();
+        if is_heard && !is_text(&summary) && (loses_most || summary.slips > 0) {
+            match advice() {
+                Advice { text, names_other_flags: true } => warn!("{text}"),
+                Advice { text, .. } if loses_most => console::say(settings, text),
+                _ => (),
+            }
+        }
+        report.map(|report| report.finish(&summary, console::warnings())).transpose()?;
         Ok(summary)
     }
 
-    fn job(&self, settings: &Settings) -> Result<DecodeJob> {
-        let mut job = DecodeJob::new(self.code.framing()?);
+    fn job(&self, framing: Framing, settings: &Settings) -> DecodeJob {
+        let mut job = DecodeJob::new(framing);
         let code = job.framing.code();
         if self.decoder == Strategy::Power && code.power_radius() == code.classic_radius() {
             warn!(
@@ -111,38 +135,24 @@ impl Decoding {
             .risk_bits(self.limits.risk)
             .max_errors(self.limits.max_errors.unwrap_or(usize::MAX));
         job.threads = settings.threads();
-        Ok(job)
+        job
     }
 }
 
-fn as_writer(output: &mut Output) -> &mut (dyn Write + Send) {
-    output
+fn read_erasures(files: &mut Files, path: &Path) -> Result<ErasureFile> {
+    let input = files.open(path)?;
+    ErasureFile::read(input.file).context(input.name)
 }
 
-fn describe(summary: &Summary) -> String {
-    let &Summary { frames, clean, corrected, failed, skipped_bits, .. } = summary;
-    let mut lines = vec![format!(
-        "{}: {clean} clean, {corrected} corrected ({}), {failed} lost; a classic decoder would have lost {}",
-        Counted(frames, "frame"),
-        Counted(summary.symbols_corrected, "symbol"),
-        failed + summary.beyond_classic,
-    )];
-    if skipped_bits > 0 {
-        let (bytes, bits) = (Counted(skipped_bits / 8, "byte"), Counted(skipped_bits % 8, "bit"));
-        lines.push(format!("skipped {bytes} and {bits} outside the frames"));
-    }
-    if summary.inverted > 0 {
-        lines.push(format!("{} had inverted polarity", Counted(summary.inverted, "frame")));
-    }
-    if summary.cut_off {
-        lines.push("the last frame is cut off, and counts as lost".into());
-    }
-    if summary.lacked_evidence > 0 {
-        let refused = Counted(summary.lacked_evidence, "lost frame");
-        lines.push(format!(
-            "{refused} had an answer with too little evidence; a lower --risk accepts more, \
-             and more that is wrong"
-        ));
-    }
-    lines.join("\n")
+fn run_job(
+    job: &DecodeJob,
+    input: &mut Received,
+    output: Option<&mut Output>,
+    report: Option<&mut ReportWriter>,
+) -> Result<Summary, StreamError> {
+    let mut nowhere = io::sink();
+    let output: &mut (dyn Write + Send) = output.map_or(&mut nowhere, |output| output);
+    let mut observer =
+        report.map(|report| move |frames: &mut dyn Iterator<Item = Frame<'_>>| report.add(frames));
+    job.run(input, output, observer.as_mut().map(|observer| observer as &mut Observer<'_>))
 }

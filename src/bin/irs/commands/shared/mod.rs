@@ -3,15 +3,19 @@
 mod advice;
 mod channel;
 mod decoding;
+mod received;
+mod report;
+mod summary;
 
 use std::path::PathBuf;
 
-pub use advice::candidates_for;
+pub use advice::{nothing_fits, read_sample};
 use anyhow::Result;
 pub use channel::ChannelFlags;
 use clap::{Args, ValueEnum};
 pub use decoding::{Decoding, Limits};
 use irs_codec::stream::StreamError;
+pub use summary::is_text;
 
 use crate::console;
 use crate::files::{Files, Output};

@@ -1,0 +1,70 @@
+//! How many wrong frames the receiver passes after accidents, and whether its guards cost honest
+//! frames. The runs are seeded, so these counts are the same on any machine.
+
+mod common;
+
+use std::collections::BTreeMap;
+
+use common::support::accidents::{Accident, Trial, trial};
+use common::support::honest;
+use common::{in_parallel, is_selected, print_header, print_row};
+
+/// The streams for each accident. They come to more than ten million frames in all.
+const STREAMS: u64 = 36_000;
+
+/// Behind a forgotten marker every frame is an accident, so fewer streams do.
+const STREAMS_WITH_FORGOTTEN_MARKER: u64 = 1000;
+
+/// These come to a million frames.
+const HONEST_STREAMS: u64 = 4000;
+
+/// One stream in 64 has depth 64, and the others have depths from 1 to 8.
+fn depth_of(seed: u64) -> usize {
+    if seed % 64 == 63 { 64 } else { 1 + seed as usize % 8 }
+}
+
+/// Returns the streams in which a wrong frame passed without an excuse.
+fn accidents() -> Vec<String> {
+    let columns =
+        ["accident", "streams", "frames", "lost", "wrong", "wrong, and no receiver could tell"];
+    print_header("Accidents", &columns);
+    let mut failures = Vec::new();
+    for accident in Accident::ALL.into_iter().filter(|a| is_selected(&format!("accident {a:?}"))) {
+        let is_forgotten = accident == Accident::ForgottenMarker;
+        let streams = if is_forgotten { STREAMS_WITH_FORGOTTEN_MARKER } else { STREAMS };
+        let trials = in_parallel(0..streams, |seed| trial(accident, depth_of(seed), seed));
+        let (mut excused, mut wrong) = (BTreeMap::new(), 0);
+        for trial in trials.iter().filter(|trial| trial.wrong > 0) {
+            match trial.excuse {
+                Some(excuse) => *excused.entry(excuse).or_insert(0) += trial.wrong,
+                None => {
+                    wrong += trial.wrong;
+                    failures.push(format!("{} wrong, {}", trial.wrong, trial.description));
+                }
+            }
+        }
+        let sum = |count: fn(&Trial) -> usize| trials.iter().map(count).sum::<usize>().to_string();
+        let cells = [streams.to_string(), sum(|t| t.frames), sum(|t| t.lost), wrong.to_string()];
+        print_row(&format!("{accident:?}"), cells.into_iter().chain([format!("{excused:?}")]));
+    }
+    failures
+}
+
+/// Returns the frames that the guards cost.
+fn honest_frames() -> Vec<String> {
+    let columns = ["streams", "frames", "not as a bare decoder has them"];
+    print_header("Honest frames near the radius", &columns);
+    let differences =
+        in_parallel(0..HONEST_STREAMS, |seed| honest::differences(depth_of(seed), seed));
+    let (frames, differences) = (HONEST_STREAMS * honest::FRAMES as u64, differences.concat());
+    print_row(&HONEST_STREAMS.to_string(), [frames.to_string(), differences.len().to_string()]);
+    differences
+}
+
+fn main() {
+    let mut failures = accidents();
+    if is_selected("honest") {
+        failures.extend(honest_frames());
+    }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}

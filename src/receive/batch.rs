@@ -1,0 +1,200 @@
+//! Consecutive frames, and all that is known about them.
+
+use std::ops::Range;
+
+use bitvec::prelude::*;
+
+use super::chunk::{Chunk, Supply};
+use super::place::Place;
+use super::rivals::{Answer, Doubt};
+use super::unmarked::Clue;
+use super::{Erasures, Framing};
+use crate::code::Code;
+use crate::decode::{Originals, Report, Reports, Status};
+
+/// What the receiver noticed about a frame, beside the decoder's report.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Notes {
+    /// Why the frame was refused, if it was.
+    pub doubt: Option<Doubt>,
+    /// It is good, but all zeros or all ones.
+    pub is_blank: bool,
+    /// It is blank, and had a run of other bytes at an end.
+    pub has_remains: bool,
+    /// It is good, but in some row the erasures left no check.
+    pub is_unchecked: bool,
+    /// It is good, but without a marker nothing shows whether the polarity flipped in it.
+    pub may_hide_flip: bool,
+    /// What it says about the rhythm of frames without markers.
+    pub clue: Clue,
+}
+
+/// The unit of work that passes through the receiver's stages.
+pub struct Batch {
+    /// The frames, end to end and without their markers. Decoding corrects them in place, and
+    /// removes the randomiser if it is still there.
+    pub(super) chunk: Chunk,
+    /// Where each frame was found, which also means that the randomiser has been removed. If this
+    /// is empty, the chunk is a plain copy of a part of the input.
+    pub(super) places: Vec<Place>,
+    /// The chunk is a part of the input that is no whole number of frames, and is not decoded.
+    pub(super) is_loose: bool,
+    /// How much of the input had been read when the batch was cut.
+    pub(super) input_bytes: u64,
+    /// Whether the input paused or ended after these bytes.
+    pub(super) followed_by: Option<Supply>,
+    /// A bit for each symbol, or empty if there are no erasures.
+    pub(super) erased: BitVec,
+    pub(super) reports: Reports,
+    pub(super) originals: Originals,
+    pub(super) notes: Vec<Notes>,
+    /// The frames' data, end to end. It is empty if nobody wants it in one piece.
+    pub(super) data: Vec<u8>,
+    pub(super) code: Code,
+}
+
+impl Batch {
+    pub fn new(code: &Code) -> Self {
+        Self {
+            chunk: Chunk::default(),
+            places: Vec::new(),
+            is_loose: false,
+            input_bytes: 0,
+            followed_by: None,
+            erased: BitVec::new(),
+            reports: Reports::new(code.layout()),
+            originals: Originals::default(),
+            notes: Vec::new(),
+            data: Vec::new(),
+            code: code.clone(),
+        }
+    }
+
+    /// Starts over, with `bytes` that begin at `offset` in the input.
+    pub(super) fn refill(&mut self, offset: u64, bytes: &[u8]) {
+        self.chunk.refill(offset, bytes);
+        (self.is_loose, self.followed_by) = (false, None);
+        self.places.clear();
+        self.erased.clear();
+        self.reports.reset(0);
+        self.originals.clear();
+        self.notes.clear();
+        self.data.clear();
+    }
+
+    /// Starts over, as a copy of some of the other's decoded frames.
+    pub(super) fn copy_from(&mut self, other: &Self, frames: Range<usize>) {
+        let bytes = other.byte_range(frames.clone());
+        self.refill(other.chunk.offset + bytes.start as u64, &other.chunk.bytes()[bytes]);
+        self.places.extend(other.places.get(frames.clone()).unwrap_or_default());
+        self.reports.copy_from(&other.reports, frames.clone());
+        let symbols = self.code.layout().frame_symbols();
+        let erased = other.erased.chunks(symbols).skip(frames.start).take(frames.len());
+        erased.for_each(|erased| self.erased.extend_from_bitslice(erased));
+        self.notes.extend(&other.notes[frames.clone()]);
+        self.data.extend(other.data_of(frames.clone()));
+        for (copy, index) in frames.enumerate() {
+            if let Some(original) = other.originals.get(index, other.frame(index).len()) {
+                self.originals.keep(copy, original);
+            }
+        }
+    }
+
+    /// The number of decoded frames.
+    #[inline]
+    pub(super) fn count(&self) -> usize {
+        self.notes.len()
+    }
+
+    #[inline]
+    pub(super) fn byte_range(&self, frames: Range<usize>) -> Range<usize> {
+        let size = self.code.frame_bytes();
+        frames.start * size..self.chunk.bytes().len().min(frames.end * size)
+    }
+
+    #[inline]
+    pub(super) fn frame(&self, index: usize) -> &[u8] {
+        &self.chunk.bytes()[self.byte_range(index..index + 1)]
+    }
+
+    /// The data of these frames, if it was gathered.
+    pub(super) fn data_of(&self, frames: Range<usize>) -> &[u8] {
+        // What is too short to be a frame is passed on whole, so the last frame takes all the rest.
+        let is_last = frames.end == self.count();
+        let end = if is_last { self.data.len() } else { frames.end * self.code.data_bytes() };
+        self.data.get(frames.start * self.code.data_bytes()..end).unwrap_or_default()
+    }
+
+    #[inline]
+    pub(super) fn report(&self, index: usize) -> Report<'_> {
+        self.reports.get(index).expect("a frame of the batch")
+    }
+
+    #[inline]
+    pub(super) fn is_good(&self, index: usize) -> bool {
+        self.report(index).status() != Status::Failed
+    }
+
+    /// A frame before and after decoding, both without the randomiser.
+    #[inline]
+    pub(super) fn answer(&self, index: usize) -> Answer<'_> {
+        let decoded = self.frame(index);
+        Answer { received: self.originals.get(index, decoded.len()).unwrap_or(decoded), decoded }
+    }
+
+    pub(super) fn place(&self, index: usize) -> Place {
+        let end_to_end = self.chunk.offset + (index * self.code.frame_bytes()) as u64;
+        self.places.get(index).copied().unwrap_or(Place::at_byte(end_to_end))
+    }
+
+    /// Undoes a frame's corrections, and reports it as failed.
+    pub(super) fn refuse(&mut self, index: usize, doubt: Option<Doubt>) {
+        let bytes = self.byte_range(index..index + 1);
+        if let Some(original) = self.originals.get(index, bytes.len()) {
+            self.chunk.bytes_mut()[bytes].copy_from_slice(original);
+        }
+        self.reports.fail_frame(index);
+        self.notes[index] = Notes { doubt, ..Notes::default() };
+    }
+
+    /// Appends the bytes that these frames had in the input.
+    pub(super) fn append_received(
+        &self,
+        framing: &Framing,
+        frames: Range<usize>,
+        input: &mut Vec<u8>,
+    ) {
+        let start = input.len();
+        frames.for_each(|index| input.extend_from_slice(self.answer(index).received));
+        framing.randomize(&mut input[start..]);
+    }
+
+    /// Marks the erasures in some bytes of the chunk, which begin at `first_bit` of the input.
+    pub(super) fn mark_erasures(
+        &mut self,
+        erasures: &Erasures,
+        first_bit: i64,
+        bytes: Range<usize>,
+    ) {
+        let (size, count) = (self.code.symbol_bytes(), self.chunk.bytes().len());
+        for erased in erased_bytes(erasures, first_bit, bytes.len()) {
+            self.erased.resize(count / size, false);
+            let end = (bytes.start + erased.end).div_ceil(size).min(count / size);
+            self.erased[(bytes.start + erased.start) / size..end].fill(true);
+        }
+    }
+}
+
+/// Of `count` bytes that are read from `first_bit` on, those that have a part of an erased byte.
+pub(super) fn erased_bytes(
+    erasures: &Erasures,
+    first_bit: i64,
+    count: usize,
+) -> impl Iterator<Item = Range<usize>> {
+    let end_bit = first_bit + 8 * count as i64;
+    let bytes = first_bit.max(0) as u64 / 8..(end_bit.max(0) as u64).div_ceil(8);
+    erasures.within(bytes).map(move |range| {
+        let from = (8 * range.start as i64 - first_bit).max(0) as usize / 8;
+        from..(((8 * range.end as i64).min(end_bit) - first_bit) as usize).div_ceil(8)
+    })
+}

@@ -1,0 +1,157 @@
+//! The second stage: decoding a batch, and judging each frame by itself.
+
+use super::batch::{Batch, Notes};
+use super::place::Trust;
+use super::rivals::{Doubt, dropout, flip, sequence, slip};
+use super::unmarked::ClueReader;
+use super::{Erasures, Framing};
+use crate::decode::{Decoder, Options, Status};
+use crate::error::Result;
+
+pub struct BatchDecoder {
+    framing: Framing,
+    erasures: Erasures,
+    decoder: Decoder,
+    /// Present for frames without markers.
+    clue_reader: Option<ClueReader>,
+    /// Whether each batch's data is gathered in one piece.
+    gathers_data: bool,
+}
+
+impl BatchDecoder {
+    pub fn new(
+        framing: &Framing,
+        options: Options,
+        erasures: &Erasures,
+        gathers_data: bool,
+    ) -> Result<Self> {
+        Ok(Self {
+            framing: framing.clone(),
+            erasures: erasures.clone(),
+            decoder: Decoder::with_options(framing.code(), options)?,
+            clue_reader: framing.marker().is_empty().then(|| ClueReader::new(framing.code())),
+            gathers_data,
+        })
+    }
+
+    pub fn decode(&mut self, batch: &mut Batch) -> Result<()> {
+        if batch.is_loose {
+            return Ok(());
+        }
+        self.prepare(batch)?;
+        let Batch { chunk, erased, reports, originals, notes, .. } = batch;
+        self.decoder.decode_keeping(chunk.bytes_mut(), erased, reports, originals)?;
+        notes.resize(reports.len(), Notes::default());
+
+        self.judge(batch);
+        if let Some(reader) = &self.clue_reader {
+            reader.read_all(batch);
+        }
+        if self.gathers_data {
+            batch.code.extract_data(batch.chunk.bytes(), &mut batch.data);
+        }
+        Ok(())
+    }
+
+    /// Removes the randomiser if it is still there, checks the symbols, and marks the erasures.
+    fn prepare(&self, batch: &mut Batch) -> Result<()> {
+        let (code, start) = (self.framing.code(), batch.chunk.offset);
+        if batch.places.is_empty() {
+            self.framing.randomize(batch.chunk.bytes_mut());
+            batch.mark_erasures(&self.erasures, 8 * start as i64, 0..batch.chunk.bytes().len());
+            return code.check_symbols(batch.chunk.bytes(), start);
+        }
+        for index in 0..batch.places.len() {
+            let (place, bytes) = (batch.places[index], batch.byte_range(index..index + 1));
+            let first_bit = place.bit + 8 * self.framing.marker().len() as u64;
+            let frame = &mut batch.chunk.bytes_mut()[bytes.clone()];
+            // A frame whose marker is destroyed, or whose place is in doubt, may hold anything.
+            let expected =
+                if self.framing.marker().is_empty() { Trust::InRhythm } else { Trust::Marked };
+            if place.trust != expected {
+                code.confine_symbols(frame);
+            }
+            code.check_symbols(frame, first_bit / 8)?;
+            if !self.erasures.is_empty() {
+                let (at, shift) = (place.slip.at as usize, i64::from(place.slip.shift));
+                let after_slip = first_bit as i64 + 8 * (at as i64 + shift);
+                batch.mark_erasures(
+                    &self.erasures,
+                    first_bit as i64,
+                    bytes.start..bytes.start + at,
+                );
+                batch.mark_erasures(&self.erasures, after_slip, bytes.start + at..bytes.end);
+            }
+        }
+        Ok(())
+    }
+
+    fn judge(&self, batch: &mut Batch) {
+        for index in 0..batch.places.len() {
+            match batch.places[index].trust {
+                Trust::Doubtful(doubt) => batch.refuse(index, Some(doubt)),
+                Trust::CutOff => batch.refuse(index, None),
+                _ => (),
+            }
+        }
+        for index in 0..batch.count() {
+            let (status, frame) = (batch.report(index).status(), batch.frame(index));
+            if status == Status::Failed {
+                continue;
+            }
+            if sequence::is_all_sequence(&self.framing, frame) {
+                batch.refuse(index, Some(Doubt::Randomizer));
+                continue;
+            }
+            let is_constant = dropout::is_constant_on_air(&self.framing, frame);
+            if (is_constant || status == Status::Corrected)
+                && let Err(doubt) = self.apply_rivals(batch, index, is_constant)
+            {
+                batch.refuse(index, Some(doubt));
+            }
+        }
+        if !batch.erased.is_empty() {
+            note_unchecked_rows(batch);
+        }
+    }
+
+    /// Fails if an accident explains the frame as well as the decoder's answer does.
+    fn apply_rivals(
+        &self,
+        batch: &mut Batch,
+        index: usize,
+        is_constant: bool,
+    ) -> Result<(), Doubt> {
+        let (framing, answer) = (&self.framing, batch.answer(index));
+        if is_constant {
+            dropout::judge_constant(framing, answer)?;
+            let has_remains = dropout::remains(framing, answer).exist();
+            batch.notes[index] = Notes { is_blank: true, has_remains, ..Notes::default() };
+        } else if answer.changes_an_end() && batch.place(index).trust != Trust::Restored {
+            let may_hide_flip = flip::judge_alone(framing, answer)?;
+            slip::judge_alone(framing, answer)?;
+            batch.notes[index].may_hide_flip = may_hide_flip;
+        }
+        Ok(())
+    }
+}
+
+/// A row with as many erasures as parity symbols becomes a codeword whatever else it holds.
+fn note_unchecked_rows(batch: &mut Batch) {
+    let layout = batch.code.layout();
+    let mut erasures = vec![0; layout.depth()];
+    for (index, erased) in batch.erased.chunks(layout.frame_symbols()).enumerate() {
+        if !batch.is_good(index) || erased.count_ones() < layout.least_parity() {
+            continue;
+        }
+        erasures.fill(0);
+        let mut count = |position: usize| erasures[position % layout.depth()] += 1;
+        match layout.missing_symbols(batch.frame(index).len()).unwrap_or(0) {
+            0 => erased.iter_ones().for_each(count),
+            missing => (layout.stored_positions(missing).zip(erased))
+                .filter(|(_, is_erased)| **is_erased)
+                .for_each(|(position, _)| count(position)),
+        }
+        batch.notes[index].is_unchecked = layout.parities().zip(&erasures).any(|(r, &e)| r == e);
+    }
+}

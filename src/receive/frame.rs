@@ -1,0 +1,150 @@
+//! Frames as the receiver hands them out.
+
+use std::fmt;
+use std::ops::Range;
+
+use super::Doubt;
+use super::batch::Batch;
+use crate::decode::Report;
+
+/// A frame that the [`Receiver`](super::Receiver) has finished with, good or lost.
+#[derive(Clone, Copy)]
+pub struct Frame<'a> {
+    batch: &'a Batch,
+    in_batch: usize,
+    index: u64,
+}
+
+impl<'a> Frame<'a> {
+    /// The number of frames before this one.
+    pub fn index(&self) -> u64 {
+        self.index
+    }
+
+    /// Whether the frame is clean or corrected. The bytes of any other frame must not be trusted.
+    pub fn is_good(&self) -> bool {
+        self.batch.is_good(self.in_batch)
+    }
+
+    /// The frame's data, without the parity and the randomiser.
+    pub fn data(&self) -> &'a [u8] {
+        self.batch.data_of(self.in_batch..self.in_batch + 1)
+    }
+
+    /// The frame with its parity, without the marker and the randomiser.
+    pub fn codeword(&self) -> &'a [u8] {
+        self.batch.frame(self.in_batch)
+    }
+
+    /// What the decoder did to the frame.
+    pub fn report(&self) -> Report<'a> {
+        self.batch.report(self.in_batch)
+    }
+
+    /// The accident for which the frame was refused, whether or not it would have decoded.
+    pub fn doubt(&self) -> Option<Doubt> {
+        self.batch.notes[self.in_batch].doubt
+    }
+
+    /// Where the frame begins in the input, at its marker if it has one.
+    pub fn bit_offset(&self) -> u64 {
+        self.batch.place(self.in_batch).bit
+    }
+
+    /// Whether the frame arrived with its bits inverted.
+    pub fn is_inverted(&self) -> bool {
+        self.batch.place(self.in_batch).inverted
+    }
+}
+
+impl fmt::Debug for Frame<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Frame")
+            .field("index", &self.index)
+            .field("bit_offset", &self.bit_offset())
+            .field("doubt", &self.doubt())
+            .field("report", &self.report())
+            .finish_non_exhaustive()
+    }
+}
+
+/// Consecutive finished frames of one batch.
+#[derive(Clone)]
+pub struct Run<'a> {
+    pub(super) batch: &'a Batch,
+    pub(super) frames: Range<usize>,
+    /// The number of frames before these in the input.
+    pub(super) first_index: u64,
+}
+
+impl<'a> Run<'a> {
+    pub fn iter(&self) -> impl Iterator<Item = Frame<'a>> + use<'a> {
+        let batch = self.batch;
+        let indices = self.frames.clone().zip(self.first_index..);
+        indices.map(move |(in_batch, index)| Frame { batch, in_batch, index })
+    }
+
+    /// The data of all the frames, if the batch decoder was told to gather it.
+    #[cfg(feature = "cli")]
+    pub fn data(&self) -> &'a [u8] {
+        self.batch.data_of(self.frames.clone())
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn codewords(&self) -> &'a [u8] {
+        &self.batch.chunk.bytes()[self.batch.byte_range(self.frames.clone())]
+    }
+}
+
+/// The frames that one call to a [`Receiver`](super::Receiver) has finished.
+#[derive(Default)]
+pub struct Frames {
+    /// The first `used` batches hold the frames. The others are kept for their memory.
+    batches: Vec<Batch>,
+    used: usize,
+    first_index: u64,
+    count: usize,
+}
+
+impl Frames {
+    /// The number of frames.
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    /// Whether there are no frames.
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
+    /// The frames, in the order of the input.
+    pub fn iter(&self) -> impl Iterator<Item = Frame<'_>> {
+        let mut next_index = self.first_index;
+        self.batches[..self.used].iter().flat_map(move |batch| {
+            let run = Run { batch, frames: 0..batch.count(), first_index: next_index };
+            next_index += batch.count() as u64;
+            run.iter()
+        })
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.first_index += self.count as u64;
+        (self.used, self.count) = (0, 0);
+    }
+
+    pub(super) fn append(&mut self, run: Run<'_>) {
+        if self.used == self.batches.len() {
+            self.batches.push(Batch::new(&run.batch.code));
+        }
+        self.count += run.frames.len();
+        self.batches[self.used].copy_from(run.batch, run.frames);
+        self.used += 1;
+    }
+}
+
+impl fmt::Debug for Frames {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_list().entries(self.iter()).finish()
+    }
+}

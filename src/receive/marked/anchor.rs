@@ -1,0 +1,178 @@
+//! Finding a marker that can be believed, after the rhythm has been lost.
+
+use std::ops::{Range, RangeInclusive};
+
+use super::inspector::{Inspector, Probe, STRONG_EVIDENCE};
+use super::window::Halt;
+use crate::receive::place::Place;
+
+/// Markers a period apart make an anchor once their evidence adds up to this many bits.
+const CHAIN_EVIDENCE: u32 = 44;
+
+/// The markers after the first that a chain may draw on.
+const CHAIN_LENGTH: u64 = 8;
+
+/// Noise has a marker with no more evidence than this in every few dozen bytes.
+const FEEBLE_EVIDENCE: u32 = 8;
+
+/// For so many bits after the last frame, even a feeble marker at any bit offset is looked into.
+const THOROUGH_BITS: u64 = 8 * (64 << 10);
+
+/// The state of a search, so that it can halt for more input and go on.
+pub struct AnchorSearch {
+    /// The bits in which a marker may begin.
+    pub bits: Range<u64>,
+    next_bit: u64,
+    /// The first of a chain of markers. Data that repeats in every frame can look like one. So it
+    /// counts only if no frame decodes, and the old rhythm does not resume, within a period of it.
+    chain: Option<Place>,
+}
+
+impl AnchorSearch {
+    pub fn new(bits: Range<u64>) -> Self {
+        Self { next_bit: bits.start, bits, chain: None }
+    }
+
+    /// The first believable marker. `rhythm` is the last frame, if its rhythm may go on, and
+    /// `last_frame` is the last however long ago.
+    pub fn run(
+        &mut self,
+        inspector: &mut Inspector,
+        rhythm: Option<Place>,
+        last_frame: Place,
+    ) -> Result<Option<Place>, Halt> {
+        loop {
+            let limit = self.chain.map_or(self.bits.end, |chain| chain.bit + inspector.period);
+            let Some((place, wrong_bits)) = inspector.find_marker(&mut self.next_bit, limit)?
+            else {
+                return Ok(self.chain);
+            };
+            let evidence = inspector.marker.evidence(wrong_bits);
+            let opens_input = place.bit == 0 && evidence >= STRONG_EVIDENCE;
+            let in_rhythm = match rhythm {
+                Some(last) if (place.bit - last.bit).is_multiple_of(inspector.period) => {
+                    inspector.continues_rhythm(last, place, wrong_bits)?
+                }
+                _ => false,
+            };
+            if in_rhythm
+                || opens_input
+                || inspector.decoding_confirms(place, evidence, last_frame)?
+            {
+                return Ok(Some(place));
+            }
+            let reach = self.bits.end - self.bits.start;
+            if self.chain.is_none() && inspector.begins_chain(place, evidence, reach)? {
+                self.chain = Some(place);
+            }
+            self.next_bit += 1;
+        }
+    }
+}
+
+impl Inspector {
+    fn decoding_confirms(
+        &mut self,
+        place: Place,
+        evidence: u32,
+        last_frame: Place,
+    ) -> Result<bool, Halt> {
+        // Decoding is slow, so in noise only a few markers a period are worth it.
+        if evidence < self.marker.bits.min(self.period.ilog2() - 2) {
+            return Ok(false);
+        }
+        let is_feeble = self.marker.bits <= FEEBLE_EVIDENCE && place.bit > 0;
+        if is_feeble && !self.is_worth_a_probe(place, last_frame)? {
+            return Ok(false);
+        }
+        Ok(match self.probe(place)? {
+            Probe::Fails | Probe::Blank => false,
+            _ if evidence >= STRONG_EVIDENCE => true,
+            probe => {
+                let is_plain = probe == Probe::Decodes || place.bit == 0;
+                self.begins_at_marker(place)? && is_plain
+            }
+        })
+    }
+
+    /// Picks out the few markers of one byte that are worth decoding a whole frame.
+    fn is_worth_a_probe(&mut self, place: Place, last: Place) -> Result<bool, Halt> {
+        self.window.reaches(place.bit + self.period + self.marker_bits())?;
+        let next = self.good_marker_at(place.bit + self.period);
+        let is_followed = next.is_some_and(|(next, _)| next.inverted == place.inverted);
+        // One byte is too little to show that the polarity has changed.
+        let is_likely = place.inverted == last.inverted
+            && (place.bit % 8 == last.bit % 8 || place.bit < last.bit + THOROUGH_BITS);
+        Ok((is_followed || is_likely) && self.first_row_decodes(place)?)
+    }
+
+    /// A short marker may be a false one, a byte or two from the true start of a frame.
+    fn begins_at_marker(&mut self, place: Place) -> Result<bool, Halt> {
+        let is_followed = self.await_next_marker(place)?;
+        let stretch = self.stretch(place, self.most_shift())?;
+        let Some(word) = self.probers.frames()?.decode(&stretch, 0)? else { return Ok(false) };
+        Ok(is_followed || !self.may_be_misplaced(&stretch, &word, true))
+    }
+
+    /// Looks no further ahead than `reach` bits, but at least to the next marker.
+    fn begins_chain(&self, place: Place, mut evidence: u32, reach: u64) -> Result<bool, Halt> {
+        let length = (reach / self.period).clamp(1, CHAIN_LENGTH);
+        for periods in 1..=length {
+            let bit = place.bit + periods * self.period;
+            let at_most = evidence + (length + 1 - periods) as u32 * self.marker.bits;
+            if evidence >= CHAIN_EVIDENCE
+                || at_most < CHAIN_EVIDENCE
+                || !self.window.reaches(bit + self.marker_bits())?
+            {
+                break;
+            }
+            evidence +=
+                self.good_marker_at(bit).map_or(0, |(_, wrong)| self.marker.evidence(wrong));
+        }
+        Ok(evidence >= CHAIN_EVIDENCE)
+    }
+
+    /// Whether a good marker right after the last frame can be taken at its word. A short one may
+    /// be the inverse by chance, so it shows a flip only if others follow it.
+    pub fn continues_rhythm(
+        &self,
+        last: Place,
+        place: Place,
+        wrong_bits: u32,
+    ) -> Result<bool, Halt> {
+        Ok(place.inverted == last.inverted
+            || self.marker.evidence(wrong_bits) > FEEBLE_EVIDENCE
+            || self.await_next_marker(place)?)
+    }
+
+    /// Whether the marker ends with bytes that belong to the frames, so that each is read late.
+    /// Every frame then decodes with the marker's last byte for its own.
+    pub fn marker_overlaps_frames(&mut self, anchor: Place) -> Result<bool, Halt> {
+        /// The frames vote until the lead leaves this range, or so many have been looked at.
+        const UNDECIDED: RangeInclusive<i32> = -1..=3;
+        const MOST_FRAMES: u64 = 16;
+        let mut lead = 0;
+        for periods in 0..MOST_FRAMES {
+            let place = Place { bit: anchor.bit + periods * self.period, ..anchor };
+            if let Some((received, word)) = self.decode(place)? {
+                let mut marker_end = [0];
+                self.window.copy(
+                    place.bit + self.marker_bits() - 8,
+                    place.inverted,
+                    &mut marker_end,
+                );
+                let is_corrected = received.last() != word.bytes.last();
+                match (word.bytes.last() == Some(&marker_end[0]), is_corrected) {
+                    (true, true) => lead += 1,
+                    (false, true) => lead -= 1,
+                    (false, false) => return Ok(false),
+                    (true, false) => (),
+                }
+            }
+            if !UNDECIDED.contains(&lead) {
+                break;
+            }
+        }
+        Ok(lead > 0)
+    }
+}

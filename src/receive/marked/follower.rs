@@ -1,0 +1,230 @@
+//! Frames that the next marker does not confirm.
+//!
+//! After a slip or a flip near its start, a frame decodes to a shifted or inverted copy of what was
+//! sent. The markers that follow show what happened, and the frame's corrections show where.
+
+use super::inspector::{Inspector, SEQUENCE_TESTS, STRONG_EVIDENCE};
+use super::window::Halt;
+use crate::receive::place::{Place, Slip, Trust};
+use crate::receive::rivals::flip::{self, Choice, Runs};
+use crate::receive::rivals::slip::BITS_WITHOUT_FOLLOWER;
+use crate::receive::rivals::{
+    Alignment, Answer, Doubt, End, MARGIN, Noise, Stretch, TIE, Word, dropout, sequence,
+};
+
+/// How far past destroyed markers one looks for a good one: at most so many, and so many bits.
+const MOST_MARKERS: u64 = 8;
+const MOST_BITS: u64 = 8 * (2 << 20);
+
+/// A slip is likelier between two frames than at a given place inside one, by so many bits.
+const BETWEEN_FRAMES_BITS: i64 = 12;
+
+/// The first thing after a frame that shows the rhythm: a marker, or the end of the input.
+#[derive(Clone, Copy)]
+struct Follower {
+    /// How many bytes later it lies than the frame's rhythm says.
+    shift: i64,
+    /// Whether its polarity differs from the frame's. The end of the input has none.
+    is_flipped: Option<bool>,
+    /// Whether it surely stands right after the frame.
+    is_next: bool,
+}
+
+impl Inspector {
+    /// The place of a whole frame after its rivals have been weighed: as it was, restored, or
+    /// doubted.
+    pub fn weigh(&mut self, place: Place) -> Result<Place, Halt> {
+        let is_followed = self.await_next_marker(place)?;
+        if is_followed && self.is_trustful() {
+            return Ok(place);
+        }
+        let follower = self.find_follower(place)?;
+        let stretch = self.stretch(place, self.most_shift())?;
+        let word = self.probers.frames()?.decode(&stretch, 0)?;
+        let has_stray_sequence = self.has_stray_sequence(&stretch)?;
+        let word = word.filter(|_| !has_stray_sequence);
+
+        let is_flipped = follower.and_then(|follower| follower.is_flipped);
+        let after_flip = self.weigh_flip(place, is_flipped, &stretch, word.as_ref())?;
+        let mut after_slip = place;
+        if let Some(follower) = follower.filter(|follower| follower.shift != 0) {
+            after_slip = self.weigh_slip(place, follower, &stretch, word.as_ref())?;
+        }
+        // The end of the input says little unless it lies exactly where a frame would end.
+        let is_shift_known =
+            follower.is_some_and(|f| f.is_flipped.is_some() || (f.shift == 0 && f.is_next));
+        let is_in_step = is_shift_known
+            && follower.is_some_and(|follower| follower.shift == 0)
+            && self.marker_fits != Some(false);
+        if let Some(word) = word.filter(|_| !is_in_step && after_slip == place)
+            && (self.may_be_misplaced(&stretch, &word, false)
+                || (!is_shift_known
+                    && self.probers.frames()?.may_hide_slip(&stretch, 0, &word.bytes)?))
+        {
+            after_slip = place.doubted(Doubt::Slip);
+        }
+
+        let has_slipped = follower.is_some_and(|follower| follower.shift != 0);
+        Ok(match (after_flip.trust, after_slip.trust) {
+            (Trust::Doubtful(_), _) => after_flip,
+            (_, Trust::Doubtful(_)) => after_slip,
+            // With a slip and a flip together, each weighing has assumed too much.
+            (Trust::Restored, _) if has_slipped => place.doubted(Doubt::Flip),
+            (_, Trust::Restored) if is_flipped == Some(true) => place.doubted(Doubt::Slip),
+            (Trust::Restored, _) => after_flip,
+            _ if has_stray_sequence && after_slip == place => place.doubted(Doubt::Randomizer),
+            _ => after_slip,
+        })
+    }
+
+    /// Whether two good markers are enough to vouch for the frame between them. They are not while
+    /// there are signs of a wrong marker or randomiser.
+    #[inline]
+    pub fn is_trustful(&self) -> bool {
+        self.marker_fits != Some(false) && self.sequence_tests_due == 0
+    }
+
+    /// Tests a frame for a stray randomiser, and notes whether the next ones need that too.
+    pub fn has_stray_sequence(&mut self, stretch: &Stretch) -> Result<bool, Halt> {
+        let verdict = sequence::has_stray_sequence(self.probers.rows()?, stretch, 0)?;
+        self.sequence_tests_due = match verdict {
+            Some(true) => SEQUENCE_TESTS,
+            Some(false) => 0,
+            None => self.sequence_tests_due.saturating_sub(1),
+        };
+        Ok(verdict == Some(true))
+    }
+
+    /// A shift by more bytes than the parity would not decode.
+    pub fn most_shift(&self) -> u64 {
+        let code = self.framing.code();
+        (code.frame_bytes() - code.data_bytes()).min(code.frame_bytes() / 2) as u64
+    }
+
+    fn find_follower(&self, place: Place) -> Result<Option<Follower>, Halt> {
+        let most_shift = self.most_shift() as i64;
+        for periods in 1..=(MOST_BITS / self.period).clamp(1, MOST_MARKERS) {
+            let (expected, is_next) = (place.bit + periods * self.period, periods == 1);
+            let shifts = (1..=most_shift).flat_map(|bytes| [bytes, -bytes]);
+            for shift in std::iter::once(0).chain(shifts) {
+                if let Some(marker) =
+                    self.sure_marker_at(expected.saturating_add_signed(8 * shift))?
+                {
+                    // An inexact marker may be the remains of one that the slip has hit.
+                    let is_next = is_next && self.wrong_bits(marker) == 0;
+                    let is_flipped = Some(marker.inverted != place.inverted);
+                    return Ok(Some(Follower { shift, is_flipped, is_next }));
+                }
+            }
+            if !self.window.reaches(expected + 8 * most_shift as u64 + self.marker_bits())? {
+                let shift = (self.window.end() as i64 - expected as i64) / 8;
+                let follower = Follower { shift, is_flipped: None, is_next };
+                return Ok((shift.abs() <= most_shift).then_some(follower));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A good marker that noise would not give: a long one, or one that others follow.
+    fn sure_marker_at(&self, bit: u64) -> Result<Option<Place>, Halt> {
+        self.window.reaches(bit + self.marker_bits())?;
+        let Some((place, wrong_bits)) = self.good_marker_at(bit) else { return Ok(None) };
+        let is_sure = self.marker.evidence(wrong_bits) >= STRONG_EVIDENCE
+            || self.await_next_marker(place)?
+            || self.leads_to_end(place);
+        Ok(is_sure.then_some(place))
+    }
+
+    /// Whether good markers lead from this one exactly to the end of the input.
+    fn leads_to_end(&self, place: Place) -> bool {
+        let rest = self.window.end() - place.bit;
+        let mut later = (1..rest / self.period).map(|periods| place.bit + periods * self.period);
+        self.window.has_ended
+            && rest < 4 * self.period
+            && rest % self.period < 8
+            && later.all(|bit| self.good_marker_at(bit).is_some())
+    }
+
+    fn weigh_flip(
+        &mut self,
+        place: Place,
+        is_flipped: Option<bool>,
+        stretch: &Stretch,
+        word: Option<&Word>,
+    ) -> Result<Place, Halt> {
+        let inverse = Place { inverted: !place.inverted, ..place }.with_trust(Trust::Restored);
+        let has_rival = flip::is_possible(self.framing.code());
+        let Some(word) = word else {
+            // Without a rival, a frame that decodes only in the other polarity must be right.
+            let is_inverse =
+                !has_rival && is_flipped == Some(true) && self.decode(inverse)?.is_some();
+            return Ok(if is_inverse { inverse } else { place });
+        };
+        let received = &stretch.bytes[-stretch.start as usize..][..word.bytes.len()];
+        let answer = Answer { received, decoded: &word.bytes };
+        let runs = Runs::of(answer).with_marker(self.wrong_bits_at_end(place));
+        let choice = match is_flipped.filter(|_| has_rival) {
+            Some(true) => flip::choose(runs, answer.changes_an_end()),
+            None if has_rival => flip::judge_without_follower(runs).map(|()| Choice::AsMarked),
+            _ => Ok(Choice::AsMarked),
+        };
+        Ok(match choice {
+            Ok(Choice::AsMarked) => place,
+            Ok(Choice::Inverted) => inverse,
+            Err(doubt) => place.doubted(doubt),
+        })
+    }
+
+    /// Decides at which end of the frame the slip lies that the follower shows.
+    fn weigh_slip(
+        &mut self,
+        place: Place,
+        Follower { shift, is_flipped, is_next }: Follower,
+        stretch: &Stretch,
+        word: Option<&Word>,
+    ) -> Result<Place, Halt> {
+        let shifted = match (self.probers.frames()?.decode(stretch, shift)?, word) {
+            (None, Some(word)) => self.probers.frames()?.rotate(&word.bytes, shift)?,
+            (shifted, _) => shifted,
+        };
+        let Some(shifted) = shifted.filter(|shifted| word.is_none_or(|w| w.bytes != shifted.bytes))
+        else {
+            return Ok(place);
+        };
+        let rotated_back = if word.is_none() {
+            self.probers.frames()?.rotate(&shifted.bytes, -shift)?
+        } else {
+            None
+        };
+        let noise = Noise::estimate(&self.framing, stretch, [(shift, &shifted.bytes[..])]);
+
+        let by_follower = Alignment::new(&noise, stretch, shift, &shifted.bytes);
+        let near_start = by_follower.evidence() + by_follower.slip_near(End::First, shift).gain;
+        let near_end = word.or(rotated_back.as_ref()).map_or(MARGIN, |word| {
+            let by_marker = Alignment::new(&noise, stretch, 0, &word.bytes);
+            let inside = by_marker.slip_near(End::Last, shift).gain;
+            let may_lie_after = (shift > 0 || !is_next) && !by_marker.changes_an_end();
+            by_marker.evidence()
+                + if may_lie_after { inside.max(BETWEEN_FRAMES_BITS) } else { inside }
+        });
+        let can_restore = shifted.decodes && is_flipped.is_some() && shift >= stretch.start;
+        Ok(if near_start >= near_end + MARGIN && can_restore {
+            Place { slip: Slip { at: 0, shift: shift as i32 }, ..place }.with_trust(Trust::Restored)
+        } else if near_end >= near_start + MARGIN || word.is_none() {
+            place
+        } else {
+            place.doubted(Doubt::Slip)
+        })
+    }
+
+    /// Whether the frame may begin a few bytes from where its marker says, because the marker is a
+    /// wrong or a false one. Where the frame fits both places, earlier frames decide.
+    pub fn may_be_misplaced(&mut self, stretch: &Stretch, word: &Word, is_suspect: bool) -> bool {
+        let noise = Noise::estimate(&self.framing, stretch, [(0, &word.bytes[..])]);
+        let gain = Alignment::new(&noise, stretch, 0, &word.bytes).gain_nearby();
+        if gain >= BITS_WITHOUT_FOLLOWER || gain <= -noise.byte_bits {
+            self.marker_fits = Some(gain < 0);
+        }
+        gain >= TIE && !self.marker_fits.unwrap_or(!is_suspect) && !dropout::is_blank(&word.bytes)
+    }
+}

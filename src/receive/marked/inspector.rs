@@ -1,0 +1,213 @@
+//! The questions that the synchronizer asks about a place: is the marker there, and does the frame
+//! decode?
+
+use super::marker::Marker;
+use super::window::{Halt, Window};
+use crate::decode::Options;
+use crate::receive::place::{Place, Slip};
+use crate::receive::rivals::{Answer, Probers, Stretch, Word};
+use crate::receive::{Erasures, Framing};
+
+/// Noise gives so many bits of markers too seldom to matter.
+pub const STRONG_EVIDENCE: u32 = 24;
+
+/// A stray randomiser is ruled out by one frame without it, or by so many that show nothing.
+pub const SEQUENCE_TESTS: u32 = 8;
+
+/// What decoding says about a place.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Probe {
+    Fails,
+    /// It decodes to rows that are constant on the air, as in silence or a zero-filled gap. Such
+    /// rows are often codewords, with or without the randomiser, and prove nothing.
+    Blank,
+    /// It decodes, with a byte at either end changed. That is also the sign of a slip or a flip.
+    ChangesAnEnd,
+    Decodes,
+}
+
+pub struct Inspector {
+    pub window: Window,
+    pub marker: Marker,
+    pub framing: Framing,
+    /// The number of bits from one marker to the next.
+    pub period: u64,
+    pub probers: Probers,
+    /// Whether the last frame that could tell began exactly where its marker said.
+    pub marker_fits: Option<bool>,
+    /// So many more frames are tested for a stray randomiser, even between good markers.
+    pub sequence_tests_due: u32,
+    erasures: Erasures,
+    /// How many markers in a row it takes to have strong evidence.
+    strong_run: u64,
+}
+
+impl Inspector {
+    pub fn new(framing: &Framing, options: Options, erasures: &Erasures) -> Self {
+        let marker = Marker::new(framing.marker());
+        Self {
+            // The last frame handed out, a batch of frames, and the marker after them.
+            window: Window::new((1 + framing.batch_frames()) * framing.record_bytes()),
+            strong_run: STRONG_EVIDENCE.div_ceil(marker.bits).into(),
+            marker,
+            framing: framing.clone(),
+            period: 8 * framing.record_bytes() as u64,
+            probers: Probers::new(framing, options),
+            marker_fits: None,
+            sequence_tests_due: SEQUENCE_TESTS,
+            erasures: erasures.clone(),
+        }
+    }
+
+    pub fn marker_bits(&self) -> u64 {
+        self.marker.bits.into()
+    }
+
+    /// The place at `bit` in its marker's nearer polarity, and the number of wrong bits. `None` if
+    /// the marker has not arrived.
+    #[inline]
+    pub fn marker_at(&self, bit: u64) -> Option<(Place, u32)> {
+        (bit + self.marker_bits() <= self.window.end()).then(|| {
+            let (wrong_bits, inverted) = self.marker.read(self.window.bytes_from(bit), bit % 8);
+            (Place::new(bit, inverted), wrong_bits)
+        })
+    }
+
+    /// The same, if the marker is within the tolerance.
+    #[inline]
+    pub fn good_marker_at(&self, bit: u64) -> Option<(Place, u32)> {
+        self.marker_at(bit).filter(|&(_, wrong_bits)| wrong_bits <= self.marker.tolerance())
+    }
+
+    /// Whether the next marker has arrived, and is good and of the same polarity. Of a short marker,
+    /// the next two or three must be.
+    #[inline]
+    pub fn next_marker_matches(&self, place: Place) -> bool {
+        (1..=self.strong_run).all(|periods| {
+            self.good_marker_at(place.bit + periods * self.period)
+                .is_some_and(|(next, _)| next.inverted == place.inverted)
+        })
+    }
+
+    /// The same, once enough of the input has arrived to tell.
+    pub fn await_next_marker(&self, place: Place) -> Result<bool, Halt> {
+        self.window.reaches(place.bit + self.strong_run * self.period + self.marker_bits())?;
+        Ok(self.next_marker_matches(place))
+    }
+
+    /// The number of wrong bits in a place's marker, in that place's polarity.
+    pub fn wrong_bits(&self, place: Place) -> u32 {
+        match self.marker_at(place.bit) {
+            Some((nearer, wrong_bits)) if nearer.inverted == place.inverted => wrong_bits,
+            Some((_, wrong_bits)) => self.marker.bits - wrong_bits,
+            None => self.marker.bits,
+        }
+    }
+
+    /// How many bits in a row are wrong at the end of a place's marker.
+    pub fn wrong_bits_at_end(&self, place: Place) -> u32 {
+        let mut received = self.framing.marker().to_vec();
+        self.window.copy(place.bit, place.inverted, &mut received);
+        let errors = received.iter().zip(self.framing.marker()).map(|(got, sent)| got ^ sent);
+        errors.fold(0, |run, error| error.trailing_ones() + if error == 0xff { run } else { 0 })
+    }
+
+    /// Whether a place's marker, though damaged, is still to be recognised.
+    pub fn resembles_marker(&self, place: Place) -> bool {
+        self.wrong_bits(place) <= self.marker.bits / 4
+    }
+
+    /// Moves `bit` on to the first good marker that begins before `limit`. If the search halts, it
+    /// can go on from `bit`.
+    pub fn find_marker(&self, bit: &mut u64, limit: u64) -> Result<Option<(Place, u32)>, Halt> {
+        while *bit < limit && self.window.reaches(*bit + self.marker_bits())? {
+            // Up to here, a marker that begins in a byte has arrived, whatever its bit offset.
+            let end = limit.min(self.window.end() - self.marker_bits());
+            let count = (end / 8 - *bit / 8) as usize;
+            if count > 0 {
+                let found = self.marker.find(self.window.bytes_from(*bit), *bit % 8, count);
+                *bit = *bit / 8 * 8 + found.unwrap_or(8 * count as u64);
+            }
+            if let Some(found) = self.good_marker_at(*bit).filter(|_| *bit < limit) {
+                return Ok(Some(found));
+            }
+            *bit += 1;
+        }
+        Ok(None)
+    }
+
+    /// Copies a frame out, without its randomiser.
+    #[inline]
+    pub fn copy_frame(&self, place: Place, target: &mut [u8]) {
+        // With a marker, a slip is only ever undone at an end of the frame.
+        let shift = if place.slip.at == 0 { 8 * i64::from(place.slip.shift) } else { 0 };
+        let start = (place.bit + self.marker_bits()).saturating_add_signed(shift);
+        match self.window.bytes_from(start).get(..target.len()) {
+            Some(frame) if start.is_multiple_of(8) && !place.inverted => {
+                self.framing.copy_randomized(frame, target)
+            }
+            _ => {
+                self.window.copy(start, place.inverted, target);
+                self.framing.randomize(target);
+            }
+        }
+    }
+
+    /// The frame at a place, and up to `margin` bytes on either side. Position 0 is its first byte.
+    pub fn stretch(&self, place: Place, margin: u64) -> Result<Stretch, Halt> {
+        let start = place.bit + self.marker_bits();
+        let before = margin.min(start.saturating_sub(self.window.keep_from) / 8);
+        let (first_bit, end) = (start - 8 * before, place.bit + self.period + 8 * margin);
+        self.window.reaches(end)?;
+        let mut bytes =
+            vec![0; (end.min(self.window.end()).saturating_sub(first_bit) / 8) as usize];
+        self.window.copy(first_bit, place.inverted, &mut bytes);
+        Ok(Stretch::new(-(before as i64), bytes).with_erasures(&self.erasures, first_bit))
+    }
+
+    /// The whole frame at a place as it was on the air, and the codeword that it decodes to.
+    pub fn decode(&mut self, place: Place) -> Result<Option<(Vec<u8>, Word)>, Halt> {
+        if !self.window.reaches(place.bit + self.period)? {
+            return Ok(None);
+        }
+        let stretch = self.stretch(place, 0)?;
+        let word = self.probers.frames()?.decode_with(
+            &stretch,
+            0,
+            Slip::default(),
+            stretch.bytes.len(),
+        )?;
+        Ok(word.map(|word| (stretch.bytes, word)))
+    }
+
+    /// Decodes a copy of the frame at a place.
+    pub fn probe(&mut self, place: Place) -> Result<Probe, Halt> {
+        let Some((received, Word { bytes, .. })) = self.decode(place)? else {
+            return Ok(Probe::Fails);
+        };
+        let column = self.framing.code().depth() * self.framing.code().symbol_bytes();
+        Ok(if bytes[column..] == bytes[..bytes.len() - column] {
+            Probe::Blank
+        } else if (Answer { received: &received, decoded: &bytes }).changes_an_end() {
+            Probe::ChangesAnEnd
+        } else {
+            Probe::Decodes
+        })
+    }
+
+    /// Whether the frame's first row decodes by itself. This costs far less than a probe.
+    pub fn first_row_decodes(&mut self, place: Place) -> Result<bool, Halt> {
+        if !self.window.reaches(place.bit + self.period)? {
+            return Ok(false);
+        }
+        let start = place.bit + self.marker_bits();
+        let (bytes, shift) = (self.window.bytes_from(start), start % 8);
+        let polarity = if place.inverted { 0xff } else { 0 };
+        let rows = self.probers.rows()?;
+        rows.add_row(0, |offset| {
+            let pair = [bytes[offset], bytes.get(offset + 1).copied().unwrap_or(0)];
+            (u16::from_be_bytes(pair) << shift >> 8) as u8 ^ polarity
+        });
+        Ok(rows.decode_rows()?[0].spare.is_some())
+    }
+}

@@ -1,0 +1,267 @@
+//! Frames behind markers: at any bit offset and in either polarity, through noise and slips.
+//!
+//! While each marker is where the last one says, frames are simply copied out. Otherwise the search
+//! finds the next marker that can be believed, and the gap before it is filled from both sides.
+//!
+//! A step that needs more input halts, and is taken again when that has arrived. So every decision
+//! depends only on the bits of the input, never on the pieces in which they come.
+
+mod anchor;
+mod follower;
+mod gap;
+mod inspector;
+mod marker;
+mod window;
+
+use std::collections::VecDeque;
+
+use anchor::AnchorSearch;
+use gap::Gap;
+use inspector::{Inspector, Probe, SEQUENCE_TESTS};
+#[cfg(feature = "cli")]
+pub use marker::Marker;
+use tracing::debug;
+use window::Halt;
+#[cfg(feature = "cli")]
+pub use window::copy_bits;
+
+use super::batch::Batch;
+use super::chunk::Supply;
+use super::place::{Place, Trust};
+use super::{Doubt, Erasures, Framing};
+use crate::decode::Options;
+use crate::error::Error;
+
+/// How much of the input is searched before the oldest half is given up, unless frames are larger.
+const SEARCH_BITS: u64 = 8 * (4 << 20);
+
+/// What the synchronizer does next.
+enum State {
+    /// It looks for a marker where the last frame says.
+    Following,
+    Searching(AnchorSearch),
+    /// It has found this marker by a search, and checks that frames do begin there.
+    Anchoring(Place),
+    /// It has found this frame, and checks it against what follows.
+    Weighing(Place),
+    Ended,
+}
+
+pub struct Synchronizer {
+    inspector: Inspector,
+    state: State,
+    /// The next step is not worth taking before so many bits have arrived.
+    needed: u64,
+    /// The frames that have been found, and not handed out yet.
+    found: VecDeque<Place>,
+    /// The last frame found, if its rhythm may go on.
+    last: Option<Place>,
+    /// The next search begins here. That is right after the last marker, if there is a rhythm,
+    /// because after bits were dropped the next marker lies inside the last frame.
+    floor: u64,
+    /// The last frame found, however long ago.
+    last_frame: Place,
+    /// Whether the present rhythm reads every frame late, because the marker is a wrong one.
+    is_misplaced: bool,
+    /// Whether the batch that ends the input has been handed out.
+    is_finished: bool,
+}
+
+impl Synchronizer {
+    pub fn new(framing: &Framing, options: Options, erasures: &Erasures) -> Self {
+        Self {
+            inspector: Inspector::new(framing, options, erasures),
+            state: State::Following,
+            needed: 0,
+            found: VecDeque::new(),
+            last: None,
+            floor: 0,
+            last_frame: Place::new(0, false),
+            is_misplaced: false,
+            is_finished: false,
+        }
+    }
+
+    /// See [`Cutter::next`](super::cutter::Cutter::next).
+    pub fn next<E: From<Error>>(
+        &mut self,
+        batch: &mut Batch,
+        source: &mut impl FnMut(&mut [u8]) -> Result<Supply, E>,
+    ) -> Result<bool, E> {
+        batch.refill(0, &[]);
+        let (limit, size) = (self.inspector.framing.batch_frames(), batch.code.frame_bytes());
+        while batch.places.len() < limit {
+            let window = &self.inspector.window;
+            let can_step = window.has_ended || window.end() >= self.needed;
+            if let Some(place) = self.found.pop_front().or_else(|| self.next_in_lock()) {
+                self.inspector.copy_frame(place, batch.chunk.grow(size));
+                batch.places.push(place);
+            } else if matches!(self.state, State::Ended) {
+                if std::mem::replace(&mut self.is_finished, true) {
+                    return Ok(false);
+                }
+                break;
+            } else if can_step {
+                let outcome = self.step();
+                self.note_halt(outcome)?;
+            } else if !batch.places.is_empty() {
+                break;
+            } else {
+                match self.inspector.window.fill(source)? {
+                    Supply::Later => return Ok(false),
+                    Supply::Pause => {
+                        let outcome = self.pause();
+                        self.note_halt(outcome)?;
+                    }
+                    Supply::Bytes(_) | Supply::End => (),
+                }
+            }
+        }
+        batch.input_bytes = self.inspector.window.end() / 8;
+        Ok(true)
+    }
+
+    fn note_halt(&mut self, outcome: Result<(), Halt>) -> Result<(), Error> {
+        self.needed = match outcome {
+            Ok(()) => 0,
+            Err(Halt::Needs(bits)) => bits,
+            Err(Halt::Failed(error)) => return Err(error),
+        };
+        Ok(())
+    }
+
+    /// The next frame, if good markers stand before and after it in what has arrived.
+    #[inline]
+    fn next_in_lock(&mut self) -> Option<Place> {
+        let is_trustful = self.inspector.is_trustful() && !self.is_misplaced;
+        let last = self.last.filter(|_| matches!(self.state, State::Following) && is_trustful)?;
+        let (place, _) = self.inspector.good_marker_at(last.bit + self.inspector.period)?;
+        self.inspector.next_marker_matches(place).then(|| *self.last.insert(place))
+    }
+
+    fn step(&mut self) -> Result<(), Halt> {
+        match &mut self.state {
+            State::Following => self.follow(),
+            State::Searching(search) => {
+                let anchor = search.run(&mut self.inspector, self.last, self.last_frame)?;
+                let bits = search.bits.clone();
+                self.close_gap(bits, anchor)
+            }
+            &mut State::Anchoring(place) => {
+                self.is_misplaced = self.inspector.marker_overlaps_frames(place)?;
+                self.inspector.sequence_tests_due = SEQUENCE_TESTS;
+                self.state = State::Weighing(place);
+                Ok(())
+            }
+            &mut State::Weighing(place) => {
+                let is_whole = self.inspector.window.reaches(place.bit + self.inspector.period)?;
+                let place = match place.trust {
+                    _ if !is_whole => place.with_trust(Trust::CutOff),
+                    Trust::Doubtful(_) => place,
+                    _ => self.inspector.weigh(place)?,
+                };
+                self.accept(place);
+                Ok(())
+            }
+            State::Ended => Ok(()),
+        }
+    }
+
+    /// Takes the next frame if it is where the last one says, and otherwise begins a search.
+    fn follow(&mut self) -> Result<(), Halt> {
+        let start = self.floor;
+        self.inspector.window.release(start);
+        self.last_frame = self.last.unwrap_or(self.last_frame);
+        self.state = match self.next_in_rhythm()? {
+            Some(place) => State::Weighing(place),
+            None => {
+                let reach = SEARCH_BITS.max(4 * self.inspector.period);
+                State::Searching(AnchorSearch::new(start..start + reach))
+            }
+        };
+        Ok(())
+    }
+
+    /// The next frame, if it is where the last one says.
+    fn next_in_rhythm(&mut self) -> Result<Option<Place>, Halt> {
+        let (Some(last), inspector) = (self.last, &mut self.inspector) else { return Ok(None) };
+        let next =
+            Place::new(last.bit + inspector.period, last.inverted).with_trust(Trust::InRhythm);
+        if !inspector.window.reaches(next.bit + inspector.marker_bits())? {
+            let mut stub = vec![0; (inspector.window.end().saturating_sub(next.bit) / 8) as usize];
+            inspector.window.copy(next.bit, next.inverted, &mut stub);
+            return Ok(
+                (!stub.is_empty() && inspector.framing.marker().starts_with(&stub)).then_some(next)
+            );
+        }
+        if let Some((place, wrong_bits)) = inspector.good_marker_at(next.bit) {
+            return Ok(inspector.continues_rhythm(last, place, wrong_bits)?.then_some(place));
+        }
+        if !inspector.resembles_marker(next) || inspector.probe(next)? != Probe::Decodes {
+            return Ok(None);
+        }
+        inspector.window.reaches(next.bit + inspector.period + inspector.marker_bits())?;
+        let may_be_inverted = inspector.may_flip_in_marker(next, Probe::Decodes);
+        Ok(Some(if may_be_inverted { next.doubted(Doubt::Flip) } else { next }))
+    }
+
+    /// Finds the frames in the bits that were searched, up to the anchor if there is one.
+    fn close_gap(
+        &mut self,
+        searched: std::ops::Range<u64>,
+        after: Option<Place>,
+    ) -> Result<(), Halt> {
+        let (start, window) = (searched.start, &self.inspector.window);
+        let ends_input =
+            after.is_none() && !window.reaches(searched.end + self.inspector.marker_bits())?;
+        let end = match after {
+            Some(anchor) => anchor.bit,
+            None if ends_input => window.end(),
+            None => start.midpoint(searched.end),
+        };
+        debug!(start, end, locked = after.is_some(), "searched for a marker");
+        let gap = Gap { before: self.last, after, bits: start..end, ends_input };
+        let frames = self.inspector.fill(&gap)?;
+        let is_same_rhythm = |anchor: Place| {
+            self.last
+                .is_some_and(|last| (anchor.bit - last.bit).is_multiple_of(self.inspector.period))
+        };
+        self.state = match after {
+            Some(anchor) if is_same_rhythm(anchor) => State::Weighing(anchor),
+            Some(anchor) => State::Anchoring(anchor),
+            None if ends_input => State::Ended,
+            None => State::Following,
+        };
+        self.last = frames.last().copied();
+        self.floor = self.last.map_or(end, |last| last.bit + self.inspector.marker_bits());
+        frames.into_iter().for_each(|place| self.hand_out(place));
+        Ok(())
+    }
+
+    /// Lets a whole frame go without its next marker, if nothing in it points to a slip or a flip.
+    fn pause(&mut self) -> Result<(), Halt> {
+        if let State::Weighing(place) = self.state
+            && self.inspector.window.end() >= place.bit + self.inspector.period
+            && self.inspector.wrong_bits_at_end(place) == 0
+            && self.inspector.marker_fits != Some(false)
+            && self.inspector.probe(place)? != Probe::ChangesAnEnd
+            && !self.inspector.has_stray_sequence(&self.inspector.stretch(place, 0)?)?
+        {
+            self.accept(place);
+        }
+        Ok(())
+    }
+
+    fn accept(&mut self, place: Place) {
+        self.hand_out(place);
+        // After a slip that was undone, the rhythm goes on from the frame's end.
+        self.last = Some(Place::new(place.end(0), place.inverted));
+        self.floor = place.bit + self.inspector.marker_bits();
+        self.state = State::Following;
+    }
+
+    fn hand_out(&mut self, place: Place) {
+        let is_late = self.is_misplaced && place.trust != Trust::CutOff;
+        self.found.push_back(if is_late { place.doubted(Doubt::Slip) } else { place });
+    }
+}

@@ -1,0 +1,98 @@
+//! The three stages on one thread, for a caller that pushes bytes.
+
+use std::fmt;
+
+use super::batch::Batch;
+use super::batch_decoder::BatchDecoder;
+use super::chunk::Supply;
+use super::cutter::Cutter;
+use super::sequencer::Sequencer;
+use super::{Erasures, Frames, Framing, Summary};
+use crate::decode::Options;
+use crate::error::{Error, Result};
+
+/// Finds and corrects the frames in a stream of bytes. The [module](super) has an example.
+///
+/// A frame is handed out once what follows it has confirmed its place: the next marker, or without
+/// markers the next three frames. The frames and their reports do not depend on how the input is
+/// cut into pieces.
+pub struct Receiver {
+    cutter: Cutter,
+    decoder: BatchDecoder,
+    sequencer: Sequencer,
+    batch: Batch,
+    finished: Frames,
+    /// After an error, the stages are out of step with each other.
+    has_stopped: bool,
+}
+
+impl Receiver {
+    /// A receiver for frames that are sent this way. Fails if the processor lacks the back end.
+    pub fn new(framing: Framing, options: Options) -> Result<Self> {
+        Self::with_erasures(framing, options, Erasures::default())
+    }
+
+    /// The same, for an input of which some bytes are known to be unreliable.
+    pub fn with_erasures(framing: Framing, options: Options, erasures: Erasures) -> Result<Self> {
+        Ok(Self {
+            cutter: Cutter::new(&framing, options, &erasures),
+            decoder: BatchDecoder::new(&framing, options, &erasures, true)?,
+            sequencer: Sequencer::new(&framing, options, &erasures, true),
+            batch: Batch::new(framing.code()),
+            finished: Frames::default(),
+            has_stopped: false,
+        })
+    }
+
+    /// Takes the next bytes of the input, and returns the frames that are finished now.
+    ///
+    /// A lost frame is no error. A symbol outside the code's field is one, and the receiver takes
+    /// no input after it.
+    pub fn push(&mut self, mut bytes: &[u8]) -> Result<&Frames> {
+        self.run(|buffer| {
+            let count = bytes.len().min(buffer.len());
+            buffer[..count].copy_from_slice(&bytes[..count]);
+            bytes = &bytes[count..];
+            if count > 0 { Supply::Bytes(count) } else { Supply::Later }
+        })
+    }
+
+    /// Says that a live input has fallen silent. Returns the frames that only waited for what
+    /// follows them, and show no sign of an accident themselves.
+    ///
+    /// These go without that last check, so call this only when a delay would matter.
+    pub fn pause(&mut self) -> Result<&Frames> {
+        let mut supply = Supply::Pause;
+        self.run(|_| std::mem::replace(&mut supply, Supply::Later))
+    }
+
+    /// Ends the input, and returns the last frames and the totals.
+    pub fn finish(mut self) -> Result<(Frames, Summary)> {
+        self.run(|_| Supply::End)?;
+        Ok((self.finished, self.sequencer.finish()?))
+    }
+
+    fn run(&mut self, mut source: impl FnMut(&mut [u8]) -> Supply) -> Result<&Frames> {
+        let Self { cutter, decoder, sequencer, batch, finished, has_stopped } = self;
+        if std::mem::replace(has_stopped, true) {
+            return Err(Error::ReceiverStopped);
+        }
+        finished.clear();
+        let mut source = |buffer: &mut [u8]| Ok::<_, Error>(source(buffer));
+        while cutter.next(batch, sequencer.rhythm(), &mut source)? {
+            decoder.decode(batch)?;
+            sequencer.accept(batch, &mut |run| {
+                finished.append(run);
+                Ok::<_, Error>(())
+            })?;
+        }
+        *has_stopped = false;
+        Ok(finished)
+    }
+}
+
+impl fmt::Debug for Receiver {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Receiver").field("code", &self.batch.code).finish_non_exhaustive()
+    }
+}

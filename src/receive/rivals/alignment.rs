@@ -1,0 +1,322 @@
+//! A codeword laid over the input: how well it fits there, and what a shift or a slip would gain.
+
+use std::cmp::Reverse;
+
+use super::{Noise, Stretch};
+use crate::receive::randomizer::{SHORT_PERIOD, next_short_byte, short_sequence_position};
+
+/// A scan inwards from an end of a frame stops when it is this many bits behind its best.
+const GIVE_UP_BITS: i64 = 56;
+
+/// After a true slip, nearly all the bytes that are moved match. Within a long burst, or in text,
+/// some match by chance. This many bits for each that does not keep those from adding up to a gain.
+const SURCHARGE: i64 = 4;
+
+/// A shift with no less than this gain fits as well as the frame's own place, but for one error.
+pub const TIE: i64 = -SURCHARGE;
+
+/// A byte that repeats the one a frame earlier is taken to have so many bits of news.
+const NEWS_IN_A_REPEAT: i64 = 2;
+
+/// The same for a value that is common in the data, such as a letter in text.
+const NEWS_IN_A_COMMON_VALUE: i64 = 4;
+
+/// Zeros in the data show the randomiser's sequence on the air. A frame gains so many bits if it
+/// begins where that sequence does.
+const SEQUENCE_BITS: i64 = 64;
+
+/// A word, and the position at which it is compared with the input. Its bytes repeat cyclically.
+#[derive(Clone, Copy)]
+pub struct Alignment<'a> {
+    noise: &'a Noise,
+    stretch: &'a Stretch,
+    word: &'a [u8],
+    /// Where `word[0]` lies.
+    origin: i64,
+    /// Where the frame begins.
+    start: i64,
+    /// Where the randomiser's sequence begins, if the word shows some of it.
+    sequence_start: Option<i64>,
+}
+
+/// Another start for a frame, and the bits that it saves.
+#[derive(Clone, Copy, Debug)]
+pub struct Shift {
+    /// How many bytes later the frame begins.
+    pub by: i64,
+    pub gain: i64,
+}
+
+/// The best place for a slip inside a frame, and the bits that it saves.
+#[derive(Clone, Copy, Debug)]
+pub struct Cut {
+    /// How many bytes lie between the slip and the end of the frame that the scan began at.
+    pub bytes: usize,
+    pub gain: i64,
+}
+
+/// An end of a frame.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum End {
+    First,
+    Last,
+}
+
+impl<'a> Alignment<'a> {
+    pub fn new(noise: &'a Noise, stretch: &'a Stretch, start: i64, word: &'a [u8]) -> Self {
+        let shown = noise.has_short_sequence.then(|| short_sequence_position(word)).flatten();
+        let sequence_start = shown.map(|position| start + position as i64);
+        Self { noise, stretch, word, origin: start, start, sequence_start }
+    }
+
+    /// How many bits are saved by saying that the word was sent here: the bits of its parity, less
+    /// the cost of its errors. This may be negative.
+    pub fn evidence(&self) -> i64 {
+        let (noise, end) = (self.noise, self.origin + self.word.len() as i64);
+        let mut in_burst = false;
+        let error_cost = |position| self.cost(position, self.stretch.get(position), &mut in_burst);
+        let errors: i64 = (self.origin..end).map(error_cost).sum();
+        let parity = end - noise.parity_bytes as i64..end;
+        let checks: i64 = parity.map(|position| self.news(position)).sum();
+        checks - errors - noise.quiet_bits + self.sequence_bits(self.origin)
+    }
+
+    /// The cost of `received` standing for the word's byte at `position`. `in_burst` says whether
+    /// the byte before was wrong, and is updated.
+    ///
+    /// A byte that is wrong or absent uses up the checks that it takes to say what was sent. Noise
+    /// in a run costs nothing, since every account, even that of no frame at all, has to name it.
+    /// Only in the last byte does its place tell against the word.
+    #[inline]
+    fn cost(&self, position: i64, received: Option<u8>, in_burst: &mut bool) -> i64 {
+        let is_right = received == Some(self.sent(position));
+        let opens_burst = received.is_some() && !std::mem::replace(in_burst, !is_right);
+        if is_right {
+            return 0;
+        }
+        let is_last = position == self.origin + self.word.len() as i64 - 1;
+        match self.news(position) {
+            0 if !is_last => 0,
+            news => news + if opens_burst { self.noise.burst_bits } else { 0 },
+        }
+    }
+
+    /// Whether the word's byte at `position` is one of two zeros, or of three bytes that are equal
+    /// or follow the randomiser's sequence.
+    fn is_in_run(&self, position: i64) -> bool {
+        let follows = |at: i64| {
+            let (before, byte) = (self.sent(at - 1), self.sent(at));
+            byte == before || (self.noise.has_short_sequence && byte == next_short_byte(before))
+        };
+        let (back, ahead, is_zero) =
+            (follows(position), follows(position + 1), self.sent(position) == 0);
+        (back && (is_zero || ahead || follows(position - 1)))
+            || (ahead && (is_zero || follows(position + 2)))
+    }
+
+    /// The bits of the word's byte at `position` that cannot be guessed without any code.
+    ///
+    /// Data is full of runs, headers and common letters. Parity is not. So a parity byte is worth
+    /// only its news as evidence, and an account that takes data for parity is the worse one.
+    /// Parity has chance matches too, so no byte counts as guessable without a second witness.
+    fn news(&self, position: i64) -> i64 {
+        let is_common =
+            |at: i64| self.stretch.habits.as_ref().is_some_and(|h| h.is_common(at, self.sent(at)));
+        let bits = if self.is_in_run(position) {
+            0
+        } else if self.is_like_examples(position) || self.is_received_repeatedly(position) {
+            NEWS_IN_A_REPEAT
+        } else if is_common(position) && (is_common(position - 1) || is_common(position + 1)) {
+            NEWS_IN_A_COMMON_VALUE
+        } else {
+            self.noise.byte_bits
+        };
+        bits.min(self.noise.byte_bits)
+    }
+
+    /// Whether other frames that decoded have the word's byte at this place.
+    fn is_like_examples(&self, position: i64) -> bool {
+        let Some(habits) = &self.stretch.habits else { return false };
+        let mut alike =
+            habits.counterparts(position, self.origin).filter(|b| b[1] == self.sent(position));
+        alike.next().is_some_and(|[before, _, after]| {
+            before == self.sent(position - 1)
+                || after == self.sent(position + 1)
+                || alike.next().is_some()
+        })
+    }
+
+    /// Whether the input has the word's byte whole frames before or after this place.
+    fn is_received_repeatedly(&self, position: i64) -> bool {
+        let (get, sent) = (|at: i64| self.stretch.get(at), self.sent(position));
+        let distances = [-1, 1, -2, 2].map(|frames| frames * self.noise.frame_bytes as i64);
+        let mut repeats =
+            distances.into_iter().filter(|distance| get(position + distance) == Some(sent));
+        repeats.next().is_some_and(|distance| {
+            let also_repeats = |at: i64| get(at).is_some() && get(at) == get(at + distance);
+            also_repeats(position - 1) || also_repeats(position + 1) || repeats.next().is_some()
+        })
+    }
+
+    fn sequence_bits(&self, start: i64) -> i64 {
+        let is_in_step = |sequence_start: i64| (start - sequence_start) % SHORT_PERIOD as i64 == 0;
+        if self.sequence_start.is_some_and(is_in_step) { SEQUENCE_BITS } else { 0 }
+    }
+
+    /// What the word says should be at a position.
+    #[inline]
+    fn sent(&self, position: i64) -> u8 {
+        let index = position - self.origin;
+        match self.word.get(index as usize) {
+            Some(&byte) => byte,
+            None => self.word[index.rem_euclid(self.word.len() as i64) as usize],
+        }
+    }
+
+    #[inline]
+    fn is_wrong(&self, position: i64) -> bool {
+        self.stretch.get(position).is_some_and(|received| received != self.sent(position))
+    }
+
+    /// Whether one of the first two bytes differs from the input, or one of the last two.
+    pub fn changes_an_end(&self) -> bool {
+        let edges = [End::First, End::Last].map(|end| self.edge(end));
+        edges.into_iter().any(|(edge, step)| self.is_wrong(edge) || self.is_wrong(edge + step))
+    }
+
+    /// The cost of the byte at `position`, beside the one at `neighbour`.
+    fn cost_beside(&self, position: i64, neighbour: i64) -> i64 {
+        self.cost(position, self.stretch.get(position), &mut self.is_wrong(neighbour))
+    }
+
+    /// The position of an end's byte, and the step that leads inwards from there.
+    fn edge(&self, end: End) -> (i64, i64) {
+        match end {
+            End::First => (self.start, 1),
+            End::Last => (self.start + self.word.len() as i64 - 1, -1),
+        }
+    }
+
+    /// The gains of moving the frame by 1, 2, 3, … bytes, so that it gives up bytes at `end` and
+    /// takes in the same bytes of the word at its other end.
+    /// Each wrong byte that it takes in costs `surcharge` more.
+    fn shifts_from(&self, end: End, surcharge: i64) -> impl Iterator<Item = Shift> + use<'a> {
+        let (this, length) = (*self, self.word.len() as i64);
+        let (edge, step) = self.edge(end);
+        (0..length - 1).scan(0, move |gain, moved| {
+            let (leaves, enters) = (edge + step * moved, edge + step * (moved + length));
+            *gain +=
+                this.cost_beside(leaves, leaves + step) - this.cost_beside(enters, enters - step);
+            *gain -= if this.is_wrong(enters) { surcharge } else { 0 };
+            // The parity, which is the frame's last bytes, moves along.
+            let last = if end == End::First { enters } else { leaves };
+            *gain += step * (this.news(last) - this.news(last - this.noise.parity_bytes as i64));
+            let by = step * (moved + 1);
+            let in_sequence = this.sequence_bits(this.start + by) - this.sequence_bits(this.start);
+            // A true shift accounts for the whole burst at the end that it gives up.
+            let unexplained = if this.is_wrong(leaves + step) { 2 * surcharge } else { 0 };
+            Some(Shift { by, gain: *gain + in_sequence - unexplained })
+        })
+    }
+
+    /// The nearest and the furthest of the best shifts away from `end`. The gain may be negative.
+    pub fn best_shifts_from(&self, end: End) -> [Shift; 2] {
+        let mut best = [Shift { by: 0, gain: i64::MIN / 2 }; 2];
+        for shift in self.shifts_from(end, SURCHARGE) {
+            match shift.gain - best[0].gain {
+                1.. => best = [shift; 2],
+                0 => best[1] = shift,
+                lead if lead < -GIVE_UP_BITS => break,
+                _ => (),
+            }
+        }
+        best
+    }
+
+    /// The best place for a slip near `end`, where `added` bytes came in, or were lost if that is
+    /// negative. The bytes between the slip and that end lie so much further out.
+    pub fn slip_near(&self, end: End, added: i64) -> Cut {
+        let mut best = Cut { bytes: 0, gain: i64::MIN / 2 };
+        for cut in self.cuts_from(end, added, SURCHARGE) {
+            if cut.gain > best.gain {
+                best = cut;
+            } else if cut.gain < best.gain - GIVE_UP_BITS {
+                break;
+            }
+        }
+        best
+    }
+
+    /// The same for a slip anywhere in the frame.
+    pub fn slip_anywhere(&self, end: End, added: i64) -> Cut {
+        let cuts = self.cuts_from(end, added, 0);
+        cuts.min_by_key(|cut| -cut.gain).unwrap_or(Cut { bytes: 0, gain: i64::MIN / 2 })
+    }
+
+    /// The gains of a slip after 0, 1, 2, … bytes from `end`. Each wrong byte before the slip costs
+    /// `surcharge` more.
+    fn cuts_from(
+        &self,
+        end: End,
+        added: i64,
+        surcharge: i64,
+    ) -> impl Iterator<Item = Cut> + use<'a> {
+        let (this, (edge, step), lost) = (*self, self.edge(end), (-added).max(0));
+        let unslipped_cost =
+            move |index: i64| this.cost_beside(edge + step * index, edge + step * (index + 1));
+        let lost_cost = move |index: i64| this.cost(edge + step * index, None, &mut false);
+        let mut gain: i64 = (0..lost).map(|index| unslipped_cost(index) - lost_cost(index)).sum();
+        let (first, mut in_burst) = (Cut { bytes: 0, gain }, false);
+        let later = (0..self.word.len() as i64 - lost).map(move |index| {
+            let position = edge + step * index;
+            let moved_cost =
+                this.cost(position, this.stretch.get(position - step * added), &mut in_burst);
+            gain += unslipped_cost(index + lost) - lost_cost(index + lost);
+            gain += lost_cost(index) - moved_cost - if in_burst { surcharge } else { 0 };
+            Cut { bytes: index as usize + 1, gain }
+        });
+        std::iter::once(first).chain(later)
+    }
+
+    /// The gain of the best shift by a few bytes, to either side.
+    pub fn gain_nearby(&self) -> i64 {
+        const REACH: usize = 24;
+        let shifts =
+            [End::First, End::Last].map(|end| self.shifts_from(end, SURCHARGE).take(REACH));
+        shifts.into_iter().flatten().map(|shift| shift.gain).max().unwrap_or(0)
+    }
+
+    /// The best account in which the frame begins where it seems to, and slips soon after by some
+    /// unknown number of bytes. The gain is less the bits that it takes to name that number.
+    pub fn hidden_slip(&self) -> Option<Shift> {
+        /// The shifts that are tried are those at which most of so many wrong bytes would be right.
+        const WITNESSES: usize = 6;
+        const MOST_TRIALS: usize = 6;
+        let reach = self.noise.parity_bytes.min(self.word.len() / 2);
+        let first_bytes = self.start..self.start + reach as i64;
+        let witnesses: Vec<i64> =
+            first_bytes.filter(|&at| self.is_wrong(at)).take(WITNESSES).collect();
+        let matches = |shift: &Shift| {
+            let is_right = |&&at: &&i64| self.stretch.get(at) == Some(self.sent(at + shift.by));
+            witnesses.iter().take_while(is_right).count()
+                + witnesses.iter().filter(is_right).count()
+        };
+        // Where bytes were lost, those that the frame takes in at its start are wrong by right.
+        let (later, earlier) =
+            (self.shifts_from(End::First, SURCHARGE), self.shifts_from(End::Last, 0));
+        let mut shifts: Vec<Shift> = later.take(reach).chain(earlier.take(reach)).collect();
+        let best_by_itself = shifts.iter().copied().min_by_key(|shift| -shift.gain);
+        shifts.sort_by_cached_key(|shift| (Reverse(matches(shift)), Reverse(shift.gain)));
+
+        let with_slip = |shift: Shift| {
+            let shifted = Self { start: self.start + shift.by, ..*self };
+            Shift { gain: shift.gain + shifted.slip_near(End::First, shift.by).gain, ..shift }
+        };
+        let named = |shift: Shift| Shift {
+            gain: shift.gain - 2 * i64::from(shift.by.unsigned_abs().ilog2()),
+            ..shift
+        };
+        let trials = shifts.into_iter().take(MOST_TRIALS).chain(best_by_itself);
+        trials.map(with_slip).map(named).max_by_key(|shift| shift.gain)
+    }
+}

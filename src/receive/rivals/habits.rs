@@ -1,0 +1,58 @@
+//! What the data of a stream is usually like, judging by a few frames that decoded.
+//!
+//! Frames often begin alike: with a header, or with common letters. A burst over such bytes would
+//! otherwise pass for a slip, since the bytes after the frame then match its corrections.
+
+use crate::receive::Framing;
+
+/// A value is common if at least one byte in so many has it.
+const COMMON_SHARE: usize = 48;
+
+pub struct Habits {
+    framing: Framing,
+    /// Some codewords of one rhythm as on the air, each with the position at which it begins.
+    examples: Vec<(i64, Vec<u8>)>,
+    /// For each value of a byte without the randomiser, whether it is common in their data.
+    is_common: [bool; 256],
+}
+
+impl Habits {
+    pub fn new(framing: &Framing, examples: Vec<(i64, Vec<u8>)>) -> Self {
+        let mut counts = [0; 256];
+        for (_, word) in &examples {
+            let data = word.iter().take(framing.code().data_bytes()).enumerate();
+            data.for_each(|(index, byte)| counts[usize::from(byte ^ framing.mask(index))] += 1);
+        }
+        // Runs of zeros are recognised by themselves, and would hide how even the rest is.
+        counts[0] = 0;
+        let least = (counts.iter().sum::<usize>() / COMMON_SHARE).max(6);
+        let is_bytes = framing.code().field().degree() == 8;
+        Self {
+            framing: framing.clone(),
+            examples,
+            is_common: counts.map(|count| is_bytes && count >= least),
+        }
+    }
+
+    /// The bytes that each example has before, at and after the place of `position` in its frame.
+    /// An example is no witness for its own bytes, nor for a shifted copy of itself that begins at
+    /// `own_start`.
+    pub fn counterparts(&self, position: i64, own_start: i64) -> impl Iterator<Item = [u8; 3]> {
+        let others = self.examples.iter().filter(move |(start, word)| {
+            2 * (start - own_start).unsigned_abs() > word.len() as u64
+                && !(*start..start + word.len() as i64).contains(&position)
+        });
+        others.map(move |(start, word)| {
+            [-1, 0, 1]
+                .map(|step| word[(position + step - start).rem_euclid(word.len() as i64) as usize])
+        })
+    }
+
+    /// Whether `byte` on the air at `position` stands for a common value.
+    pub fn is_common(&self, position: i64, byte: u8) -> bool {
+        self.examples.first().is_some_and(|(start, word)| {
+            let index = (position - start).rem_euclid(word.len() as i64) as usize;
+            self.is_common[usize::from(byte ^ self.framing.mask(index))]
+        })
+    }
+}

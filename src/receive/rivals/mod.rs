@@ -1,0 +1,71 @@
+//! Accidents that move a frame onto another codeword, and the tests that find them.
+//!
+//! A decoder assumes that damage looks like noise. These accidents do not, and after each of them
+//! every parity check agrees with a wrong answer:
+//!
+//! - A [`slip`] adds or drops bytes. A cyclic shift of a codeword is a codeword.
+//! - A [`flip`] inverts the polarity. In many codes the inverse of a codeword is a codeword.
+//! - A [`dropout`] makes the input constant. Constant rows are codewords.
+//! - A randomiser's [`sequence`] stays on the frame. It is a codeword, or close to one.
+//!
+//! Each is a *rival* of the decoder's answer: another account of the same bytes, with other data.
+//! An answer is good only if it beats its rivals. Accounts are compared by the bits that they need
+//! to describe the input, so one that is shorter by b bits is about 2^b times as likely.
+
+mod alignment;
+pub mod dropout;
+pub mod flip;
+mod habits;
+mod noise;
+mod prober;
+mod row_prober;
+pub mod sequence;
+pub mod slip;
+mod stretch;
+
+pub use alignment::{Alignment, End, Shift, TIE};
+pub use habits::Habits;
+pub use noise::Noise;
+pub use prober::{Probers, Word};
+pub use row_prober::{RowOutcome, RowProber};
+pub use stretch::Stretch;
+use strum::{Display, IntoStaticStr};
+
+/// Where one of two accounts must be right, it is believed if it leads by this many bits.
+pub const MARGIN: i64 = 20;
+
+/// The accident for which a frame is refused. Its corrections, if it has any, would be a guess.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
+#[non_exhaustive]
+pub enum Doubt {
+    /// Bytes may have been added or lost, so that the frame was read early or late.
+    Slip,
+    /// The polarity may have flipped, so that the frame was read inverted.
+    Flip,
+    /// The input is constant here, as when a signal drops out.
+    Dropout,
+    /// The frame has a randomiser's sequence on it: the wrong one is named, or it is out of step.
+    Randomizer,
+}
+
+/// A frame before and after decoding, both without the randomiser.
+#[derive(Clone, Copy)]
+pub struct Answer<'a> {
+    pub received: &'a [u8],
+    pub decoded: &'a [u8],
+}
+
+impl Answer<'_> {
+    /// For each byte, the bits that were corrected.
+    pub fn errors(&self) -> impl DoubleEndedIterator<Item = u8> + ExactSizeIterator + Clone {
+        self.received.iter().zip(self.decoded).map(|(received, decoded)| received ^ decoded)
+    }
+
+    /// Whether one of the first two bytes was corrected, or one of the last two. Slips and flips
+    /// leave their corrections there.
+    #[inline]
+    pub fn changes_an_end(&self) -> bool {
+        self.errors().take(2).chain(self.errors().rev().take(2)).any(|error| error != 0)
+    }
+}

@@ -1,0 +1,68 @@
+//! Decoding single rows, which costs far less than a frame and works at any depth.
+
+use crate::code::Code;
+use crate::decode::{Decoder, Options, Report, Status, Strategy};
+use crate::error::Result;
+use crate::receive::Framing;
+
+/// What the classic decoder made of a row.
+#[derive(Clone, Copy)]
+pub struct RowOutcome {
+    /// The checks that are left over, or `None` if the row fails.
+    pub spare: Option<usize>,
+    /// A constant row would decode wherever it began.
+    pub is_constant: bool,
+}
+
+pub struct RowProber {
+    framing: Framing,
+    /// The code with the least parity. Every row of a frame is a codeword of it.
+    row_code: Code,
+    decoder: Decoder,
+    rows: Vec<u8>,
+}
+
+impl RowProber {
+    pub fn new(framing: &Framing, options: Options) -> Result<Self> {
+        let row_code = framing.code().weakest_row();
+        let options = Options::default().backend(options.backend).strategy(Strategy::Rows);
+        let decoder = Decoder::with_options(&row_code, options)?;
+        Ok(Self { framing: framing.clone(), row_code, decoder, rows: Vec::new() })
+    }
+
+    pub fn code(&self) -> &Code {
+        self.framing.code()
+    }
+
+    /// Appends a row to those that will be decoded. `byte_at` gives the bytes of its frame, as on
+    /// the air.
+    #[inline]
+    pub fn add_row(&mut self, row: usize, byte_at: impl Fn(usize) -> u8) {
+        let code = self.framing.code();
+        let (size, stride) = (code.symbol_bytes(), code.symbol_bytes() * code.depth());
+        let plain = |offset: usize| byte_at(offset) ^ self.framing.mask(offset);
+        let symbols = (0..code.n()).map(|column| column * stride + row * size);
+        match size {
+            1 => self.rows.extend(symbols.map(plain)),
+            _ => self.rows.extend(symbols.flat_map(|offset| [plain(offset), plain(offset + 1)])),
+        }
+    }
+
+    /// Decodes the rows that were added.
+    pub fn decode_rows(&mut self) -> Result<Vec<RowOutcome>> {
+        let (code, size) = (&self.row_code, self.row_code.symbol_bytes());
+        code.confine_symbols(&mut self.rows);
+        let reports = self.decoder.decode(&mut self.rows)?;
+        let outcome = |(report, row): (Report<'_>, &[u8])| {
+            let spare = || code.layout().least_parity() - 2 * report.symbols_corrected();
+            RowOutcome {
+                spare: (report.status() != Status::Failed).then(spare),
+                is_constant: row[size..] == row[..row.len() - size],
+            }
+        };
+        let outcomes =
+            reports.iter().zip(self.rows.chunks(code.frame_bytes())).map(outcome).collect();
+        self.rows.clear();
+        Ok(outcomes)
+    }
+}

@@ -1,0 +1,60 @@
+//! The rival that the 255-bit randomiser's sequence is still on the frame.
+//!
+//! That happens if the wrong randomiser is named, or the right one is removed a few bytes out of
+//! step. Where the sequence is no codeword, it still disturbs only a few of a row's checks. That is
+//! not the uniform noise that the evidence rules assume, and past the classic radius some such
+//! frames decode. At depth 7, for one, the sequence passes for 17 evenly spaced bad columns.
+
+use super::{RowOutcome, RowProber, Stretch};
+use crate::error::Result;
+use crate::receive::randomizer::{SHORT_PERIOD, next_short_byte};
+use crate::receive::{Framing, Randomizer};
+
+/// So many rows are tried, since noise may have hit one too hard.
+const MOST_ROWS: usize = 4;
+
+/// A row that decodes under one of 255 phases must have so many checks to spare.
+const SPARE_CHECKS: usize = 5;
+
+/// Whether a frame, with the named randomiser removed, is the sequence from some phase on. An idle
+/// frame that was read out of step is.
+#[inline]
+pub fn is_all_sequence(framing: &Framing, frame: &[u8]) -> bool {
+    framing.randomizer() == Randomizer::Ccsds
+        && frame.first() != Some(&0)
+        && frame.windows(2).all(|pair| pair[1] == next_short_byte(pair[0]))
+        && frame.len() > size_of::<u64>()
+}
+
+/// Whether the frame at `start` has the sequence on it. `None` if no row decodes either way.
+pub fn has_stray_sequence(
+    rows: &mut RowProber,
+    stretch: &Stretch,
+    start: i64,
+) -> Result<Option<bool>> {
+    let code = rows.code().clone();
+    if code.field().degree() != 8 || code.layout().least_parity() < SPARE_CHECKS {
+        return Ok(Some(false));
+    }
+    let received = |offset: usize| stretch.get(start + offset as i64).unwrap_or(0);
+    let sequence = Randomizer::Ccsds.sequence(SHORT_PERIOD);
+    let is_convincing = |outcome: &RowOutcome| outcome.spare >= Some(SPARE_CHECKS);
+    let mut decodes_narrowly = false;
+    for row in 0..code.depth().min(MOST_ROWS) {
+        rows.add_row(row, received);
+        let as_it_is = rows.decode_rows()?[0];
+        if is_convincing(&as_it_is) {
+            return Ok(Some(false));
+        }
+        decodes_narrowly |= as_it_is.spare.is_some();
+        for phase in 0..SHORT_PERIOD {
+            rows.add_row(row, |offset| {
+                received(offset) ^ sequence[(phase + offset) % SHORT_PERIOD]
+            });
+        }
+        if rows.decode_rows()?.iter().any(is_convincing) {
+            return Ok(Some(true));
+        }
+    }
+    Ok(decodes_narrowly.then_some(false))
+}

@@ -1,0 +1,59 @@
+//! The rival that bytes were added or lost, so that the answer is a cyclic shift of what was sent.
+//!
+//! Read s bytes early, a frame has s foreign bytes at its start and lacks its last s. The decoder
+//! "corrects" the foreign bytes to the missing ones, which are the bytes that follow the frame in
+//! the input. Read late, the same happens at the other end. If the slip lies inside the frame, the
+//! bytes before it match the answer once that is shifted.
+
+use super::{Alignment, Answer, Doubt, Noise, Stretch};
+use crate::receive::{Framing, Randomizer};
+
+/// A frame between two that are in step would need a slip and a slip back, so the gain must be
+/// this large.
+const BITS_IN_RHYTHM: i64 = 40;
+
+/// With no marker after the frame, one slip would do, and this gain is enough.
+pub const BITS_WITHOUT_FOLLOWER: i64 = 12;
+
+/// Refuses a frame whose own bytes show a slip, although the frames around it are in step.
+pub fn judge_alone(framing: &Framing, answer: Answer<'_>) -> Result<(), Doubt> {
+    let code = framing.code();
+    if answer.decoded.len() < code.frame_bytes() {
+        return judge_short(framing, answer);
+    }
+    let is_cyclic = code.n() == code.field().period();
+    if !is_cyclic || answer.errors().take(4).filter(|&error| error != 0).count() < 3 {
+        return Ok(());
+    }
+    let [received, word] = [answer.received, answer.decoded].map(|frame| {
+        let mut on_air = frame.to_vec();
+        framing.randomize(&mut on_air);
+        on_air
+    });
+    let stretch = Stretch::new(0, received);
+    let noise = Noise::estimate(framing, &stretch, [(0, &word[..])]);
+    match Alignment::new(&noise, &stretch, 0, &word).hidden_slip() {
+        Some(shift) if shift.gain >= BITS_IN_RHYTHM => Err(Doubt::Slip),
+        _ => Ok(()),
+    }
+}
+
+/// A short frame stands for a whole one with zeros before it, and its length says how many. So a
+/// foreign byte at either end is "corrected" to zero, and the data comes out a byte too long.
+fn judge_short(framing: &Framing, answer: Answer<'_>) -> Result<(), Doubt> {
+    let bytes = || answer.received.iter().zip(answer.decoded);
+    let is_foreign = begins_with_foreign_bytes(bytes()) || begins_with_foreign_bytes(bytes().rev());
+    if is_foreign && framing.randomizer() == Randomizer::None { Err(Doubt::Slip) } else { Ok(()) }
+}
+
+/// Whether a run of corrections to zero ends just where the zeros do.
+fn begins_with_foreign_bytes<'a>(bytes: impl Iterator<Item = (&'a u8, &'a u8)>) -> bool {
+    let mut last_zero_was_corrected = false;
+    for (&received, &decoded) in bytes {
+        if decoded != 0 {
+            return last_zero_was_corrected && received == decoded;
+        }
+        last_zero_was_corrected = received != 0;
+    }
+    false
+}

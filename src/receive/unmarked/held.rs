@@ -1,0 +1,115 @@
+//! The frames that a review is about.
+
+use crate::receive::Framing;
+use crate::receive::rivals::{Answer, Habits, Stretch, dropout};
+
+/// Consecutive frames of the present rhythm, and the input around them.
+pub struct Held {
+    pub stretch: Stretch,
+    /// Where the first frame begins.
+    pub first: i64,
+    pub frame_bytes: i64,
+    /// Whether the input ends with the stretch.
+    pub has_ended: bool,
+    /// For each frame, its codeword as on the air, if it decodes.
+    pub words: Vec<Option<Vec<u8>>>,
+    /// For each frame, whether it decodes better than noise would.
+    pub is_convincing: Vec<bool>,
+    /// For each frame, whether it was corrected past the classic radius.
+    is_beyond_classic: Vec<bool>,
+}
+
+impl Held {
+    pub fn new(stretch: Stretch, first: i64, frame_bytes: i64, has_ended: bool) -> Self {
+        let (words, is_convincing, is_beyond_classic) = Default::default();
+        Self { stretch, first, frame_bytes, has_ended, words, is_convincing, is_beyond_classic }
+    }
+
+    /// Adds the next frame.
+    pub fn push(&mut self, word: Option<Vec<u8>>, is_convincing: bool, is_beyond_classic: bool) {
+        self.words.push(word);
+        self.is_convincing.push(is_convincing);
+        self.is_beyond_classic.push(is_beyond_classic);
+    }
+
+    /// Learns what the data is like from the first telling frames, and from `earlier` examples if
+    /// these are few. Returns the examples.
+    pub fn learn_habits(
+        &mut self,
+        framing: &Framing,
+        earlier: Vec<(i64, Vec<u8>)>,
+    ) -> Vec<(i64, Vec<u8>)> {
+        // One large frame shows as much as several small ones.
+        let wanted = if self.frame_bytes > 64 << 10 { 1 } else { 3 };
+        let own = self.telling().map(|(index, word)| (self.start_of(index), word.to_vec()));
+        let is_usable = |(start, _): &(i64, _)| {
+            *start < self.first && (self.first - start) % self.frame_bytes == 0
+        };
+        let examples: Vec<_> =
+            own.chain(earlier.into_iter().filter(is_usable)).take(wanted).collect();
+        self.stretch.habits = Some(Habits::new(framing, examples.clone()));
+        examples
+    }
+
+    pub fn start_of(&self, index: usize) -> i64 {
+        self.first + index as i64 * self.frame_bytes
+    }
+
+    /// Where the last whole frame ends.
+    pub fn end(&self) -> i64 {
+        self.start_of(self.words.len())
+    }
+
+    /// The index of the frame that begins at `start`, if there is one.
+    fn index_at(&self, start: i64) -> Option<usize> {
+        let distance = start - self.first;
+        let index = usize::try_from(distance / self.frame_bytes).ok()?;
+        (distance % self.frame_bytes == 0 && index < self.words.len()).then_some(index)
+    }
+
+    pub fn word_at(&self, start: i64) -> Option<&[u8]> {
+        self.words[self.index_at(start)?].as_deref()
+    }
+
+    /// Whether a frame at `start` may need more than the classic decoder.
+    pub fn is_past_radius(&self, start: i64) -> bool {
+        self.index_at(start).is_none_or(|index| self.is_beyond_classic[index])
+    }
+
+    /// The frames that decode and are not blank, each with its index.
+    pub fn telling(&self) -> impl DoubleEndedIterator<Item = (usize, &[u8])> + Clone {
+        let words = self.words.iter().enumerate();
+        let decoded = words.filter_map(|(index, word)| Some((index, word.as_deref()?)));
+        decoded.filter(|&(index, word)| self.is_convincing[index] && !dropout::is_blank(word))
+    }
+
+    /// The indices of the frames that have failed since the last telling one.
+    pub fn latest_failures(&self) -> Vec<usize> {
+        let since = self.telling().next_back().map_or(0, |(index, _)| index + 1);
+        (since..self.words.len()).filter(|&index| !self.is_convincing[index]).collect()
+    }
+
+    /// Whether more follows a frame, and nothing confirms that it ends where it seems to. The end
+    /// of the input does if it lies a whole number of frames later.
+    pub fn is_adrift_after(&self, index: usize) -> bool {
+        let ends_in_rhythm = self.has_ended && self.stretch.end() == self.end();
+        self.stretch.end() > self.start_of(index + 1) && !ends_in_rhythm
+    }
+
+    /// Whether the blank `word` at `start` had other bytes at an end, and the input beyond that end
+    /// is not blank either. A dropout that begins or ends inside a frame looks like this.
+    pub fn is_edge_of_dropout(&self, framing: &Framing, start: i64, word: &[u8]) -> bool {
+        let byte_at = |(position, &sent): (i64, &u8)| self.stretch.get(position).unwrap_or(sent);
+        let received: Vec<u8> = (start..).zip(word).map(byte_at).collect();
+        let remains = dropout::remains(framing, Answer { received: &received, decoded: word });
+
+        let parity_bytes = framing.code().frame_bytes() - framing.code().data_bytes();
+        let is_blank_from = |start: i64| {
+            let bytes = (start..start + self.frame_bytes).filter_map(|at| self.stretch.get(at));
+            let others = bytes.clone().filter(|&byte| byte != word[0]).count();
+            others < parity_bytes && 2 * others < bytes.count()
+        };
+        (remains.at_start && !is_blank_from(start - self.frame_bytes))
+            || (remains.at_end && !is_blank_from(start + word.len() as i64))
+    }
+}

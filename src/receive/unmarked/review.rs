@@ -1,0 +1,325 @@
+//! A close look at frames whose rhythm is in doubt.
+
+use tracing::debug;
+
+use super::budget::Budget;
+use super::held::Held;
+use super::lattice::{IMPOSSIBLE, Lattice};
+use super::rhythms::{Rhythms, Suggestions};
+use super::ruling::{Entry, Judge, Ruling, count_slips, doubt_short_runs};
+use super::search::RhythmSearch;
+use super::steps::{CUT_OFF_BITS, RAGGED_EDGE_BITS, StepFinder};
+use super::watch::{Occasion, Watch};
+use crate::decode::Options;
+use crate::error::Result;
+use crate::receive::Framing;
+use crate::receive::place::{Slip, Trust};
+use crate::receive::rivals::{Doubt, MARGIN, Probers, Word, sequence};
+
+/// If the best path has no slip at all, its frames need only this lead. A true slip would have
+/// shown in the frames that follow, and honest frames must not be lost to coincidences.
+const MARGIN_WITHOUT_SLIP: i64 = 8;
+
+/// With so many slips close together, there may be no lasting rhythm at all.
+const UNSTEADY_SLIPS: usize = 3;
+
+pub struct Reviewer {
+    framing: Framing,
+    probers: Probers,
+    search: RhythmSearch,
+    budget: Budget,
+    reviewed_up_to: i64,
+    /// Frames that show what the data is like, each with its offset.
+    examples: Vec<(i64, Vec<u8>)>,
+    /// Other offsets at which the next frame may begin, each with its score less that of the
+    /// offset which is believed. The last review could not rule them out.
+    alternatives: Vec<(i64, i64)>,
+    /// Where the last slips were.
+    recent_slips: Vec<i64>,
+}
+
+impl Reviewer {
+    pub fn new(framing: &Framing, options: Options) -> Self {
+        Self {
+            framing: framing.clone(),
+            probers: Probers::new(framing, options),
+            search: RhythmSearch::new(framing),
+            budget: Budget::default(),
+            reviewed_up_to: 0,
+            examples: Vec::new(),
+            alternatives: Vec::new(),
+            recent_slips: Vec::new(),
+        }
+    }
+
+    /// Whether the present rhythm still has rivals.
+    pub fn is_undecided(&self) -> bool {
+        !self.alternatives.is_empty()
+    }
+
+    /// Rules on the held frames, but for the last ones, unless the input has ended.
+    pub fn review(&mut self, held: &mut Held, occasion: Occasion, watch: &Watch) -> Result<Ruling> {
+        if held.first > self.reviewed_up_to {
+            // The frames since the last review were confirmed without one.
+            self.budget = Budget::default();
+        }
+        self.examples = held.learn_habits(&self.framing, std::mem::take(&mut self.examples));
+        let held = &*held;
+        let memory = watch.frames_in_review as i64 * held.frame_bytes;
+        self.recent_slips.retain(|&slip| held.first - slip < memory);
+        let has_tail = held.stretch.end() > held.end();
+        let short_frame = if has_tail { self.decode_tail(held)? } else { None };
+
+        let suggestions = Suggestions::new(&self.framing, held);
+        let mut rhythms = self.rhythms(held, &suggestions, occasion, watch)?;
+        // A short frame confirms the rhythm, unless it begins with a zero: it could then have been
+        // longer or shorter.
+        let is_firm =
+            short_frame.as_ref().is_some_and(|word| word.bytes[0] != self.framing.mask(0));
+        if has_tail && (!is_firm || rhythms.has_others()) {
+            rhythms.insist_on(held.stretch.end());
+        }
+        if rhythms.has_others() && self.budget.allows_comparison() {
+            let lattice = self.lattice(held, &mut rhythms, &suggestions)?;
+            return self.compare(held, &lattice, &suggestions, occasion, watch);
+        }
+
+        // There is only one rhythm, or no budget to compare the others.
+        let tail = has_tail.then(|| short_frame.as_ref().map(|word| &word.bytes[..]));
+        let words = held.words.iter().map(Option::as_deref).chain(tail).enumerate();
+        let entry =
+            |(index, word)| Entry::in_rhythm(&self.framing, held, held.start_of(index), word);
+        let mut entries: Vec<Entry> = words.map(entry).collect();
+        for (entry, is_convincing) in entries.iter_mut().zip(&held.is_convincing) {
+            entry.is_telling &= is_convincing;
+            if rhythms.has_others() && entry.is_telling {
+                entry.place = entry.place.doubted(Doubt::Slip);
+            }
+        }
+        let settled = count_settled(&entries, held, &suggestions, occasion, watch);
+        self.settle(&mut entries, settled, held)?;
+        let settled_bytes = entries.len() as i64 * held.frame_bytes;
+        self.alternatives.iter_mut().for_each(|(offset, _)| *offset += settled_bytes);
+        Ok(self.rule(held, &entries))
+    }
+
+    /// The present rhythm, and the others for which the frames or a search speak.
+    fn rhythms(
+        &mut self,
+        held: &Held,
+        suggestions: &Suggestions,
+        occasion: Occasion,
+        watch: &Watch,
+    ) -> Result<Rhythms> {
+        let mut rhythms = Rhythms::new(self.framing.code(), held.first);
+        self.alternatives.iter().for_each(|&(offset, _)| rhythms.insist_on(offset));
+        suggestions.add_to(&mut rhythms, held);
+        let failures = held.latest_failures();
+        let cannot_wait = matches!(occasion, Occasion::Full | Occasion::EndOfInput);
+        let is_adrift =
+            2 * failures.len() >= watch.frames_in_review || (cannot_wait && !failures.is_empty());
+        if is_adrift && self.budget.allows_comparison() {
+            self.search.add_to(
+                &mut rhythms,
+                held,
+                &failures,
+                &suggestions.noise,
+                &mut self.probers,
+            )?;
+        }
+        Ok(rhythms)
+    }
+
+    /// Decodes the bytes after the last whole frame, as a short frame.
+    fn decode_tail(&mut self, held: &Held) -> Result<Option<Word>> {
+        let length = (held.stretch.end() - held.end()) as usize;
+        let prober = self.probers.frames()?;
+        prober.decode_with(&held.stretch, held.end(), Slip::default(), length)
+    }
+
+    /// Lists the steps in all the rhythms. If the best path takes a rhythm that was only there as
+    /// a neighbour, then that one's neighbours must be compared too.
+    fn lattice(
+        &mut self,
+        held: &Held,
+        rhythms: &mut Rhythms,
+        suggestions: &Suggestions,
+    ) -> Result<Lattice> {
+        const MOST_ROUNDS: usize = 3;
+        let input_end = held.has_ended.then(|| held.stretch.end());
+        let mut rounds_left = if suggestions.are_unsteady(held) { 1 } else { MOST_ROUNDS };
+        loop {
+            rounds_left -= 1;
+            let horizon = input_end.unwrap_or_else(|| rhythms.fair_horizon(held.end()));
+            let mut nodes = rhythms.offsets(held.first - held.frame_bytes + 1..horizon);
+            nodes.extend(input_end);
+            let mut finder = StepFinder {
+                framing: &self.framing,
+                held,
+                noise: &suggestions.noise,
+                rhythms,
+                nodes: &nodes,
+                probers: &mut self.probers,
+            };
+            let steps = finder.find_all()?;
+            self.budget.spend(nodes.len());
+            let first_exit = input_end.unwrap_or(horizon - held.frame_bytes);
+            let leaving = |&node: &i64| if node >= first_exit { 0 } else { IMPOSSIBLE };
+            let entering: Vec<i64> = nodes.iter().map(|&node| self.entering(held, node)).collect();
+            let leaving: Vec<i64> = nodes.iter().map(leaving).collect();
+            let lattice = Lattice::new(nodes, steps, &entering, &leaving);
+
+            let mut strays = lattice.best_nodes();
+            strays.retain(|&node| !rhythms.is_suggested(node) && Some(node) != input_end);
+            if strays.is_empty() || rounds_left == 0 {
+                return Ok(lattice);
+            }
+            strays.into_iter().for_each(|node| rhythms.insist_on(node));
+        }
+    }
+
+    /// Rules by the best path.
+    fn compare(
+        &mut self,
+        held: &Held,
+        lattice: &Lattice,
+        suggestions: &Suggestions,
+        occasion: Occasion,
+        watch: &Watch,
+    ) -> Result<Ruling> {
+        let input_end = held.has_ended.then(|| held.stretch.end());
+        let (judge, nodes) =
+            (Judge { lattice, frame_bytes: held.frame_bytes, input_end }, &lattice.nodes);
+        debug!(?occasion, first = held.first, path = ?lattice.best_nodes(), "compared rhythms");
+        let mut entries = judge.entries(MARGIN_WITHOUT_SLIP);
+        let slips = count_slips(&entries, held.first) + self.recent_slips.len();
+        let is_steady = slips == 0 && !self.is_undecided();
+        let margin = match entries.last() {
+            _ if !is_steady => MARGIN,
+            _ if !held.has_ended => MARGIN_WITHOUT_SLIP,
+            // An end inside a frame must not count against the frames before it.
+            Some(last) if !last.decodes => CUT_OFF_BITS,
+            _ => MARGIN,
+        };
+        if margin != MARGIN_WITHOUT_SLIP {
+            entries = judge.entries(margin);
+        }
+        if slips > 0 {
+            let is_unsteady = slips >= UNSTEADY_SLIPS || suggestions.are_unsteady(held);
+            // The frames that go on from confirmed ones are no short run.
+            let is_confirmed =
+                held.first > 0 && self.recent_slips.is_empty() && !self.is_undecided();
+            let in_rhythm =
+                |(index, entry): &(usize, &Entry)| entry.end == held.start_of(index + 1);
+            let going_on = entries.iter().enumerate().take_while(in_rhythm).count();
+            let first = if is_confirmed && !is_unsteady { going_on } else { 0 };
+            doubt_short_runs(&mut entries[first..], is_unsteady);
+        }
+        let settled = count_settled(&entries, held, &suggestions, occasion, watch);
+        self.settle(&mut entries, settled, held)?;
+
+        if let Some(Ok(next)) = entries.last().map(|last| nodes.binary_search(&last.end)) {
+            let is_near = |&node: &usize| 2 * (nodes[node] - nodes[next]).abs() < held.frame_bytes;
+            let rivals = (0..nodes.len()).filter(is_near).filter(|&node| node != next);
+            let close_rivals = rivals.filter(|&node| lattice.deficit_of_node(node) < margin);
+            self.alternatives = close_rivals
+                .map(|n| (nodes[n], lattice.before[n] - lattice.before[next]))
+                .collect();
+        }
+        Ok(self.rule(held, &entries))
+    }
+
+    /// Keeps the entries that can be settled now, and gives them two last checks. A frame past the
+    /// classic radius may carry a stray randomiser. And if only lost frames follow a frame, then
+    /// only its own bytes can show a slip near its start.
+    fn settle(&mut self, entries: &mut Vec<Entry>, settled: usize, held: &Held) -> Result<()> {
+        let last_telling = entries.iter().rposition(|entry| entry.is_telling);
+        let is_adrift = |&last: &usize| {
+            let distance = held.stretch.end() - entries[last].end;
+            entries[last..].iter().any(|entry| !entry.decodes)
+                && !(held.has_ended && distance % held.frame_bytes == 0)
+        };
+        let unconfirmed = last_telling.filter(is_adrift);
+        entries.truncate(settled);
+        for entry in entries.iter_mut().filter(|entry| entry.is_trusted() && entry.is_telling) {
+            let is_whole = entry.end - entry.start == held.frame_bytes;
+            if is_whole
+                && held.is_past_radius(entry.start)
+                && sequence::has_stray_sequence(self.probers.rows()?, &held.stretch, entry.start)?
+                    == Some(true)
+            {
+                entry.place = entry.place.doubted(Doubt::Randomizer);
+            }
+        }
+        if let Some(entry) = unconfirmed.and_then(|index| entries.get_mut(index))
+            && entry.place.trust == Trust::InRhythm
+        {
+            let prober = self.probers.frames()?;
+            if let Some(word) = prober.decode(&held.stretch, entry.start)?
+                && prober.may_hide_slip(&held.stretch, entry.start, &word.bytes)?
+            {
+                entry.place = entry.place.doubted(Doubt::Slip);
+            }
+        }
+        Ok(())
+    }
+
+    /// The score of taking this offset for the start of the first frame.
+    fn entering(&self, held: &Held, node: i64) -> i64 {
+        match self.alternatives.iter().find(|&&(offset, _)| offset == node) {
+            Some(&(_, score)) => score,
+            None if node == held.first => 0,
+            // The input may begin with a header, or inside a frame.
+            None if held.first == 0 && node < held.frame_bytes => -RAGGED_EDGE_BITS,
+            None => IMPOSSIBLE,
+        }
+    }
+
+    fn rule(&mut self, held: &Held, entries: &[Entry]) -> Ruling {
+        let (mut next, mut slips) = (held.first, 0);
+        for entry in entries {
+            if entry.slips_since(next) > 0 {
+                self.recent_slips.push(entry.start);
+                slips += 1;
+            }
+            next = entry.end;
+            self.budget.earn(entry.is_trusted() && entry.is_telling);
+        }
+        self.reviewed_up_to = next;
+        let is_too_short = |entry: &Entry| {
+            let (layout, length) = (self.framing.code().layout(), entry.end - entry.start);
+            entry.place.slip.shift == 0 && layout.missing_symbols(length as usize).is_none()
+        };
+        Ruling {
+            places: entries.iter().map(|entry| entry.place).collect(),
+            next: next as u64,
+            slips,
+            is_cut_off: entries.last().is_some_and(is_too_short),
+        }
+    }
+}
+
+/// How many of the entries have enough frames after them to be settled.
+fn count_settled(
+    entries: &[Entry],
+    held: &Held,
+    suggestions: &Suggestions,
+    occasion: Occasion,
+    watch: &Watch,
+) -> usize {
+    let ending_by = |offset: i64| entries.partition_point(|entry| entry.end <= offset);
+    let has_gain = suggestions.has_gain();
+    // While some frame fits another rhythm better, only frames that decode can bear witness.
+    let is_witness = |entry: &Entry| entry.is_telling || (!entry.decodes && !has_gain);
+    let mut witnesses = (0..entries.len()).rev().filter(|&index| is_witness(&entries[index]));
+    let witnessed = witnesses.nth(watch.frames_in_review * 5 / 8 - 1).map_or(0, |index| index + 1);
+    // Frames that have failed of late may yet decode in a rhythm that is still to be found. The
+    // frame before them waits too, since it may hold the slip.
+    let up_to_failures = entries.iter().rposition(|entry| entry.is_telling).unwrap_or(0);
+    match occasion {
+        Occasion::EndOfInput => entries.len(),
+        Occasion::ConfirmedUpTo(offset) => ending_by(offset as i64 + held.frame_bytes / 2),
+        Occasion::Trouble => witnessed.min(up_to_failures),
+        Occasion::Full => witnessed.min(up_to_failures).max(ending_by(watch.middle() as i64)),
+    }
+}

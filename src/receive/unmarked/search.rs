@@ -1,0 +1,130 @@
+//! Finding the rhythm again when no frame decodes in the old one.
+//!
+//! Whatever the depth, every frame begins with one row in each of its first bytes. So it is enough
+//! to try one row in each column of a frame's length, and then the bytes around the best.
+
+use super::held::Held;
+use super::rhythms::{Rhythms, best_shifts};
+use crate::error::Result;
+use crate::receive::rivals::{Alignment, Noise, Probers, RowProber, Stretch};
+use crate::receive::{Framing, Randomizer};
+
+/// A search tries at most so many rows, and at most so many products for their syndromes. Longer
+/// codes are searched only near the old rhythm.
+const MOST_ROWS: usize = 4096;
+const MOST_PRODUCTS: usize = 1 << 28;
+
+/// So many symbols are decoded at a time.
+const SYMBOLS_AT_ONCE: usize = 1 << 16;
+
+/// A search that finds nothing is paid for by so many rows of input, and so many searches can be
+/// saved up. That keeps a hopeless input from taking much longer than its decoding does.
+const ROWS_FOR_A_SEARCH: i64 = 256;
+const MOST_SAVED_SEARCHES: i64 = 12;
+
+/// Decides where to search, and how often.
+pub struct RhythmSearch {
+    framing: Framing,
+    /// The offset up to which the input has paid for searches.
+    paid_up_to: i64,
+}
+
+impl RhythmSearch {
+    pub fn new(framing: &Framing) -> Self {
+        Self { framing: framing.clone(), paid_up_to: i64::MIN / 2 }
+    }
+
+    /// Adds the rhythms in which frames decode near the `failures`, which are indices in `held`.
+    pub fn add_to(
+        &mut self,
+        rhythms: &mut Rhythms,
+        held: &Held,
+        failures: &[usize],
+        noise: &Noise,
+        probers: &mut Probers,
+    ) -> Result<()> {
+        let (size, stretch) = (held.frame_bytes, &held.stretch);
+        let price = ROWS_FOR_A_SEARCH * size / self.framing.code().depth() as i64;
+        self.paid_up_to = self.paid_up_to.max(held.end() - MOST_SAVED_SEARCHES * price);
+
+        // The latest failure shows the rhythm that goes on. The first ones may have had others.
+        let early =
+            [0, 1, 2, 3].into_iter().chain(std::iter::successors(Some(5), |i| Some(i * 3 / 2)));
+        let early = early.map_while(|index| failures.get(index));
+        let mut found: Vec<i64> = Vec::new();
+        for &index in failures.last().into_iter().chain(early) {
+            let around = held.start_of(index).min(stretch.end() - size - size / 2);
+            let mut is_known = false;
+            for start in &found {
+                let nearest = around + (start - around + size / 2).rem_euclid(size) - size / 2;
+                is_known |= probers.frames()?.decode(stretch, nearest)?.is_some();
+            }
+            if is_known || around < 0 || self.paid_up_to + price > held.end() {
+                continue;
+            }
+            let is_randomized = self.framing.randomizer() != Randomizer::None;
+            let start = find_start(probers.rows()?, is_randomized, stretch, around)?;
+            let start = start.filter(|&start| (start - held.first) % size != 0);
+            let word =
+                start.map(|start| probers.frames()?.decode(stretch, start)).transpose()?.flatten();
+            let Some((start, word)) = start.zip(word) else {
+                self.paid_up_to += price;
+                continue;
+            };
+            let shifts = best_shifts(&Alignment::new(noise, stretch, start, &word.bytes));
+            let better = shifts.into_iter().filter(|shift| shift.gain > 0).min_by_key(|s| -s.gain);
+            found.push(start + better.map_or(0, |shift| shift.by));
+        }
+        found.into_iter().for_each(|start| rhythms.suggest(start));
+        Ok(())
+    }
+}
+
+/// The likeliest start of a frame within half a frame of `around`, if any row there decodes.
+fn find_start(
+    rows: &mut RowProber,
+    is_randomized: bool,
+    stretch: &Stretch,
+    around: i64,
+) -> Result<Option<i64>> {
+    let code = rows.code().clone();
+    let (size, depth) = (code.symbol_bytes() as i64, code.depth() as i64);
+    // A randomiser differs from row to row. So under one, the first row is tried at every byte.
+    let stride = if is_randomized { size } else { size * depth };
+    let affordable = MOST_PRODUCTS / (code.n() * code.layout().least_parity());
+    let count = (code.frame_bytes() as i64 / stride).min(MOST_ROWS.min(affordable) as i64);
+    let starts: Vec<i64> = (0..count).map(|i| around + (i - count / 2) * stride).collect();
+    let saved = savings(rows, stretch, &starts)?;
+    let best = starts.iter().zip(saved).max_by_key(|&(_, saving)| saving);
+    let Some((&row, 1..)) = best else { return Ok(None) };
+    if is_randomized || depth == 1 {
+        return Ok(Some(row));
+    }
+
+    // The frame begins where a run of `depth` rows decodes best.
+    let starts: Vec<i64> = (-2 * depth..2 * depth).map(|i| row + i * size).collect();
+    let saved = savings(rows, stretch, &starts)?;
+    let (mut sum, mut best) = (0, (0, row));
+    for (index, saving) in saved.iter().enumerate() {
+        let first = (index + 1).saturating_sub(depth as usize);
+        sum += saving;
+        best = best.max((sum, starts[first]));
+        sum -= if index + 1 >= depth as usize { saved[first] } else { 0 };
+    }
+    Ok(Some(best.1))
+}
+
+/// For the row at each start, the checks that its decoding leaves over, and one more. That is zero
+/// for a row that fails, and for a constant one, which would decode anywhere.
+fn savings(rows: &mut RowProber, stretch: &Stretch, starts: &[i64]) -> Result<Vec<usize>> {
+    let mut savings = Vec::new();
+    for starts in starts.chunks(SYMBOLS_AT_ONCE.div_ceil(rows.code().n())) {
+        for &start in starts {
+            rows.add_row(0, |offset| stretch.get(start + offset as i64).unwrap_or(0));
+        }
+        let telling =
+            rows.decode_rows()?.into_iter().map(|row| row.spare.filter(|_| !row.is_constant));
+        savings.extend(telling.map(|spare| spare.map_or(0, |spare| spare + 1)));
+    }
+    Ok(savings)
+}

@@ -1,0 +1,299 @@
+//! Every way to get from one possible start of a frame to a later one, each with its score.
+//!
+//! A score is the evidence for the step's frame, less the bits that it takes to name the accident
+//! that the step assumes. A frame that is lost or blank has no evidence.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::rc::Rc;
+
+use super::held::Held;
+use super::rhythms::{Rhythms, best_shifts};
+use crate::error::Result;
+use crate::receive::Framing;
+use crate::receive::place::Slip;
+use crate::receive::rivals::{Alignment, End, MARGIN, Noise, Probers, TIE, Word, dropout};
+
+/// The cost of a slip at one given place.
+const SLIP_BITS: i64 = 36;
+
+/// The cost of a slip in a frame that is lost, where any place will do.
+const SLIP_ANYWHERE_BITS: i64 = 28;
+
+/// The same in a blank frame. Those come in runs, so there are yet more places.
+const SLIP_IN_BLANK_BITS: i64 = 24;
+
+/// The cost of an input that begins inside a frame or a header, or that ends a few bytes early.
+pub const RAGGED_EDGE_BITS: i64 = 24;
+
+/// The cost of an input that ends anywhere inside a frame, which is common.
+pub const CUT_OFF_BITS: i64 = 12;
+
+/// The cost of naming the length of a short last frame.
+const SHORT_FRAME_BITS: i64 = 8;
+
+/// A slip in the middle of a frame is tried at up to so many places.
+const MOST_CUTS: usize = 64;
+
+pub struct Step {
+    pub from: usize,
+    pub to: usize,
+    pub score: i64,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Copy)]
+pub enum Kind {
+    /// The bytes belong to no frame.
+    Skip,
+    /// They are a frame that no codeword is known for.
+    Lost,
+    /// They are this codeword, with this slip in it.
+    Frame(Content, Slip),
+}
+
+/// What a review needs to know about a codeword at a place.
+#[derive(Clone, Copy)]
+pub struct Content {
+    /// Equal for equal codewords.
+    pub hash: u64,
+    /// Whether the decoder finds the codeword there.
+    pub decodes: bool,
+    /// Present if the codeword is blank: whether it seems to be the edge of a dropout.
+    pub blank: Option<bool>,
+    /// Whether its first two bytes and its last two are as received.
+    pub has_clean_ends: bool,
+    /// Whether it fits better there than at any place nearby.
+    pub fits_best: bool,
+    evidence: i64,
+}
+
+impl Content {
+    /// The score of a frame without a slip. One that decodes is no worse than one that fails.
+    fn score(&self) -> i64 {
+        if self.blank.is_some() { self.evidence } else { self.evidence.max(0) }
+    }
+}
+
+/// A codeword that may begin at some offset.
+struct Candidate {
+    start: i64,
+    bytes: Vec<u8>,
+    content: Content,
+}
+
+/// Lists the steps between nodes, which are offsets in rising order.
+pub struct StepFinder<'a> {
+    pub framing: &'a Framing,
+    pub held: &'a Held,
+    pub noise: &'a Noise,
+    pub rhythms: &'a Rhythms,
+    pub nodes: &'a [i64],
+    pub probers: &'a mut Probers,
+}
+
+/// What decoding gave at the offsets near the present node.
+type Decoded = BTreeMap<i64, Option<Rc<Candidate>>>;
+
+impl StepFinder<'_> {
+    pub fn find_all(&mut self) -> Result<Vec<Step>> {
+        let size = self.noise.frame_bytes as i64;
+        let (mut steps, mut decoded) = (Vec::new(), Decoded::new());
+        // Which offsets had a frame that decodes. It outlasts the frames, which are large.
+        let mut has_frame = BTreeMap::new();
+        for (from, &start) in self.nodes.iter().enumerate() {
+            decoded = decoded.split_off(&(start - size / 2));
+            let first_of_frames = self.nodes.partition_point(|&end| end <= start + size / 2);
+            let last_of_frames = self.nodes.partition_point(|&end| end < start + size + size / 2);
+            for nearby in self.nodes[first_of_frames..last_of_frames].iter().map(|end| end - size) {
+                self.decode_once(nearby, &mut decoded)?;
+            }
+            for &nearby in &self.nodes[from..first_of_frames] {
+                self.decode_once(nearby, &mut decoded)?;
+            }
+            self.add_rotations(&mut decoded)?;
+            has_frame.insert(start, decoded[&start].is_some());
+
+            let mut add = |to: usize, (score, kind)| steps.push(Step { from, to, score, kind });
+            // An input of less than a frame is a short frame, and not the end of a whole one.
+            let is_only_a_part = start < 0 && start + size == self.held.stretch.end();
+            if let Ok(to) = self.nodes.binary_search(&(start + size))
+                && !is_only_a_part
+                && let Some(step) = whole_frame(start, decoded[&start].as_deref())
+            {
+                add(to, step);
+            }
+            if start < 0 {
+                continue;
+            }
+            let last = self.nodes.len() - 1;
+            if self.held.has_ended && (1..size).contains(&(self.nodes[last] - start)) {
+                add(last, self.short_frame(start)?);
+            }
+            let follows_frame = has_frame.get(&(start - size)).is_none_or(|&has_frame| has_frame);
+            for to in (first_of_frames..last_of_frames).filter(|&to| self.nodes[to] != start + size)
+            {
+                let steps = self.slipped_frames(start, self.nodes[to], &decoded, follows_frame)?;
+                steps.into_iter().for_each(|step| add(to, step));
+            }
+            let beyond_skips = self.nodes.partition_point(|&end| end < start + size);
+            (from + 1..beyond_skips).for_each(|to| add(to, (-SLIP_BITS, Kind::Skip)));
+        }
+        Ok(steps)
+    }
+
+    fn decode_once(&mut self, start: i64, decoded: &mut Decoded) -> Result<()> {
+        if let Entry::Vacant(entry) = decoded.entry(start) {
+            let word = match self.held.word_at(start) {
+                Some(known) => Some(Word { bytes: known.to_vec(), decodes: true }),
+                None => self.probers.frames()?.decode(&self.held.stretch, start)?,
+            };
+            entry.insert(word.map(|word| Rc::new(self.candidate(start, word))));
+        }
+        Ok(())
+    }
+
+    /// At the edge of the radius, a frame may fail at its true place and decode one byte further
+    /// on. The true place must not lose by that, so it gets the same codeword, shifted back.
+    fn add_rotations(&mut self, decoded: &mut Decoded) -> Result<()> {
+        let failed: Vec<i64> =
+            decoded.iter().filter(|(_, c)| c.is_none()).map(|(&s, _)| s).collect();
+        for start in failed {
+            let reach = self.noise.frame_bytes as i64 / 2;
+            let nearby =
+                decoded.range(start - reach..=start + reach).filter_map(|(_, c)| c.clone());
+            let telling =
+                nearby.filter(|other| other.content.decodes && other.content.blank.is_none());
+            if let Some(other) = telling.min_by_key(|other| (other.start - start).abs())
+                && let Some(word) =
+                    self.probers.classic()?.rotate(&other.bytes, start - other.start)?
+            {
+                decoded.insert(start, Some(Rc::new(self.candidate(start, word))));
+            }
+        }
+        Ok(())
+    }
+
+    fn candidate(&self, start: i64, Word { bytes, decodes }: Word) -> Candidate {
+        let mut hasher = DefaultHasher::new();
+        bytes.hash(&mut hasher);
+        let alignment = self.align(start, &bytes);
+        let (hash, has_clean_ends) = (hasher.finish(), !alignment.changes_an_end());
+        let mut content =
+            Content { hash, decodes, blank: None, has_clean_ends, fits_best: false, evidence: 0 };
+        if dropout::is_blank(&bytes) {
+            content.blank = Some(self.held.is_edge_of_dropout(self.framing, start, &bytes));
+            // Bytes at its end may belong to the frame next to it.
+            content.evidence = if has_clean_ends { 0 } else { -self.noise.burst_bits };
+        } else {
+            content.evidence = alignment.evidence();
+            content.fits_best =
+                has_clean_ends && best_shifts(&alignment).iter().all(|shift| shift.gain < TIE);
+        }
+        Candidate { start, bytes, content }
+    }
+
+    fn align<'b>(&'b self, start: i64, word: &'b [u8]) -> Alignment<'b> {
+        Alignment::new(self.noise, &self.held.stretch, start, word)
+    }
+
+    /// The last frame of the input, which may be short by design.
+    fn short_frame(&mut self, start: i64) -> Result<(i64, Kind)> {
+        let stretch = &self.held.stretch;
+        let length = (stretch.end() - start) as usize;
+        Ok(match self.probers.frames()?.decode_with(stretch, start, Slip::default(), length)? {
+            Some(word) => {
+                let content = self.candidate(start, word).content;
+                (content.score() - SHORT_FRAME_BITS, Kind::Frame(content, Slip::default()))
+            }
+            None => (-CUT_OFF_BITS, Kind::Lost),
+        })
+    }
+
+    /// The accounts of a frame that begins at `start` and, after a slip, ends at `end`.
+    fn slipped_frames(
+        &mut self,
+        start: i64,
+        end: i64,
+        decoded: &Decoded,
+        follows_frame: bool,
+    ) -> Result<Vec<(i64, Kind)>> {
+        let size = self.noise.frame_bytes;
+        let shift = end - size as i64 - start;
+        let (by_start, by_end) = (decoded[&start].as_deref(), decoded[&(start + shift)].as_deref());
+        let mut accounts = Vec::new();
+        let decodes = |candidate: Option<&Candidate>| candidate.is_some_and(|c| c.content.decodes);
+        let is_suggested = self.rhythms.is_suggested(start) && self.rhythms.is_suggested(end);
+        if !(decodes(by_start) && decodes(by_end)) && is_suggested && follows_frame {
+            accounts.extend(self.slip_in_the_middle(start, shift)?);
+        }
+        for (candidate, near) in [(by_start, End::Last), (by_end, End::First)] {
+            let Some(Candidate { start, bytes, content }) = candidate else { continue };
+            let at = if near == End::First { 0 } else { size as u32 };
+            let kind = Kind::Frame(*content, Slip { at, shift: shift as i32 });
+            if content.blank.is_none() {
+                let gain = self.align(*start, bytes).slip_near(near, shift).gain;
+                accounts.push((content.evidence + gain - SLIP_BITS, kind));
+                // An input that is cut off inside its last frame is likelier than such a slip.
+                if near == End::Last
+                    && shift < 0
+                    && self.held.has_ended
+                    && self.nodes.last() == Some(&end)
+                {
+                    accounts.push((content.evidence - RAGGED_EDGE_BITS, kind));
+                }
+            } else if by_start.zip(by_end).is_some_and(|(a, b)| a.content.hash == b.content.hash) {
+                accounts.push((content.evidence - SLIP_IN_BLANK_BITS, kind));
+            }
+        }
+        accounts.push((-SLIP_ANYWHERE_BITS, Kind::Lost));
+        Ok(accounts)
+    }
+
+    /// Joins the start of a frame to its shifted end at one place after another, until it decodes.
+    fn slip_in_the_middle(&mut self, start: i64, shift: i64) -> Result<Option<(i64, Kind)>> {
+        let (code, size) = (self.framing.code(), self.noise.frame_bytes);
+        let radius_bytes = code.classic_radius() * code.depth() * code.symbol_bytes();
+        if -shift >= radius_bytes as i64 {
+            return Ok(None);
+        }
+        let stride = (radius_bytes / 2).max(size.div_ceil(MOST_CUTS));
+        // A frame that the classic decoder would take as it lies has no slip in its middle.
+        for start in [start, start + shift] {
+            if self.probers.classic()?.decode(&self.held.stretch, start)?.is_some() {
+                return Ok(None);
+            }
+        }
+        for at in (stride..size).step_by(stride) {
+            let slip = Slip { at: at as u32, shift: shift as i32 };
+            let stretch = &self.held.stretch;
+            let Some(word) = self.probers.classic()?.decode_with(stretch, start, slip, size)?
+            else {
+                continue;
+            };
+            let from_start =
+                self.align(start + shift, &word.bytes).slip_anywhere(End::First, shift);
+            let from_end = self.align(start, &word.bytes).slip_anywhere(End::Last, shift);
+            // Unless the bytes on both sides of the slip pin the codeword down, a shifted copy of
+            // it would do as well.
+            if from_start.gain.min(from_end.gain) >= 2 * MARGIN {
+                let content = self.candidate(start + shift, word).content;
+                let slip = Slip { at: from_start.bytes as u32, ..slip };
+                let score = content.evidence + from_start.gain - SLIP_BITS;
+                return Ok(Some((score, Kind::Frame(content, slip))));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// A frame with no slip in it. One that begins before the input is a frame only if it convinces.
+fn whole_frame(start: i64, candidate: Option<&Candidate>) -> Option<(i64, Kind)> {
+    match candidate.map(|candidate| candidate.content) {
+        Some(content) if start >= 0 || content.evidence >= 2 * MARGIN => {
+            Some((content.score(), Kind::Frame(content, Slip::default())))
+        }
+        _ => (start >= 0).then_some((0, Kind::Lost)),
+    }
+}

@@ -1,0 +1,200 @@
+//! Counting the clues: which frames are confirmed, and when a review is due.
+
+use std::collections::VecDeque;
+
+use super::Clue;
+
+/// A frame is confirmed by being the first of so many that are in step, with no hint among them.
+/// Out of step, that happens at most once in 2^32.
+const CONFIRMING_FRAMES: usize = 4;
+
+/// After a sign of trouble, a review waits for so many frames that are not blank. Of large frames
+/// it takes fewer, each of which also says more.
+const FRAMES_IN_REVIEW: usize = 16;
+const FEWEST_FRAMES_IN_REVIEW: usize = 6;
+const BYTES_IN_REVIEW: usize = 6 << 20;
+
+/// Frames that nothing confirms wait for at most so many bytes or frames.
+const MOST_BYTES_HELD: usize = 2 << 20;
+const MOST_FRAMES_HELD: usize = 2048;
+
+/// Why a review is due.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Occasion {
+    /// The rhythm holds again, but may not have held before this offset.
+    ConfirmedUpTo(u64),
+    /// The trouble goes on.
+    Trouble,
+    /// No more frames can be held.
+    Full,
+    EndOfInput,
+}
+
+/// A frame that is a sign of trouble.
+#[derive(Clone, Copy)]
+struct Trouble {
+    offset: u64,
+    clue: Clue,
+    /// How many frames before it were not blank.
+    count: u64,
+}
+
+pub struct Watch {
+    frame_bytes: u64,
+    pub frames_in_review: usize,
+    most_bytes_held: u64,
+    /// The frames before this offset may be released.
+    pub cleared: u64,
+    /// The frames before this offset have been looked at.
+    pub seen: u64,
+    /// The ends of the last frames that were in step, latest first. Zero stands for none.
+    in_step: [u64; CONFIRMING_FRAMES],
+    /// The signs of trouble since the rhythm was last confirmed.
+    troubles: VecDeque<Trouble>,
+    /// How many frames were not blank, and how many there must be before the next review.
+    count: u64,
+    next_review: u64,
+    /// Every frame from this offset on has been a repeat.
+    repeats_from: u64,
+    /// Whether the last frame that was seen has an end corrected.
+    last_is_corrected: bool,
+}
+
+impl Watch {
+    /// Starts with a frame at `offset`.
+    pub fn new(frame_bytes: usize, offset: u64) -> Self {
+        let frames_in_review =
+            (BYTES_IN_REVIEW / frame_bytes).clamp(FEWEST_FRAMES_IN_REVIEW, FRAMES_IN_REVIEW);
+        let most_frames =
+            (MOST_BYTES_HELD / frame_bytes).clamp(frames_in_review + 1, MOST_FRAMES_HELD);
+        Self {
+            frame_bytes: frame_bytes as u64,
+            frames_in_review,
+            most_bytes_held: most_frames as u64 * frame_bytes as u64,
+            cleared: offset,
+            seen: offset,
+            in_step: [0; CONFIRMING_FRAMES],
+            troubles: VecDeque::new(),
+            count: 0,
+            next_review: 0,
+            repeats_from: offset,
+            last_is_corrected: false,
+        }
+    }
+
+    /// Takes the next frame's clue, and says if a review is due.
+    #[inline(always)]
+    pub fn add(&mut self, clue: Clue, is_blank: bool) -> Option<Occasion> {
+        let offset = self.seen;
+        self.seen += self.frame_bytes;
+        self.count += u64::from(!is_blank);
+        match clue {
+            Clue::InStep => {
+                let [first, second, third, _] = self.in_step;
+                self.in_step = [self.seen, first, second, third];
+            }
+            Clue::Repeat if self.cleared == offset && self.troubles.is_empty() => {
+                self.cleared = self.seen;
+            }
+            Clue::Silent | Clue::Repeat | Clue::EndCorrected => (),
+            Clue::Coincidence | Clue::Hint | Clue::StrongHint | Clue::Failed => {
+                self.add_trouble(offset, clue)
+            }
+        }
+        self.last_is_corrected = matches!(clue, Clue::EndCorrected | Clue::Hint | Clue::StrongHint);
+        if clue != Clue::Repeat {
+            self.repeats_from = self.seen;
+        }
+        if !self.troubles.is_empty() {
+            return self.weigh_troubles();
+        }
+        self.cleared = self.cleared.max(self.confirmed());
+        if self.is_full() {
+            // Nothing speaks against the rhythm, so the older frames go without confirmation.
+            self.cleared = self.middle();
+            if self.repeats_from <= self.cleared {
+                self.cleared = self.seen;
+            }
+        }
+        None
+    }
+
+    /// Clears the frames that only wait for later ones. A pause between two frames confirms the
+    /// rhythm too, if less surely, and outweighs one coincidence or failure.
+    pub fn pause(&mut self, is_between_frames: bool) {
+        let troubles = self.troubles.iter().map(|trouble| weight(trouble.clue).max(1));
+        if !self.last_is_corrected && troubles.sum::<usize>() <= usize::from(is_between_frames) {
+            self.cleared = self.seen;
+        }
+    }
+
+    pub fn is_untroubled(&self) -> bool {
+        self.troubles.is_empty()
+    }
+
+    /// The offset of the frame in the middle of those that are held.
+    pub fn middle(&self) -> u64 {
+        self.cleared + (self.seen - self.cleared) / self.frame_bytes / 2 * self.frame_bytes
+    }
+
+    /// Goes on after a review that has settled the frames before `offset`, in the same rhythm.
+    pub fn resume(&mut self, offset: u64) {
+        self.cleared = offset;
+        self.troubles.retain(|trouble| trouble.offset >= offset);
+        // The more frames a review has left, the later the next one. That keeps the work linear.
+        let left = self.troubles.front().map_or(0, |first| self.count - first.count);
+        self.next_review = self.count + left * 5 / 8;
+    }
+
+    /// Makes sure that the next frames get a review, whatever their clues.
+    pub fn demand_review(&mut self) {
+        let count = self.troubles.front().map_or(self.count, |first| first.count);
+        self.troubles.push_front(Trouble { offset: self.cleared, clue: Clue::StrongHint, count });
+        self.in_step = [0; CONFIRMING_FRAMES];
+    }
+
+    fn confirmed(&self) -> u64 {
+        self.in_step[CONFIRMING_FRAMES - 1]
+    }
+
+    fn is_full(&self) -> bool {
+        self.seen - self.cleared > self.most_bytes_held
+    }
+
+    fn add_trouble(&mut self, offset: u64, clue: Clue) {
+        self.troubles.push_back(Trouble { offset, clue, count: self.count });
+        if clue != Clue::Failed {
+            self.in_step = [0; CONFIRMING_FRAMES];
+        }
+    }
+
+    fn weigh_troubles(&mut self) -> Option<Occasion> {
+        let confirmed = self.confirmed();
+        if self.troubles[0].offset < confirmed {
+            // Between confirmed frames it takes two slips to put a frame out of step. One hint by
+            // itself is far likelier to be chance.
+            let hints: usize = self.troubles.iter().map(|trouble| weight(trouble.clue)).sum();
+            if hints >= 2 || (hints == 1 && self.troubles.len() > 1) {
+                return Some(Occasion::ConfirmedUpTo(confirmed));
+            }
+            self.troubles.retain(|trouble| trouble.offset >= confirmed);
+        }
+        self.cleared = self.cleared.max(confirmed);
+        let waited = self.troubles.front().map_or(0, |first| self.count - first.count);
+        if self.is_full() {
+            Some(Occasion::Full)
+        } else if waited >= self.frames_in_review as u64 && self.count >= self.next_review {
+            Some(Occasion::Trouble)
+        } else {
+            None
+        }
+    }
+}
+
+fn weight(clue: Clue) -> usize {
+    match clue {
+        Clue::Coincidence | Clue::Hint => 1,
+        Clue::StrongHint => 2,
+        _ => 0,
+    }
+}

@@ -1,0 +1,65 @@
+//! Small inputs from public bug reports, which other programs encoded. They are not in this
+//! repository: these tests read them from the folder that `IRS_CASES` names.
+
+use std::fs;
+use std::path::Path;
+
+use crate::harness::{Run, Scratch, pipe};
+
+/// Runs a case's command in a copy of its folder. The expected files keep their folder's name.
+fn run(case: &str) -> (Scratch, Run) {
+    let cases = std::env::var("IRS_CASES").expect("IRS_CASES must name the cases' folder");
+    let scratch = Scratch::new();
+    copy_folder(&Path::new(&cases).join(case), &scratch.path(""));
+    let run = scratch.shell(&String::from_utf8(scratch.read("command")).unwrap());
+    (scratch, run)
+}
+
+fn copy_folder(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        match fs::read(entry.path()) {
+            Ok(bytes) => fs::write(to.join(entry.file_name()), bytes).unwrap(),
+            Err(_) => copy_folder(&entry.path(), &to.join(entry.file_name())),
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs IRS_CASES"]
+fn a_dropped_byte_is_put_back() {
+    let (scratch, run) = run("wrong/dropped-byte");
+    run.exits(0).says("after 1 slip");
+    assert!(scratch.read("out") == scratch.read("expected"));
+}
+
+#[test]
+#[ignore = "needs IRS_CASES"]
+fn a_forgotten_marker_is_named() {
+    let (scratch, run) = run("wrong/marker-forgotten");
+    run.exits(1).says("--sync 1ACFFC1D");
+    let good = scratch.shell("$(cat command) --on-failure drop || cat out").stdout;
+    assert!(
+        good.chunks(892)
+            .all(|frame| scratch.read("expected").chunks(892).any(|sent| sent == frame))
+    );
+}
+
+#[test]
+#[ignore = "needs IRS_CASES"]
+fn a_marker_of_one_byte_is_detected() {
+    let (scratch, run) = run("wrong/one-byte-marker");
+    let table = run.exits(0).text();
+    let flags = &table.lines().nth(1).unwrap()[9..];
+    assert!(flags.ends_with("--sync 55"), "{flags}");
+    assert!(
+        pipe(&format!("decode {flags} -"), &scratch.read("input")).output()
+            == scratch.read("expected")
+    );
+}
+
+#[test]
+#[ignore = "needs IRS_CASES"]
+fn hex_is_not_taken_for_binary() {
+    run("wrong/hex-taken-for-binary").1.exits(1).says("looks like hex text");
+}
