@@ -74,7 +74,12 @@ impl<'a> Alignment<'a> {
     pub fn evidence(&self) -> i64 {
         let (noise, end) = (self.noise, self.origin + self.word.len() as i64);
         let mut in_burst = false;
-        let error_cost = |position| self.cost(position, self.stretch.get(position), &mut in_burst);
+        let error_cost = |position: i64| {
+            // One byte in 256 of a burst is right by chance, and that is no evidence.
+            let is_inside_burst = in_burst && [-2, 1, 2].iter().all(|step| self.is_wrong(position + step));
+            let received = if is_inside_burst { None } else { self.stretch.get(position) };
+            self.cost(position, received, &mut in_burst)
+        };
         let errors: i64 = (self.origin..end).map(error_cost).sum();
         let parity = end - noise.parity_bytes as i64..end;
         let checks: i64 = parity.map(|position| self.news(position)).sum();
