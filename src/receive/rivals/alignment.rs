@@ -76,7 +76,8 @@ impl<'a> Alignment<'a> {
         let mut in_burst = false;
         let error_cost = |position: i64| {
             // One byte in 256 of a burst is right by chance, and that is no evidence.
-            let is_inside_burst = in_burst && [-2, 1, 2].iter().all(|step| self.is_wrong(position + step));
+            let is_inside_burst =
+                in_burst && [-2, 1, 2].iter().all(|step| self.is_wrong(position + step));
             let received = if is_inside_burst { None } else { self.stretch.get(position) };
             self.cost(position, received, &mut in_burst)
         };
