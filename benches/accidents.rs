@@ -23,6 +23,12 @@ fn depth_of(seed: u64) -> usize {
     if seed % 64 == 63 { 64 } else { 1 + seed as usize % 8 }
 }
 
+/// `IRS_SEEDS=12,345` runs only those streams, to look into a failure.
+fn chosen_seeds() -> Option<Vec<u64>> {
+    let seeds = std::env::var("IRS_SEEDS").ok()?;
+    Some(seeds.split(',').map(|seed| seed.parse().expect("a number in IRS_SEEDS")).collect())
+}
+
 /// Returns the streams in which a wrong frame passed without an excuse.
 fn accidents() -> Vec<String> {
     let columns =
@@ -32,7 +38,11 @@ fn accidents() -> Vec<String> {
     for accident in Accident::ALL.into_iter().filter(|a| is_selected(&format!("accident {a:?}"))) {
         let is_forgotten = accident == Accident::ForgottenMarker;
         let streams = if is_forgotten { STREAMS_WITH_FORGOTTEN_MARKER } else { STREAMS };
-        let trials = in_parallel(0..streams, |seed| trial(accident, depth_of(seed), seed));
+        let seeds = chosen_seeds().unwrap_or_else(|| (0..streams).collect());
+        let trials = in_parallel(0..seeds.len() as u64, |index| {
+            let seed = seeds[index as usize];
+            trial(accident, depth_of(seed), seed)
+        });
         let (mut excused, mut wrong) = (BTreeMap::new(), 0);
         for trial in trials.iter().filter(|trial| trial.wrong > 0) {
             match trial.excuse {
@@ -44,7 +54,8 @@ fn accidents() -> Vec<String> {
             }
         }
         let sum = |count: fn(&Trial) -> usize| trials.iter().map(count).sum::<usize>().to_string();
-        let cells = [streams.to_string(), sum(|t| t.frames), sum(|t| t.lost), wrong.to_string()];
+        let cells =
+            [seeds.len().to_string(), sum(|t| t.frames), sum(|t| t.lost), wrong.to_string()];
         print_row(&format!("{accident:?}"), cells.into_iter().chain([format!("{excused:?}")]));
     }
     failures

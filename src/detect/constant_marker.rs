@@ -8,14 +8,17 @@ const RECORDS: usize = 12;
 /// Regular data has many such bytes. At most so many places are tried for each size of record.
 const MOST_PLACES: usize = 2;
 
+/// Nearly every frame ends in at least so many bytes of parity.
+const PARITY_BYTES: usize = 8;
+
 /// Bytes that may be a marker.
 pub struct ConstantMarker {
     pub bytes: Vec<u8>,
     /// Where it first stands.
     pub offset: usize,
     pub frame_bytes: usize,
-    /// The bytes that repeat the marker, over all the constant bytes of a record. The larger this
-    /// is, the more the marker stands out.
+    /// The bytes that repeat the marker, over the constant bytes of a record that have one of its
+    /// values. The larger this is, the more the marker stands out.
     pub prominence: f64,
 }
 
@@ -25,14 +28,18 @@ pub fn find(sample: &[u8], frame_bytes: usize) -> Vec<ConstantMarker> {
     for length in 1..=MAX_MARKER_BYTES {
         let constants = constant_columns(sample, length + frame_bytes);
         let (size, count) = (constants.len(), constants.iter().flatten().count());
-        // Parity varies, so a marker opens a run of constant bytes. Or it opens the file.
-        let opens_run = |&offset: &usize| offset == 0 || constants[offset - 1].is_none();
+        // Parity varies, so a marker follows bytes that are not constant. Or it opens the file.
+        let opens_run = |&offset: &usize| {
+            let mut before = constants[..offset].iter().rev().take(PARITY_BYTES);
+            before.all(Option::is_none)
+        };
         let marker_at = |offset: usize| {
             let bytes = (offset..offset + length).map(|column| constants[column % size]);
             let bytes: Vec<u8> = bytes.collect::<Option<_>>()?;
             let stands_out = bytes.iter().any(|&byte| byte != 0) || 8 * count < size;
             let repeats = (sample.len() / size).min(RECORDS) - 1;
-            let prominence = (repeats * length) as f64 / count as f64;
+            let alike = constants.iter().flatten().filter(|byte| bytes.contains(byte)).count();
+            let prominence = (repeats * length) as f64 / alike as f64;
             stands_out.then_some(ConstantMarker { bytes, offset, frame_bytes, prominence })
         };
         markers.extend((0..size).filter(opens_run).filter_map(marker_at).take(MOST_PLACES));

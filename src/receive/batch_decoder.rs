@@ -5,7 +5,7 @@ use super::place::Trust;
 use super::rivals::{Doubt, dropout, flip, sequence, slip};
 use super::unmarked::ClueReader;
 use super::{Erasures, Framing};
-use crate::decode::{Decoder, Options, Status};
+use crate::decode::{Decoder, Options, Rung, Status};
 use crate::error::Result;
 
 pub struct BatchDecoder {
@@ -123,6 +123,13 @@ impl BatchDecoder {
         is_constant: bool,
     ) -> Result<(), Doubt> {
         let (framing, answer) = (&self.framing, batch.answer(index));
+        // Erasures and powers can each locate more columns in one row.
+        let (report, symbols) = (batch.report(index), framing.code().layout().frame_symbols());
+        let has_erasures =
+            || batch.erased.chunks(symbols).nth(index).is_some_and(|erased| erased.any());
+        if report.beyond_classic() && report.rung() != Some(Rung::Power) && !has_erasures() {
+            flip::judge_equal_rows(framing.code(), answer)?;
+        }
         if is_constant {
             dropout::judge_constant(framing, answer)?;
             let has_remains = dropout::remains(framing, answer).exist();

@@ -32,8 +32,8 @@ struct Follower {
 
 impl Inspector {
     /// The place of a whole frame after its rivals have been weighed: as it was, restored, or
-    /// doubted.
-    pub fn weigh(&mut self, place: Place) -> Result<Place, Halt> {
+    /// doubted. `last` is the frame before it.
+    pub fn weigh(&mut self, place: Place, last: Option<Place>) -> Result<Place, Halt> {
         let is_followed = self.await_next_marker(place)?;
         if is_followed && self.is_trustful() {
             return Ok(place);
@@ -45,6 +45,9 @@ impl Inspector {
         let word = word.filter(|_| !has_stray_sequence);
 
         let is_flipped = follower.and_then(|follower| follower.is_flipped);
+        if word.is_some() && self.is_polarity_unsure(place, last, is_flipped.is_some()) {
+            return Ok(place.doubted(Doubt::Flip));
+        }
         let after_flip = self.weigh_flip(place, is_flipped, &stretch, word.as_ref())?;
         let mut after_slip = place;
         if let Some(follower) = follower.filter(|follower| follower.shift != 0) {
@@ -59,7 +62,9 @@ impl Inspector {
         if let Some(word) = word.filter(|_| !is_in_step && after_slip == place)
             && (self.may_be_misplaced(&stretch, &word, false)
                 || (!is_shift_known
-                    && self.probers.frames()?.may_hide_slip(&stretch, 0, &word.bytes)?))
+                    && (self.has_garbled_end(place)
+                        || self.probers.frames()?.may_hide_slip(&stretch, 0, &word.bytes, 0)?
+                        || self.corrects_a_marker_away(place, &stretch, &word)?)))
         {
             after_slip = place.doubted(Doubt::Slip);
         }
@@ -145,6 +150,39 @@ impl Inspector {
             && later.all(|bit| self.good_marker_at(bit).is_some())
     }
 
+    /// Whether noise on the frame's own marker may hide its true polarity. One wrong byte can invert
+    /// a weak marker, so that needs a neighbour which agrees. And a garbled last byte can hide a
+    /// flip inside any marker, which only a later one would show.
+    fn is_polarity_unsure(&self, place: Place, last: Option<Place>, has_follower: bool) -> bool {
+        let agrees = |last: Place| last.inverted == place.inverted;
+        let is_in_rhythm = |last: &Place| last.bit + self.period == place.bit;
+        let is_unsure = if self.is_weak_and_contradicted(place) {
+            self.wrong_bits(place) > 0 || !last.filter(is_in_rhythm).is_some_and(agrees)
+        } else {
+            let stands_alone = self.marker.is_weak() && !last.is_none_or(agrees);
+            !has_follower && (stands_alone || self.has_garbled_end(place))
+        };
+        is_unsure && flip::is_possible(self.framing.code())
+    }
+
+    /// Whether the next marker lies inside the frame, and the decoder took it for errors. A frame
+    /// that is mostly zeros still decodes after it has lost more bytes than it has parity.
+    fn corrects_a_marker_away(
+        &self,
+        place: Place,
+        stretch: &Stretch,
+        word: &Word,
+    ) -> Result<bool, Halt> {
+        let received = &stretch.bytes[-stretch.start as usize..];
+        for index in (0..word.bytes.len()).filter(|&index| received[index] != word.bytes[index]) {
+            let bit = place.bit + self.marker_bits() + 8 * index as u64;
+            if self.sure_marker_at(bit)?.is_some() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     fn weigh_flip(
         &mut self,
         place: Place,
@@ -203,9 +241,10 @@ impl Inspector {
         let near_end = word.or(rotated_back.as_ref()).map_or(MARGIN, |word| {
             let by_marker = Alignment::new(&noise, stretch, 0, &word.bytes);
             let inside = by_marker.slip_near(End::Last, shift).gain;
-            let may_lie_after = (shift > 0 || !is_next) && !by_marker.changes_an_end();
-            by_marker.evidence()
-                + if may_lie_after { inside.max(BETWEEN_FRAMES_BITS) } else { inside }
+            // A slip that has destroyed the next marker may also begin in the frame's last bytes.
+            let may_lie_after = !is_next || (shift > 0 && !by_marker.changes_an_end());
+            let after = if by_marker.changes_an_end() { 0 } else { BETWEEN_FRAMES_BITS };
+            by_marker.evidence() + if may_lie_after { inside.max(after) } else { inside }
         });
         let can_restore = shifted.decodes && is_flipped.is_some() && shift >= stretch.start;
         Ok(if near_start >= near_end + MARGIN && can_restore {

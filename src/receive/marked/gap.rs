@@ -101,7 +101,11 @@ impl Inspector {
         if places.is_empty() || !flip::is_possible(self.framing.code()) {
             return Ok(());
         }
-        let mut is_unsure = known.map(|known| self.may_hold_flip(known)).transpose()? == Some(true);
+        let mut is_unsure = false;
+        if let Some(known) = known {
+            self.window.reaches(known.bit + self.period + self.marker_bits())?;
+            is_unsure = self.is_weak_and_contradicted(known) || self.may_hold_flip(known)?;
+        }
         for place in places {
             let lead = self.marker_bits() as i64 - 2 * i64::from(self.wrong_bits(*place));
             is_unsure = (is_unsure && lead < LEAST_LEAD) || lead <= -2 * LEAST_LEAD;
@@ -151,7 +155,7 @@ impl Inspector {
             plausible.extend(decodes.then_some(choice));
         }
         if plausible.len() > 1 {
-            plausible.retain(|&choice| self.resembles_marker(choice));
+            plausible.retain(|&choice| self.resembles_marker(choice) && !self.marker.is_weak());
         }
         Ok(plausible.pop().unwrap_or(place.doubted(Doubt::Flip)))
     }

@@ -112,6 +112,21 @@ impl Inspector {
         errors.fold(0, |run, error| error.trailing_ones() + if error == 0xff { run } else { 0 })
     }
 
+    /// Whether the last byte of a place's marker has more wrong bits than scattered errors give.
+    pub fn has_garbled_end(&self, place: Place) -> bool {
+        const GARBLED_BITS: u32 = 3;
+        let mut received = [0];
+        self.window.copy(place.bit + self.marker_bits() - 8, place.inverted, &mut received);
+        let errors = self.framing.marker().last().map_or(0, |sent| sent ^ received[0]);
+        errors.count_ones() >= GARBLED_BITS
+    }
+
+    /// Whether the marker is a weak one, and the next has arrived in the other polarity.
+    pub fn is_weak_and_contradicted(&self, place: Place) -> bool {
+        let next = self.good_marker_at(place.bit + self.period);
+        self.marker.is_weak() && next.is_some_and(|(next, _)| next.inverted != place.inverted)
+    }
+
     /// Whether a place's marker, though damaged, is still to be recognised.
     pub fn resembles_marker(&self, place: Place) -> bool {
         self.wrong_bits(place) <= self.marker.bits / 4

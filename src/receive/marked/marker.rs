@@ -29,6 +29,11 @@ impl Marker {
         Self { bits: marker.len() as u32, distances: (0..=bytes.len()).map(table).collect() }
     }
 
+    /// Whether one wrong byte can turn the marker into its inverse.
+    pub fn is_weak(&self) -> bool {
+        self.bits <= 8
+    }
+
     /// The most wrong bits in a marker that is taken at its word: none of 8, and 4 of 32.
     pub fn tolerance(&self) -> u32 {
         (self.bits - 8) / 6

@@ -158,7 +158,7 @@ impl Synchronizer {
                 let place = match place.trust {
                     _ if !is_whole => place.with_trust(Trust::CutOff),
                     Trust::Doubtful(_) => place,
-                    _ => self.inspector.weigh(place)?,
+                    _ => self.inspector.weigh(place, self.last)?,
                 };
                 self.accept(place);
                 Ok(())

@@ -78,6 +78,22 @@ pub fn judge_alone(framing: &Framing, answer: Answer<'_>) -> Result<bool, Doubt>
     if framing.marker().is_empty() && is_one_sided { Ok(true) } else { Err(Doubt::Flip) }
 }
 
+/// Refuses an answer past the classic radius that has the same errors in its first and last rows,
+/// in more columns than one row can locate. A flip inside a frame gives all rows the same errors.
+/// They then count as many witnesses, and have only the checks of one.
+pub fn judge_equal_rows(code: &Code, answer: Answer<'_>) -> Result<(), Doubt> {
+    let (size, column_bytes) = (code.symbol_bytes(), code.depth() * code.symbol_bytes());
+    let columns =
+        answer.received.rchunks_exact(column_bytes).zip(answer.decoded.rchunks_exact(column_bytes));
+    let is_equal = |(received, decoded): &(&[u8], &[u8])| {
+        let errors = |row: usize| (row * size..(row + 1) * size).map(|i| received[i] ^ decoded[i]);
+        errors(0).any(|error| error != 0) && errors(0).eq(errors(code.depth() - 1))
+    };
+    let is_unfounded =
+        code.depth() > 1 && 2 * columns.filter(is_equal).count() > code.layout().most_parity();
+    if is_unfounded { Err(Doubt::Flip) } else { Ok(()) }
+}
+
 /// Judges a frame after which no marker shows the polarity.
 pub fn judge_without_follower(runs: Runs) -> Result<(), Doubt> {
     if runs.at_start >= BITS_WITHOUT_FOLLOWER { Err(Doubt::Flip) } else { Ok(()) }

@@ -68,12 +68,21 @@ impl Prober {
     }
 
     /// Whether the bytes of a frame that nothing follows show a slip near its start, so that
-    /// `word` may be a shifted copy of what was sent.
-    pub fn may_hide_slip(&mut self, stretch: &Stretch, start: i64, word: &[u8]) -> Result<bool> {
+    /// `word` may be a shifted copy of what was sent. What follows the frame may speak against a
+    /// slip with some bits.
+    pub fn may_hide_slip(
+        &mut self,
+        stretch: &Stretch,
+        start: i64,
+        word: &[u8],
+        bits_against: i64,
+    ) -> Result<bool> {
         let noise = Noise::estimate(&self.framing, stretch, [(start, word)]);
         let alignment = Alignment::new(&noise, stretch, start, word);
-        let slip = alignment.changes_an_end().then(|| alignment.hidden_slip()).flatten();
-        match slip.filter(|slip| slip.gain >= BITS_WITHOUT_FOLLOWER) {
+        match alignment
+            .hidden_slip()
+            .filter(|slip| slip.gain >= BITS_WITHOUT_FOLLOWER + bits_against)
+        {
             Some(slip) => Ok(self.rotate(word, slip.by)?.is_some_and(|rival| rival.bytes != word)),
             None => Ok(false),
         }

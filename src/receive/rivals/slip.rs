@@ -43,7 +43,22 @@ pub fn judge_alone(framing: &Framing, answer: Answer<'_>) -> Result<(), Doubt> {
 fn judge_short(framing: &Framing, answer: Answer<'_>) -> Result<(), Doubt> {
     let bytes = || answer.received.iter().zip(answer.decoded);
     let is_foreign = begins_with_foreign_bytes(bytes()) || begins_with_foreign_bytes(bytes().rev());
-    if is_foreign && framing.randomizer() == Randomizer::None { Err(Doubt::Slip) } else { Ok(()) }
+    let missing = framing.code().frame_bytes() - answer.decoded.len();
+    let has_slipped = is_foreign || ends_shifted(answer, missing);
+    if has_slipped && framing.randomizer() == Randomizer::None { Err(Doubt::Slip) } else { Ok(()) }
+}
+
+/// Whether the last wrong bytes are those of the answer, `missing` bytes early. A whole frame that
+/// has lost so many bytes near its end looks like this.
+fn ends_shifted(answer: Answer<'_>, missing: usize) -> bool {
+    const WITNESSES: usize = 6;
+    const LEAST_MATCHES: usize = 3;
+    let later = &answer.decoded[missing.min(answer.decoded.len())..];
+    let bytes = answer.received.iter().zip(answer.decoded).zip(later).rev();
+    let witnesses = bytes.filter(|((received, decoded), _)| received != decoded).take(WITNESSES);
+    // Zeros are too common to be a match.
+    let matches = witnesses.filter(|&((received, _), later)| received == later && *later != 0);
+    matches.count() >= LEAST_MATCHES
 }
 
 /// Whether a run of corrections to zero ends just where the zeros do.

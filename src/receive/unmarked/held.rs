@@ -71,6 +71,12 @@ impl Held {
         self.words[self.index_at(start)?].as_deref()
     }
 
+    /// Whether a frame decodes to the same codeword as one next to it.
+    pub fn is_repeated(&self, index: usize) -> bool {
+        let is_same = |other: usize| self.words.get(other) == Some(&self.words[index]);
+        is_same(index.wrapping_sub(1)) || is_same(index + 1)
+    }
+
     /// Whether a frame at `start` may need more than the classic decoder.
     pub fn is_past_radius(&self, start: i64) -> bool {
         self.index_at(start).is_none_or(|index| self.is_beyond_classic[index])

@@ -7,10 +7,10 @@ use super::held::Held;
 use super::lattice::{IMPOSSIBLE, Lattice};
 use super::rhythms::{Rhythms, Suggestions};
 use super::ruling::{Entry, Judge, Ruling, count_slips, doubt_short_runs};
-use super::search::RhythmSearch;
+use super::search::{RhythmSearch, add_sequence_twins};
 use super::steps::{CUT_OFF_BITS, RAGGED_EDGE_BITS, StepFinder};
 use super::watch::{Occasion, Watch};
-use crate::decode::Options;
+use crate::decode::{Options, Strategy};
 use crate::error::Result;
 use crate::receive::Framing;
 use crate::receive::place::{Slip, Trust};
@@ -26,6 +26,8 @@ const UNSTEADY_SLIPS: usize = 3;
 pub struct Reviewer {
     framing: Framing,
     probers: Probers,
+    /// Whether the receiver's decoder never tries single rows.
+    is_joint_only: bool,
     search: RhythmSearch,
     budget: Budget,
     reviewed_up_to: i64,
@@ -40,9 +42,12 @@ pub struct Reviewer {
 
 impl Reviewer {
     pub fn new(framing: &Framing, options: Options) -> Self {
+        let is_joint_only = options.strategy == Strategy::Joint;
+        let options = if is_joint_only { options.strategy(Strategy::Auto) } else { options };
         Self {
             framing: framing.clone(),
             probers: Probers::new(framing, options),
+            is_joint_only,
             search: RhythmSearch::new(framing),
             budget: Budget::default(),
             reviewed_up_to: 0,
@@ -62,6 +67,9 @@ impl Reviewer {
         if held.first > self.reviewed_up_to {
             // The frames since the last review were confirmed without one.
             self.budget = Budget::default();
+        }
+        if self.is_joint_only {
+            self.decode_rows_of_failures(held)?;
         }
         self.examples = held.learn_habits(&self.framing, std::mem::take(&mut self.examples));
         let held = &*held;
@@ -103,6 +111,20 @@ impl Reviewer {
         Ok(self.rule(held, &entries))
     }
 
+    /// The joint decoder fails on scattered errors that single rows can correct. Those frames stay
+    /// lost, but they can still show the rhythm.
+    fn decode_rows_of_failures(&mut self, held: &mut Held) -> Result<()> {
+        for index in 0..held.words.len() {
+            if held.words[index].is_none()
+                && let Some(word) =
+                    self.probers.classic()?.decode(&held.stretch, held.start_of(index))?
+            {
+                (held.words[index], held.is_convincing[index]) = (Some(word.bytes), true);
+            }
+        }
+        Ok(())
+    }
+
     /// The present rhythm, and the others for which the frames or a search speak.
     fn rhythms(
         &mut self,
@@ -126,6 +148,9 @@ impl Reviewer {
                 &suggestions.noise,
                 &mut self.probers,
             )?;
+        }
+        if suggestions.noise.has_short_sequence && self.budget.allows_comparison() {
+            add_sequence_twins(&mut rhythms, held, &mut self.probers)?;
         }
         Ok(rhythms)
     }
@@ -215,7 +240,7 @@ impl Reviewer {
             let first = if is_confirmed && !is_unsteady { going_on } else { 0 };
             doubt_short_runs(&mut entries[first..], is_unsteady);
         }
-        let settled = count_settled(&entries, held, &suggestions, occasion, watch);
+        let settled = count_settled(&entries, held, suggestions, occasion, watch);
         self.settle(&mut entries, settled, held)?;
 
         if let Some(Ok(next)) = entries.last().map(|last| nodes.binary_search(&last.end)) {
@@ -234,11 +259,7 @@ impl Reviewer {
     /// only its own bytes can show a slip near its start.
     fn settle(&mut self, entries: &mut Vec<Entry>, settled: usize, held: &Held) -> Result<()> {
         let last_telling = entries.iter().rposition(|entry| entry.is_telling);
-        let is_adrift = |&last: &usize| {
-            let distance = held.stretch.end() - entries[last].end;
-            entries[last..].iter().any(|entry| !entry.decodes)
-                && !(held.has_ended && distance % held.frame_bytes == 0)
-        };
+        let is_adrift = |&last: &usize| entries[last..].iter().any(|entry| !entry.decodes);
         let unconfirmed = last_telling.filter(is_adrift);
         entries.truncate(settled);
         for entry in entries.iter_mut().filter(|entry| entry.is_trusted() && entry.is_telling) {
@@ -252,16 +273,30 @@ impl Reviewer {
             }
         }
         if let Some(entry) = unconfirmed.and_then(|index| entries.get_mut(index))
-            && entry.place.trust == Trust::InRhythm
+            && entry.is_trusted()
+            && self.may_have_slipped_unseen(entry, held)?
         {
-            let prober = self.probers.frames()?;
-            if let Some(word) = prober.decode(&held.stretch, entry.start)?
-                && prober.may_hide_slip(&held.stretch, entry.start, &word.bytes)?
-            {
-                entry.place = entry.place.doubted(Doubt::Slip);
-            }
+            entry.place = entry.place.doubted(Doubt::Slip);
         }
         Ok(())
+    }
+
+    /// Whether a frame that only lost frames follow may be a shifted copy of what was sent.
+    fn may_have_slipped_unseen(&mut self, entry: &Entry, held: &Held) -> Result<bool> {
+        if entry.place.trust == Trust::Restored {
+            // Only a later frame could show that the slip had just this size.
+            return Ok(true);
+        }
+        let rest = held.stretch.end() - entry.end;
+        let ends_in_rhythm = held.has_ended && rest % held.frame_bytes == 0;
+        let bits_against = if ends_in_rhythm { held.frame_bytes.ilog2().into() } else { 0 };
+        let prober = self.probers.frames()?;
+        match prober.decode(&held.stretch, entry.start)? {
+            Some(word) => {
+                prober.may_hide_slip(&held.stretch, entry.start, &word.bytes, bits_against)
+            }
+            None => Ok(false),
+        }
     }
 
     /// The score of taking this offset for the start of the first frame.

@@ -52,6 +52,11 @@ impl Rhythms {
         self.suggested.contains(&offset.rem_euclid(self.frame_bytes))
     }
 
+    /// The rhythms beside the present one.
+    pub fn others(&self) -> &[i64] {
+        &self.suggested[1..]
+    }
+
     /// Whether there is a rhythm beside the present one.
     pub fn has_others(&self) -> bool {
         self.suggested.len() > 1
@@ -98,7 +103,14 @@ impl Suggestions {
         let words = held.telling().map(|(index, word)| (held.start_of(index), word));
         let mut noise = Noise::estimate(framing, &held.stretch, words);
         let shifts_of = |(index, word)| {
-            (index, best_shifts(&Alignment::new(&noise, &held.stretch, held.start_of(index), word)))
+            let alignment = Alignment::new(&noise, &held.stretch, held.start_of(index), word);
+            // Frames that repeat fit every rhythm alike, wherever their errors lie.
+            let is_silent = held.is_repeated(index) && !alignment.changes_an_end();
+            let most = if is_silent { 0 } else { i64::MAX };
+            (
+                index,
+                best_shifts(&alignment).map(|shift| Shift { gain: shift.gain.min(most), ..shift }),
+            )
         };
         let frames: Vec<_> = held.telling().map(shifts_of).collect();
 

@@ -6,6 +6,7 @@
 use super::held::Held;
 use super::rhythms::{Rhythms, best_shifts};
 use crate::error::Result;
+use crate::receive::randomizer::SHORT_PERIOD;
 use crate::receive::rivals::{Alignment, Noise, Probers, RowProber, Stretch};
 use crate::receive::{Framing, Randomizer};
 
@@ -21,6 +22,10 @@ const SYMBOLS_AT_ONCE: usize = 1 << 16;
 /// saved up. That keeps a hopeless input from taking much longer than its decoding does.
 const ROWS_FOR_A_SEARCH: i64 = 256;
 const MOST_SAVED_SEARCHES: i64 = 12;
+
+/// So many rhythms a period of the randomiser apart are tried, each on so many frames.
+const MOST_TWINS: usize = 64;
+const FRAMES_FOR_A_TWIN: usize = 32;
 
 /// Decides where to search, and how often.
 pub struct RhythmSearch {
@@ -78,6 +83,29 @@ impl RhythmSearch {
         found.into_iter().for_each(|start| rhythms.suggest(start));
         Ok(())
     }
+}
+
+/// Under the short randomiser, a frame of zeros decodes in every rhythm that is a multiple of the
+/// sequence's period away. So for each new rhythm, this adds the one of those in which the most
+/// other frames decode.
+pub fn add_sequence_twins(rhythms: &mut Rhythms, held: &Held, probers: &mut Probers) -> Result<()> {
+    let size = held.frame_bytes;
+    for rhythm in rhythms.others().to_vec() {
+        let mut best = (0, rhythm);
+        for twin in (rhythm..rhythm + size).step_by(SHORT_PERIOD).take(MOST_TWINS) {
+            let first = held.first + (twin - held.first).rem_euclid(size);
+            let starts = (first..=held.stretch.end() - size).step_by(size as usize);
+            let mut decoded = 0;
+            for start in starts.take(FRAMES_FOR_A_TWIN) {
+                decoded += usize::from(probers.classic()?.decode(&held.stretch, start)?.is_some());
+            }
+            if decoded > best.0 {
+                best = (decoded, twin);
+            }
+        }
+        rhythms.insist_on(best.1);
+    }
+    Ok(())
 }
 
 /// The likeliest start of a frame within half a frame of `around`, if any row there decodes.
