@@ -5,7 +5,7 @@ mod common;
 
 use std::collections::BTreeMap;
 
-use common::support::accidents::{Accident, Trial, trial};
+use common::support::accidents::{Accident, Trial, depth_of, trial};
 use common::support::honest;
 use common::{in_parallel, is_selected, print_header, print_row};
 
@@ -17,11 +17,6 @@ const STREAMS_WITH_FORGOTTEN_MARKER: u64 = 1000;
 
 /// These come to a million frames.
 const HONEST_STREAMS: u64 = 4000;
-
-/// One stream in 64 has depth 64, and the others have depths from 1 to 8.
-fn depth_of(seed: u64) -> usize {
-    if seed % 64 == 63 { 64 } else { 1 + seed as usize % 8 }
-}
 
 /// `IRS_SEEDS=12,345` runs only those streams, to look into a failure.
 fn chosen_seeds() -> Option<Vec<u64>> {

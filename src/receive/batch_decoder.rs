@@ -2,9 +2,10 @@
 
 use super::batch::{Batch, Notes};
 use super::place::Trust;
+use super::randomizer::next_short_byte;
 use super::rivals::{Doubt, dropout, flip, sequence, slip};
 use super::unmarked::ClueReader;
-use super::{Erasures, Framing};
+use super::{Erasures, Framing, Randomizer};
 use crate::decode::{Decoder, Options, Rung, Status};
 use crate::error::Result;
 
@@ -61,6 +62,10 @@ impl BatchDecoder {
             batch.mark_erasures(&self.erasures, 8 * start as i64, 0..batch.chunk.bytes().len());
             return code.check_symbols(batch.chunk.bytes(), start);
         }
+        let is_any_byte_valid = code.field().degree() as usize == 8 * code.symbol_bytes();
+        if is_any_byte_valid && self.erasures.is_empty() {
+            return Ok(());
+        }
         for index in 0..batch.places.len() {
             let (place, bytes) = (batch.places[index], batch.byte_range(index..index + 1));
             let first_bit = place.bit + 8 * self.framing.marker().len() as u64;
@@ -94,7 +99,7 @@ impl BatchDecoder {
                 _ => (),
             }
         }
-        for index in 0..batch.count() {
+        for index in self.worth_a_look(batch) {
             let (status, frame) = (batch.report(index).status(), batch.frame(index));
             if status == Status::Failed {
                 continue;
@@ -113,6 +118,23 @@ impl BatchDecoder {
         if !batch.erased.is_empty() {
             note_unchecked_rows(batch);
         }
+    }
+
+    /// The frames that are not clean, or that begin as a dropout or the randomiser's sequence would.
+    fn worth_a_look(&self, batch: &Batch) -> Vec<usize> {
+        let (framing, code) = (&self.framing, self.framing.code());
+        let column = code.depth() * code.symbol_bytes();
+        let step_of_mask = framing.mask(0) ^ framing.mask(column);
+        let has_sequence = framing.randomizer() == Randomizer::Ccsds;
+        let is_plain = |frame: &[u8]| {
+            frame.get(column).is_some_and(|byte| byte ^ frame[0] != step_of_mask)
+                && !(has_sequence && frame[1] == next_short_byte(frame[0]))
+        };
+        let frames = batch.reports.iter().zip(batch.chunk.bytes().chunks(code.frame_bytes()));
+        let others = frames
+            .enumerate()
+            .filter(|(_, (report, frame))| report.status() != Status::Clean || !is_plain(frame));
+        others.map(|(index, _)| index).collect()
     }
 
     /// Fails if an accident explains the frame as well as the decoder's answer does.

@@ -87,22 +87,29 @@ impl Framing {
         }
     }
 
-    /// Copies one frame and applies [`Framing::randomize`], in a single pass.
-    pub(super) fn copy_randomized(&self, frame: &[u8], target: &mut [u8]) {
+    /// Fills `targets` with frames that lie a record apart in `input`, and applies
+    /// [`Framing::randomize`] in the same pass.
+    pub(super) fn copy_randomized(&self, input: &[u8], targets: &mut [u8]) {
         const RUN: usize = 64;
-        if !(RUN..=self.sequence.len()).contains(&frame.len()) {
-            target.copy_from_slice(frame);
-            return self.randomize(target);
+        let size = self.code.frame_bytes();
+        let records = input.chunks(self.record_bytes());
+        if !(RUN..=self.sequence.len()).contains(&size) {
+            for (record, target) in records.zip(targets.chunks_exact_mut(size)) {
+                target.copy_from_slice(&record[..size]);
+            }
+            return self.randomize(targets);
         }
         kernel::auto_vectorized(
             #[inline(always)]
             || {
-                // The last run overlaps the one before it, so no bytes are left to do one by one.
-                for start in (0..frame.len()).step_by(RUN).map(|start| start.min(frame.len() - RUN))
-                {
-                    let (bytes, masks) = (&frame[start..][..RUN], &self.sequence[start..][..RUN]);
-                    let run: [u8; RUN] = std::array::from_fn(|i| bytes[i] ^ masks[i]);
-                    target[start..][..RUN].copy_from_slice(&run);
+                for (record, target) in records.zip(targets.chunks_exact_mut(size)) {
+                    // The last run overlaps the one before it, so no bytes are left to do one by one.
+                    for start in (0..size).step_by(RUN).map(|start| start.min(size - RUN)) {
+                        let (bytes, masks) =
+                            (&record[start..][..RUN], &self.sequence[start..][..RUN]);
+                        let run: [u8; RUN] = std::array::from_fn(|i| bytes[i] ^ masks[i]);
+                        target[start..][..RUN].copy_from_slice(&run);
+                    }
                 }
             },
         );

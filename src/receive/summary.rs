@@ -56,13 +56,14 @@ impl Counter {
     pub fn count(&mut self, framing: &Framing, batch: &Batch, frames: Range<usize>) {
         let summary = &mut self.summary;
         summary.frames += frames.len() as u64;
-        for index in frames.clone() {
-            let (report, notes) = (batch.report(index), &batch.notes[index]);
-            self.blank += u64::from(notes.is_blank);
-            self.unchecked += u64::from(notes.is_unchecked);
-            if report.status() == Status::Clean {
+        for (report, notes) in
+            batch.reports.iter().skip(frames.start).zip(&batch.notes[frames.clone()])
+        {
+            if report.status() == Status::Clean && !notes.is_blank && !notes.is_unchecked {
                 continue;
             }
+            self.blank += u64::from(notes.is_blank);
+            self.unchecked += u64::from(notes.is_unchecked);
             summary.corrected += u64::from(report.status() == Status::Corrected);
             summary.failed += u64::from(report.status() == Status::Failed);
             summary.beyond_classic += u64::from(report.beyond_classic());
@@ -83,13 +84,19 @@ impl Counter {
             self.covered = first.end(8 * bytes.len() as u64);
             return;
         };
+        let record_bits = 8 * framing.record_bytes() as u64;
+        let mut covered = self.covered;
         for place in places {
-            let added_inside = 8 * place.slip.shift.max(0) as u64;
-            summary.skipped_bits += place.bit.saturating_sub(self.covered) + added_inside;
-            summary.inverted += u64::from(place.inverted);
-            summary.cut_off |= place.trust == Trust::CutOff;
-            self.covered = place.end(8 * framing.record_bytes() as u64);
+            let is_plain = place.trust == Trust::Marked && place.bit == covered && !place.inverted;
+            if !is_plain {
+                let added_inside = 8 * place.slip.shift.max(0) as u64;
+                summary.skipped_bits += place.bit.saturating_sub(covered) + added_inside;
+                summary.inverted += u64::from(place.inverted);
+                summary.cut_off |= place.trust == Trust::CutOff;
+            }
+            covered = place.end(record_bits);
         }
+        self.covered = covered;
     }
 
     /// Completes the summary of an input of so many bytes.

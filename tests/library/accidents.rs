@@ -3,7 +3,7 @@
 use irs_codec::receive::{CCSDS_MARKER, Doubt, Framing, Randomizer};
 use irs_codec::{Basis, Code, Options, Preset, Strategy};
 
-use crate::support::accidents::{Accident, add_noise, flipped, trial};
+use crate::support::accidents::{Accident, add_noise, depth_of, flipped, trial};
 use crate::support::bits::{noise, slipped};
 use crate::support::link::{Content, Reception, receive, transmit};
 use crate::support::{code, honest, rng};
@@ -303,6 +303,41 @@ fn seeded_accidents_pass_no_wrong_frame() {
             assert!(trial.wrong == 0 || trial.excuse.is_some(), "{}", trial.description);
         }
     }
+}
+
+/// Streams of that benchmark in which an accident meets a rare coincidence.
+#[test]
+fn rare_coincidences_pass_no_wrong_frame() {
+    let cases: [(Accident, &[u64]); 5] = [
+        // Idle frames under a randomiser, and a joint decoder that loses most frames.
+        (Accident::Shift, &[12183, 32868, 29591]),
+        // Slips that swallow a marker, and one that leaves a frame of zeros decodable.
+        (Accident::Slip, &[1383, 31431, 12742, 19155]),
+        // Slips of unconfirmed size, slips in the marker, and a last frame that seems short.
+        (Accident::SlipAndFade, &[1927, 1979, 21920, 24716, 29202]),
+        // Noise on a marker of one byte, and the same errors in 64 rows.
+        (Accident::Flip, &[2156, 2959, 14138, 34185, 19391]),
+        (Accident::FlipAndFade, &[10646, 26592]),
+    ];
+    for (accident, seeds) in cases {
+        for trial in seeds.iter().map(|&seed| trial(accident, depth_of(seed), seed)) {
+            assert_eq!(trial.wrong, 0, "{}", trial.description);
+        }
+    }
+}
+
+/// Equal frames fit every rhythm, so errors near their start must not speak for another one.
+#[test]
+fn equal_frames_past_the_radius_are_kept() {
+    let code = Code::builder().k([223]).depth(512).build().unwrap();
+    let framing = Framing::new(code.clone(), &[], Randomizer::None).unwrap();
+    let data = noise(code.data_bytes(), 1);
+    let mut frame = transmit(&framing, &data);
+    for column in (4..244).step_by(12) {
+        frame[512 * column..][..512].copy_from_slice(&noise(512, column as u64));
+    }
+    let reception = receive(&framing, Options::default(), &frame.repeat(3), usize::MAX);
+    assert_eq!((reception.summary.corrected, reception.summary.failed), (3, 0));
 }
 
 /// A small version of the same benchmark's other half.

@@ -252,7 +252,12 @@ pub fn add_noise(input: &mut [u8], chance: f64, rng: &mut SmallRng) {
     }
 }
 
-/// Sends a stream of about twenty frames through one accident.
+/// One stream in 64 has depth 64, and the others have depths from 1 to 8.
+pub fn depth_of(seed: u64) -> usize {
+    if seed % 64 == 63 { 64 } else { 1 + seed as usize % 8 }
+}
+
+/// Sends a stream of about forty frames through one accident.
 pub fn trial(accident: Accident, depth: usize, seed: u64) -> Trial {
     let rng = &mut rng(seed);
     let Scenario { framing, options, content, noise } = Scenario::random(accident, depth, rng);

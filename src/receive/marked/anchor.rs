@@ -43,6 +43,7 @@ impl AnchorSearch {
     ) -> Result<Option<Place>, Halt> {
         loop {
             let limit = self.chain.map_or(self.bits.end, |chain| chain.bit + inspector.period);
+            self.next_bit = inspector.skip_lone_markers(self.next_bit..limit, last_frame);
             let Some((place, wrong_bits)) = inspector.find_marker(&mut self.next_bit, limit)?
             else {
                 return Ok(self.chain);
@@ -71,6 +72,18 @@ impl AnchorSearch {
 }
 
 impl Inspector {
+    /// The first of these bits at which a marker may matter. Noise is full of feeble markers, and
+    /// far from the last frame only those count that keep its bit offset or have a next marker.
+    fn skip_lone_markers(&self, bits: Range<u64>, last: Place) -> u64 {
+        if self.marker.bits > FEEBLE_EVIDENCE || bits.start < last.bit + THOROUGH_BITS {
+            return bits.start;
+        }
+        let [bytes, later] =
+            [0, self.period].map(|ahead| self.window.bytes_from(bits.start + ahead));
+        let skipped = self.marker.bytes_before_pair(bytes, later, last.bit % 8) as u64;
+        (8 * (bits.start / 8 + skipped)).min(bits.end).max(bits.start)
+    }
+
     fn decoding_confirms(
         &mut self,
         place: Place,
@@ -126,8 +139,11 @@ impl Inspector {
             {
                 break;
             }
-            evidence +=
-                self.good_marker_at(bit).map_or(0, |(_, wrong)| self.marker.evidence(wrong));
+            match self.good_marker_at(bit) {
+                Some((_, wrong_bits)) => evidence += self.marker.evidence(wrong_bits),
+                None if periods == 1 && self.marker.bits <= FEEBLE_EVIDENCE => break,
+                None => (),
+            }
         }
         Ok(evidence >= CHAIN_EVIDENCE)
     }

@@ -155,9 +155,10 @@ impl Inspector {
     /// flip inside any marker, which only a later one would show.
     fn is_polarity_unsure(&self, place: Place, last: Option<Place>, has_follower: bool) -> bool {
         let agrees = |last: Place| last.inverted == place.inverted;
-        let is_in_rhythm = |last: &Place| last.bit + self.period == place.bit;
+        let is_witness =
+            |last: &Place| last.trust == Trust::Marked && last.bit + self.period == place.bit;
         let is_unsure = if self.is_weak_and_contradicted(place) {
-            self.wrong_bits(place) > 0 || !last.filter(is_in_rhythm).is_some_and(agrees)
+            self.wrong_bits(place) > 0 || !last.filter(is_witness).is_some_and(agrees)
         } else {
             let stands_alone = self.marker.is_weak() && !last.is_none_or(agrees);
             !has_follower && (stands_alone || self.has_garbled_end(place))

@@ -26,6 +26,9 @@ impl Inspector {
     pub fn fill(&mut self, gap: &Gap) -> Result<Vec<Place>, Halt> {
         // The checks of frames leave notes for later ones, so none of them may halt.
         self.window.reaches(gap.bits.end + self.marker_bits() + 8 * self.most_shift())?;
+        if self.marker.is_weak() {
+            self.window.reaches(gap.bits.end + self.period + self.marker_bits())?;
+        }
         let mut forward = self.in_rhythm_with(gap.before, gap);
         let mut backward = self.in_rhythm_with(gap.after, gap);
         if let (Some(before), Some(after)) = (gap.before, gap.after)
@@ -58,6 +61,11 @@ impl Inspector {
         }
         self.doubt_polarity(gap.before, &mut forward)?;
         self.doubt_polarity(None, &mut backward)?;
+        if gap.after.is_some_and(|after| self.is_weak_and_contradicted(after))
+            && flip::is_possible(self.framing.code())
+        {
+            backward.iter_mut().for_each(|place| *place = place.doubted(Doubt::Flip));
+        }
         while let (Some(last), Some(first)) = (forward.last_mut(), backward.last())
             && first.bit <= last.bit + self.period / 2
         {
@@ -101,11 +109,7 @@ impl Inspector {
         if places.is_empty() || !flip::is_possible(self.framing.code()) {
             return Ok(());
         }
-        let mut is_unsure = false;
-        if let Some(known) = known {
-            self.window.reaches(known.bit + self.period + self.marker_bits())?;
-            is_unsure = self.is_weak_and_contradicted(known) || self.may_hold_flip(known)?;
-        }
+        let mut is_unsure = known.map(|known| self.may_hold_flip(known)).transpose()? == Some(true);
         for place in places {
             let lead = self.marker_bits() as i64 - 2 * i64::from(self.wrong_bits(*place));
             is_unsure = (is_unsure && lead < LEAST_LEAD) || lead <= -2 * LEAST_LEAD;

@@ -59,6 +59,7 @@ impl Inspector {
         }
     }
 
+    #[inline]
     pub fn marker_bits(&self) -> u64 {
         self.marker.bits.into()
     }
@@ -89,7 +90,26 @@ impl Inspector {
         })
     }
 
-    /// The same, once enough of the input has arrived to tell.
+    /// How many frames after `first`, up to `most`, have next markers that match because they are
+    /// exact copies of its own. That takes one comparison each. A marker of 8 bytes or more gives 0.
+    pub fn count_followed_frames(&self, first: Place, most: usize) -> usize {
+        if self.marker.bits > 56 {
+            return 0;
+        }
+        let mask = !(u64::MAX >> self.marker.bits) >> (first.bit % 8);
+        let records = self.window.bytes_from(first.bit).chunks(self.framing.record_bytes());
+        let mut markers = records
+            .map(|record| record.first_chunk().map(|&bytes| u64::from_be_bytes(bytes) & mask));
+        let Some(own @ Some(_)) = markers.next() else { return 0 };
+        let needed = self.strong_run as usize;
+        markers
+            .take(most + needed)
+            .take_while(|&marker| marker == own)
+            .count()
+            .saturating_sub(needed)
+    }
+
+    /// Whether the next marker matches, once enough of the input has arrived to tell.
     pub fn await_next_marker(&self, place: Place) -> Result<bool, Halt> {
         self.window.reaches(place.bit + self.strong_run * self.period + self.marker_bits())?;
         Ok(self.next_marker_matches(place))
@@ -151,21 +171,22 @@ impl Inspector {
         Ok(None)
     }
 
-    /// Copies a frame out, without its randomiser.
-    #[inline]
-    pub fn copy_frame(&self, place: Place, target: &mut [u8]) {
+    /// Fills `targets` with the frame at a place and those that follow it, without their randomiser.
+    pub fn copy_frames(&self, first: Place, targets: &mut [u8]) {
         // With a marker, a slip is only ever undone at an end of the frame.
-        let shift = if place.slip.at == 0 { 8 * i64::from(place.slip.shift) } else { 0 };
-        let start = (place.bit + self.marker_bits()).saturating_add_signed(shift);
-        match self.window.bytes_from(start).get(..target.len()) {
-            Some(frame) if start.is_multiple_of(8) && !place.inverted => {
-                self.framing.copy_randomized(frame, target)
-            }
-            _ => {
-                self.window.copy(start, place.inverted, target);
-                self.framing.randomize(target);
-            }
+        let shift = if first.slip.at == 0 { 8 * i64::from(first.slip.shift) } else { 0 };
+        let start = (first.bit + self.marker_bits()).saturating_add_signed(shift);
+        let (size, bytes) = (self.framing.code().frame_bytes(), self.window.bytes_from(start));
+        let marker_bytes = (targets.len() / size - 1) * self.framing.marker().len();
+        if start.is_multiple_of(8) && !first.inverted && bytes.len() >= targets.len() + marker_bytes
+        {
+            return self.framing.copy_randomized(bytes, targets);
         }
+        let starts = (start..).step_by(self.period as usize);
+        for (start, target) in starts.zip(targets.chunks_exact_mut(size)) {
+            self.window.copy(start, first.inverted, target);
+        }
+        self.framing.randomize(targets);
     }
 
     /// The frame at a place, and up to `margin` bytes on either side. Position 0 is its first byte.
@@ -219,10 +240,13 @@ impl Inspector {
         let (bytes, shift) = (self.window.bytes_from(start), start % 8);
         let polarity = if place.inverted { 0xff } else { 0 };
         let rows = self.probers.rows()?;
-        rows.add_row(0, |offset| {
-            let pair = [bytes[offset], bytes.get(offset + 1).copied().unwrap_or(0)];
-            (u16::from_be_bytes(pair) << shift >> 8) as u8 ^ polarity
-        });
+        if shift == 0 {
+            rows.add_row(0, |offset| bytes[offset] ^ polarity);
+        } else {
+            rows.add_row(0, |offset| {
+                (bytes[offset] << shift | bytes[offset + 1] >> (8 - shift)) ^ polarity
+            });
+        }
         Ok(rows.decode_rows()?[0].spare.is_some())
     }
 }

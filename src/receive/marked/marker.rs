@@ -64,6 +64,21 @@ impl Marker {
         })
     }
 
+    /// For a marker of one byte: the number of `bytes` before the first marker that either begins
+    /// `shift` bits into its byte, or has another at the same place in `later`.
+    pub fn bytes_before_pair(&self, bytes: &[u8], later: &[u8], shift: u64) -> usize {
+        // Each distance is from 0 to 8, and only 0 and 8 have their three lowest bits clear.
+        const EACH: u64 = 0x0101_0101_0101_0101;
+        let [first, second] = [&self.distances[0], &self.distances[1]];
+        let misses = |pair: &[u8]| {
+            let distances = first[usize::from(pair[0])] + second[usize::from(pair[1])];
+            (distances | distances >> 1 | distances >> 2) & EACH
+        };
+        let others = EACH & !(1 << (8 * shift));
+        let pairs = bytes.windows(2).zip(later.windows(2));
+        pairs.take_while(|(own, next)| misses(own) | (misses(next) & others) == EACH).count()
+    }
+
     /// Roughly, in bits, how unlikely it is that noise comes this close to the marker.
     pub fn evidence(&self, wrong_bits: u32) -> u32 {
         self.bits.saturating_sub(wrong_bits * self.bits.ilog2())

@@ -93,9 +93,11 @@ impl Synchronizer {
         while batch.places.len() < limit {
             let window = &self.inspector.window;
             let can_step = window.has_ended || window.end() >= self.needed;
-            if let Some(place) = self.found.pop_front().or_else(|| self.next_in_lock()) {
-                self.inspector.copy_frame(place, batch.chunk.grow(size));
+            if let Some(place) = self.found.pop_front() {
+                self.inspector.copy_frames(place, batch.chunk.grow(size));
                 batch.places.push(place);
+            } else if let Some(first) = self.next_in_lock() {
+                self.take_in_lock(first, batch, limit);
             } else if matches!(self.state, State::Ended) {
                 if std::mem::replace(&mut self.is_finished, true) {
                     return Ok(false);
@@ -131,12 +133,23 @@ impl Synchronizer {
     }
 
     /// The next frame, if good markers stand before and after it in what has arrived.
-    #[inline]
-    fn next_in_lock(&mut self) -> Option<Place> {
+    fn next_in_lock(&self) -> Option<Place> {
         let is_trustful = self.inspector.is_trustful() && !self.is_misplaced;
         let last = self.last.filter(|_| matches!(self.state, State::Following) && is_trustful)?;
         let (place, _) = self.inspector.good_marker_at(last.bit + self.inspector.period)?;
-        self.inspector.next_marker_matches(place).then(|| *self.last.insert(place))
+        self.inspector.next_marker_matches(place).then_some(place)
+    }
+
+    /// Copies out `first`, and the frames after it whose markers repeat its own.
+    fn take_in_lock(&mut self, first: Place, batch: &mut Batch, limit: usize) {
+        let inspector = &self.inspector;
+        let count = 1 + inspector.count_followed_frames(first, limit - batch.places.len() - 1);
+        let nth =
+            |index: usize| Place { bit: first.bit + index as u64 * inspector.period, ..first };
+        batch.places.extend((0..count).map(nth));
+        inspector.copy_frames(first, batch.chunk.grow(count * batch.code.frame_bytes()));
+        let last = nth(count - 1);
+        (self.last, self.floor) = (Some(last), last.bit + inspector.marker_bits());
     }
 
     fn step(&mut self) -> Result<(), Halt> {

@@ -60,27 +60,34 @@ impl ClueReader {
 
     /// Notes the clue of each frame. That of the first is valid only if no frame precedes it.
     pub fn read_all(&self, batch: &mut Batch) {
+        let mut notes = std::mem::take(&mut batch.notes);
+        let frames = batch.chunk.bytes().chunks(batch.code.frame_bytes());
+        let mut ends_before = None;
+        for ((report, frame), notes) in batch.reports.iter().zip(frames).zip(&mut notes) {
+            let ends = ends_if_clean(report.status(), frame);
+            // Nearly every frame is decided here.
+            notes.clue =
+                if is_plainly_in_step(ends, ends_before) { Clue::InStep } else { Clue::Failed };
+            ends_before = ends;
+        }
+        batch.notes = notes;
         for index in 0..batch.count() {
-            let previous = index.checked_sub(1).map(|previous| (&*batch, previous));
-            batch.notes[index].clue = self.read((batch, index), previous);
+            if batch.notes[index].clue != Clue::InStep {
+                let previous = index.checked_sub(1).map(|previous| (&*batch, previous));
+                batch.notes[index].clue = self.read_closely((batch, index), previous);
+            }
         }
     }
 
-    #[inline(always)]
-    pub fn read(&self, (batch, index): FrameIn<'_>, previous: Option<FrameIn<'_>>) -> Clue {
-        // Nearly every frame is decided here.
-        if let Some((before, previous)) = previous
-            && batch.report(index).status() == Status::Clean
-            && before.report(previous).status() == Status::Clean
-            && let ([first, .., last], [first_before, .., last_before]) =
-                (batch.frame(index), before.frame(previous))
-            && first != first_before
-            && last != last_before
-            && *last != 0
-        {
-            return Clue::InStep;
+    pub fn read(&self, frame: FrameIn<'_>, previous: Option<FrameIn<'_>>) -> Clue {
+        let ends = |(batch, index): FrameIn<'_>| {
+            ends_if_clean(batch.report(index).status(), batch.frame(index))
+        };
+        if is_plainly_in_step(ends(frame), previous.and_then(ends)) {
+            Clue::InStep
+        } else {
+            self.read_closely(frame, previous)
         }
-        self.read_closely((batch, index), previous)
     }
 
     pub fn is_convincing(&self, (batch, index): FrameIn<'_>) -> bool {
@@ -156,6 +163,23 @@ impl ClueReader {
     fn samples(&self, frame: &[u8], byte: usize) -> impl Iterator<Item = u8> {
         frame.iter().copied().skip(byte % self.column_bytes).step_by(self.sample_stride)
     }
+}
+
+/// The first and the last byte of a clean frame.
+#[inline]
+fn ends_if_clean(status: Status, frame: &[u8]) -> Option<[u8; 2]> {
+    match (status, frame) {
+        (Status::Clean, &[first, .., last]) => Some([first, last]),
+        _ => None,
+    }
+}
+
+/// Whether two frames are clean, and the second would not be so a byte earlier or later.
+#[inline]
+fn is_plainly_in_step(ends: Option<[u8; 2]>, ends_before: Option<[u8; 2]>) -> bool {
+    ends.zip(ends_before).is_some_and(|([first, last], [first_before, last_before])| {
+        first != first_before && last != last_before && last != 0
+    })
 }
 
 /// Of the first two bytes of `before` and the last two of the frame after it, how many were

@@ -120,9 +120,8 @@ impl Tracker {
             let previous = previous.filter(|&previous| previous >= self.rhythm_start);
             let previous = previous.and_then(|previous| self.tape.frame_at(previous));
             let first_clue = self.clue_reader.read((batch, first), previous);
-            let mut later = batch.notes[first + 1..].iter();
             let occasion = (self.watch.add(first_clue, batch.notes[first].is_blank))
-                .or_else(|| later.find_map(|notes| self.watch.add(notes.clue, notes.is_blank)));
+                .or_else(|| self.watch.add_all(&batch.notes[first + 1..]));
             if occasion.is_some() {
                 return Ok(occasion);
             }

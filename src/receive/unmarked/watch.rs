@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use super::Clue;
+use crate::receive::batch::Notes;
 
 /// A frame is confirmed by being the first of so many that are in step, with no hint among them.
 /// Out of step, that happens at most once in 2^32.
@@ -82,8 +83,34 @@ impl Watch {
         }
     }
 
+    /// Takes the clues of the next frames, until a review is due.
+    pub fn add_all(&mut self, mut frames: &[Notes]) -> Option<Occasion> {
+        while !frames.is_empty() {
+            // Each run of frames in step is taken together with the frame that ends it.
+            let is_in_step = |notes: &&Notes| notes.clue == Clue::InStep && !notes.is_blank;
+            let run = frames.iter().take_while(is_in_step).count();
+            let (run, rest) = frames.split_at(frames.len().min(run + 1));
+            let mut unread = run;
+            while let [next, later @ ..] = unread {
+                if self.troubles.is_empty() && later.len() > 2 * CONFIRMING_FRAMES {
+                    // In a long run, the last frames confirm all the others.
+                    let passed = later.len() - CONFIRMING_FRAMES;
+                    self.seen += passed as u64 * self.frame_bytes;
+                    self.count += passed as u64;
+                    (self.cleared, unread) = (self.seen, &unread[passed..]);
+                } else if let Some(occasion) = self.add(next.clue, next.is_blank) {
+                    return Some(occasion);
+                } else {
+                    unread = later;
+                }
+            }
+            frames = rest;
+        }
+        None
+    }
+
     /// Takes the next frame's clue, and says if a review is due.
-    #[inline(always)]
+    #[inline]
     pub fn add(&mut self, clue: Clue, is_blank: bool) -> Option<Occasion> {
         let offset = self.seen;
         self.seen += self.frame_bytes;
@@ -172,9 +199,11 @@ impl Watch {
         let confirmed = self.confirmed();
         if self.troubles[0].offset < confirmed {
             // Between confirmed frames it takes two slips to put a frame out of step. One hint by
-            // itself is far likelier to be chance.
+            // itself is far likelier to be chance, and so are a few coincidences in clean frames.
             let hints: usize = self.troubles.iter().map(|trouble| weight(trouble.clue)).sum();
-            if hints >= 2 || (hints == 1 && self.troubles.len() > 1) {
+            let is_chance = hints < CONFIRMING_FRAMES
+                && self.troubles.iter().all(|trouble| trouble.clue == Clue::Coincidence);
+            if !is_chance && (hints >= 2 || (hints == 1 && self.troubles.len() > 1)) {
                 return Some(Occasion::ConfirmedUpTo(confirmed));
             }
             self.troubles.retain(|trouble| trouble.offset >= confirmed);
