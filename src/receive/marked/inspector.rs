@@ -241,9 +241,9 @@ impl Inspector {
         let polarity = if place.inverted { 0xff } else { 0 };
         let rows = self.probers.rows()?;
         if shift == 0 {
-            rows.add_row(0, |offset| bytes[offset] ^ polarity);
+            rows.add_row(0, move |offset| bytes[offset] ^ polarity);
         } else {
-            rows.add_row(0, |offset| {
+            rows.add_row(0, move |offset| {
                 (bytes[offset] << shift | bytes[offset + 1] >> (8 - shift)) ^ polarity
             });
         }

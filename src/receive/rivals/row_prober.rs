@@ -3,7 +3,7 @@
 use crate::code::Code;
 use crate::decode::{Decoder, Options, Report, Status, Strategy};
 use crate::error::Result;
-use crate::receive::Framing;
+use crate::receive::{Framing, Randomizer};
 
 /// What the classic decoder made of a row.
 #[derive(Clone, Copy)]
@@ -40,11 +40,17 @@ impl RowProber {
     pub fn add_row(&mut self, row: usize, byte_at: impl Fn(usize) -> u8) {
         let code = self.framing.code();
         let (size, stride) = (code.symbol_bytes(), code.symbol_bytes() * code.depth());
-        let plain = |offset: usize| byte_at(offset) ^ self.framing.mask(offset);
-        let symbols = (0..code.n()).map(|column| column * stride + row * size);
+        let first = self.rows.len();
+        let symbols = (0..code.n()).map(move |column| column * stride + row * size);
+        let offsets = symbols.clone().flat_map(|offset| offset..offset + size);
         match size {
-            1 => self.rows.extend(symbols.map(plain)),
-            _ => self.rows.extend(symbols.flat_map(|offset| [plain(offset), plain(offset + 1)])),
+            1 => self.rows.extend(symbols.map(byte_at)),
+            _ => self.rows.extend(offsets.clone().map(byte_at)),
+        }
+        if self.framing.randomizer() != Randomizer::None {
+            for (byte, offset) in self.rows[first..].iter_mut().zip(offsets) {
+                *byte ^= self.framing.mask(offset);
+            }
         }
     }
 
