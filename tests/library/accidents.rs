@@ -308,9 +308,12 @@ fn seeded_accidents_pass_no_wrong_frame() {
 /// Streams of that benchmark in which an accident meets a rare coincidence.
 #[test]
 fn rare_coincidences_pass_no_wrong_frame() {
-    let cases: [(Accident, &[u64]); 5] = [
+    let cases: [(Accident, &[u64]); 7] = [
         // Idle frames under a randomiser, and a joint decoder that loses most frames.
         (Accident::Shift, &[12183, 32868, 29591]),
+        // Long bursts at the start of a frame, with chance matches in them.
+        (Accident::Shift, &[28692, 35839]),
+        (Accident::Slip, &[1098]),
         // Slips that swallow a marker, and one that leaves a frame of zeros decodable.
         (Accident::Slip, &[1383, 31431, 12742, 19155]),
         // Slips of unconfirmed size, slips in the marker, and a last frame that seems short.

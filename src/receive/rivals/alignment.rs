@@ -74,17 +74,22 @@ impl<'a> Alignment<'a> {
     pub fn evidence(&self) -> i64 {
         let (noise, end) = (self.noise, self.origin + self.word.len() as i64);
         let mut in_burst = false;
-        let error_cost = |position: i64| {
-            // One byte in 256 of a burst is right by chance, and that is no evidence.
-            let is_inside_burst =
-                in_burst && [-2, 1, 2].iter().all(|step| self.is_wrong(position + step));
-            let received = if is_inside_burst { None } else { self.stretch.get(position) };
-            self.cost(position, received, &mut in_burst)
-        };
+        let error_cost = |position: i64| self.cost(position, self.witness(position), &mut in_burst);
         let errors: i64 = (self.origin..end).map(error_cost).sum();
         let parity = end - noise.parity_bytes as i64..end;
         let checks: i64 = parity.map(|position| self.news(position)).sum();
         checks - errors - noise.quiet_bits + self.sequence_bits(self.origin)
+    }
+
+    /// Whether the byte at `position` lies amid wrong ones. One byte in 256 of a burst is right by
+    /// chance, and that is no evidence.
+    fn is_inside_burst(&self, position: i64) -> bool {
+        [-1, -2, 1, 2].iter().all(|step| self.is_wrong(position + step))
+    }
+
+    /// The byte received at `position`, unless it lies inside a burst.
+    fn witness(&self, position: i64) -> Option<u8> {
+        self.stretch.get(position).filter(|_| !self.is_inside_burst(position))
     }
 
     /// The cost of `received` standing for the word's byte at `position`. `in_burst` says whether
@@ -268,8 +273,12 @@ impl<'a> Alignment<'a> {
         surcharge: i64,
     ) -> impl Iterator<Item = Cut> + use<'a> {
         let (this, (edge, step), lost) = (*self, self.edge(end), (-added).max(0));
-        let unslipped_cost =
-            move |index: i64| this.cost_beside(edge + step * index, edge + step * (index + 1));
+        // A slip takes back just what `evidence` has charged, also for chance matches in a burst.
+        let unslipped_cost = move |index: i64| {
+            let (position, inner) = (edge + step * index, edge + step * (index + 1));
+            let mut in_burst = this.is_wrong(inner) || this.is_inside_burst(inner);
+            this.cost(position, this.witness(position), &mut in_burst)
+        };
         let lost_cost = move |index: i64| this.cost(edge + step * index, None, &mut false);
         let mut gain: i64 = (0..lost).map(|index| unslipped_cost(index) - lost_cost(index)).sum();
         let (first, mut in_burst) = (Cut { bytes: 0, gain }, false);
