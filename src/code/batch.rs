@@ -22,7 +22,7 @@ impl Code {
     /// them, the ladder's records of one, and tables.
     #[cfg(feature = "cli")]
     pub(crate) fn worker_bytes(&self, frames: usize) -> usize {
-        let parity_symbols = (self.frame_bytes() - self.data_bytes()) / self.symbol_bytes();
+        let parity_symbols = self.parity_bytes() / self.symbol_bytes();
         let ladder = 24 * parity_symbols + 384 * self.depth();
         frames * (4 * self.frame_bytes() + 256) + ladder + (1 << 20)
     }

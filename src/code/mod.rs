@@ -131,10 +131,25 @@ impl Code {
         }
     }
 
+    /// The size of a whole frame's parity.
+    pub(crate) fn parity_bytes(&self) -> usize {
+        self.frame_bytes() - self.data_bytes()
+    }
+
+    /// The size of a column, which has one symbol of each row.
+    pub(crate) fn column_bytes(&self) -> usize {
+        self.depth() * self.symbol_bytes()
+    }
+
+    /// Whether a symbol uses every bit of its bytes, so that any bytes are valid symbols.
+    pub(crate) fn symbols_fill_bytes(&self) -> bool {
+        self.field().degree() as usize == 8 * self.symbol_bytes()
+    }
+
     /// Fails on the first symbol outside the field. `bytes` begin at `offset` in the input.
     pub(crate) fn check_symbols(&self, bytes: &[u8], offset: u64) -> Result<()> {
         let (size, max) = (self.symbol_bytes(), self.field().period() as u16);
-        if self.field().degree() as usize == 8 * size {
+        if self.symbols_fill_bytes() {
             return Ok(());
         }
         let symbols = (0..bytes.len() / size).map(|index| self.layout().read(bytes, index));
@@ -151,7 +166,7 @@ impl Code {
     /// Clears the bits of each symbol that lie outside the field.
     pub(crate) fn confine_symbols(&self, bytes: &mut [u8]) {
         let (size, max) = (self.symbol_bytes(), (self.field().period() as u16).to_le_bytes());
-        if self.field().degree() as usize == 8 * size {
+        if self.symbols_fill_bytes() {
             return;
         }
         bytes.chunks_exact_mut(size).for_each(|symbol| symbol[size - 1] &= max[size - 1]);

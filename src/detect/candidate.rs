@@ -49,7 +49,7 @@ impl Candidate {
     /// The candidate for a code with the same roots and further ones.
     pub(super) fn with_more_parity(self, k: Vec<usize>, first_root: usize) -> Result<Self> {
         let framing = with_parity(&self.framing, k, first_root)?;
-        let parity = |code: &Code| (code.frame_bytes() - code.data_bytes()) as f64;
+        let parity = |code: &Code| code.parity_bytes() as f64;
         let evidence = self.evidence * parity(framing.code()) / parity(self.framing.code());
         Ok(Self { framing, evidence, ..self })
     }

@@ -28,7 +28,7 @@ pub fn run(framing: Framing, cut: &Cut, backend: Backend) -> Result<Option<Candi
     let cost = |errors: usize| {
         (0..errors).map(|i| 8.0 + ((symbols - i as f64) / (i + 1) as f64).log2()).sum::<f64>()
     };
-    let parity_bits = 8.0 * (code.frame_bytes() - code.data_bytes()) as f64;
+    let parity_bits = 8.0 * code.parity_bytes() as f64;
     let (mut seen, mut data) = (HashSet::new(), Vec::new());
     let (mut frames_decoded, mut evidence) = (0, 0.0);
     for (frame, report) in frames.chunks(cut.frame_bytes).zip(reports.iter()) {

@@ -62,8 +62,7 @@ impl BatchDecoder {
             batch.mark_erasures(&self.erasures, 8 * start as i64, 0..batch.chunk.bytes().len());
             return code.check_symbols(batch.chunk.bytes(), start);
         }
-        let is_any_byte_valid = code.field().degree() as usize == 8 * code.symbol_bytes();
-        if is_any_byte_valid && self.erasures.is_empty() {
+        if code.symbols_fill_bytes() && self.erasures.is_empty() {
             return Ok(());
         }
         for index in 0..batch.places.len() {
@@ -123,7 +122,7 @@ impl BatchDecoder {
     /// The frames that are not clean, or that begin as a dropout or the randomiser's sequence would.
     fn worth_a_look(&self, batch: &Batch) -> Vec<usize> {
         let (framing, code) = (&self.framing, self.framing.code());
-        let column = code.depth() * code.symbol_bytes();
+        let column = code.column_bytes();
         let step_of_mask = framing.mask(0) ^ framing.mask(column);
         let has_sequence = framing.randomizer() == Randomizer::Ccsds;
         let is_plain = |frame: &[u8]| {

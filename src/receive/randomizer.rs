@@ -66,12 +66,17 @@ pub(super) fn next_short_byte(byte: u8) -> u8 {
     SUCCESSORS[usize::from(byte)]
 }
 
+/// Whether all these bytes are a part of the 255-bit sequence.
+#[inline]
+pub(super) fn is_part_of_short_sequence(bytes: &[u8]) -> bool {
+    bytes.first() != Some(&0) && bytes.windows(2).all(|pair| pair[1] == next_short_byte(pair[0]))
+}
+
 /// If some of these bytes are a part of the 255-bit sequence, a position at which it would begin.
 pub(super) fn short_sequence_position(bytes: &[u8]) -> Option<usize> {
     const CONVINCING_BYTES: usize = 8;
-    let is_part =
-        |run: &[u8]| run[0] != 0 && run.windows(2).all(|pair| pair[1] == next_short_byte(pair[0]));
-    let found = CONVINCING_BYTES * bytes.chunks_exact(CONVINCING_BYTES).position(is_part)?;
+    let found = CONVINCING_BYTES
+        * bytes.chunks_exact(CONVINCING_BYTES).position(is_part_of_short_sequence)?;
     let later = std::iter::successors(Some(bytes[found]), |&byte| Some(next_short_byte(byte)));
     later.take(SHORT_PERIOD).position(|byte| byte == SHORT_FIRST_BYTE).map(|steps| found + steps)
 }

@@ -103,7 +103,7 @@ impl Inspector {
     /// A shift by more bytes than the parity would not decode.
     pub fn most_shift(&self) -> u64 {
         let code = self.framing.code();
-        (code.frame_bytes() - code.data_bytes()).min(code.frame_bytes() / 2) as u64
+        code.parity_bytes().min(code.frame_bytes() / 2) as u64
     }
 
     fn find_follower(&self, place: Place) -> Result<Option<Follower>, Halt> {

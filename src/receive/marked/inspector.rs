@@ -221,7 +221,7 @@ impl Inspector {
         let Some((received, Word { bytes, .. })) = self.decode(place)? else {
             return Ok(Probe::Fails);
         };
-        let column = self.framing.code().depth() * self.framing.code().symbol_bytes();
+        let column = self.framing.code().column_bytes();
         Ok(if bytes[column..] == bytes[..bytes.len() - column] {
             Probe::Blank
         } else if (Answer { received: &received, decoded: &bytes }).changes_an_end() {

@@ -32,7 +32,7 @@ pub fn is_constant_on_air(framing: &Framing, frame: &[u8]) -> bool {
     if framing.randomizer() == Randomizer::None {
         return is_blank(frame);
     }
-    let column = framing.code().depth() * framing.code().symbol_bytes();
+    let column = framing.code().column_bytes();
     let on_air = |index: usize| frame[index] ^ framing.mask(index);
     frame.len() > column && (column..frame.len()).all(|i| on_air(i) == on_air(i - column))
 }

@@ -59,7 +59,7 @@ pub fn is_possible(code: &Code) -> bool {
     // The all-ones row is 1 + x + … + x^(n−1), which is (x^n − 1) / (x − 1) unless x is 1.
     let is_zero_at = |root| if root == 1 { n % 2 == 0 } else { field.pow(root, n) == 1 };
     let mut roots = (0..code.layout().most_parity()).map(|i| code.columns().roots.get(field, i));
-    field.degree() as usize == 8 * code.symbol_bytes() && roots.all(is_zero_at)
+    code.symbols_fill_bytes() && roots.all(is_zero_at)
 }
 
 /// Refuses a frame in which the polarity seems to have flipped, and flipped back.
@@ -82,7 +82,7 @@ pub fn judge_alone(framing: &Framing, answer: Answer<'_>) -> Result<bool, Doubt>
 /// in more columns than one row can locate. A flip inside a frame gives all rows the same errors.
 /// They then count as many witnesses, and have only the checks of one.
 pub fn judge_equal_rows(code: &Code, answer: Answer<'_>) -> Result<(), Doubt> {
-    let (size, column_bytes) = (code.symbol_bytes(), code.depth() * code.symbol_bytes());
+    let (size, column_bytes) = (code.symbol_bytes(), code.column_bytes());
     let columns =
         answer.received.rchunks_exact(column_bytes).zip(answer.decoded.rchunks_exact(column_bytes));
     let is_equal = |(received, decoded): &(&[u8], &[u8])| {

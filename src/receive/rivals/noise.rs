@@ -46,7 +46,7 @@ impl Noise {
             burst_bits,
             // That is about log2(e) bits for each burst that is expected.
             quiet_bits: (3 * code.frame_bytes() as i64 / 2) >> burst_bits,
-            parity_bytes: code.frame_bytes() - code.data_bytes(),
+            parity_bytes: code.parity_bytes(),
             frame_bytes: code.frame_bytes(),
             has_short_sequence: framing.randomizer() == Randomizer::Ccsds,
         }

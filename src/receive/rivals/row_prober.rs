@@ -39,7 +39,7 @@ impl RowProber {
     #[inline]
     pub fn add_row(&mut self, row: usize, byte_at: impl Fn(usize) -> u8) {
         let code = self.framing.code();
-        let (size, stride) = (code.symbol_bytes(), code.symbol_bytes() * code.depth());
+        let (size, stride) = (code.symbol_bytes(), code.column_bytes());
         let first = self.rows.len();
         let symbols = (0..code.n()).map(move |column| column * stride + row * size);
         let offsets = symbols.clone().flat_map(|offset| offset..offset + size);

@@ -7,7 +7,7 @@
 
 use super::{RowOutcome, RowProber, Stretch};
 use crate::error::Result;
-use crate::receive::randomizer::{SHORT_PERIOD, next_short_byte};
+use crate::receive::randomizer::{SHORT_PERIOD, is_part_of_short_sequence};
 use crate::receive::{Framing, Randomizer};
 
 /// So many rows are tried, since noise may have hit one too hard.
@@ -21,8 +21,7 @@ const SPARE_CHECKS: usize = 5;
 #[inline]
 pub fn is_all_sequence(framing: &Framing, frame: &[u8]) -> bool {
     framing.randomizer() == Randomizer::Ccsds
-        && frame.first() != Some(&0)
-        && frame.windows(2).all(|pair| pair[1] == next_short_byte(pair[0]))
+        && is_part_of_short_sequence(frame)
         && frame.len() > size_of::<u64>()
 }
 

@@ -49,7 +49,7 @@ pub struct ClueReader {
 
 impl ClueReader {
     pub fn new(code: &Code) -> Self {
-        let column_bytes = code.depth() * code.symbol_bytes();
+        let column_bytes = code.column_bytes();
         Self {
             most_corrections: most_convincing_corrections(code),
             parity_symbols: code.layout().parities().sum(),
@@ -198,7 +198,7 @@ fn matching_corrections(before: Answer<'_>, frame: Answer<'_>) -> usize {
 /// this is the most corrections in a frame that still leave [`LEAST_EVIDENCE`].
 fn most_convincing_corrections(code: &Code) -> usize {
     let symbol_bits = f64::from(code.field().degree());
-    let parity_symbols = (code.frame_bytes() - code.data_bytes()) / code.symbol_bytes();
+    let parity_symbols = code.parity_bytes() / code.symbol_bytes();
     let symbols = code.layout().frame_symbols();
     let mut evidence = parity_symbols as f64 * symbol_bits;
     // Past the classic radius, the decoder demands evidence itself.

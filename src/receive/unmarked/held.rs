@@ -109,7 +109,7 @@ impl Held {
         let received: Vec<u8> = (start..).zip(word).map(byte_at).collect();
         let remains = dropout::remains(framing, Answer { received: &received, decoded: word });
 
-        let parity_bytes = framing.code().frame_bytes() - framing.code().data_bytes();
+        let parity_bytes = framing.code().parity_bytes();
         let is_blank_from = |start: i64| {
             let bytes = (start..start + self.frame_bytes).filter_map(|at| self.stretch.get(at));
             let others = bytes.clone().filter(|&byte| byte != word[0]).count();

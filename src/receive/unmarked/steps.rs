@@ -254,7 +254,7 @@ impl StepFinder<'_> {
     /// Joins the start of a frame to its shifted end at one place after another, until it decodes.
     fn slip_in_the_middle(&mut self, start: i64, shift: i64) -> Result<Option<(i64, Kind)>> {
         let (code, size) = (self.framing.code(), self.noise.frame_bytes);
-        let radius_bytes = code.classic_radius() * code.depth() * code.symbol_bytes();
+        let radius_bytes = code.classic_radius() * code.column_bytes();
         if -shift >= radius_bytes as i64 {
             return Ok(None);
         }

@@ -51,7 +51,7 @@ impl TextKind {
 /// The kind of text that the start of an input is, unless it might be codewords of printable data.
 pub fn recognise(code: &Code, start: &[u8]) -> Option<TextKind> {
     let frames = start.len().div_ceil(code.frame_bytes());
-    let parity_bytes = frames * (code.frame_bytes() - code.data_bytes());
+    let parity_bytes = frames * code.parity_bytes();
     let is_telling =
         |kind: &TextKind| *kind != TextKind::Other || parity_bytes >= LEAST_PARITY_BYTES;
     TextKind::of(start).filter(is_telling).filter(|_| code.field().degree() >= 8)
@@ -61,6 +61,5 @@ pub fn recognise(code: &Code, start: &[u8]) -> Option<TextKind> {
 pub fn is_surely_codeword(code: &Code, report: &Report<'_>) -> bool {
     const SPARE_BYTES: usize = 4;
     let used_bytes = 2 * report.symbols_corrected() * code.symbol_bytes();
-    report.status() != Status::Failed
-        && used_bytes + SPARE_BYTES <= code.frame_bytes() - code.data_bytes()
+    report.status() != Status::Failed && used_bytes + SPARE_BYTES <= code.parity_bytes()
 }
