@@ -18,7 +18,7 @@ const STREAMS_WITH_FORGOTTEN_MARKER: u64 = 1000;
 /// These come to a million frames.
 const HONEST_STREAMS: u64 = 4000;
 
-/// `IRS_SEEDS=12,345` runs only those streams, to look into a failure.
+/// `IRS_SEEDS=12,345` runs only those streams, and lists the frames of those that fail.
 fn chosen_seeds() -> Option<Vec<u64>> {
     let seeds = std::env::var("IRS_SEEDS").ok()?;
     Some(seeds.split(',').map(|seed| seed.parse().expect("a number in IRS_SEEDS")).collect())
@@ -45,6 +45,9 @@ fn accidents() -> Vec<String> {
                 None => {
                     wrong += trial.wrong;
                     failures.push(format!("{} wrong, {}", trial.wrong, trial.description));
+                    if chosen_seeds().is_some() {
+                        failures.extend(trial.listing.iter().cloned());
+                    }
                 }
             }
         }

@@ -135,6 +135,11 @@ impl Batch {
         self.report(index).status() != Status::Failed
     }
 
+    pub(super) fn has_erasures(&self, index: usize) -> bool {
+        let mut frames = self.erased.chunks(self.code.layout().frame_symbols());
+        frames.nth(index).is_some_and(|erased| erased.any())
+    }
+
     /// A frame before and after decoding, both without the randomiser.
     #[inline]
     pub(super) fn answer(&self, index: usize) -> Answer<'_> {

@@ -2,17 +2,19 @@
 
 use super::batch::{Batch, Notes};
 use super::place::Trust;
-use super::randomizer::next_short_byte;
-use super::rivals::{Doubt, dropout, flip, sequence, slip};
+use super::randomizer::is_short_sequence_or_inverse;
+use super::rivals::{Doubt, Probers, dropout, flip, scatter, sequence, slip};
 use super::unmarked::ClueReader;
 use super::{Erasures, Framing, Randomizer};
-use crate::decode::{Decoder, Options, Rung, Status};
+use crate::decode::{Decoder, Options, Rung, Status, Strategy};
 use crate::error::Result;
 
 pub struct BatchDecoder {
     framing: Framing,
     erasures: Erasures,
     decoder: Decoder,
+    /// Present if the decoder never tries single rows.
+    second_opinion: Option<Probers>,
     /// Present for frames without markers.
     clue_reader: Option<ClueReader>,
     /// Whether each batch's data is gathered in one piece.
@@ -30,6 +32,8 @@ impl BatchDecoder {
             framing: framing.clone(),
             erasures: erasures.clone(),
             decoder: Decoder::with_options(framing.code(), options)?,
+            second_opinion: (options.strategy == Strategy::Joint)
+                .then(|| Probers::new(framing, options)),
             clue_reader: framing.marker().is_empty().then(|| ClueReader::new(framing.code())),
             gathers_data,
         })
@@ -44,6 +48,7 @@ impl BatchDecoder {
         self.decoder.decode_keeping(chunk.bytes_mut(), erased, reports, originals)?;
         notes.resize(reports.len(), Notes::default());
 
+        self.refuse_scattered(batch)?;
         self.judge(batch);
         if let Some(reader) = &self.clue_reader {
             reader.read_all(batch);
@@ -90,6 +95,20 @@ impl BatchDecoder {
         Ok(())
     }
 
+    fn refuse_scattered(&mut self, batch: &mut Batch) -> Result<()> {
+        let Some(probers) = &mut self.second_opinion else { return Ok(()) };
+        for index in 0..batch.count() {
+            let (report, answer) = (batch.report(index), batch.answer(index));
+            if report.beyond_classic()
+                && !batch.has_erasures(index)
+                && scatter::has_rival_row(probers.rows()?, &self.framing, report, answer)?
+            {
+                batch.refuse(index, None);
+            }
+        }
+        Ok(())
+    }
+
     fn judge(&self, batch: &mut Batch) {
         for index in 0..batch.places.len() {
             match batch.places[index].trust {
@@ -127,7 +146,7 @@ impl BatchDecoder {
         let has_sequence = framing.randomizer() == Randomizer::Ccsds;
         let is_plain = |frame: &[u8]| {
             frame.get(column).is_some_and(|byte| byte ^ frame[0] != step_of_mask)
-                && !(has_sequence && frame[1] == next_short_byte(frame[0]))
+                && !(has_sequence && is_short_sequence_or_inverse(&frame[..2]))
         };
         let frames = batch.reports.iter().zip(batch.chunk.bytes().chunks(code.frame_bytes()));
         let others = frames
@@ -145,10 +164,11 @@ impl BatchDecoder {
     ) -> Result<(), Doubt> {
         let (framing, answer) = (&self.framing, batch.answer(index));
         // Erasures and powers can each locate more columns in one row.
-        let (report, symbols) = (batch.report(index), framing.code().layout().frame_symbols());
-        let has_erasures =
-            || batch.erased.chunks(symbols).nth(index).is_some_and(|erased| erased.any());
-        if report.beyond_classic() && report.rung() != Some(Rung::Power) && !has_erasures() {
+        let report = batch.report(index);
+        if report.beyond_classic()
+            && report.rung() != Some(Rung::Power)
+            && !batch.has_erasures(index)
+        {
             flip::judge_equal_rows(framing.code(), answer)?;
         }
         if is_constant {

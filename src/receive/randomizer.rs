@@ -68,8 +68,16 @@ pub(super) fn next_short_byte(byte: u8) -> u8 {
 
 /// Whether all these bytes are a part of the 255-bit sequence.
 #[inline]
-pub(super) fn is_part_of_short_sequence(bytes: &[u8]) -> bool {
+fn is_part_of_short_sequence(bytes: &[u8]) -> bool {
     bytes.first() != Some(&0) && bytes.windows(2).all(|pair| pair[1] == next_short_byte(pair[0]))
+}
+
+/// The same in either polarity.
+#[inline]
+pub(super) fn is_short_sequence_or_inverse(bytes: &[u8]) -> bool {
+    let follows_inverted = |pair: &[u8]| !pair[1] == next_short_byte(!pair[0]);
+    is_part_of_short_sequence(bytes)
+        || (bytes.first() != Some(&0xff) && bytes.windows(2).all(follows_inverted))
 }
 
 /// If some of these bytes are a part of the 255-bit sequence, a position at which it would begin.

@@ -308,7 +308,7 @@ fn seeded_accidents_pass_no_wrong_frame() {
 /// Streams of that benchmark in which an accident meets a rare coincidence.
 #[test]
 fn rare_coincidences_pass_no_wrong_frame() {
-    let cases: [(Accident, &[u64]); 7] = [
+    let cases: [(Accident, &[u64]); 13] = [
         // Idle frames under a randomiser, and a joint decoder that loses most frames.
         (Accident::Shift, &[12183, 32868, 29591]),
         // Long bursts at the start of a frame, with chance matches in them.
@@ -321,6 +321,17 @@ fn rare_coincidences_pass_no_wrong_frame() {
         // Noise on a marker of one byte, and the same errors in 64 rows.
         (Accident::Flip, &[2156, 2959, 14138, 34185, 19391]),
         (Accident::FlipAndFade, &[10646, 26592]),
+        // Slips that only a few bytes show, in text and among zeros.
+        (Accident::SlipAndFade, &[5611, 6685, 7824, 10224, 13809, 25536]),
+        // Noise on the markers after a flip, and on the marker that holds one.
+        (Accident::Flip, &[31138]),
+        (Accident::FlipAndFade, &[32601]),
+        // Scattered errors that the joint decoder takes for columns.
+        (Accident::Flip, &[18723]),
+        // The last byte of the true marker, and that byte by chance inside a frame.
+        (Accident::WrongMarker, &[3403, 29914, 26953]),
+        // An inverted marker a bit away, before idle frames.
+        (Accident::WrongMarker, &[32603]),
     ];
     for (accident, seeds) in cases {
         for trial in seeds.iter().map(|&seed| trial(accident, depth_of(seed), seed)) {

@@ -6,7 +6,7 @@ use irs_codec::{Basis, Code, Options, Preset, Strategy};
 use rand::prelude::*;
 
 use super::bits::{noise, slipped};
-use super::link::{Content, Reception, receive, transmit};
+use super::link::{Content, ReceivedFrame, Reception, receive, transmit};
 use super::rng;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -69,6 +69,8 @@ pub struct Trial {
     /// The frames that were reported good and were not sent.
     pub wrong: usize,
     pub excuse: Option<Excuse>,
+    /// If a frame was wrong, a line for each frame that came out.
+    pub listing: Vec<String>,
 }
 
 /// A sender, and the settings of its receiver.
@@ -296,7 +298,23 @@ pub fn trial(accident: Accident, depth: usize, seed: u64) -> Trial {
         lost: frames.saturating_sub(recovered.len()),
         wrong: wrong.len(),
         excuse,
+        listing: list_frames(&reception, &wrong, framing.record_bytes()),
     }
+}
+
+fn list_frames(reception: &Reception, wrong: &[&[u8]], record_bytes: usize) -> Vec<String> {
+    let describe = |frame: &ReceivedFrame| {
+        let (byte, bit) = (frame.bit_offset as usize / 8, frame.bit_offset % 8);
+        let verdict = match frame.doubt {
+            _ if wrong.iter().any(|data| std::ptr::eq(*data, &frame.data[..])) => "WRONG".into(),
+            Some(doubt) => doubt.to_string(),
+            None => if frame.is_good { "good" } else { "lost" }.into(),
+        };
+        let (record, offset) = (byte / record_bytes, byte % record_bytes);
+        let corrected = frame.symbols_corrected;
+        format!("  record {record}, byte {offset}, bit {bit}: {verdict}, {corrected} corrected")
+    };
+    reception.frames.iter().filter(|_| !wrong.is_empty()).map(describe).collect()
 }
 
 fn is_blank(data: &[u8]) -> bool {

@@ -1,10 +1,10 @@
 //! Finding a marker that can be believed, after the rhythm has been lost.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
 use super::inspector::{Inspector, Probe, STRONG_EVIDENCE};
 use super::window::Halt;
-use crate::receive::place::Place;
+use crate::receive::place::{Place, Trust};
 
 /// Markers a period apart make an anchor once their evidence adds up to this many bits.
 const CHAIN_EVIDENCE: u32 = 44;
@@ -127,6 +127,17 @@ impl Inspector {
         Ok(is_followed || !self.may_be_misplaced(&stretch, &word, true))
     }
 
+    /// Whether a short marker that no other follows may be no more than data, because it lies deep
+    /// inside a frame that decodes. Among zeros, a frame decodes from almost any of its bytes on.
+    pub fn may_lie_inside(&mut self, place: Place, previous: Option<Place>) -> Result<bool, Halt> {
+        let overlaps = |other: &Place| place.bit + 8 * self.most_shift() < other.bit + self.period;
+        let Some(previous) = previous.filter(overlaps) else { return Ok(false) };
+        Ok(self.marker.bits < STRONG_EVIDENCE
+            && !matches!(previous.trust, Trust::Doubtful(_))
+            && !self.await_next_marker(place)?
+            && self.decode(previous)?.is_some())
+    }
+
     /// Looks no further ahead than `reach` bits, but at least to the next marker.
     fn begins_chain(&self, place: Place, mut evidence: u32, reach: u64) -> Result<bool, Halt> {
         let length = (reach / self.period).clamp(1, CHAIN_LENGTH);
@@ -159,36 +170,5 @@ impl Inspector {
         Ok(place.inverted == last.inverted
             || self.marker.evidence(wrong_bits) > FEEBLE_EVIDENCE
             || self.await_next_marker(place)?)
-    }
-
-    /// Whether the marker ends with bytes that belong to the frames, so that each is read late.
-    /// Every frame then decodes with the marker's last byte for its own.
-    pub fn marker_overlaps_frames(&mut self, anchor: Place) -> Result<bool, Halt> {
-        /// The frames vote until the lead leaves this range, or so many have been looked at.
-        const UNDECIDED: RangeInclusive<i32> = -1..=3;
-        const MOST_FRAMES: u64 = 16;
-        let mut lead = 0;
-        for periods in 0..MOST_FRAMES {
-            let place = Place { bit: anchor.bit + periods * self.period, ..anchor };
-            if let Some((received, word)) = self.decode(place)? {
-                let mut marker_end = [0];
-                self.window.copy(
-                    place.bit + self.marker_bits() - 8,
-                    place.inverted,
-                    &mut marker_end,
-                );
-                let is_corrected = received.last() != word.bytes.last();
-                match (word.bytes.last() == Some(&marker_end[0]), is_corrected) {
-                    (true, true) => lead += 1,
-                    (false, true) => lead -= 1,
-                    (false, false) => return Ok(false),
-                    (true, false) => (),
-                }
-            }
-            if !UNDECIDED.contains(&lead) {
-                break;
-            }
-        }
-        Ok(lead > 0)
     }
 }

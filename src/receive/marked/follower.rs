@@ -4,6 +4,7 @@
 //! sent. The markers that follow show what happened, and the frame's corrections show where.
 
 use super::inspector::{Inspector, SEQUENCE_TESTS, STRONG_EVIDENCE};
+use super::standing::Fit;
 use super::window::Halt;
 use crate::receive::place::{Place, Slip, Trust};
 use crate::receive::rivals::flip::{self, Choice, Runs};
@@ -41,44 +42,75 @@ impl Inspector {
         let follower = self.find_follower(place)?;
         let stretch = self.stretch(place, self.most_shift())?;
         let word = self.probers.frames()?.decode(&stretch, 0)?;
-        let has_stray_sequence = self.has_stray_sequence(&stretch)?;
+        let sequence_test = self.test_for_sequence(&stretch)?;
+        let has_stray_sequence = sequence_test == Some(true);
         let word = word.filter(|_| !has_stray_sequence);
+        let weighed = self.weigh_rivals(place, last, follower, &stretch, word.as_ref())?;
+        // Nothing can halt from here on, so the test is counted only once.
+        self.note_sequence_test(sequence_test);
+        Ok(if has_stray_sequence && weighed == place {
+            place.doubted(Doubt::Randomizer)
+        } else {
+            weighed
+        })
+    }
 
+    fn weigh_rivals(
+        &mut self,
+        place: Place,
+        last: Option<Place>,
+        follower: Option<Follower>,
+        stretch: &Stretch,
+        word: Option<&Word>,
+    ) -> Result<Place, Halt> {
         let is_flipped = follower.and_then(|follower| follower.is_flipped);
         if word.is_some() && self.is_polarity_unsure(place, last, is_flipped.is_some()) {
             return Ok(place.doubted(Doubt::Flip));
         }
-        let after_flip = self.weigh_flip(place, is_flipped, &stretch, word.as_ref())?;
-        let mut after_slip = place;
-        if let Some(follower) = follower.filter(|follower| follower.shift != 0) {
-            after_slip = self.weigh_slip(place, follower, &stretch, word.as_ref())?;
-        }
-        // The end of the input says little unless it lies exactly where a frame would end.
-        let is_shift_known =
-            follower.is_some_and(|f| f.is_flipped.is_some() || (f.shift == 0 && f.is_next));
-        let is_in_step = is_shift_known
-            && follower.is_some_and(|follower| follower.shift == 0)
-            && self.marker_fits != Some(false);
-        if let Some(word) = word.filter(|_| !is_in_step && after_slip == place)
-            && (self.may_be_misplaced(&stretch, &word, false)
-                || (!is_shift_known
-                    && (self.has_garbled_end(place)
-                        || self.probers.frames()?.may_hide_slip(&stretch, 0, &word.bytes, 0)?
-                        || self.corrects_a_marker_away(place, &stretch, &word)?)))
+        let is_flipped = is_flipped.or(self.weak_markers_turn(place).then_some(true));
+        let after_flip = self.weigh_flip(place, is_flipped, stretch, word)?;
+        let slipped_follower = follower.filter(|follower| follower.shift != 0);
+        let mut after_slip = match slipped_follower {
+            Some(follower) => self.weigh_slip(place, follower, stretch, word)?,
+            None => place,
+        };
+        if let Some(word) = word.filter(|_| after_slip == place)
+            && self.is_position_unsure(place, follower, stretch, word)?
         {
             after_slip = place.doubted(Doubt::Slip);
         }
-
-        let has_slipped = follower.is_some_and(|follower| follower.shift != 0);
         Ok(match (after_flip.trust, after_slip.trust) {
             (Trust::Doubtful(_), _) => after_flip,
             (_, Trust::Doubtful(_)) => after_slip,
             // With a slip and a flip together, each weighing has assumed too much.
-            (Trust::Restored, _) if has_slipped => place.doubted(Doubt::Flip),
+            (Trust::Restored, _) if slipped_follower.is_some() => place.doubted(Doubt::Flip),
             (_, Trust::Restored) if is_flipped == Some(true) => place.doubted(Doubt::Slip),
             (Trust::Restored, _) => after_flip,
-            _ if has_stray_sequence && after_slip == place => place.doubted(Doubt::Randomizer),
             _ => after_slip,
+        })
+    }
+
+    /// Whether a frame that no marker follows in step may be a shifted copy of what was sent.
+    fn is_position_unsure(
+        &mut self,
+        place: Place,
+        follower: Option<Follower>,
+        stretch: &Stretch,
+        word: &Word,
+    ) -> Result<bool, Halt> {
+        // The end of the input says little unless it lies exactly where a frame would end.
+        let shows_shift = |follower: &Follower| {
+            follower.is_flipped.is_some() || (follower.shift == 0 && follower.is_next)
+        };
+        Ok(match follower.filter(shows_shift) {
+            Some(Follower { shift: 0, .. }) => false,
+            _ if self.may_be_misplaced(stretch, word, false) => true,
+            Some(_) => false,
+            None => {
+                self.has_garbled_end(place)
+                    || self.probers.frames()?.may_hide_slip(stretch, 0, &word.bytes, 0)?
+                    || self.corrects_a_marker_away(place, stretch, word)?
+            }
         })
     }
 
@@ -86,18 +118,21 @@ impl Inspector {
     /// there are signs of a wrong marker or randomiser.
     #[inline]
     pub fn is_trustful(&self) -> bool {
-        self.marker_fits != Some(false) && self.sequence_tests_due == 0
+        self.standing.is_proven() && self.sequence_tests_due == 0
     }
 
-    /// Tests a frame for a stray randomiser, and notes whether the next ones need that too.
-    pub fn has_stray_sequence(&mut self, stretch: &Stretch) -> Result<bool, Halt> {
-        let verdict = sequence::has_stray_sequence(self.probers.rows()?, stretch, 0)?;
-        self.sequence_tests_due = match verdict {
+    /// Whether a frame has a stray randomiser. `None` if it shows nothing.
+    pub fn test_for_sequence(&mut self, stretch: &Stretch) -> Result<Option<bool>, Halt> {
+        Ok(sequence::has_stray_sequence(self.probers.rows()?, stretch, 0)?)
+    }
+
+    /// Notes whether the next frames need that test too.
+    pub fn note_sequence_test(&mut self, outcome: Option<bool>) {
+        self.sequence_tests_due = match outcome {
             Some(true) => SEQUENCE_TESTS,
             Some(false) => 0,
             None => self.sequence_tests_due.saturating_sub(1),
         };
-        Ok(verdict == Some(true))
     }
 
     /// A shift by more bytes than the parity would not decode.
@@ -164,6 +199,14 @@ impl Inspector {
             !has_follower && (stands_alone || self.has_garbled_end(place))
         };
         is_unsure && flip::is_possible(self.framing.code())
+    }
+
+    /// Whether the nearer of the next two markers that is intact has the other polarity. Noise can
+    /// keep weak markers from ever adding up to a follower.
+    fn weak_markers_turn(&self, place: Place) -> bool {
+        let later =
+            (1..=2).find_map(|periods| self.good_marker_at(place.bit + periods * self.period));
+        self.marker.is_weak() && later.is_some_and(|(marker, _)| marker.inverted != place.inverted)
     }
 
     /// Whether the next marker lies inside the frame, and the decoder took it for errors. A frame
@@ -247,7 +290,10 @@ impl Inspector {
             let after = if by_marker.changes_an_end() { 0 } else { BETWEEN_FRAMES_BITS };
             by_marker.evidence() + if may_lie_after { inside.max(after) } else { inside }
         });
-        let can_restore = shifted.decodes && is_flipped.is_some() && shift >= stretch.start;
+        let can_restore = shifted.decodes
+            && is_flipped.is_some()
+            && shift >= stretch.start
+            && self.standing.has_true_period;
         Ok(if near_start >= near_end + MARGIN && can_restore {
             Place { slip: Slip { at: 0, shift: shift as i32 }, ..place }.with_trust(Trust::Restored)
         } else if near_end >= near_start + MARGIN || word.is_none() {
@@ -259,12 +305,13 @@ impl Inspector {
 
     /// Whether the frame may begin a few bytes from where its marker says, because the marker is a
     /// wrong or a false one. Where the frame fits both places, earlier frames decide.
-    pub fn may_be_misplaced(&mut self, stretch: &Stretch, word: &Word, is_suspect: bool) -> bool {
+    pub fn may_be_misplaced(&self, stretch: &Stretch, word: &Word, is_suspect: bool) -> bool {
         let noise = Noise::estimate(&self.framing, stretch, [(0, &word.bytes[..])]);
         let gain = Alignment::new(&noise, stretch, 0, &word.bytes).gain_nearby();
-        if gain >= BITS_WITHOUT_FOLLOWER || gain <= -noise.byte_bits {
-            self.marker_fits = Some(gain < 0);
-        }
-        gain >= TIE && !self.marker_fits.unwrap_or(!is_suspect) && !dropout::is_blank(&word.bytes)
+        let is_vouched_for = !is_suspect || self.standing.is_favoured();
+        let least_gain = if is_vouched_for { BITS_WITHOUT_FOLLOWER } else { TIE };
+        let is_displaced = Fit::of(stretch, 0, &word.bytes) == Fit::Displaced;
+        (gain >= least_gain || (is_displaced && !self.standing.has_true_period))
+            && !dropout::is_blank(&word.bytes)
     }
 }

@@ -1,6 +1,7 @@
 //! Finding the frames whose markers are destroyed, between two that are known.
 
 use super::inspector::{Inspector, Probe, STRONG_EVIDENCE};
+use super::standing::Fit;
 use super::window::Halt;
 use crate::receive::Doubt;
 use crate::receive::place::{Place, Trust};
@@ -31,6 +32,9 @@ impl Inspector {
         }
         let mut forward = self.in_rhythm_with(gap.before, gap);
         let mut backward = self.in_rhythm_with(gap.after, gap);
+        if let Some(anchor) = gap.after.filter(|_| !backward.is_empty()) {
+            self.standing = self.poll_frames(anchor)?;
+        }
         if let (Some(before), Some(after)) = (gap.before, gap.after)
             && (after.bit - before.bit).is_multiple_of(self.period)
         {
@@ -92,12 +96,19 @@ impl Inspector {
         let noise = Noise::estimate(&self.framing, &stretch, [(0, &word.bytes[..])]);
         let alignment = Alignment::new(&noise, &stretch, 0, &word.bytes);
         let fits_elsewhere_by_chance = !alignment.changes_an_end() && alignment.gain_nearby() >= 0;
-        Ok(if self.has_stray_sequence(&stretch)? {
+        let sequence_test = self.test_for_sequence(&stretch)?;
+        self.note_sequence_test(sequence_test);
+        Ok(if sequence_test == Some(true) {
             Some(Doubt::Randomizer)
         } else {
             let is_misplaced = self.may_be_misplaced(&stretch, &word, false);
-            let is_unmarked = !self.resembles_marker(place) && !dropout::is_blank(&word.bytes);
-            (is_misplaced || (is_unmarked && fits_elsewhere_by_chance)).then_some(Doubt::Slip)
+            let is_unmarked = !self.resembles_marker(place);
+            let rests_on_period = (is_unmarked || self.marker.is_weak())
+                && Fit::of(&stretch, 0, &word.bytes) != Fit::Exact;
+            let is_guess = (is_unmarked && fits_elsewhere_by_chance)
+                || self.standing.has_false_period()
+                || (rests_on_period && !self.standing.has_true_period);
+            (is_misplaced || (is_guess && !dropout::is_blank(&word.bytes))).then_some(Doubt::Slip)
         })
     }
 
@@ -185,8 +196,11 @@ impl Inspector {
         let flipped = self.wrong_bits_at_end(place);
         let next = self.good_marker_at(place.bit + self.period);
         let is_followed = next.is_some_and(|(next, _)| next.inverted == place.inverted);
-        flipped >= LEAST_FLIPPED_BITS
-            && self.wrong_bits(place) - flipped <= MOST_OTHER_WRONG_BITS
+        let ends_inverted = flipped >= LEAST_FLIPPED_BITS
+            && self.wrong_bits(place) - flipped <= MOST_OTHER_WRONG_BITS;
+        // Noise on the marker's last byte can hide the end of the run.
+        let shows_flip = ends_inverted || (next.is_none() && self.has_inverted_byte(place));
+        shows_flip
             && !(is_followed && probe == Probe::Decodes)
             && flip::is_possible(self.framing.code())
     }

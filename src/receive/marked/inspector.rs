@@ -2,6 +2,7 @@
 //! decode?
 
 use super::marker::Marker;
+use super::standing::Standing;
 use super::window::{Halt, Window};
 use crate::decode::Options;
 use crate::receive::place::{Place, Slip};
@@ -33,8 +34,7 @@ pub struct Inspector {
     /// The number of bits from one marker to the next.
     pub period: u64,
     pub probers: Probers,
-    /// Whether the last frame that could tell began exactly where its marker said.
-    pub marker_fits: Option<bool>,
+    pub standing: Standing,
     /// So many more frames are tested for a stray randomiser, even between good markers.
     pub sequence_tests_due: u32,
     erasures: Erasures,
@@ -53,7 +53,7 @@ impl Inspector {
             framing: framing.clone(),
             period: 8 * framing.record_bytes() as u64,
             probers: Probers::new(framing, options),
-            marker_fits: None,
+            standing: Standing::default(),
             sequence_tests_due: SEQUENCE_TESTS,
             erasures: erasures.clone(),
         }
@@ -124,21 +124,28 @@ impl Inspector {
         }
     }
 
-    /// How many bits in a row are wrong at the end of a place's marker.
-    pub fn wrong_bits_at_end(&self, place: Place) -> u32 {
+    /// For each byte of a place's marker, the bits that are wrong.
+    fn marker_errors(&self, place: Place) -> impl Iterator<Item = u8> {
         let mut received = self.framing.marker().to_vec();
         self.window.copy(place.bit, place.inverted, &mut received);
-        let errors = received.iter().zip(self.framing.marker()).map(|(got, sent)| got ^ sent);
+        received.into_iter().zip(self.framing.marker()).map(|(got, sent)| got ^ sent)
+    }
+
+    /// How many bits in a row are wrong at the end of a place's marker.
+    pub fn wrong_bits_at_end(&self, place: Place) -> u32 {
+        let errors = self.marker_errors(place);
         errors.fold(0, |run, error| error.trailing_ones() + if error == 0xff { run } else { 0 })
     }
 
     /// Whether the last byte of a place's marker has more wrong bits than scattered errors give.
     pub fn has_garbled_end(&self, place: Place) -> bool {
         const GARBLED_BITS: u32 = 3;
-        let mut received = [0];
-        self.window.copy(place.bit + self.marker_bits() - 8, place.inverted, &mut received);
-        let errors = self.framing.marker().last().map_or(0, |sent| sent ^ received[0]);
-        errors.count_ones() >= GARBLED_BITS
+        self.marker_errors(place).last().is_some_and(|errors| errors.count_ones() >= GARBLED_BITS)
+    }
+
+    /// Whether all the bits of some byte of a place's marker are wrong.
+    pub fn has_inverted_byte(&self, place: Place) -> bool {
+        self.marker_errors(place).any(|errors| errors == 0xff)
     }
 
     /// Whether the marker is a weak one, and the next has arrived in the other polarity.

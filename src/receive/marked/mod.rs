@@ -11,6 +11,7 @@ mod follower;
 mod gap;
 mod inspector;
 mod marker;
+mod standing;
 mod window;
 
 use std::collections::VecDeque;
@@ -40,9 +41,9 @@ enum State {
     /// It looks for a marker where the last frame says.
     Following,
     Searching(AnchorSearch),
-    /// It has found this marker by a search, and checks that frames do begin there.
-    Anchoring(Place),
-    /// It has found this frame, and checks it against what follows.
+    /// It has found this frame, and checks that the marker is the right one.
+    Polling(Place),
+    /// It checks the frame against what follows.
     Weighing(Place),
     Ended,
 }
@@ -61,8 +62,8 @@ pub struct Synchronizer {
     floor: u64,
     /// The last frame found, however long ago.
     last_frame: Place,
-    /// Whether the present rhythm reads every frame late, because the marker is a wrong one.
-    is_misplaced: bool,
+    /// The last frame that needed a closer look, with its verdict.
+    last_weighed: Option<Place>,
     /// Whether the batch that ends the input has been handed out.
     is_finished: bool,
 }
@@ -77,7 +78,7 @@ impl Synchronizer {
             last: None,
             floor: 0,
             last_frame: Place::new(0, false),
-            is_misplaced: false,
+            last_weighed: None,
             is_finished: false,
         }
     }
@@ -134,7 +135,7 @@ impl Synchronizer {
 
     /// The next frame, if good markers stand before and after it in what has arrived.
     fn next_in_lock(&self) -> Option<Place> {
-        let is_trustful = self.inspector.is_trustful() && !self.is_misplaced;
+        let is_trustful = self.inspector.is_trustful();
         let last = self.last.filter(|_| matches!(self.state, State::Following) && is_trustful)?;
         let (place, _) = self.inspector.good_marker_at(last.bit + self.inspector.period)?;
         self.inspector.next_marker_matches(place).then_some(place)
@@ -160,9 +161,8 @@ impl Synchronizer {
                 let bits = search.bits.clone();
                 self.close_gap(bits, anchor)
             }
-            &mut State::Anchoring(place) => {
-                self.is_misplaced = self.inspector.marker_overlaps_frames(place)?;
-                self.inspector.sequence_tests_due = SEQUENCE_TESTS;
+            &mut State::Polling(place) => {
+                self.inspector.standing = self.inspector.poll_frames(place)?;
                 self.state = State::Weighing(place);
                 Ok(())
             }
@@ -171,6 +171,9 @@ impl Synchronizer {
                 let place = match place.trust {
                     _ if !is_whole => place.with_trust(Trust::CutOff),
                     Trust::Doubtful(_) => place,
+                    _ if self.inspector.may_lie_inside(place, self.last_weighed)? => {
+                        place.doubted(Doubt::Slip)
+                    }
                     _ => self.inspector.weigh(place, self.last)?,
                 };
                 self.accept(place);
@@ -186,7 +189,7 @@ impl Synchronizer {
         self.inspector.window.release(start);
         self.last_frame = self.last.unwrap_or(self.last_frame);
         self.state = match self.next_in_rhythm()? {
-            Some(place) => State::Weighing(place),
+            Some(place) => State::Polling(place),
             None => {
                 let reach = SEARCH_BITS.max(4 * self.inspector.period);
                 State::Searching(AnchorSearch::new(start..start + reach))
@@ -239,26 +242,30 @@ impl Synchronizer {
             self.last
                 .is_some_and(|last| (anchor.bit - last.bit).is_multiple_of(self.inspector.period))
         };
+        let is_new_rhythm = after.is_some_and(|anchor| !is_same_rhythm(anchor));
         self.state = match after {
-            Some(anchor) if is_same_rhythm(anchor) => State::Weighing(anchor),
-            Some(anchor) => State::Anchoring(anchor),
+            Some(anchor) => State::Polling(anchor),
             None if ends_input => State::Ended,
             None => State::Following,
         };
         self.last = frames.last().copied();
         self.floor = self.last.map_or(end, |last| last.bit + self.inspector.marker_bits());
         frames.into_iter().for_each(|place| self.hand_out(place));
+        if is_new_rhythm {
+            self.inspector.standing.reopen();
+            self.inspector.sequence_tests_due = SEQUENCE_TESTS;
+        }
         Ok(())
     }
 
     /// Lets a whole frame go without its next marker, if nothing in it points to a slip or a flip.
     fn pause(&mut self) -> Result<(), Halt> {
-        if let State::Weighing(place) = self.state
+        if let State::Polling(place) | State::Weighing(place) = self.state
             && self.inspector.window.end() >= place.bit + self.inspector.period
             && self.inspector.wrong_bits_at_end(place) == 0
-            && self.inspector.marker_fits != Some(false)
+            && !self.inspector.standing.is_refuted()
             && self.inspector.probe(place)? != Probe::ChangesAnEnd
-            && !self.inspector.has_stray_sequence(&self.inspector.stretch(place, 0)?)?
+            && self.inspector.test_for_sequence(&self.inspector.stretch(place, 0)?)? != Some(true)
         {
             self.accept(place);
         }
@@ -274,7 +281,8 @@ impl Synchronizer {
     }
 
     fn hand_out(&mut self, place: Place) {
-        let is_late = self.is_misplaced && place.trust != Trust::CutOff;
-        self.found.push_back(if is_late { place.doubted(Doubt::Slip) } else { place });
+        self.last_weighed = Some(place);
+        let is_misplaced = self.inspector.standing.is_refuted() && place.trust != Trust::CutOff;
+        self.found.push_back(if is_misplaced { place.doubted(Doubt::Slip) } else { place });
     }
 }

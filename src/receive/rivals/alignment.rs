@@ -37,6 +37,8 @@ pub struct Alignment<'a> {
     start: i64,
     /// Where the randomiser's sequence begins, if the word shows some of it.
     sequence_start: Option<i64>,
+    /// Whether a wrong byte costs all its bits, even where the word's byte was easy to guess.
+    has_uniform_noise: bool,
 }
 
 /// Another start for a frame, and the bits that it saves.
@@ -66,7 +68,21 @@ impl<'a> Alignment<'a> {
     pub fn new(noise: &'a Noise, stretch: &'a Stretch, start: i64, word: &'a [u8]) -> Self {
         let shown = noise.has_short_sequence.then(|| short_sequence_position(word)).flatten();
         let sequence_start = shown.map(|position| start + position as i64);
-        Self { noise, stretch, word, origin: start, start, sequence_start }
+        Self {
+            noise,
+            stretch,
+            word,
+            origin: start,
+            start,
+            sequence_start,
+            has_uniform_noise: false,
+        }
+    }
+
+    /// Assumes that noise gives every value equally often. A wrong byte that a shift puts right
+    /// then counts in full, also in text or among zeros.
+    pub fn with_uniform_noise(self) -> Self {
+        Self { has_uniform_noise: true, ..self }
     }
 
     /// How many bits are saved by saying that the word was sent here: the bits of its parity, less
@@ -106,7 +122,7 @@ impl<'a> Alignment<'a> {
             return 0;
         }
         let is_last = position == self.origin + self.word.len() as i64 - 1;
-        match self.news(position) {
+        match if self.has_uniform_noise { self.noise.byte_bits } else { self.news(position) } {
             0 if !is_last => 0,
             news => news + if opens_burst { self.noise.burst_bits } else { 0 },
         }

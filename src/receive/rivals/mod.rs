@@ -7,6 +7,7 @@
 //! - A [`flip`] inverts the polarity. In many codes the inverse of a codeword is a codeword.
 //! - A [`dropout`] makes the input constant. Constant rows are codewords.
 //! - A randomiser's [`sequence`] stays on the frame. It is a codeword, or close to one.
+//! - Errors [`scatter`] over the rows, and the joint decoder fits whole columns to them.
 //!
 //! Each is a *rival* of the decoder's answer: another account of the same bytes, with other data.
 //! An answer is good only if it beats its rivals. Accounts are compared by the bits that they need
@@ -19,6 +20,7 @@ mod habits;
 mod noise;
 mod prober;
 mod row_prober;
+pub mod scatter;
 pub mod sequence;
 pub mod slip;
 mod stretch;

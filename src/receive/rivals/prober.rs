@@ -79,13 +79,15 @@ impl Prober {
     ) -> Result<bool> {
         let noise = Noise::estimate(&self.framing, stretch, [(start, word)]);
         let alignment = Alignment::new(&noise, stretch, start, word);
-        match alignment
-            .hidden_slip()
-            .filter(|slip| slip.gain >= BITS_WITHOUT_FOLLOWER + bits_against)
-        {
-            Some(slip) => Ok(self.rotate(word, slip.by)?.is_some_and(|rival| rival.bytes != word)),
-            None => Ok(false),
+        let slips = [alignment, alignment.with_uniform_noise()].map(|model| model.hidden_slip());
+        for slip in slips.into_iter().flatten() {
+            if slip.gain >= BITS_WITHOUT_FOLLOWER + bits_against
+                && self.rotate(word, slip.by)?.is_some_and(|rival| rival.bytes != word)
+            {
+                return Ok(true);
+            }
         }
+        Ok(false)
     }
 
     fn correct(&mut self, frame: &mut [u8]) -> Result<Status> {

@@ -7,7 +7,7 @@
 
 use super::{RowOutcome, RowProber, Stretch};
 use crate::error::Result;
-use crate::receive::randomizer::{SHORT_PERIOD, is_part_of_short_sequence};
+use crate::receive::randomizer::{SHORT_PERIOD, is_short_sequence_or_inverse};
 use crate::receive::{Framing, Randomizer};
 
 /// So many rows are tried, since noise may have hit one too hard.
@@ -16,12 +16,12 @@ const MOST_ROWS: usize = 4;
 /// A row that decodes under one of 255 phases must have so many checks to spare.
 const SPARE_CHECKS: usize = 5;
 
-/// Whether a frame, with the named randomiser removed, is the sequence from some phase on. An idle
-/// frame that was read out of step is.
+/// Whether a frame, with the named randomiser removed, is the sequence from some phase on, in
+/// either polarity. An idle frame that was read out of step is.
 #[inline]
 pub fn is_all_sequence(framing: &Framing, frame: &[u8]) -> bool {
     framing.randomizer() == Randomizer::Ccsds
-        && is_part_of_short_sequence(frame)
+        && is_short_sequence_or_inverse(frame)
         && frame.len() > size_of::<u64>()
 }
 

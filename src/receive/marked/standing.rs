@@ -1,0 +1,218 @@
+//! Whether the marker that the user named does stand right before the frames.
+//!
+//! A wrong marker is found too: a few bytes from the true one, or by chance in the data. The frames
+//! behind it decode to shifted or inverted copies. One frame cannot always show that, so the frames
+//! nearby are located by decoding alone, and each votes on whether the marker points at it.
+
+use super::inspector::Inspector;
+use super::window::Halt;
+use crate::receive::place::Place;
+use crate::receive::randomizer::is_short_sequence_or_inverse;
+use crate::receive::rivals::{Alignment, End, Noise, Stretch, dropout};
+
+/// The vote of a frame that fits nowhere else, and against the marker that of one which it misses.
+const FULL_VOTE: i32 = 2;
+
+/// The vote of a frame that the marker points at, if noise or chance blurs one of its ends.
+const WEAK_VOTE: i32 = 1;
+
+/// The voting ends when either side leads by this much.
+const DECISIVE_LEAD: i32 = 5;
+
+/// So many frames are asked on each side, unless they take more than so many bits.
+const MOST_VOTERS: u64 = 16;
+const MOST_BITS: u64 = 8 * (2 << 20);
+
+/// A side is given up after so many places in a row at which nothing decodes.
+const MOST_MISSES: usize = 2;
+
+/// Where a randomiser keeps a misplaced frame from decoding, it is sought within so many bytes.
+const SEARCH_BYTES: i64 = 8;
+
+/// The row that finds it must have so many checks to spare.
+const SPARE_CHECKS: usize = 5;
+
+/// What the frames so far have said about the marker.
+#[derive(Clone, Copy, Default)]
+pub struct Standing {
+    /// The votes for the marker, less those against it.
+    lead: i32,
+    /// Whether two frames have been seen to lie one period apart. They do not if the named marker
+    /// is only the end of the true one, or if there are other bytes between the frames.
+    pub has_true_period: bool,
+    /// How often two frames have been seen to lie a few bytes more or less than that apart.
+    odd_periods: u32,
+}
+
+impl Standing {
+    /// Whether no more votes are needed.
+    pub fn is_proven(self) -> bool {
+        self.lead >= DECISIVE_LEAD
+    }
+
+    pub fn is_favoured(self) -> bool {
+        self.lead > 0
+    }
+
+    pub fn is_refuted(self) -> bool {
+        self.lead < 0
+    }
+
+    /// Whether the place a period from a frame is known to be a wrong one. Once could be a slip.
+    pub fn has_false_period(self) -> bool {
+        !self.has_true_period && self.odd_periods >= 2
+    }
+
+    /// Asks for one more full vote. Even the right marker can begin a false rhythm, if the data
+    /// repeats it in every frame.
+    pub fn reopen(&mut self) {
+        self.lead = self.lead.min(DECISIVE_LEAD - FULL_VOTE);
+    }
+
+    fn count(&mut self, vote: i32) {
+        self.lead = (self.lead + vote).clamp(-DECISIVE_LEAD, DECISIVE_LEAD);
+    }
+
+    fn is_decided(self) -> bool {
+        self.lead.abs() >= DECISIVE_LEAD
+    }
+}
+
+/// How a decoded frame lies in the input.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fit {
+    /// Both its ends are as received, and it could not begin a byte earlier or later.
+    Exact,
+    /// An end is corrected, or it could as well begin a byte away.
+    Blurred,
+    /// An end is corrected to the byte beyond the other end, or both ends equal those bytes. A frame
+    /// that is read early or late looks like this.
+    Displaced,
+}
+
+impl Fit {
+    pub fn of(stretch: &Stretch, start: i64, word: &[u8]) -> Self {
+        let length = word.len() as i64;
+        // For each end: whether it is corrected, and whether its byte is found a frame's length away.
+        let ends = [(0, length), (length - 1, -length)].map(|(index, away)| {
+            let is_at = |position: i64| stretch.get(position) == Some(word[index as usize]);
+            (!is_at(start + index), is_at(start + index + away))
+        });
+        match ends {
+            [(false, false), (false, false)] => Self::Exact,
+            [(true, true), _] | [_, (true, true)] | [(_, true), (_, true)] => Self::Displaced,
+            _ => Self::Blurred,
+        }
+    }
+}
+
+/// A frame that decoding has located.
+#[derive(Clone, Copy)]
+struct Voter {
+    /// Where its marker would begin. That may be before the input.
+    bit: i64,
+    vote: i32,
+}
+
+impl Inspector {
+    /// The marker's standing once the frame at `anchor` has voted, and as many others as it takes.
+    pub fn poll_frames(&mut self, anchor: Place) -> Result<Standing, Halt> {
+        let mut standing = self.standing;
+        if standing.is_proven() {
+            return Ok(standing);
+        }
+        // A frame that fails, or is the same wherever it is read, does not depend on the outcome.
+        let own = self.ask(anchor, anchor.bit as i64)?.filter(|own| own.vote != 0);
+        let Some(own) = own else { return Ok(standing) };
+        standing.count(own.vote);
+        for step in [self.period as i64, -(self.period as i64)] {
+            let (mut last, mut misses) = (own, 0);
+            for _ in 0..(MOST_BITS / self.period).clamp(1, MOST_VOTERS) {
+                if standing.is_decided() || misses == MOST_MISSES {
+                    break;
+                }
+                let expected = last.bit + step;
+                let voter = self.ask(anchor, expected)?;
+                misses = if voter.is_some() { 0 } else { misses + 1 };
+                let voter = voter.unwrap_or(Voter { bit: expected, vote: 0 });
+                standing.count(voter.vote);
+                if last.vote > 0 && self.is_beyond_doubt(voter) {
+                    standing.has_true_period |= voter.bit == expected;
+                    standing.odd_periods =
+                        standing.odd_periods.saturating_add((voter.bit != expected).into());
+                }
+                last = voter;
+            }
+        }
+        Ok(standing)
+    }
+
+    /// Locates the frame whose marker is expected near `bit`, and takes its vote.
+    fn ask(&mut self, anchor: Place, bit: i64) -> Result<Option<Voter>, Halt> {
+        let Some(place) = self.whole_place_near(bit, anchor.inverted)? else { return Ok(None) };
+        let stretch = self.stretch(place, self.most_shift() + SEARCH_BYTES as u64)?;
+        let Some((start, word)) = self.decode_nearby(&stretch)? else { return Ok(None) };
+        let fit = Fit::of(&stretch, start, &word);
+        if fit != Fit::Exact && (dropout::is_blank(&word) || is_short_sequence_or_inverse(&word)) {
+            return Ok(Some(Voter { bit, vote: 0 }));
+        }
+        let shift = if fit == Fit::Displaced { self.best_shift(&stretch, start, &word) } else { 0 };
+        let bit = place.bit as i64 + 8 * (start + shift);
+        let is_in_rhythm = (bit - anchor.bit as i64) % self.period as i64 == 0;
+        let vote = match fit {
+            _ if !is_in_rhythm && !self.is_marked(bit) => -FULL_VOTE,
+            Fit::Exact => FULL_VOTE,
+            Fit::Blurred | Fit::Displaced => WEAK_VOTE,
+        };
+        Ok(Some(Voter { bit, vote }))
+    }
+
+    fn is_marked(&self, bit: i64) -> bool {
+        bit >= self.window.keep_from as i64 && self.good_marker_at(bit as u64).is_some()
+    }
+
+    /// Whether a frame surely begins where it was located.
+    fn is_beyond_doubt(&self, voter: Voter) -> bool {
+        voter.vote == FULL_VOTE || (voter.vote > 0 && self.is_marked(voter.bit))
+    }
+
+    /// The place at `bit`, or a few bytes away if only there its whole frame is in the window.
+    fn whole_place_near(&self, bit: i64, inverted: bool) -> Result<Option<Place>, Halt> {
+        let distances = (0..=SEARCH_BYTES).flat_map(|bytes| [8 * bytes, -8 * bytes]);
+        for near in distances.filter_map(|distance| u64::try_from(bit + distance).ok()) {
+            if near >= self.window.keep_from && self.window.reaches(near + self.period)? {
+                return Ok(Some(Place::new(near, inverted)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A codeword that begins at or near position 0, and that position.
+    fn decode_nearby(&mut self, stretch: &Stretch) -> Result<Option<(i64, Vec<u8>)>, Halt> {
+        if let Some(word) = self.probers.classic()?.decode(stretch, 0)? {
+            return Ok(Some((0, word.bytes)));
+        }
+        let (rows, starts) = (self.probers.rows()?, -SEARCH_BYTES..=SEARCH_BYTES);
+        for start in starts.clone() {
+            rows.add_row(0, |offset| stretch.get(start + offset as i64).unwrap_or(0));
+        }
+        let outcomes = starts.zip(rows.decode_rows()?);
+        let start = outcomes
+            .filter(|(_, outcome)| outcome.spare >= Some(SPARE_CHECKS))
+            .max_by_key(|(start, outcome)| (outcome.spare, -start.abs()))
+            .map_or(0, |(start, _)| start);
+        let word = match self.probers.classic()?.decode(stretch, start)? {
+            None => self.probers.frames()?.decode(stretch, start)?,
+            word => word,
+        };
+        Ok(word.map(|word| (start, word.bytes)))
+    }
+
+    /// How many bytes later than `start` a displaced word fits best.
+    fn best_shift(&self, stretch: &Stretch, start: i64, word: &[u8]) -> i64 {
+        let noise = Noise::estimate(&self.framing, stretch, [(start, word)]);
+        let alignment = Alignment::new(&noise, stretch, start, word);
+        let shifts = [End::First, End::Last].map(|end| alignment.best_shifts_from(end)[0]);
+        shifts.into_iter().max_by_key(|shift| shift.gain).map_or(0, |shift| shift.by)
+    }
+}
