@@ -18,10 +18,14 @@ const STREAMS_WITH_FORGOTTEN_MARKER: u64 = 1000;
 /// These come to a million frames.
 const HONEST_STREAMS: u64 = 4000;
 
-/// `IRS_SEEDS=12,345` runs only those streams, and lists the frames of those that fail.
+/// `IRS_SEEDS=12,345,50000..60000` runs only those streams, and lists the frames of those that fail.
 fn chosen_seeds() -> Option<Vec<u64>> {
-    let seeds = std::env::var("IRS_SEEDS").ok()?;
-    Some(seeds.split(',').map(|seed| seed.parse().expect("a number in IRS_SEEDS")).collect())
+    let number = |text: &str| text.parse::<u64>().expect("a number in IRS_SEEDS");
+    let range = |item: &str| match item.split_once("..") {
+        Some((start, end)) => number(start)..number(end),
+        None => number(item)..number(item) + 1,
+    };
+    Some(std::env::var("IRS_SEEDS").ok()?.split(',').flat_map(range).collect())
 }
 
 /// Returns the streams in which a wrong frame passed without an excuse.

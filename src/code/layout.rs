@@ -173,6 +173,9 @@ impl Layout {
 
     /// Copies the symbols that a short frame stores out of the whole frame.
     pub fn shorten(&self, whole: &[u8], missing: usize, short: &mut [u8]) {
+        if let Some(start) = self.start_if_in_one_piece(missing) {
+            return short.copy_from_slice(&whole[start..]);
+        }
         short.fill(0);
         for (index, position) in self.stored_positions(missing).enumerate() {
             self.add(short, index, self.read(whole, position));
@@ -183,9 +186,17 @@ impl Layout {
     pub fn lengthen(&self, short: &[u8], missing: usize, whole: &mut Vec<u8>) {
         whole.clear();
         whole.resize(self.frame_bytes(), 0);
+        if let Some(start) = self.start_if_in_one_piece(missing) {
+            return whole[start..].copy_from_slice(short);
+        }
         for (index, position) in self.stored_positions(missing).enumerate() {
             self.add(whole, position, self.read(short, index));
         }
+    }
+
+    /// The byte at which a short frame begins, if it is simply the end of the whole one.
+    fn start_if_in_one_piece(&self, missing: usize) -> Option<usize> {
+        Some(missing * self.symbol_bytes).filter(|&start| start <= self.leading_data_bytes())
     }
 
     fn is_data(&self, position: usize) -> bool {

@@ -52,7 +52,7 @@ pub fn detect(sample: &[u8], backend: Backend) -> Result<Vec<Candidate>> {
 
 /// The kind of text that a sample is, if it is text.
 pub fn text_kind(sample: &[u8]) -> Option<TextKind> {
-    TextKind::of(&sample[..sample.len().min(4096)])
+    TextKind::of(sample)
 }
 
 struct Search<'a> {

@@ -4,7 +4,7 @@ use super::batch::{Batch, Notes};
 use super::place::Trust;
 use super::randomizer::is_short_sequence_or_inverse;
 use super::rivals::{Doubt, Probers, dropout, flip, scatter, sequence, slip};
-use super::unmarked::ClueReader;
+use super::unmarked::{Clue, ClueReader, is_plainly_in_step};
 use super::{Erasures, Framing, Randomizer};
 use crate::decode::{Decoder, Options, Rung, Status, Strategy};
 use crate::error::Result;
@@ -46,12 +46,14 @@ impl BatchDecoder {
         self.prepare(batch)?;
         let Batch { chunk, erased, reports, originals, notes, .. } = batch;
         self.decoder.decode_keeping(chunk.bytes_mut(), erased, reports, originals)?;
-        notes.resize(reports.len(), Notes::default());
+        notes.resize(reports.len(), Notes { clue: Clue::InStep, ..Notes::default() });
 
+        refuse_doubted_places(batch);
         self.refuse_scattered(batch)?;
-        self.judge(batch);
+        let unusual = self.unusual_frames(batch);
+        self.judge(batch, &unusual);
         if let Some(reader) = &self.clue_reader {
-            reader.read_all(batch);
+            reader.read_some(batch, &unusual);
         }
         if self.gathers_data {
             batch.code.extract_data(batch.chunk.bytes(), &mut batch.data);
@@ -109,15 +111,8 @@ impl BatchDecoder {
         Ok(())
     }
 
-    fn judge(&self, batch: &mut Batch) {
-        for index in 0..batch.places.len() {
-            match batch.places[index].trust {
-                Trust::Doubtful(doubt) => batch.refuse(index, Some(doubt)),
-                Trust::CutOff => batch.refuse(index, None),
-                _ => (),
-            }
-        }
-        for index in self.worth_a_look(batch) {
+    fn judge(&self, batch: &mut Batch, frames: &[usize]) {
+        for &index in frames {
             let (status, frame) = (batch.report(index).status(), batch.frame(index));
             if status == Status::Failed {
                 continue;
@@ -138,21 +133,28 @@ impl BatchDecoder {
         }
     }
 
-    /// The frames that are not clean, or that begin as a dropout or the randomiser's sequence would.
-    fn worth_a_look(&self, batch: &Batch) -> Vec<usize> {
+    /// The frames that need a closer look: those that are not clean, that begin as a dropout or the
+    /// randomiser's sequence would, or that lack a marker and might be out of step.
+    fn unusual_frames(&self, batch: &Batch) -> Vec<usize> {
         let (framing, code) = (&self.framing, self.framing.code());
         let column = code.column_bytes();
         let step_of_mask = framing.mask(0) ^ framing.mask(column);
         let has_sequence = framing.randomizer() == Randomizer::Ccsds;
-        let is_plain = |frame: &[u8]| {
+        let has_marker = !framing.marker().is_empty();
+        let begins_plainly = |frame: &[u8]| {
             frame.get(column).is_some_and(|byte| byte ^ frame[0] != step_of_mask)
                 && !(has_sequence && is_short_sequence_or_inverse(&frame[..2]))
         };
         let frames = batch.reports.iter().zip(batch.chunk.bytes().chunks(code.frame_bytes()));
-        let others = frames
-            .enumerate()
-            .filter(|(_, (report, frame))| report.status() != Status::Clean || !is_plain(frame));
-        others.map(|(index, _)| index).collect()
+        let (mut unusual, mut plain_before): (_, &[u8]) = (Vec::new(), &[]);
+        for (index, (report, frame)) in frames.enumerate() {
+            let is_plain = report.status() == Status::Clean && begins_plainly(frame);
+            if !(is_plain && (has_marker || is_plainly_in_step(frame, plain_before))) {
+                unusual.push(index);
+            }
+            plain_before = if is_plain { frame } else { &[] };
+        }
+        unusual
     }
 
     /// Fails if an accident explains the frame as well as the decoder's answer does.
@@ -181,6 +183,16 @@ impl BatchDecoder {
             batch.notes[index].may_hide_flip = may_hide_flip;
         }
         Ok(())
+    }
+}
+
+fn refuse_doubted_places(batch: &mut Batch) {
+    for index in 0..batch.places.len() {
+        match batch.places[index].trust {
+            Trust::Doubtful(doubt) => batch.refuse(index, Some(doubt)),
+            Trust::CutOff => batch.refuse(index, None),
+            _ => (),
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Decoding a stream.
 
-use std::io::{self, Read, Write};
+use std::io::{self, IoSlice, Read, Write};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -14,8 +14,9 @@ use crate::receive::{
     Batch, BatchDecoder, Cutter, Erasures, Frame, Framing, Run, Sequencer, Summary,
 };
 
-/// The data of a frame this large is written from where it lies, and not gathered first.
-const LARGE_FRAME_BYTES: usize = 128 << 10;
+/// The data of a frame this large is written from where it lies, and not gathered first. Only Unix
+/// writes many pieces with one call.
+const LARGE_FRAME_BYTES: usize = if cfg!(unix) { 1 << 10 } else { 128 << 10 };
 
 /// Is shown the frames of a stream, some at a time and in order.
 pub type Observer<'a> =
@@ -133,7 +134,8 @@ impl DecodeJob {
             Emit::Codewords if is_as_decoded => output.write_all(run.codewords()),
             Emit::Data if is_as_decoded && !run.data().is_empty() => output.write_all(run.data()),
             Emit::Data if is_as_decoded => {
-                run.iter().try_for_each(|frame| output.write_all(self.data_in_place(frame)))
+                let pieces = run.codewords().chunks(self.framing.code().frame_bytes());
+                write_pieces(output, pieces.map(|frame| self.data_in_place(frame)))
             }
             _ => {
                 assembled.clear();
@@ -144,8 +146,11 @@ impl DecodeJob {
     }
 
     /// With equal rows, a frame's data is all that comes before its parity.
-    fn data_in_place<'a>(&self, frame: Frame<'a>) -> &'a [u8] {
-        let (code, codeword) = (self.framing.code(), frame.codeword());
+    fn data_in_place<'a>(&self, codeword: &'a [u8]) -> &'a [u8] {
+        let code = self.framing.code();
+        if codeword.len() == code.frame_bytes() {
+            return &codeword[..code.data_bytes()];
+        }
         let missing = code.layout().missing_symbols(codeword.len());
         &codeword[..missing.map_or(codeword.len(), |m| code.data_bytes() - m * code.symbol_bytes())]
     }
@@ -167,4 +172,24 @@ impl DecodeJob {
             output[start..].fill(0);
         }
     }
+}
+
+/// Like [`Write::write_all`], for many pieces at once.
+fn write_pieces<'a>(
+    output: &mut impl Write,
+    pieces: impl Iterator<Item = &'a [u8]>,
+) -> io::Result<()> {
+    let mut pieces: Vec<IoSlice<'_>> = pieces.map(IoSlice::new).collect();
+    let mut rest = &mut pieces[..];
+    // This drops empty pieces at the front, for which a write would make no progress.
+    IoSlice::advance_slices(&mut rest, 0);
+    while !rest.is_empty() {
+        match output.write_vectored(rest) {
+            Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
+            Ok(written) => IoSlice::advance_slices(&mut rest, written),
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => (),
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(())
 }

@@ -177,6 +177,10 @@ impl Write for Output {
         self.file.write(bytes)
     }
 
+    fn write_vectored(&mut self, pieces: &[io::IoSlice<'_>]) -> io::Result<usize> {
+        self.file.write_vectored(pieces)
+    }
+
     fn flush(&mut self) -> io::Result<()> {
         self.file.flush()
     }

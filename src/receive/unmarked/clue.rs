@@ -58,35 +58,19 @@ impl ClueReader {
         }
     }
 
-    /// Notes the clue of each frame. That of the first is valid only if no frame precedes it.
-    pub fn read_all(&self, batch: &mut Batch) {
-        let mut notes = std::mem::take(&mut batch.notes);
-        let frames = batch.chunk.bytes().chunks(batch.code.frame_bytes());
-        let mut ends_before = None;
-        for ((report, frame), notes) in batch.reports.iter().zip(frames).zip(&mut notes) {
-            let ends = ends_if_clean(report.status(), frame);
-            // Nearly every frame is decided here.
-            notes.clue =
-                if is_plainly_in_step(ends, ends_before) { Clue::InStep } else { Clue::Failed };
-            ends_before = ends;
-        }
-        batch.notes = notes;
-        for index in 0..batch.count() {
-            if batch.notes[index].clue != Clue::InStep {
-                let previous = index.checked_sub(1).map(|previous| (&*batch, previous));
-                batch.notes[index].clue = self.read_closely((batch, index), previous);
-            }
+    /// Notes the clues of these frames. That of a batch's first frame is valid only if no frame
+    /// precedes it.
+    pub fn read_some(&self, batch: &mut Batch, frames: &[usize]) {
+        for &index in frames {
+            let previous = index.checked_sub(1).map(|previous| (&*batch, previous));
+            batch.notes[index].clue = self.read((batch, index), previous);
         }
     }
 
     pub fn read(&self, frame: FrameIn<'_>, previous: Option<FrameIn<'_>>) -> Clue {
-        let ends = |(batch, index): FrameIn<'_>| {
-            ends_if_clean(batch.report(index).status(), batch.frame(index))
-        };
-        if is_plainly_in_step(ends(frame), previous.and_then(ends)) {
-            Clue::InStep
-        } else {
-            self.read_closely(frame, previous)
+        match (if_clean(frame), previous.and_then(if_clean)) {
+            (Some(frame), Some(before)) if is_plainly_in_step(frame, before) => Clue::InStep,
+            _ => self.read_closely(frame, previous),
         }
     }
 
@@ -165,21 +149,20 @@ impl ClueReader {
     }
 }
 
-/// The first and the last byte of a clean frame.
-#[inline]
-fn ends_if_clean(status: Status, frame: &[u8]) -> Option<[u8; 2]> {
-    match (status, frame) {
-        (Status::Clean, &[first, .., last]) => Some([first, last]),
-        _ => None,
-    }
+fn if_clean((batch, index): FrameIn<'_>) -> Option<&[u8]> {
+    (batch.report(index).status() == Status::Clean).then(|| batch.frame(index))
 }
 
-/// Whether two frames are clean, and the second would not be so a byte earlier or later.
+/// Whether a clean frame, after another one, would not be clean a byte earlier or later. Nearly
+/// every frame is decided by this test.
 #[inline]
-fn is_plainly_in_step(ends: Option<[u8; 2]>, ends_before: Option<[u8; 2]>) -> bool {
-    ends.zip(ends_before).is_some_and(|([first, last], [first_before, last_before])| {
-        first != first_before && last != last_before && last != 0
-    })
+pub fn is_plainly_in_step(frame: &[u8], before: &[u8]) -> bool {
+    match (frame, before) {
+        ([first, .., last], [first_before, .., last_before]) => {
+            first != first_before && last != last_before && *last != 0
+        }
+        _ => false,
+    }
 }
 
 /// Of the first two bytes of `before` and the last two of the frame after it, how many were
@@ -202,7 +185,13 @@ fn most_convincing_corrections(code: &Code) -> usize {
     let symbols = code.layout().frame_symbols();
     let mut evidence = parity_symbols as f64 * symbol_bits;
     // Past the classic radius, the decoder demands evidence itself.
-    for errors in 0..parity_symbols / 2 {
+    let radius = parity_symbols / 2;
+    // Large frames need no sum, since C(n, t) ≤ (e · n / t)^t.
+    let bits_for_a_place = (std::f64::consts::E * symbols as f64 / radius as f64).log2();
+    if evidence - radius as f64 * (symbol_bits + bits_for_a_place) >= LEAST_EVIDENCE {
+        return usize::MAX;
+    }
+    for errors in 0..radius {
         evidence -= symbol_bits + ((symbols - errors) as f64 / (errors + 1) as f64).log2();
         if evidence < LEAST_EVIDENCE {
             return errors;

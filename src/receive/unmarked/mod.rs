@@ -24,6 +24,6 @@ mod tape;
 mod tracker;
 mod watch;
 
-pub use clue::{Clue, ClueReader};
+pub use clue::{Clue, ClueReader, is_plainly_in_step};
 pub use slicer::Slicer;
 pub use tracker::Tracker;

@@ -8,7 +8,7 @@ use super::review::Reviewer;
 use super::ruling::Ruling;
 use super::tape::Tape;
 use super::watch::{Occasion, Watch};
-use crate::decode::Options;
+use crate::decode::{Options, Status};
 use crate::error::Error;
 use crate::receive::batch::Batch;
 use crate::receive::batch_decoder::BatchDecoder;
@@ -95,12 +95,28 @@ impl Tracker {
             Some(Supply::End) if is_between_frames && self.watch.is_untroubled() => {
                 self.watch.cleared = self.watch.seen;
             }
-            Some(Supply::End) => return self.review(Occasion::EndOfInput, release),
+            Some(Supply::End) => return self.finish(release),
             _ => (),
         }
         self.release_up_to(self.watch.cleared, release)?;
         self.tape.forget_before(self.context_start(), batch);
         Ok(())
+    }
+
+    /// Releases the frames that are left when the input ends in trouble, or with a part of a frame.
+    fn finish<E: From<Error>>(&mut self, release: &mut impl Release<E>) -> Result<(), E> {
+        if self.watch.is_in_step() {
+            let mut short = self.tape.unused_batch();
+            short.refill(self.watch.seen, &self.tape.received(self.watch.seen..self.tape.end));
+            self.decode(&mut short)?;
+            // Most files end with a clean short frame. Unless that begins with a zero, it could be
+            // no longer or shorter, and so confirms the rhythm.
+            if short.report(0).status() == Status::Clean && short.frame(0)[0] != 0 {
+                self.release_up_to(self.watch.seen, release)?;
+                return release(&short, 0..1);
+            }
+        }
+        self.review(Occasion::EndOfInput, release)
     }
 
     fn context_start(&self) -> u64 {

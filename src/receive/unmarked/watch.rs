@@ -85,28 +85,32 @@ impl Watch {
 
     /// Takes the clues of the next frames, until a review is due.
     pub fn add_all(&mut self, mut frames: &[Notes]) -> Option<Occasion> {
-        while !frames.is_empty() {
-            // Each run of frames in step is taken together with the frame that ends it.
-            let is_in_step = |notes: &&Notes| notes.clue == Clue::InStep && !notes.is_blank;
-            let run = frames.iter().take_while(is_in_step).count();
-            let (run, rest) = frames.split_at(frames.len().min(run + 1));
-            let mut unread = run;
-            while let [next, later @ ..] = unread {
-                if self.troubles.is_empty() && later.len() > 2 * CONFIRMING_FRAMES {
-                    // In a long run, the last frames confirm all the others.
-                    let passed = later.len() - CONFIRMING_FRAMES;
-                    self.seen += passed as u64 * self.frame_bytes;
-                    self.count += passed as u64;
-                    (self.cleared, unread) = (self.seen, &unread[passed..]);
-                } else if let Some(occasion) = self.add(next.clue, next.is_blank) {
-                    return Some(occasion);
-                } else {
-                    unread = later;
-                }
+        while let [next, later @ ..] = frames {
+            let passed = self.pass_over_confirmed(frames);
+            if passed > 0 {
+                frames = &frames[passed..];
+            } else if let Some(occasion) = self.add(next.clue, next.is_blank) {
+                return Some(occasion);
+            } else {
+                frames = later;
             }
-            frames = rest;
         }
         None
+    }
+
+    /// In a run of frames that are in step, the last few confirm all the others. This clears those
+    /// others at once, and returns their number.
+    fn pass_over_confirmed(&mut self, frames: &[Notes]) -> usize {
+        let is_in_step = |notes: &&Notes| notes.clue == Clue::InStep && !notes.is_blank;
+        let run =
+            if self.is_untroubled() { frames.iter().take_while(is_in_step).count() } else { 0 };
+        let passed = run.saturating_sub(CONFIRMING_FRAMES);
+        if passed > 0 {
+            self.seen += passed as u64 * self.frame_bytes;
+            self.count += passed as u64;
+            self.cleared = self.seen;
+        }
+        passed
     }
 
     /// Takes the next frame's clue, and says if a review is due.
@@ -157,6 +161,11 @@ impl Watch {
 
     pub fn is_untroubled(&self) -> bool {
         self.troubles.is_empty()
+    }
+
+    /// Whether the last frame that was seen is in step, and nothing before it is in doubt.
+    pub fn is_in_step(&self) -> bool {
+        self.is_untroubled() && self.seen > 0 && self.in_step[0] == self.seen
     }
 
     /// The offset of the frame in the middle of those that are held.

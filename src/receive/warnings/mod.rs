@@ -8,6 +8,7 @@ use std::ops::Range;
 
 pub use plainness::Plainness;
 use strum::VariantArray;
+use text::TEXT_BYTES;
 pub use text::TextKind;
 
 use super::batch::Batch;
@@ -19,9 +20,6 @@ use crate::error::Result;
 /// So many of the first good frames are kept for the checks, or fewer if they are large.
 const SAMPLE_FRAMES: usize = 32;
 const SAMPLE_BYTES: usize = 64 << 10;
-
-/// So many of the first bytes show whether the input is text.
-const TEXT_BYTES: usize = 4096;
 
 /// A reason to mistrust frames that are reported good.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -48,12 +48,9 @@ impl Plainness {
 }
 
 fn saving(bytes: impl Iterator<Item = u8>) -> f64 {
-    let mut counts = [0.0; 256];
-    bytes.for_each(|byte| counts[usize::from(byte)] += 1.0);
-    let total: f64 = counts.iter().sum();
-    counts
-        .iter()
-        .filter(|&&count| count > 0.0)
-        .map(|count| count * (256.0 * count / total).log2())
-        .sum()
+    let mut counts = [0_u32; 256];
+    bytes.for_each(|byte| counts[usize::from(byte)] += 1);
+    let total = f64::from(counts.iter().sum::<u32>());
+    let counts = counts.into_iter().filter(|&count| count > 0).map(f64::from);
+    counts.map(|count| count * (256.0 * count / total).log2()).sum()
 }

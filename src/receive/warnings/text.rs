@@ -5,6 +5,9 @@ use strum::{Display, IntoStaticStr};
 use crate::code::Code;
 use crate::decode::{Report, Status};
 
+/// So many bytes at the start of an input decide whether it is text.
+pub const TEXT_BYTES: usize = 4096;
+
 /// Any other text is told from codewords only if it should hold so many bytes of parity.
 const LEAST_PARITY_BYTES: usize = 8;
 
@@ -22,9 +25,10 @@ pub enum TextKind {
 }
 
 impl TextKind {
-    /// The kind of text that these bytes are, in ASCII or UTF-16. `None` if they are not text.
+    /// The kind of text that these bytes begin with, in ASCII or UTF-16. `None` if they are not text.
     pub(crate) fn of(bytes: &[u8]) -> Option<Self> {
         const BYTE_ORDER_MARKS: [&[u8]; 3] = [b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"];
+        let bytes = &bytes[..bytes.len().min(TEXT_BYTES)];
         let bytes =
             BYTE_ORDER_MARKS.iter().find_map(|mark| bytes.strip_prefix(*mark)).unwrap_or(bytes);
         let is_zero_from =
