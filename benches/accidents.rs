@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use common::support::accidents::{Accident, Trial, depth_of, trial};
 use common::support::honest;
-use common::{in_parallel, is_selected, print_header, print_row};
+use common::{chosen_seeds, in_parallel, is_selected, print_header, print_row};
 
 /// The streams for each accident. They come to more than ten million frames in all.
 const STREAMS: u64 = 36_000;
@@ -17,16 +17,6 @@ const STREAMS_WITH_FORGOTTEN_MARKER: u64 = 1000;
 
 /// These come to a million frames.
 const HONEST_STREAMS: u64 = 4000;
-
-/// `IRS_SEEDS=12,345,50000..60000` runs only those streams, and lists the frames of those that fail.
-fn chosen_seeds() -> Option<Vec<u64>> {
-    let number = |text: &str| text.parse::<u64>().expect("a number in IRS_SEEDS");
-    let range = |item: &str| match item.split_once("..") {
-        Some((start, end)) => number(start)..number(end),
-        None => number(item)..number(item) + 1,
-    };
-    Some(std::env::var("IRS_SEEDS").ok()?.split(',').flat_map(range).collect())
-}
 
 /// Returns the streams in which a wrong frame passed without an excuse.
 fn accidents() -> Vec<String> {
@@ -38,10 +28,7 @@ fn accidents() -> Vec<String> {
         let is_forgotten = accident == Accident::ForgottenMarker;
         let streams = if is_forgotten { STREAMS_WITH_FORGOTTEN_MARKER } else { STREAMS };
         let seeds = chosen_seeds().unwrap_or_else(|| (0..streams).collect());
-        let trials = in_parallel(0..seeds.len() as u64, |index| {
-            let seed = seeds[index as usize];
-            trial(accident, depth_of(seed), seed)
-        });
+        let trials = in_parallel(&seeds, |seed| trial(accident, depth_of(seed), seed));
         let (mut excused, mut wrong) = (BTreeMap::new(), 0);
         for trial in trials.iter().filter(|trial| trial.wrong > 0) {
             match trial.excuse {
@@ -67,10 +54,10 @@ fn accidents() -> Vec<String> {
 fn honest_frames() -> Vec<String> {
     let columns = ["streams", "frames", "not as a bare decoder has them"];
     print_header("Honest frames near the radius", &columns);
-    let differences =
-        in_parallel(0..HONEST_STREAMS, |seed| honest::differences(depth_of(seed), seed));
-    let (frames, differences) = (HONEST_STREAMS * honest::FRAMES as u64, differences.concat());
-    print_row(&HONEST_STREAMS.to_string(), [frames.to_string(), differences.len().to_string()]);
+    let seeds = chosen_seeds().unwrap_or_else(|| (0..HONEST_STREAMS).collect());
+    let differences = in_parallel(&seeds, |seed| honest::differences(depth_of(seed), seed));
+    let (frames, differences) = (seeds.len() * honest::FRAMES, differences.concat());
+    print_row(&seeds.len().to_string(), [frames.to_string(), differences.len().to_string()]);
     differences
 }
 

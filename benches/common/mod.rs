@@ -8,8 +8,7 @@ pub mod peers;
 #[path = "../../tests/support/mod.rs"]
 pub mod support;
 
-use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 /// The seconds that `work` takes.
@@ -59,6 +58,16 @@ pub fn is_selected(name: &str) -> bool {
     filters.peek().is_none() || filters.any(|filter| name.contains(&filter))
 }
 
+/// `IRS_SEEDS=12,345,50000..60000` names the seeds to run in place of the usual ones.
+pub fn chosen_seeds() -> Option<Vec<u64>> {
+    let number = |text: &str| text.parse::<u64>().expect("a number in IRS_SEEDS");
+    let range = |item: &str| match item.split_once("..") {
+        Some((start, end)) => number(start)..number(end),
+        None => number(item)..number(item) + 1,
+    };
+    Some(std::env::var("IRS_SEEDS").ok()?.split(',').flat_map(range).collect())
+}
+
 /// Starts a Markdown table.
 pub fn print_header(title: &str, columns: &[&str]) {
     println!("\n{title}\n\n| {} |\n|---|{}", columns.join(" | "), "--:|".repeat(columns.len() - 1));
@@ -73,17 +82,17 @@ pub fn times(ratio: f64) -> String {
 }
 
 /// The results of `work` for each seed, in order, from all cores.
-pub fn in_parallel<T: Send>(seeds: Range<u64>, work: impl Fn(u64) -> T + Sync) -> Vec<T> {
-    let next = AtomicU64::new(seeds.start);
+pub fn in_parallel<T: Send>(seeds: &[u64], work: impl Fn(u64) -> T + Sync) -> Vec<T> {
+    let next = AtomicUsize::new(0);
     let take_turns = || {
         let mine = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        mine.take_while(|&seed| seed < seeds.end).map(|seed| (seed, work(seed))).collect::<Vec<_>>()
+        mine.map_while(|index| Some((index, work(*seeds.get(index)?)))).collect::<Vec<_>>()
     };
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
-    let mut results: Vec<(u64, T)> = std::thread::scope(|scope| {
+    let mut results: Vec<(usize, T)> = std::thread::scope(|scope| {
         let handles: Vec<_> = (0..threads).map(|_| scope.spawn(take_turns)).collect();
         handles.into_iter().flat_map(|handle| handle.join().unwrap()).collect()
     });
-    results.sort_by_key(|&(seed, _)| seed);
+    results.sort_by_key(|&(index, _)| index);
     results.into_iter().map(|(_, result)| result).collect()
 }

@@ -27,6 +27,8 @@ pub struct Run {
 
 impl Scratch {
     pub fn new() -> Self {
+        #[cfg(unix)]
+        stop_ignoring_signals();
         Self(TempDir::new().unwrap())
     }
 
@@ -93,6 +95,20 @@ impl Scratch {
             .args(["-ec", script]);
         Run::of(command, b"")
     }
+}
+
+/// Under `nohup`, or in the background of a script, some signals are ignored. `irs` would inherit
+/// that, and the tests that signal it would hang. A handler is not inherited.
+#[cfg(unix)]
+fn stop_ignoring_signals() {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT};
+    static ONCE: std::sync::Once = std::sync::Once::new();
+    ONCE.call_once(|| {
+        for signal in [SIGHUP, SIGINT, SIGQUIT] {
+            let always = std::sync::Arc::new(true.into());
+            signal_hook::flag::register_conditional_default(signal, always).unwrap();
+        }
+    });
 }
 
 /// Runs `irs` as a filter.

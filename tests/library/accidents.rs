@@ -174,7 +174,8 @@ fn frames_that_are_all_alike_are_not_passed_shifted() {
     for mut link in links(&[], Content::Random).skip(2) {
         link.data = link.data[..link.framing.code().data_bytes()].repeat(FRAMES);
         let sent = transmit(&link.framing, &link.data);
-        assert!(link.lost(&slipped(&sent, 8 * link.byte(200), 24, 0)).0.len() <= 1);
+        let lost = link.lost(&slipped(&sent, 8 * link.byte(200), 24, 0)).0;
+        assert!(lost.len() <= 1, "{lost:?} of {:?}", link.framing.code());
     }
 }
 
@@ -308,7 +309,7 @@ fn seeded_accidents_pass_no_wrong_frame() {
 /// Streams of that benchmark in which an accident meets a rare coincidence.
 #[test]
 fn rare_coincidences_pass_no_wrong_frame() {
-    let cases: [(Accident, &[u64]); 13] = [
+    let cases: [(Accident, &[u64]); 14] = [
         // Idle frames under a randomiser, and a joint decoder that loses most frames.
         (Accident::Shift, &[12183, 32868, 29591]),
         // Long bursts at the start of a frame, with chance matches in them.
@@ -321,6 +322,8 @@ fn rare_coincidences_pass_no_wrong_frame() {
         // Noise on a marker of one byte, and the same errors in 64 rows.
         (Accident::Flip, &[2156, 2959, 14138, 34185, 19391]),
         (Accident::FlipAndFade, &[10646, 26592]),
+        // A loss across the border between the last two frames.
+        (Accident::Slip, &[115_628]),
         // Slips that only a few bytes show, in text and among zeros.
         (Accident::SlipAndFade, &[5611, 6685, 7824, 10224, 13809, 25536]),
         // Noise on the markers after a flip, and on the marker that holds one.
@@ -357,7 +360,9 @@ fn equal_frames_past_the_radius_are_kept() {
 /// A small version of the same benchmark's other half.
 #[test]
 fn the_guards_cost_no_honest_frame() {
-    for (seed, depth) in (0..48).map(|seed| (seed, 1 + seed as usize % 8)).chain([(63, 64)]) {
+    // In these, the first frame has a burst that makes its marker look like a wrong one.
+    let seeds = (0..48).chain([1790, 2177, 3024]);
+    for (seed, depth) in seeds.map(|seed| (seed, 1 + seed as usize % 8)).chain([(63, 64)]) {
         assert_eq!(honest::differences(depth, seed), [""; 0]);
     }
 }

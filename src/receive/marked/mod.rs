@@ -64,6 +64,8 @@ pub struct Synchronizer {
     last_frame: Place,
     /// The last frame that needed a closer look, with its verdict.
     last_weighed: Option<Place>,
+    /// Whether the sender is silent, and frames may still be waiting for what follows them.
+    is_paused: bool,
     /// Whether the batch that ends the input has been handed out.
     is_finished: bool,
 }
@@ -79,6 +81,7 @@ impl Synchronizer {
             floor: 0,
             last_frame: Place::new(0, false),
             last_weighed: None,
+            is_paused: false,
             is_finished: false,
         }
     }
@@ -107,15 +110,15 @@ impl Synchronizer {
             } else if can_step {
                 let outcome = self.step();
                 self.note_halt(outcome)?;
+            } else if std::mem::take(&mut self.is_paused) {
+                let outcome = self.step_without_waiting().map(|moved| self.is_paused = moved);
+                self.note_halt(outcome)?;
             } else if !batch.places.is_empty() {
                 break;
             } else {
                 match self.inspector.window.fill(source)? {
                     Supply::Later => return Ok(false),
-                    Supply::Pause => {
-                        let outcome = self.pause();
-                        self.note_halt(outcome)?;
-                    }
+                    Supply::Pause => self.is_paused = true,
                     Supply::Bytes(_) | Supply::End => (),
                 }
             }
@@ -258,18 +261,35 @@ impl Synchronizer {
         Ok(())
     }
 
-    /// Lets a whole frame go without its next marker, if nothing in it points to a slip or a flip.
-    fn pause(&mut self) -> Result<(), Halt> {
-        if let State::Polling(place) | State::Weighing(place) = self.state
-            && self.inspector.window.end() >= place.bit + self.inspector.period
-            && self.inspector.wrong_bits_at_end(place) == 0
-            && !self.inspector.standing.is_refuted()
-            && self.inspector.probe(place)? != Probe::ChangesAnEnd
-            && self.inspector.test_for_sequence(&self.inspector.stretch(place, 0)?)? != Some(true)
-        {
-            self.accept(place);
+    /// Takes a step for which a silent sender has not sent enough, and returns whether it could.
+    fn step_without_waiting(&mut self) -> Result<bool, Halt> {
+        let inspector = &mut self.inspector;
+        match self.state {
+            State::Polling(place) | State::Weighing(place)
+                if inspector.window.end() < place.bit + inspector.period =>
+            {
+                return Ok(false);
+            }
+            // Only the frames that have arrived vote.
+            State::Polling(place) => {
+                inspector.window.has_ended = true;
+                let standing = inspector.poll_frames(place);
+                inspector.window.has_ended = false;
+                (inspector.standing, self.state) = (standing?, State::Weighing(place));
+            }
+            // The frame goes without its next marker, if nothing in it points to a slip or a flip.
+            State::Weighing(place)
+                if inspector.wrong_bits_at_end(place) == 0
+                    && !inspector.standing.is_refuted()
+                    && inspector.probe(place)? != Probe::ChangesAnEnd
+                    && inspector.test_for_sequence(&inspector.stretch(place, 0)?)?
+                        != Some(true) =>
+            {
+                self.accept(place);
+            }
+            _ => return Ok(false),
         }
-        Ok(())
+        Ok(true)
     }
 
     fn accept(&mut self, place: Place) {

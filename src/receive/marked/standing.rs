@@ -132,7 +132,7 @@ impl Inspector {
                     break;
                 }
                 let expected = last.bit + step;
-                let voter = self.ask(anchor, expected)?;
+                let voter = self.ask_near(anchor, expected)?;
                 misses = if voter.is_some() { 0 } else { misses + 1 };
                 let voter = voter.unwrap_or(Voter { bit: expected, vote: 0 });
                 standing.count(voter.vote);
@@ -147,6 +147,17 @@ impl Inspector {
         Ok(standing)
     }
 
+    /// The last voter may have seemed out of rhythm by chance. So if no frame can be located a period
+    /// from it, the nearest place in the anchor's rhythm is tried too.
+    fn ask_near(&mut self, anchor: Place, bit: i64) -> Result<Option<Voter>, Halt> {
+        let period = self.period as i64;
+        let offset = (bit - anchor.bit as i64 + period / 2).rem_euclid(period) - period / 2;
+        match self.ask(anchor, bit)? {
+            None if offset != 0 => self.ask(anchor, bit - offset),
+            voter => Ok(voter),
+        }
+    }
+
     /// Locates the frame whose marker is expected near `bit`, and takes its vote.
     fn ask(&mut self, anchor: Place, bit: i64) -> Result<Option<Voter>, Halt> {
         let Some(place) = self.whole_place_near(bit, anchor.inverted)? else { return Ok(None) };
@@ -159,8 +170,11 @@ impl Inspector {
         let shift = if fit == Fit::Displaced { self.best_shift(&stretch, start, &word) } else { 0 };
         let bit = place.bit as i64 + 8 * (start + shift);
         let is_in_rhythm = (bit - anchor.bit as i64) % self.period as i64 == 0;
+        let is_elsewhere = !is_in_rhythm && !self.is_marked(bit);
         let vote = match fit {
-            _ if !is_in_rhythm && !self.is_marked(bit) => -FULL_VOTE,
+            // With a burst at its end, a frame decodes just as well a few bytes from its place.
+            Fit::Blurred if is_elsewhere => return Ok(None),
+            _ if is_elsewhere => -FULL_VOTE,
             Fit::Exact => FULL_VOTE,
             Fit::Blurred | Fit::Displaced => WEAK_VOTE,
         };

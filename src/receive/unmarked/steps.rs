@@ -100,8 +100,8 @@ impl StepFinder<'_> {
     pub fn find_all(&mut self) -> Result<Vec<Step>> {
         let size = self.noise.frame_bytes as i64;
         let (mut steps, mut decoded) = (Vec::new(), Decoded::new());
-        // Which offsets had a frame that decodes. It outlasts the frames, which are large.
-        let mut has_frame = BTreeMap::new();
+        // What decoded at each offset. It outlasts the frames, which are large.
+        let mut contents = BTreeMap::new();
         for (from, &start) in self.nodes.iter().enumerate() {
             decoded = decoded.split_off(&(start - size / 2));
             let first_of_frames = self.nodes.partition_point(|&end| end <= start + size / 2);
@@ -113,7 +113,7 @@ impl StepFinder<'_> {
                 self.decode_once(nearby, &mut decoded)?;
             }
             self.add_rotations(&mut decoded)?;
-            has_frame.insert(start, decoded[&start].is_some());
+            contents.insert(start, decoded[&start].as_ref().map(|candidate| candidate.content));
 
             let mut add = |to: usize, (score, kind)| steps.push(Step { from, to, score, kind });
             // An input of less than a frame is a short frame, and not the end of a whole one.
@@ -131,10 +131,10 @@ impl StepFinder<'_> {
             if self.held.has_ended && (1..size).contains(&(self.nodes[last] - start)) {
                 add(last, self.short_frame(start)?);
             }
-            let follows_frame = has_frame.get(&(start - size)).is_none_or(|&has_frame| has_frame);
+            let before = contents.get(&(start - size));
             for to in (first_of_frames..last_of_frames).filter(|&to| self.nodes[to] != start + size)
             {
-                let steps = self.slipped_frames(start, self.nodes[to], &decoded, follows_frame)?;
+                let steps = self.slipped_frames(start, self.nodes[to], &decoded, before)?;
                 steps.into_iter().for_each(|step| add(to, step));
             }
             let beyond_skips = self.nodes.partition_point(|&end| end < start + size);
@@ -211,14 +211,17 @@ impl StepFinder<'_> {
         })
     }
 
-    /// The accounts of a frame that begins at `start` and, after a slip, ends at `end`.
+    /// The accounts of a frame that begins at `start` and, after a slip, ends at `end`. `before` is
+    /// what decoded a frame earlier, if that was tried.
     fn slipped_frames(
         &mut self,
         start: i64,
         end: i64,
         decoded: &Decoded,
-        follows_frame: bool,
+        before: Option<&Option<Content>>,
     ) -> Result<Vec<(i64, Kind)>> {
+        let follows_frame = before.is_none_or(Option::is_some);
+        let follows_clean_end = matches!(before, Some(Some(content)) if content.has_clean_ends);
         let size = self.noise.frame_bytes;
         let shift = end - size as i64 - start;
         let (by_start, by_end) = (decoded[&start].as_deref(), decoded[&(start + shift)].as_deref());
@@ -235,13 +238,14 @@ impl StepFinder<'_> {
             if content.blank.is_none() {
                 let gain = self.align(*start, bytes).slip_near(near, shift).gain;
                 accounts.push((content.evidence + gain - SLIP_BITS, kind));
-                // An input that is cut off inside its last frame is likelier than such a slip.
-                if near == End::Last
-                    && shift < 0
-                    && self.held.has_ended
-                    && self.nodes.last() == Some(&end)
-                {
-                    accounts.push((content.evidence - RAGGED_EDGE_BITS, kind));
+                if shift < 0 && self.held.has_ended && self.nodes.last() == Some(&end) {
+                    // The input may be cut off inside this frame. Or the lost bytes may have begun
+                    // in the frame before, which then ends with bytes of this one.
+                    if near == End::Last {
+                        accounts.push((content.evidence - RAGGED_EDGE_BITS, kind));
+                    } else if !follows_clean_end {
+                        accounts.push((content.evidence - SLIP_BITS, kind));
+                    }
                 }
             } else if by_start.zip(by_end).is_some_and(|(a, b)| a.content.hash == b.content.hash) {
                 accounts.push((content.evidence - SLIP_IN_BLANK_BITS, kind));
