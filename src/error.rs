@@ -146,6 +146,16 @@ pub enum Error {
         length: usize,
     },
 
+    /// A shard is not as encoding needs it.
+    #[error("cannot encode, because shard {shard} {problem}")]
+    #[non_exhaustive]
+    CannotEncode {
+        /// The shard's index.
+        shard: usize,
+        /// What is wrong with it.
+        problem: &'static str,
+    },
+
     /// A [`Receiver`](crate::receive::Receiver) was used again after it had returned an error.
     #[error("the receiver has stopped at an earlier error; make a new one")]
     ReceiverStopped,

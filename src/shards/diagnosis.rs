@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use strum::{Display, IntoStaticStr};
 
+use super::{Matrix, Rival};
+
 /// Wrong bytes this close together count as one range. An overwritten shard is right by chance in
 /// one byte of 256.
 const LEAST_GAP: u64 = 64;
@@ -22,24 +24,43 @@ pub enum Verdict {
     Repairable,
     /// They were, and have been restored.
     Repaired,
-    /// There is too much damage somewhere. Nothing was changed.
+    /// There is too much damage somewhere, or a [`Rival`] explains the set. Nothing was changed.
     Unrecoverable,
     /// Somewhere just as many shards are left as there are data shards. The others can be rebuilt
     /// from them, and a repair does so, but nothing shows whether they are right.
     Unverifiable,
 }
 
+/// What a repair has to take on trust.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Caveat {
+    /// The shards that are left fit these matrices too, which would rebuild the others differently.
+    OtherMatricesFit(Vec<Matrix>),
+    /// The one check that is left would not notice if these two shards had changed places. That may
+    /// hold for further pairs too.
+    OrderUnchecked(usize, usize),
+    /// These shards are a little longer than all the others, and lose their surplus.
+    SurplusCut(Vec<usize>),
+    /// These ragged shards end with their last byte that is not zero. They may have been longer.
+    LengthUnknown(Vec<usize>),
+    /// These shards are wrong right after their skipped headers, which nothing can check.
+    HeaderMayBeDamaged(Vec<usize>),
+}
+
 /// The result of looking at a shard set, or of repairing it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnosis {
     pub(super) verdict: Verdict,
+    pub(super) matrix: Matrix,
     pub(super) length: u64,
+    pub(super) lengths: Vec<u64>,
     pub(super) missing: Vec<usize>,
     pub(super) damage: Vec<Ranges>,
     pub(super) lost: Ranges,
-    /// At how many offsets the shards disagree beyond repair, and at how many they could at all.
-    pub(super) disagreeing: u64,
-    pub(super) telling: u64,
+    pub(super) disagrees_throughout: bool,
+    pub(super) rival: Option<Rival>,
+    pub(super) caveats: Vec<Caveat>,
 }
 
 impl Diagnosis {
@@ -48,7 +69,27 @@ impl Diagnosis {
         self.verdict
     }
 
-    /// The number of bytes that every shard should have.
+    /// The explanation other than corruption for which the set is refused, if there is one.
+    pub fn rival(&self) -> Option<&Rival> {
+        self.rival.as_ref()
+    }
+
+    /// What a repair of the set has to take on trust.
+    pub fn caveats(&self) -> &[Caveat] {
+        &self.caveats
+    }
+
+    /// The matrix that was used. It is [`Matrix::Auto`] only if none could be chosen.
+    pub fn matrix(&self) -> Matrix {
+        self.matrix
+    }
+
+    /// The number of bytes that a shard should have. Only a ragged one has fewer than the others.
+    pub fn length_of(&self, shard: usize) -> u64 {
+        self.lengths.get(shard).copied().unwrap_or(self.length)
+    }
+
+    /// The number of bytes that every shard should have, unless it is ragged.
     pub fn shard_bytes(&self) -> u64 {
         self.length
     }
@@ -58,8 +99,8 @@ impl Diagnosis {
         &self.missing
     }
 
-    /// The shards that are there, but have wrong bytes or a wrong length. In an unrecoverable set,
-    /// more may be.
+    /// The shards that are there, and are known to have wrong bytes or a wrong length. In an
+    /// unrecoverable set, more may be.
     pub fn corrupt(&self) -> Vec<usize> {
         (0..self.damage.len()).filter(|&shard| !self.damage(shard).is_empty()).collect()
     }
@@ -77,7 +118,7 @@ impl Diagnosis {
 
     /// Whether the shards disagree nearly everywhere. A wrong count, order or matrix does that.
     pub fn disagrees_throughout(&self) -> bool {
-        self.disagreeing > 0 && 4 * self.disagreeing >= 3 * self.telling
+        self.disagrees_throughout
     }
 
     /// The diagnosis after the repair that it calls for.
@@ -115,18 +156,22 @@ impl Ranges {
         }
     }
 
-    /// Adds the bytes in which two slices differ. They begin at `offset`.
-    pub fn add_differences(&mut self, offset: u64, a: &[u8], b: &[u8]) {
-        let pieces = a.chunks(LEAST_GAP as usize).zip(b.chunks(LEAST_GAP as usize));
-        for (start, (a, b)) in
-            (offset..).step_by(LEAST_GAP as usize).zip(pieces).filter(|(_, (a, b))| a != b)
-        {
-            let differs = || a.iter().zip(b).map(|(a, b)| a != b);
-            if let (Some(first), Some(last)) =
-                (differs().position(|d| d), differs().rposition(|d| d))
-            {
-                self.add(start + first as u64..start + last as u64 + 1);
-            }
-        }
+    pub fn is_empty(&self) -> bool {
+        self.ranges.is_empty()
+    }
+
+    pub fn first(&self) -> Option<Range<u64>> {
+        self.ranges.first().cloned()
+    }
+
+    /// The end of the last range, or zero.
+    pub fn end(&self) -> u64 {
+        self.ranges.last().map_or(0, |range| range.end)
+    }
+
+    /// The same ranges, so many bytes later.
+    pub fn shifted(&self, bytes: u64) -> Self {
+        let ranges = self.ranges.iter().map(|range| range.start + bytes..range.end + bytes);
+        Self { ranges: ranges.collect(), gap: self.gap }
     }
 }

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 /// Locates and repairs corrupt shards. It extends `reed_solomon_erasure::galois_8::ReedSolomon`,
 /// and serves a [`ShardCode`] for sets from other libraries.
 pub trait LocateErrors {
-    /// The code of the shards. Fails for more than 255 of them.
+    /// The code of the shards. Fails for the shapes that [`ShardCode::new`] refuses.
     fn shard_code(&self) -> Result<ShardCode>;
 
     /// Finds the corrupt shards and their byte ranges. The shards come in order, missing ones too.
@@ -27,14 +27,17 @@ pub trait LocateErrors {
         if diagnosis.verdict() == Verdict::Unrecoverable {
             return Ok(diagnosis);
         }
-        let length = diagnosis.shard_bytes() as usize;
-        if let Some(shard) = shards.iter().position(|shard| !shard.can_hold(length)) {
-            return Err(Error::ShardBuffer { shard, length });
+        let length_of = |shard: usize| diagnosis.length_of(shard) as usize;
+        if let Some(shard) = (0..shards.len()).find(|&s| !shards[s].can_hold(length_of(s))) {
+            return Err(Error::ShardBuffer { shard, length: length_of(shard) });
         }
         let mut restored: Vec<&mut [u8]> =
-            shards.iter_mut().map(|shard| shard.restore(length)).collect();
+            (0..).zip(shards).map(|(index, shard)| shard.restore(length_of(index))).collect();
         for (shard, offset, bytes) in patches {
-            restored[shard][offset..][..bytes.len()].copy_from_slice(&bytes);
+            // The zeros that fill up a ragged shard are not stored.
+            let target = restored[shard].get_mut(offset..).unwrap_or_default();
+            let count = target.len().min(bytes.len());
+            target[..count].copy_from_slice(&bytes[..count]);
         }
         Ok(diagnosis.after_repair())
     }

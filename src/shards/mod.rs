@@ -2,7 +2,7 @@
 //!
 //! A shard set is a very deep interleaved code: byte b of every shard is one row, and a shard is a
 //! column. So R parity shards locate up to R − 1 corrupt ones, where a classic decoder stops at
-//! R/2.
+//! R/2. A repair is made only if no [`Rival`], such as another matrix or order, explains the set.
 //!
 //! ```
 //! use irs_codec::shards::{LocateErrors, Verdict};
@@ -20,14 +20,27 @@
 //! ```
 
 mod code;
+mod conclusion;
+mod decoder;
 mod diagnosis;
+mod encode;
+mod examiner;
+mod findings;
+mod identify;
+mod linear;
+mod matrix;
 mod memory;
+mod pass;
+mod rivals;
 mod scan;
 mod shard;
+mod source;
 mod stretch;
 mod swap;
 
-pub use code::{Matrix, ShardCode};
-pub use diagnosis::{Diagnosis, Verdict};
+pub use code::ShardCode;
+pub use diagnosis::{Caveat, Diagnosis, Verdict};
+pub use matrix::{ForeignMatrix, Matrix};
 pub use memory::LocateErrors;
+pub use rivals::Rival;
 pub use shard::{Shard, ShardMut};

@@ -1,14 +1,12 @@
-//! Going through a shard set, a stretch at a time.
+//! Diagnosing a shard set: the checks that come first, then a pass over it, then the conclusion.
 
-use std::cmp::Reverse;
-
-use super::diagnosis::Ranges;
-use super::stretch::{MARGIN, Stretch};
-use super::{Diagnosis, ShardCode, Verdict};
+use super::findings::Findings;
+use super::identify::identify;
+use super::pass::{Pass, STRETCH_BYTES, Write};
+use super::rivals::Rival;
+use super::source::{Read, Source};
+use super::{Diagnosis, Matrix, ShardCode, conclusion};
 use crate::error::Error;
-
-/// The bytes of each shard that are settled at a time. A small set takes fewer.
-const STRETCH_BYTES: usize = 8 << 10;
 
 impl ShardCode {
     /// Diagnoses shards that need not fit in memory. [`LocateErrors`](super::LocateErrors) is
@@ -17,100 +15,88 @@ impl ShardCode {
     /// - `lengths` has each shard's length, or `None` if it is missing.
     /// - `read(shard, offset, buffer)` must fill the buffer. It lies within the shard.
     /// - `write(shard, offset, bytes, differs)` gets all of every shard as it should be, in rising
-    ///   order, and whether that differs from what was read. The bytes are right only if the verdict
-    ///   turns out not to be [`Verdict::Unrecoverable`].
+    ///   order, and whether that differs from what was read. A ragged shard comes with the zeros
+    ///   that fill it up, past its [`Diagnosis::length_of`].
+    ///
+    /// The bytes are right and complete only if the verdict turns out not to be
+    /// [`Verdict::Unrecoverable`](super::Verdict::Unrecoverable).
     pub fn scan<E: From<Error>>(
         &self,
         lengths: &[Option<u64>],
-        mut read: impl FnMut(usize, u64, &mut [u8]) -> Result<(), E>,
+        read: impl FnMut(usize, u64, &mut [u8]) -> Result<(), E>,
         mut write: impl FnMut(usize, u64, &[u8], bool) -> Result<(), E>,
     ) -> Result<Diagnosis, E> {
-        let mut diagnosis = self.begin(lengths)?;
-        let length = diagnosis.length;
-        let held: Vec<u64> = lengths.iter().map(|held| held.unwrap_or(0).min(length)).collect();
-        let core = length.min(STRETCH_BYTES as u64) as usize;
-        let mut stretch = Stretch::new(self, (core + 2 * MARGIN).next_multiple_of(MARGIN))?;
-        let mut received = vec![0; core];
-
-        for offset in (0..length).step_by(STRETCH_BYTES) {
-            // With the margins, a stretch knows as much at its ends as in its middle.
-            let start = offset.saturating_sub(MARGIN as u64);
-            let skipped = (offset - start) as usize;
-            let rows = skipped..skipped + (length - offset).min(core as u64) as usize;
-            stretch.decode(start..length, &held, &mut read)?;
-            for &row in stretch.failed_rows.iter().filter(|row| rows.contains(row)) {
-                let at = start + row as u64;
-                diagnosis.lost.add(at..at + 1);
-                diagnosis.disagreeing +=
-                    u64::from(held.iter().filter(|&&held| held > at).count() > self.data);
-            }
-            diagnosis.telling += stretch.count_nonzero(rows.clone()) as u64;
-
-            for (shard, &held) in held.iter().enumerate() {
-                let restored = &stretch.column(shard)[rows.clone()];
-                let received =
-                    &mut received[..held.saturating_sub(offset).min(rows.len() as u64) as usize];
-                let mut differs = received.len() < rows.len();
-                if stretch.changed[shard] && !received.is_empty() {
-                    read(shard, offset, received)?;
-                    diagnosis.damage[shard].add_differences(
-                        offset,
-                        received,
-                        &restored[..received.len()],
-                    );
-                    differs |= *received != restored[..received.len()];
-                }
-                write(shard, offset, restored, differs)?;
-            }
-        }
-        self.conclude(lengths, &mut diagnosis);
-        Ok(diagnosis)
-    }
-
-    fn begin(&self, lengths: &[Option<u64>]) -> Result<Diagnosis, Error> {
-        if lengths.len() != self.shards() {
-            return Err(Error::ShardCount {
-                given: lengths.len(),
-                data: self.data,
-                parity: self.parity,
-            });
-        }
-        Ok(Diagnosis {
-            verdict: Verdict::Clean,
-            length: self.true_length(lengths),
-            missing: (0..lengths.len()).filter(|&shard| lengths[shard].is_none()).collect(),
-            damage: vec![Ranges::default(); lengths.len()],
-            lost: Ranges::default(),
-            disagreeing: 0,
-            telling: 0,
-        })
-    }
-
-    /// The longest length, unless so few shards are too long that they count as ordinary errors.
-    fn true_length(&self, lengths: &[Option<u64>]) -> u64 {
-        let mut sorted = lengths.to_vec();
-        sorted.sort_by_key(|&length| Reverse(length));
-        let supported = sorted[self.data - 1];
-        let longer = sorted.iter().filter(|&&length| length > supported).count();
-        let shorter = sorted.iter().filter(|&&length| length < supported).count();
-        let is_outvoted = supported.is_some() && 2 * longer + shorter <= self.parity;
-        (if is_outvoted { supported } else { sorted[0] }).unwrap_or(0)
-    }
-
-    fn conclude(&self, lengths: &[Option<u64>], diagnosis: &mut Diagnosis) {
-        let length = diagnosis.length;
-        for (damage, held) in diagnosis.damage.iter_mut().zip(lengths) {
-            damage.add(held.map_or(0..0, |held| held.min(length)..held.max(length)));
-        }
-        let whole = lengths.iter().flatten().filter(|&&held| held >= length).count();
-        diagnosis.verdict = if whole < self.data || !diagnosis.unrecoverable().is_empty() {
-            Verdict::Unrecoverable
-        } else if whole == self.data {
-            Verdict::Unverifiable
-        } else if diagnosis.missing.is_empty() && diagnosis.corrupt().is_empty() {
-            Verdict::Clean
-        } else {
-            Verdict::Repairable
+        self.check_count(lengths.len())?;
+        let (mut source, mut pass) = (Source::new(self, lengths, read), Pass::new(*self));
+        let headless: Vec<usize> =
+            (0..self.shards()).filter(|&s| source.stored[s].is_none()).collect();
+        pass.rival = match self.skip > 0 && !headless.is_empty() {
+            true => Some(Rival::LostHeader(headless)),
+            false => source.lost_length(self),
         };
+        if pass.rival.is_none() && self.matrix == Matrix::Auto {
+            match identify(self, &mut source)? {
+                Ok(matrix) => pass.choose(matrix),
+                Err(rival) => pass.rival = Some(rival),
+            }
+        }
+        if pass.rival.is_none() {
+            pass.rival = pass.code.ragged_rival(&mut source)?;
+        }
+        if pass.rival.is_none() && pass.try_sample(&mut source)? {
+            self.copy_headers(&mut source, &mut write)?;
+            let skip = self.skip;
+            let mut write =
+                |shard, offset, bytes: &[u8], is_new| write(shard, skip + offset, bytes, is_new);
+            pass.run(&mut source, &mut write, |_| false)?;
+        }
+        conclusion::conclude(pass, &mut source, lengths)
+    }
+
+    pub(super) fn check_count(&self, given: usize) -> Result<(), Error> {
+        let Self { data, parity, .. } = *self;
+        if given == self.shards() { Ok(()) } else { Err(Error::ShardCount { given, data, parity }) }
+    }
+
+    /// Whether the set needs no change to its short data shards, once they are filled with zeros.
+    fn ragged_rival<E: From<Error>>(
+        &self,
+        source: &mut Source<impl Read<E>>,
+    ) -> Result<Option<Rival>, E> {
+        let short = source.shards_with(|shard, stored| shard < self.data && stored < source.length);
+        let has_parity = source.held[self.data..].contains(&source.length);
+        if self.is_ragged || short.is_empty() || !has_parity {
+            return Ok(None);
+        }
+        let mut pass = Pass::new(self.ragged(true));
+        let ends: Vec<(usize, u64)> =
+            short.iter().map(|&shard| (shard, source.held[shard])).collect();
+        let is_refuted = |findings: &Findings| {
+            let grows = |&(shard, end): &(usize, u64)| findings.shards[shard].nonzero_end > end;
+            !findings.lost.is_empty() || ends.iter().any(grows)
+        };
+        source.set_ragged(&pass.code);
+        let is_checked = source.absent_at(source.length - 1).len() < self.parity;
+        if is_checked && pass.try_sample(source)? {
+            pass.run(source, &mut |_, _, _: &[u8], _| Ok(()), is_refuted)?;
+        }
+        source.set_ragged(self);
+        let fits = is_checked && pass.rival.is_none() && !is_refuted(&pass.findings);
+        Ok(fits.then_some(Rival::Ragged(short)))
+    }
+
+    fn copy_headers<E>(
+        &self,
+        source: &mut Source<impl Read<E>>,
+        write: &mut impl Write<E>,
+    ) -> Result<(), E> {
+        for offset in (0..self.skip).step_by(STRETCH_BYTES) {
+            let mut header = vec![0; (self.skip - offset).min(STRETCH_BYTES as u64) as usize];
+            for shard in 0..self.shards() {
+                source.read_header(shard, offset, &mut header)?;
+                write(shard, offset, &header, false)?;
+            }
+        }
+        Ok(())
     }
 }

@@ -1,45 +1,34 @@
 //! Recognising two shards that have changed places.
 
-use crate::code::Code;
+use super::linear::{Vector, checks_without, syndromes};
+use super::matrix::{FIELD, Generator};
 use crate::field::Field;
 
 /// Each row that a swap turns into a codeword is at least 8 bits of evidence, and there are fewer
 /// than 2^15 pairs. So this many rows leave a chance below 2^−48.
 const LEAST_ROWS: usize = 8;
 
-/// The two columns, in order, whose exchange makes codewords of most of these damaged rows.
-pub fn find_swap(code: &Code, frame: &[u8], rows: &[usize]) -> Option<(usize, usize)> {
-    let (field, columns, layout) = (code.field(), code.columns(), code.layout());
-    let symbol = |row: usize, column: usize| u16::from(frame[layout.position(row, column)]);
-    let check = |i: usize, column: usize| {
-        field.mul(columns.multipliers[column], field.pow(columns.locators[column], i as u64))
-    };
-    // Four checks tell a swap from other damage as well as all do.
-    let checks: Vec<Vec<u16>> = (0..layout.most_parity().min(4))
-        .map(|i| (0..code.n()).map(|j| check(i, j)).collect())
-        .collect();
-    let syndromes_of = |&row: &usize| -> Vec<u16> {
-        let syndrome = |check: &Vec<u16>| {
-            (0..code.n()).fold(0, |sum, j| field.add(sum, field.mul(check[j], symbol(row, j))))
-        };
-        checks.iter().map(syndrome).collect()
-    };
+/// The pairs of shards, each in order, whose exchange makes codewords of most of some damaged rows. `shards`
+/// has each shard's bytes in those rows.
+pub fn find_swaps(generator: &Generator, shards: &[Vector]) -> Vec<(usize, usize)> {
+    let checks = checks_without(generator, &[]);
+    let by_check = syndromes(&checks, shards);
+    let of_row = |row: usize| (by_check.iter().map(|syndrome| syndrome[row]).collect(), row);
     // Equal syndromes, as constant data gives, are no further evidence.
-    let mut damaged: Vec<(Vec<u16>, usize)> =
-        rows.iter().map(syndromes_of).zip(rows.iter().copied()).collect();
+    let mut damaged: Vec<(Vector, usize)> = (0..shards[0].len()).map(of_row).collect();
     damaged.sort_unstable();
     damaged.dedup_by(|a, b| a.0 == b.0);
 
     // The exchange adds (y_a − y_b) · (check_a − check_b) to a syndrome.
-    let mends = |(a, b): (usize, usize), (syndromes, row): &(Vec<u16>, usize)| {
-        let difference = field.sub(symbol(*row, a), symbol(*row, b));
-        difference != 0
-            && syndromes
-                .iter()
-                .zip(&checks)
-                .all(|(&s, check)| s == field.mul(difference, field.sub(check[a], check[b])))
+    let mends = |(a, b): (usize, usize), (syndromes, row): &(Vector, usize)| {
+        let difference = shards[a][*row] ^ shards[b][*row];
+        let added = checks.iter().map(|check| FIELD.mul(difference, check[a] ^ check[b]));
+        difference != 0 && added.eq(syndromes.iter().copied())
     };
-    let most_misses = damaged.len().checked_sub(LEAST_ROWS)?.min(damaged.len() / 4);
-    let mut pairs = (0..code.n()).flat_map(|b| (0..b).map(move |a| (a, b)));
-    pairs.find(|&pair| damaged.iter().filter(|row| !mends(pair, row)).nth(most_misses).is_none())
+    let Some(spare_rows) = damaged.len().checked_sub(LEAST_ROWS) else { return Vec::new() };
+    let most_misses = spare_rows.min(damaged.len() / 4);
+    let mends_most = |&pair: &(usize, usize)| {
+        damaged.iter().filter(|row| !mends(pair, row)).nth(most_misses).is_none()
+    };
+    (0..shards.len()).flat_map(|b| (0..b).map(move |a| (a, b))).filter(mends_most).collect()
 }

@@ -4,6 +4,8 @@
 use std::fs;
 use std::path::Path;
 
+use serde_json::json;
+
 use crate::harness::{Run, Scratch, pipe};
 
 /// Runs a case's command in a copy of its folder. The expected files keep their folder's name.
@@ -62,4 +64,40 @@ fn a_marker_of_one_byte_is_detected() {
 #[ignore = "needs IRS_CASES"]
 fn hex_is_not_taken_for_binary() {
     run("wrong/hex-taken-for-binary").1.exits(1).says("looks like hex text");
+}
+
+#[test]
+#[ignore = "needs IRS_CASES"]
+fn a_foreign_shard_set_is_left_alone() {
+    let (scratch, run) = run("wrong/shards-foreign");
+    run.exits(1).says("--matrix zfec");
+    assert_eq!(scratch.names().len(), 5);
+    scratch.shell("$(cat command) --matrix zfec --skip 2 --strict").exits(0);
+    assert_eq!(scratch.names().len(), 5);
+}
+
+#[test]
+#[ignore = "needs IRS_CASES"]
+fn short_blocks_need_the_flag_ragged() {
+    let (scratch, run) = run("wrong/shards-short-blocks");
+    run.exits(1).says("--ragged");
+    assert_eq!(scratch.shell("$(cat command) --ragged").exits(0).text(), "clean\n");
+}
+
+#[test]
+#[ignore = "needs IRS_CASES"]
+fn other_libraries_shards_are_repaired() {
+    for matrix in ["jerasure", "raid6", "zfec"] {
+        let (scratch, run) = run(&format!("layouts/shards-{matrix}"));
+        run.exits(0);
+        scratch.shell("for file in expected/*; do cmp $file ${file#*/} || exit 1; done").exits(0);
+    }
+}
+
+#[test]
+#[ignore = "needs IRS_CASES"]
+fn damage_that_has_spread_is_not_blamed_on_the_flags() {
+    let (scratch, _) = run("wrong/shards-spread-damage");
+    let result = scratch.shell("$(cat command) --format json").exits(1).json();
+    assert!(result["warnings"] == json!([]) && result["corrupt"] == json!([]), "{result}");
 }

@@ -5,7 +5,7 @@ use std::fs;
 use serde_json::json;
 
 use crate::harness::{Run, Scratch};
-use crate::support::shards::{both_kinds, overwritten, vandermonde};
+use crate::support::shards::{both_kinds, overwritten, vandermonde, vector};
 
 pub fn store(shards: &[Vec<u8>]) -> Scratch {
     let scratch = Scratch::new();
@@ -76,8 +76,11 @@ fn just_enough_shards_are_rebuilt_and_unverifiable() {
     let original = vandermonde(4, 2, 1000);
     let scratch = store(&original[..4]);
     assert!(scratch.run(&arguments("verify", 4, 2)).exits(1).text().starts_with("unverifiable"));
-    assert!(scratch.run(&arguments("repair", 4, 2)).exits(0).text().starts_with("unverifiable"));
+    let run =
+        scratch.run(&arguments("repair", 4, 2)).exits(0).says("a wrong matrix, a wrong order");
+    assert!(run.text().starts_with("unverifiable"));
     assert!(load(&scratch, 6) == original);
+    store(&original[..4]).run(&(arguments("repair", 4, 2) + " --strict")).exits(1);
 }
 
 #[test]
@@ -95,9 +98,9 @@ fn a_wrong_list_of_files_is_refused() {
         scratch.run(&format!("shards repair --data 2 --parity 2 {files}")).exits(2).says(message);
     }
     scratch
-        .run("shards verify --data 250 --parity 6 s0")
+        .run("shards verify --data 250 --parity 7 s0")
         .exits(2)
-        .says("is 6, but must be from 1 to 5");
+        .says("is 7, but must be from 1 to 6");
 }
 
 #[cfg(unix)]
@@ -126,4 +129,60 @@ fn running_again_finishes_a_killed_repair() {
     scratch.run(&arguments("repair", 10, 4)).exits(0);
     assert!(load(&scratch, 14) == original && scratch.read("s3.damaged") == damaged[3]);
     assert_eq!(scratch.names().len(), 14 + 2);
+}
+
+#[test]
+fn a_set_of_another_matrix_is_named_and_left_alone() {
+    let original = vector("jerasure", 7, 3);
+    let (scratch, repair) = (store(&original), arguments("repair", 7, 3) + " --format json");
+    let result =
+        scratch.run(&repair).exits(1).says("warning: the set fits --matrix jerasure").json();
+    assert_eq!((&result["status"], &result["rival"]), (&json!("unrecoverable"), &json!("matrix")));
+    assert_eq!((&result["corrupt"], result["warnings"].as_array().unwrap().len()), (&json!([]), 1));
+    assert!(load(&scratch, 10) == original && scratch.names().len() == 10);
+
+    scratch.write("s4", [0; 600]);
+    let result = scratch.run(&format!("{repair} --matrix auto")).exits(0).json();
+    assert!(result["matrix"] == "jerasure" && load(&scratch, 10) == original);
+    store(&vector("isal", 7, 3)).run(&repair).exits(1).says("gf_gen_rs_matrix");
+}
+
+#[test]
+fn encode_writes_the_parity_and_replaces_none_unasked() {
+    let original = vector("zfec", 7, 3);
+    let (scratch, encode) = (store(&original[..7]), arguments("encode", 7, 3));
+    scratch.run(&format!("{encode} --matrix auto")).exits(2).says("auto");
+    scratch.write("s9", "precious");
+    scratch.run(&format!("{encode} --matrix zfec")).exits(2).says("give --force");
+    assert!(scratch.read("s9") == b"precious" && scratch.names().len() == 8);
+    scratch.run(&format!("{encode} --matrix zfec --force")).exits(0);
+    assert!(load(&scratch, 10) == original && scratch.names().len() == 10);
+}
+
+#[test]
+fn ragged_shards_are_encoded_and_repaired_at_their_own_lengths() {
+    let scratch =
+        store(&[b"the first block".to_vec(), b"a second block.".to_vec(), b"end".to_vec()]);
+    let run = |action, flags| scratch.run(&format!("{} {flags}", arguments(action, 3, 2)));
+    run("encode", "").exits(2).says("--ragged");
+    run("encode", "--ragged").exits(0);
+    let original = load(&scratch, 5);
+    run("repair", "").exits(1).says("give --ragged");
+    run("verify", "--ragged --strict").exits(0);
+    scratch.write("s2", "and");
+    run("repair", "--ragged").exits(0);
+    assert_eq!(load(&scratch, 5), original);
+}
+
+#[test]
+fn a_missing_header_is_asked_for() {
+    let shards = vandermonde(4, 3, 300).into_iter().zip(0..);
+    let original: Vec<Vec<u8>> = shards.map(|(shard, i)| [vec![b'#', i], shard].concat()).collect();
+    let (scratch, repair) = (store(&original), arguments("repair", 4, 3) + " --skip 2");
+    fs::remove_file(scratch.path("s2")).unwrap();
+    scratch.run(&repair).exits(1).says("header of s2 is missing and cannot be rebuilt");
+    assert_eq!(scratch.names().len(), 6);
+    scratch.write("s2", &original[2][..2]);
+    scratch.run(&repair).exits(0);
+    assert!(load(&scratch, 7) == original);
 }

@@ -12,6 +12,8 @@ mod peers;
 mod radii;
 mod receiver;
 mod round_trips;
+mod shard_matrices;
+mod shard_rivals;
 mod shards;
 mod synthesis;
 mod traps;

@@ -5,13 +5,7 @@ use irs_codec::{Backend, Error};
 use reed_solomon_erasure::galois_8::ReedSolomon;
 
 use crate::support::bits::noise;
-use crate::support::shards::{both_kinds, overwritten, vandermonde};
-
-type Set = Vec<Option<Vec<u8>>>;
-
-fn present(shards: Vec<Vec<u8>>) -> Set {
-    shards.into_iter().map(Some).collect()
-}
+use crate::support::shards::{Set, both_kinds, overwritten, present, vandermonde};
 
 /// Damages a set of each matrix, repairs it, and checks every byte.
 #[track_caller]
@@ -200,7 +194,44 @@ fn the_largest_set_on_every_back_end() {
             .unwrap();
         assert!(shards == original, "{backend}");
     }
-    assert!(ReedSolomon::new(246, 10).unwrap().shard_code().is_err());
+}
+
+/// The first of 256 shards has no locator, and takes another path than the rest.
+#[test]
+fn sets_of_256_shards() {
+    for (data, parity) in [(254, 2), (253, 3), (252, 4), (250, 6), (128, 128), (2, 254)] {
+        let (codec, original) =
+            (ReedSolomon::new(data, parity).unwrap(), vandermonde(data, parity, 512));
+        let repair = |mut set: Set| {
+            let before = set.clone();
+            let verdict = codec.repair(&mut set).unwrap().verdict();
+            let expected =
+                if verdict == Verdict::Unrecoverable { before } else { present(original.clone()) };
+            assert!(set == expected, "{data}+{parity}");
+            verdict
+        };
+        let first_of = |shards: std::ops::Range<usize>| {
+            present(overwritten(&original, &Vec::from_iter(shards)))
+        };
+        assert_eq!(repair(first_of(0..0)), Verdict::Clean);
+        assert_eq!(repair(first_of(0..parity - 1)), Verdict::Repaired, "{data}+{parity}");
+        assert_eq!(repair(first_of(1..parity)), Verdict::Repaired, "{data}+{parity}");
+        assert_eq!(repair(first_of(0..parity)), Verdict::Unrecoverable, "{data}+{parity}");
+
+        let mut set = first_of(1..parity - 1);
+        set[0] = None;
+        assert_eq!(repair(set), Verdict::Repaired, "{data}+{parity}");
+        let mut flipped = original.clone();
+        (0..256).for_each(|shard| flipped[shard][2 * shard] ^= 1);
+        flipped[0].truncate(511);
+        assert_eq!(repair(present(flipped)), Verdict::Repaired, "{data}+{parity}");
+    }
+    for (data, parity) in [(255, 1), (1, 255), (250, 7)] {
+        assert!(matches!(
+            ShardCode::new(data, parity, Matrix::Cauchy),
+            Err(Error::OutOfRange { .. })
+        ));
+    }
 }
 
 #[test]

@@ -7,6 +7,7 @@ pub mod accidents;
 pub mod bits;
 pub mod honest;
 pub mod link;
+pub mod shard_accidents;
 pub mod shards;
 
 use irs_codec::bitvec::prelude::*;

@@ -1,8 +1,10 @@
 //! `irs shards`
 
+mod encode;
 mod replace;
 mod report;
 mod set;
+mod warnings;
 
 use std::path::PathBuf;
 
@@ -11,14 +13,15 @@ use clap::{Args, Subcommand};
 use irs_codec::shards::{self, Diagnosis, Matrix, ShardCode};
 use replace::Replacement;
 use set::ShardSet;
+use tracing::warn;
 
 use super::shared::{Destination, TextFormat, Verdict};
 use crate::console;
 use crate::files::Files;
 use crate::settings::Settings;
-use crate::values::{choice, number};
+use crate::values::{choice, number, number_in};
 
-/// Find and repair silently corrupted shards of an erasure-coded set
+/// Find and repair silently corrupted shards of an erasure-coded set, or make its parity
 #[derive(Args)]
 #[command(after_help = example("verify"))]
 pub struct Shards {
@@ -34,6 +37,17 @@ enum Action {
     /// Restore the set, or change nothing; each damaged original is kept as NAME.damaged
     #[command(after_help = example("repair"))]
     Repair(SetFlags),
+    /// Write the parity shards of the data shards
+    #[command(
+        after_help = "Example:\n  echo hello > s0; echo world > s1; irs shards encode --data 2 --parity 2 s0 s1 s2 s3"
+    )]
+    Encode {
+        #[command(flatten)]
+        flags: SetFlags,
+        /// Replace parity shards that exist
+        #[arg(long)]
+        force: bool,
+    },
 }
 
 /// With one data shard, the parity shards are copies.
@@ -57,9 +71,18 @@ struct SetFlags {
     #[arg(long, value_name = "R", value_parser = number::<usize>)]
     parity: usize,
 
-    /// vandermonde: reed-solomon-erasure, klauspost's default, Backblaze; cauchy: ISA-L
+    /// vandermonde: reed-solomon-erasure, klauspost's default, Backblaze; cauchy: ISA-L; zfec: also
+    /// Tahoe-LAFS; jerasure: reed_sol_van; raid6: P and Q, or XOR; auto: whichever the set fits
     #[arg(long, default_value_t, ignore_case = true, value_parser = choice::<Matrix>())]
     matrix: Matrix,
+
+    /// Each shard begins with N bytes outside the code, which are left as they are
+    #[arg(long, value_name = "N", default_value_t = 0, value_parser = number_in(0..=u64::from(u32::MAX)))]
+    skip: u64,
+
+    /// A short data shard is whole, and counts as filled up with zeros, as in HDFS
+    #[arg(long)]
+    ragged: bool,
 
     #[arg(long, default_value = "text", ignore_case = true)]
     format: TextFormat,
@@ -68,36 +91,41 @@ struct SetFlags {
     destination: Destination,
 }
 
-const WRONG_SET: &str =
-    "nearly every byte disagrees; check --data and --parity, the order of the files, and --matrix";
-
 impl Shards {
     pub fn run(self, settings: &Settings) -> Result<Verdict> {
-        let (Action::Verify(flags) | Action::Repair(flags)) = &self.action;
-        let code =
-            ShardCode::new(flags.data, flags.parity, flags.matrix)?.backend(settings.backend);
+        let (Action::Verify(flags) | Action::Repair(flags) | Action::Encode { flags, .. }) =
+            &self.action;
+        let code = ShardCode::new(flags.data, flags.parity, flags.matrix)?;
+        let code = code.backend(settings.backend).skip(flags.skip).ragged(flags.ragged);
         let mut files = Files::default();
         let set = ShardSet::open(&mut files, &flags.files)?;
         let output = files.create(flags.destination.output.as_deref())?;
 
-        let mut diagnosis = set.scan(&code, settings, |_, _| Ok(()))?;
+        if let Action::Encode { force, .. } = self.action {
+            encode::write_parity(&set, &code, flags, force, settings)?;
+            output.finish_with(&report::encoded(flags))?;
+            return Ok(Verdict::Good);
+        }
+
+        let mut diagnosis = set.scan(&code, settings, |_, _, _| Ok(()))?;
         let mut kept = Vec::new();
         let is_good = match (&self.action, diagnosis.verdict()) {
             (_, shards::Verdict::Clean) => true,
             (Action::Verify(_), _) | (_, shards::Verdict::Unrecoverable) => false,
-            (Action::Repair(_), _) => {
+            _ => {
                 kept = repair(&set, &code, &diagnosis, settings)?;
                 diagnosis = diagnosis.after_repair();
                 true
             }
         };
+        if flags.matrix == Matrix::Auto && diagnosis.matrix() != Matrix::Auto {
+            console::say(settings, format_args!("using --matrix {}", diagnosis.matrix()));
+        }
+        warnings::of(&diagnosis, flags).iter().for_each(|warning| warn!("{warning}"));
         output.finish_with(&match flags.format {
             TextFormat::Text => report::text(&diagnosis, &flags.files, &kept),
-            TextFormat::Json => report::json(&diagnosis),
+            TextFormat::Json => report::json(&diagnosis, console::warnings()),
         })?;
-        if diagnosis.disagrees_throughout() {
-            console::say(settings, WRONG_SET);
-        }
         Ok(Verdict::good_if(is_good))
     }
 }
@@ -116,8 +144,10 @@ fn repair(
     };
     let mut replacements: Vec<Option<Replacement>> =
         (0..set.len()).map(begin).collect::<Result<_>>()?;
-    let again = set.scan(code, settings, |shard, bytes| {
-        replacements[shard].as_mut().map_or(Ok(()), |replacement| replacement.write(bytes))
+    let again = set.scan(code, settings, |shard, offset, bytes| {
+        // The zeros that fill up a ragged shard are not stored.
+        let stored = diagnosis.length_of(shard).saturating_sub(offset).min(bytes.len() as u64);
+        replacements[shard].as_mut().map_or(Ok(()), |new| new.write(&bytes[..stored as usize]))
     })?;
     ensure!(again == *diagnosis, "the shards changed while they were read; nothing was repaired");
     replacements.iter().flatten().try_for_each(Replacement::sync)?;

@@ -41,6 +41,13 @@ impl Replacement {
         self.file.sync_all().with_context(|| cannot_write(&self.target))
     }
 
+    /// Puts the new shard in place, and keeps no old one.
+    pub fn overwrite(self) -> Result<()> {
+        let Self { target, temporary, .. } = self;
+        let renamed = temporary.persist(&target).map_err(|error| error.error);
+        renamed.and_then(|()| sync_folder(&target)).with_context(|| cannot_write(&target))
+    }
+
     /// Puts the new shard in place, and returns where the original is kept, if there was one.
     pub fn commit(self) -> Result<Option<PathBuf>> {
         let Self { target, temporary, .. } = self;
@@ -55,7 +62,7 @@ impl Replacement {
 }
 
 fn cannot_write(target: &Path) -> String {
-    format!("cannot write the repaired {}", target.display())
+    format!("cannot write the new {}", target.display())
 }
 
 fn with_suffix(path: &Path, suffix: &str) -> PathBuf {

@@ -6,12 +6,20 @@ use std::path::PathBuf;
 use irs_codec::shards::{Diagnosis, Verdict};
 use serde_json::json;
 
-use crate::wording::{joined, json_line};
+use super::{SetFlags, TextFormat, warnings};
+use crate::wording::{Counted, joined, json_line};
 
 /// The text names so many ranges of a shard. JSON has all.
 const MOST_RANGES: usize = 8;
 
-pub fn json(diagnosis: &Diagnosis) -> String {
+pub fn encoded(flags: &SetFlags) -> String {
+    match flags.format {
+        TextFormat::Text => format!("encoded {}\n", Counted(flags.parity as u64, "parity shard")),
+        TextFormat::Json => json_line(json!({"status": "encoded", "warnings": []})),
+    }
+}
+
+pub fn json(diagnosis: &Diagnosis, warnings: Vec<String>) -> String {
     let spans = |ranges: &[Range<u64>]| -> Vec<_> {
         ranges
             .iter()
@@ -25,13 +33,19 @@ pub fn json(diagnosis: &Diagnosis) -> String {
         "missing": diagnosis.missing(),
         "damage": diagnosis.corrupt().into_iter().map(damage).collect::<Vec<_>>(),
         "unrecoverable": spans(diagnosis.unrecoverable()),
+        "matrix": diagnosis.matrix().to_string(),
+        "rival": diagnosis.rival().map(warnings::name),
+        "warnings": warnings,
     }))
 }
 
 /// `kept` names the originals that a repair has set aside.
 pub fn text(diagnosis: &Diagnosis, paths: &[PathBuf], kept: &[PathBuf]) -> String {
     let mut lines = vec![match diagnosis.verdict() {
-        Verdict::Unrecoverable => "unrecoverable: too much damage; no file was changed".into(),
+        Verdict::Unrecoverable => {
+            let cause = diagnosis.rival().map_or("too much damage", warnings::cause);
+            format!("unrecoverable: {cause}; no file was changed")
+        }
         Verdict::Unverifiable => {
             "unverifiable: the shards that are left are just enough to rebuild the others, \
             and none is left to check them"

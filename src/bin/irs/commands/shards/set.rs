@@ -54,32 +54,39 @@ impl ShardSet {
         model.context("every shard is missing")
     }
 
-    /// `write` gets the bytes of every shard as it should be, in order.
+    /// Each shard's length, or `None` if it is missing.
+    pub fn lengths(&self) -> Result<Vec<Option<u64>>> {
+        let length =
+            |file: &Option<File>| file.as_ref().map(|file| Ok(file.metadata()?.len())).transpose();
+        self.files.iter().map(length).collect()
+    }
+
+    pub fn read(&self, shard: usize, offset: u64, buffer: &mut [u8]) -> Result<()> {
+        let mut file = self.files[shard].as_ref().context("a missing shard was read")?;
+        let read = file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(buffer));
+        read.with_context(|| {
+            let name = self.paths[shard].display();
+            format!("cannot read {name} at byte {offset}; move it away to have it rebuilt")
+        })
+    }
+
+    /// `write` gets the bytes of every shard as it should be, in order, each with its offset.
     pub fn scan(
         &self,
         code: &ShardCode,
         settings: &Settings,
-        mut write: impl FnMut(usize, &[u8]) -> Result<()>,
+        mut write: impl FnMut(usize, u64, &[u8]) -> Result<()>,
     ) -> Result<Diagnosis> {
-        let length =
-            |file: &Option<File>| file.as_ref().map(|file| Ok(file.metadata()?.len())).transpose();
-        let lengths: Vec<Option<u64>> = self.files.iter().map(length).collect::<Result<_>>()?;
+        let lengths = self.lengths()?;
         let longest = lengths.iter().flatten().max();
         let progress =
             console::byte_progress(settings, longest.map(|bytes| bytes * lengths.len() as u64));
         code.scan(
             &lengths,
-            |shard, offset, buffer| {
-                let mut file = self.files[shard].as_ref().context("a missing shard was read")?;
-                let read = file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(buffer));
-                read.with_context(|| {
-                    let name = self.paths[shard].display();
-                    format!("cannot read {name} at byte {offset}; move it away to have it rebuilt")
-                })
-            },
-            |shard, _, bytes, _| {
+            |shard, offset, buffer| self.read(shard, offset, buffer),
+            |shard, offset, bytes, _| {
                 progress.inc(bytes.len() as u64);
-                write(shard, bytes)
+                write(shard, offset, bytes)
             },
         )
     }

@@ -1,0 +1,175 @@
+//! Putting the decoder's answer for a stretch to the rivals.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use super::ShardCode;
+use super::matrix::{Generator, Known, known_matrices};
+use super::rivals::{Excerpt, Rival};
+use super::stretch::Stretch;
+
+/// An excerpt has so many more offsets than there are shards.
+pub const EXTRA_OFFSETS: usize = 12;
+
+/// Stretches with the same shards changed are examined so many times. A wrong matrix or order
+/// shows in the first, unless other damage hides it there.
+const MOST_EXAMINATIONS: usize = 4;
+
+/// Fewer damaged offsets than this show no order.
+const FEWEST_OFFSETS: usize = 4;
+
+pub struct Examiner {
+    code: ShardCode,
+    /// The matrix in use, and then the others that the set may yet fit.
+    known: Vec<(Known, Generator)>,
+    examinations: HashMap<Vec<bool>, usize>,
+    /// Whether some of the checks hold where the decoder fails, so that the flags fit in part.
+    pub fits_in_part: bool,
+}
+
+impl Examiner {
+    pub fn new(code: &ShardCode) -> Self {
+        Self { code: *code, known: Vec::new(), examinations: HashMap::new(), fits_in_part: false }
+    }
+
+    /// Whether a stretch that was just decoded is to be examined.
+    pub fn wants(&mut self, stretch: &Stretch) -> bool {
+        let mut pattern = stretch.changed.clone();
+        pattern.push(!stretch.failed_rows.is_empty());
+        if !pattern.contains(&true) {
+            return false;
+        }
+        let count = self.examinations.entry(pattern).or_default();
+        *count += 1;
+        *count <= MOST_EXAMINATIONS
+    }
+
+    /// Looks at the first `rows` of a stretch, whose received bytes must have been loaded.
+    pub fn examine(&mut self, stretch: &Stretch, rows: usize) -> Option<Rival> {
+        if self.known.is_empty() {
+            self.known = known_matrices(self.code.data, self.code.parity, self.code.matrix);
+        }
+        let size = self.code.shards() + EXTRA_OFFSETS;
+        let (damaged, intact): (Vec<usize>, Vec<usize>) =
+            (0..rows).partition(|&row| stretch.is_damaged(row));
+        // Amid damage, one row in 256 fits by chance. Three in a row do not.
+        let in_runs = intact.windows(3).filter(|run| run[2] - run[0] == 2).map(|run| run[1]);
+        let intact = distinct_rows(stretch, in_runs, EXTRA_OFFSETS);
+        excerpt_starts(stretch, &damaged, size).into_iter().find_map(|first| {
+            let absent = stretch.absent_at(*damaged.get(first)?);
+            let is_alike = |&row: &usize| stretch.absent_at(row) == absent;
+            let later = damaged[first..].iter().copied().take_while(is_alike);
+            let intact: Vec<usize> = intact.iter().copied().filter(is_alike).collect();
+            let rows = distinct_rows(stretch, later.clone(), size);
+            self.examine_rows(stretch, &rows, &intact, &absent)
+                .or_else(|| find_dependent(stretch, later, size, &absent))
+        })
+    }
+
+    fn examine_rows(
+        &mut self,
+        stretch: &Stretch,
+        damaged: &[usize],
+        intact: &[usize],
+        absent: &[usize],
+    ) -> Option<Rival> {
+        let excerpt = |rows: &[usize]| Excerpt {
+            shards: stretch.gather(rows, Stretch::received),
+            absent: absent.to_vec(),
+        };
+        // A matrix holds for the whole set, so one that the intact offsets contradict is out.
+        let mut others = self.known.split_off(1);
+        others.retain(|(_, generator)| excerpt(intact).damage_under(generator).0 == 0);
+        self.known.extend(others);
+        let (excerpt, generator) = (excerpt(damaged), &self.known[0].1);
+        let restored = stretch.gather(damaged, Stretch::restored);
+        let unwiped = excerpt.without_wiped(&restored).filter(|_| damaged.len() >= FEWEST_OFFSETS);
+        let excerpts = || std::iter::once(&excerpt).chain(&unwiped);
+        let better_matrix = excerpts().find_map(|excerpt| excerpt.better_matrix(&self.known));
+        if better_matrix.is_some() || damaged.len() < FEWEST_OFFSETS {
+            return better_matrix;
+        }
+
+        let mut swaps = excerpts().map(|excerpt| excerpt.helpful_swaps(generator).0);
+        if let Some(swaps) = swaps.find(|swaps| !swaps.is_empty()) {
+            return Some(Rival::Swapped(swaps));
+        }
+        if damaged.iter().any(|row| stretch.failed_rows.binary_search(row).is_ok()) {
+            let (damage, checks) = excerpt.damage_under(generator);
+            self.fits_in_part |= damage < checks && damaged.len() > checks;
+            return self.other_data_count(&excerpt).map(Rival::OtherDataCount);
+        }
+        None
+    }
+
+    /// The least number of data shards, near the named one, with which an excerpt has no damage.
+    fn other_data_count(&self, excerpt: &Excerpt) -> Option<usize> {
+        const REACH: usize = 4;
+        /// Stale shards would pass a single check once in 256 times.
+        const FEWEST_CHECKS: usize = 2;
+        let ShardCode { data, matrix, .. } = self.code;
+        let shards = self.code.shards();
+        let fits = |&data: &usize| {
+            let (damage, checks) = excerpt.damage_under(&matrix.generator(data, shards - data));
+            damage == 0 && checks >= FEWEST_CHECKS
+        };
+        let counts = data.saturating_sub(REACH).max(1)..shards.min(data + REACH + 1);
+        counts.filter(|&data| matrix.exists_with(shards - data)).find(fits)
+    }
+}
+
+/// Whether the decoder's corrections in these damaged rows follow from the shards themselves. The
+/// test counts on every row to be a witness, so it takes only rows with the same shards changed,
+/// and the same ones of those blank.
+fn find_dependent(
+    stretch: &Stretch,
+    rows: impl Iterator<Item = usize>,
+    size: usize,
+    absent: &[usize],
+) -> Option<Rival> {
+    /// In text, a wrong byte is often right by chance, so more rows are looked at than are needed.
+    const SURPLUS: usize = 4;
+    let mut by_pattern: BTreeMap<Vec<(usize, bool)>, Vec<usize>> = BTreeMap::new();
+    for row in distinct_rows(stretch, rows, SURPLUS * size) {
+        if stretch.fails_in(&(row..row + 1)) {
+            return None;
+        }
+        let with_kind = |shard: usize| (shard, matches!(stretch.received(shard, row), 0 | 0xff));
+        let pattern = stretch.corrected_at(row).into_iter().map(with_kind).collect();
+        by_pattern.entry(pattern).or_default().push(row);
+    }
+    let mut rows = by_pattern.into_values().max_by_key(Vec::len)?;
+    rows.truncate(size);
+    let excerpt =
+        Excerpt { shards: stretch.gather(&rows, Stretch::received), absent: absent.to_vec() };
+    let dependent = excerpt.dependent_shards(&stretch.gather(&rows, Stretch::restored));
+    (!dependent.is_empty()).then_some(Rival::Dependent(dependent))
+}
+
+/// Where among the damaged rows excerpts of this size begin. Other damage may spoil one, so they lie
+/// at both ends, in the middle, and where the changes to some further shard begin.
+fn excerpt_starts(stretch: &Stretch, damaged: &[usize], size: usize) -> Vec<usize> {
+    const MOST_EXCERPTS: usize = 6;
+    let last = damaged.len().saturating_sub(size);
+    let first_change = |shard| damaged.iter().position(|&row| stretch.is_changed(shard, row));
+    let changed = (0..stretch.changed.len()).filter(|&shard| stretch.changed[shard]);
+    let mut starts = vec![0];
+    for start in [last / 2, last].into_iter().chain(changed.filter_map(first_change)) {
+        if starts.len() < MOST_EXCERPTS
+            && starts.iter().all(|other| start.abs_diff(*other) >= FEWEST_OFFSETS)
+        {
+            starts.push(start);
+        }
+    }
+    starts
+}
+
+/// The first rows that differ from each other. A row that repeats says nothing new.
+fn distinct_rows(stretch: &Stretch, rows: impl Iterator<Item = usize>, count: usize) -> Vec<usize> {
+    /// Regular data is searched for so many times the rows that are wanted.
+    const PATIENCE: usize = 16;
+    let mut seen = HashSet::new();
+    let bytes = |row: usize| {
+        (0..stretch.changed.len()).map(|s| stretch.received(s, row)).collect::<Vec<_>>()
+    };
+    rows.take(PATIENCE * count).filter(|&row| seen.insert(bytes(row))).take(count).collect()
+}

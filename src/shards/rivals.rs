@@ -1,0 +1,185 @@
+//! Explanations of a shard set other than corruption, and the tests for those that its bytes show.
+//!
+//! A shard that is corrupt is news: nothing in the other shards predicts it. So the rank of the
+//! syndromes counts the corrupt shards. Under another matrix or order, the "corrupt" shards are
+//! linear combinations of the others, and with that matrix or order the rank is lower.
+
+use super::linear::{Span, Vector, add_multiple, checks_without, sum, syndromes};
+use super::matrix::{ForeignMatrix, Generator, Known, Matrix};
+
+/// A rank counts only if there are so many more offsets. Chance then lowers it once in 2^32.
+const SPARE_OFFSETS: usize = 3;
+
+/// Among so few shards, the first of two swaps may not help by itself, and so each is tried.
+const FEW_SHARDS: usize = 6;
+
+/// Two shards, in order.
+pub type Pair = (usize, usize);
+
+/// Why a set is refused although it may not be damaged, or not as the decoder would have it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Rival {
+    /// The set fits this matrix with less damage.
+    OtherMatrix(Matrix),
+    /// The same for a matrix that cannot be served.
+    ForeignMatrix(ForeignMatrix),
+    /// The set fits its matrix if so many of its shards are taken for data.
+    OtherDataCount(usize),
+    /// The set fits these matrices equally well, so [`Matrix::Auto`] cannot choose.
+    SeveralMatrices(Vec<Matrix>),
+    /// The set fits with less damage if these pairs of shards change places, one after the other.
+    /// Where that is all the damage, a repair puts them back instead.
+    Swapped(Vec<(usize, usize)>),
+    /// These shards do not fit, but are linear combinations of the others. They come from an
+    /// unknown matrix, or stand in another order.
+    Dependent(Vec<usize>),
+    /// These shards are short, and fit if they are filled up with zeros. The set may be ragged, or
+    /// the other shards may have been padded.
+    Ragged(Vec<usize>),
+    /// These shards are longer than the others, which may all have been cut.
+    LostLength(Vec<usize>),
+    /// These shards have data where all the others are blank, and may be the only survivors.
+    Wiped(Vec<usize>),
+    /// The first so many bytes do not fit, and they look like a header.
+    Header(u64),
+    /// These shards lack the bytes that are skipped, which nothing can rebuild.
+    LostHeader(Vec<usize>),
+}
+
+impl From<Known> for Rival {
+    fn from(known: Known) -> Self {
+        match known {
+            Known::Served(matrix) => Self::OtherMatrix(matrix),
+            Known::Foreign(matrix) => Self::ForeignMatrix(matrix),
+        }
+    }
+}
+
+/// The bytes of every shard at a few dozen offsets.
+pub struct Excerpt {
+    /// A vector for each shard. Those of absent shards mean nothing.
+    pub shards: Vec<Vector>,
+    pub absent: Vec<usize>,
+}
+
+impl Excerpt {
+    fn offsets(&self) -> usize {
+        self.shards[0].len()
+    }
+
+    fn present(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.shards.len()).filter(|shard| !self.absent.contains(shard))
+    }
+
+    /// The number of corrupt shards that this matrix needs at least, and the number of its checks.
+    pub fn damage_under(&self, generator: &Generator) -> (usize, usize) {
+        let checks = checks_without(generator, &self.absent);
+        (Span::of(&syndromes(&checks, &self.shards)).rank(), checks.len())
+    }
+
+    /// The known matrix that needs the least damage, if that is less than the first one needs.
+    pub fn better_matrix(&self, known: &[(Known, Generator)]) -> Option<Rival> {
+        let damage =
+            known.iter().map(|(matrix, generator)| (self.damage_under(generator).0, *matrix));
+        let damage: Vec<(usize, Known)> = damage.collect();
+        let &(least, best) = damage.iter().min_by_key(|&&(damage, _)| damage)?;
+        let is_telling = least == 0 || self.offsets() >= least + SPARE_OFFSETS;
+        (least < damage[0].0 && is_telling).then(|| best.into())
+    }
+
+    /// The same excerpt without the shards that seem to have been wiped, if there are any. Their
+    /// errors are no news, so the rank does not count them, and they can hide a rival.
+    pub fn without_wiped(&self, restored: &[Vector]) -> Option<Self> {
+        let is_wiped = |&s: &usize| is_constant(&self.shards[s]) && self.shards[s] != restored[s];
+        let absent: Vec<usize> =
+            self.present().filter(is_wiped).chain(self.absent.clone()).collect();
+        (absent.len() > self.absent.len()).then(|| Self { shards: self.shards.clone(), absent })
+    }
+
+    /// Exchanges of two shards that lower the damage, one after the other, and the damage that is
+    /// left.
+    pub fn helpful_swaps(&self, generator: &Generator) -> (Vec<Pair>, usize) {
+        let checks = checks_without(generator, &self.absent);
+        let best = self.swap_greedily(&checks, None);
+        if best.1 == 0 || self.shards.len() > FEW_SHARDS {
+            return best;
+        }
+        let is_telling = self.offsets() >= checks.len() + SPARE_OFFSETS;
+        let others = self
+            .pairs()
+            .filter(|_| is_telling)
+            .map(|first| self.swap_greedily(&checks, Some(first)));
+        others.fold(best, |best, other| if other.1 < best.1 { other } else { best })
+    }
+
+    fn swap_greedily(&self, checks: &[Vector], first: Option<Pair>) -> (Vec<Pair>, usize) {
+        let (mut shards, mut swaps) = (self.shards.clone(), Vec::new());
+        let mut next = first.or_else(|| self.helpful_swap(checks, &shards));
+        while let Some((a, b)) = next {
+            shards.swap(a, b);
+            swaps.push((a, b));
+            next = self.helpful_swap(checks, &shards);
+        }
+        (swaps, Span::of(&syndromes(checks, &shards)).rank())
+    }
+
+    fn pairs(&self) -> impl Iterator<Item = Pair> {
+        self.present().flat_map(|b| self.present().filter(move |&a| a < b).map(move |a| (a, b)))
+    }
+
+    /// An exchange adds multiples of y_a − y_b to the syndromes. That can lower their rank only if
+    /// y_a − y_b lies in their span.
+    fn helpful_swap(&self, checks: &[Vector], shards: &[Vector]) -> Option<Pair> {
+        let before = syndromes(checks, shards);
+        let span = Span::of(&before);
+        if span.rank() == 0 || self.offsets() < span.rank() + SPARE_OFFSETS {
+            return None;
+        }
+        let remainders: Vec<Vector> = shards.iter().map(|shard| span.remainder(shard)).collect();
+        let lowers_rank = |&(a, b): &Pair| {
+            let (difference, mut after) = (sum(&shards[a], &shards[b]), before.clone());
+            for (syndrome, check) in after.iter_mut().zip(checks) {
+                add_multiple(syndrome, check[a] ^ check[b], &difference);
+            }
+            Span::of(&after).rank() < span.rank()
+        };
+        // Constant or repeated shards give many such pairs, and show nothing.
+        let is_candidate = |&(a, b): &Pair| {
+            remainders[a] == remainders[b] && !is_constant(&sum(&shards[a], &shards[b]))
+        };
+        self.pairs().filter(is_candidate).find(lowers_rank)
+    }
+
+    /// The shards whose errors, by the decoder's answer, are linear combinations of the true
+    /// shards. Errors that an ordinary accident explains do not count: a shard that is wiped or is
+    /// a copy of another, a constant added to one, and what was rebuilt from these.
+    pub fn dependent_shards(&self, restored: &[Vector]) -> Vec<usize> {
+        let changed = self.present().filter(|&shard| self.shards[shard] != restored[shard]);
+        let is_explained = |&shard: &usize| {
+            let is_copy_of = |other: usize| {
+                other != shard
+                    && [&self.shards[other], &restored[other]].contains(&&self.shards[shard])
+            };
+            is_constant(&self.shards[shard]) || (0..restored.len()).any(is_copy_of)
+        };
+        let (explained, unexplained): (Vec<usize>, Vec<usize>) = changed.partition(is_explained);
+        let errors = |shards: &[usize]| -> Vec<Vector> {
+            shards.iter().map(|&shard| sum(&self.shards[shard], &restored[shard])).collect()
+        };
+        let mut known = errors(&explained);
+        known.push(vec![1; self.offsets()]);
+
+        // The unexplained errors must be as new to the true shards as they are to the explained.
+        let (alone, with_truth) = (Span::of(&known), Span::of(restored).with(&known));
+        let (rank, rank_with_truth) = (alone.rank(), with_truth.rank());
+        let news = alone.with(&errors(&unexplained)).rank() - rank;
+        let news_to_truth = with_truth.with(&errors(&unexplained)).rank() - rank_with_truth;
+        let is_telling = self.offsets() >= rank_with_truth + news + SPARE_OFFSETS;
+        if is_telling && news_to_truth < news { unexplained } else { Vec::new() }
+    }
+}
+
+fn is_constant(vector: &[u16]) -> bool {
+    vector.iter().all(|&value| value == vector[0])
+}
