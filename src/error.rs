@@ -156,6 +156,14 @@ pub enum Error {
         problem: &'static str,
     },
 
+    /// Soft values were named for a code whose symbols are not bytes.
+    #[error("soft values need a code with symbols of 8 bits, but this one has {0}")]
+    SoftNeedsBytes(u32),
+
+    /// An inner code was named for frames that have no marker to find them by.
+    #[error("an inner code needs a sync marker of at least 2 bytes")]
+    InnerCodeNeedsMarker,
+
     /// A [`Receiver`](crate::receive::Receiver) was used again after it had returned an error.
     #[error("the receiver has stopped at an earlier error; make a new one")]
     ReceiverStopped,

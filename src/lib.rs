@@ -18,6 +18,7 @@ mod kernel;
 mod one_call;
 pub mod receive;
 pub mod shards;
+mod soft;
 pub mod synthesis;
 
 // The machinery of the `irs` binary. It is public only for that binary's sake, and is no part of
@@ -40,7 +41,7 @@ pub mod text;
 /// The crate whose bit slices are the erasure masks.
 pub use bitvec;
 pub use code::{Basis, Code, CodeBuilder, Encoder, Preset};
-pub use decode::{Decoder, Options, Report, Reports, Rung, Status, Strategy};
+pub use decode::{Decoder, Effort, Options, Report, Reports, Rung, Status, Strategy};
 pub use error::{Error, Result};
 pub use kernel::Backend;
 pub use one_call::{decode, encode};

@@ -10,8 +10,8 @@ mod report;
 mod vector;
 
 pub use decoder::Decoder;
-pub use options::{Options, Strategy};
+pub(crate) use evidence::Scale;
+pub use options::{Effort, Options, Strategy};
 pub(crate) use originals::Originals;
-#[cfg(feature = "cli")]
-pub(crate) use pipeline::Pipeline;
+pub(crate) use pipeline::{Answer as RowAnswer, Pipeline, Row};
 pub use report::{Report, Reports, Rung, Status};

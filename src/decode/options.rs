@@ -32,6 +32,33 @@ pub enum Strategy {
     Power,
 }
 
+/// How much work a frame of soft values gets if it fails at first. The work is counted and never
+/// timed, so the results are the same on any machine.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    Hash,
+    Display,
+    EnumString,
+    IntoStaticStr,
+    VariantArray,
+)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+#[non_exhaustive]
+pub enum Effort {
+    /// Only the smallest search.
+    Low,
+    /// Some tens of milliseconds on the hardest rows.
+    #[default]
+    Normal,
+    /// About ten times as much.
+    High,
+}
+
 /// The settings of a [`Decoder`](crate::Decoder).
 ///
 /// ```
@@ -46,6 +73,7 @@ pub struct Options {
     pub(crate) backend: Backend,
     pub(crate) max_errors: usize,
     pub(crate) risk_bits: u32,
+    pub(crate) effort: Effort,
 }
 
 impl Default for Options {
@@ -55,6 +83,7 @@ impl Default for Options {
             backend: Backend::Auto,
             max_errors: usize::MAX,
             risk_bits: Self::DEFAULT_RISK_BITS,
+            effort: Effort::Normal,
         }
     }
 }
@@ -82,5 +111,11 @@ impl Options {
     /// below 2^−`risk_bits`. Zero turns the test off.
     pub fn risk_bits(self, risk_bits: u32) -> Self {
         Self { risk_bits, ..self }
+    }
+
+    /// Chooses how much work a [`Receiver`](crate::receive::Receiver) spends on a weak frame of soft
+    /// values. It has no effect on hard input.
+    pub fn effort(self, effort: Effort) -> Self {
+        Self { effort, ..self }
     }
 }

@@ -39,6 +39,12 @@ pub enum Rung {
     JointForecast,
     /// Virtual extension of low-rate rows.
     Power,
+    /// From soft values: the likeliest bytes, given the rows that have decoded.
+    Pinning,
+    /// The same, with a row's least reliable bytes erased.
+    Erasures,
+    /// The same, with a search among the likely values of a row's bytes.
+    Search,
 }
 
 /// The part of a frame's report that has a fixed size.
@@ -134,6 +140,25 @@ impl Reports {
         self.tallies[frame] = Tally { failed: true, ..Tally::default() };
         self.column_bytes(frame).fill(0);
         self.failed_rows[frame * self.depth..][..self.depth].fill(true);
+    }
+
+    /// Replaces a frame's report by that of a decoder which goes past the classic one. The
+    /// positions of the changed symbols count in stored order.
+    pub(crate) fn restate(
+        &mut self,
+        frame: usize,
+        rung: Rung,
+        changed: impl Iterator<Item = usize>,
+        failed_rows: impl Iterator<Item = usize>,
+    ) {
+        self.tallies[frame] = Tally { beyond_classic: true, rung: Some(rung), ..Tally::default() };
+        self.column_bytes(frame).fill(0);
+        self.failed_rows[frame * self.depth..][..self.depth].fill(false);
+        for position in changed {
+            self.mark_column(frame, position / self.depth);
+            self.tallies[frame].symbols_corrected += 1;
+        }
+        failed_rows.for_each(|row| self.fail_row(frame, row));
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 
 use crate::code::Code;
 use crate::error::Result;
-use crate::receive::{CCSDS_MARKER, Framing, Plainness, Randomizer};
+use crate::receive::{CCSDS_MARKER, Framing, Plainness, Randomizer, Signal};
 
 /// A framing that decodes the sample.
 #[derive(Clone)]
@@ -54,6 +54,10 @@ impl Candidate {
         Ok(Self { framing, evidence, ..self })
     }
 
+    pub(super) fn with_signal(self, signal: Signal) -> Result<Self> {
+        Ok(Self { framing: self.framing.with_signal(signal)?, ..self })
+    }
+
     fn has_code_of(&self, framing: &Framing) -> bool {
         let parameters = |code: &Code| {
             (code.n(), code.field().polynomial(), code.first_root(), code.root_step(), code.basis())
@@ -62,6 +66,7 @@ impl Candidate {
         parameters(ours) == parameters(theirs)
             && ours.k() == theirs.k()
             && self.framing.marker() == framing.marker()
+            && self.framing.signal() == framing.signal()
     }
 }
 
@@ -71,5 +76,5 @@ pub fn with_parity(framing: &Framing, k: Vec<usize>, first_root: usize) -> Resul
     let field = Code::builder().polynomial(code.field().polynomial()).basis(code.basis());
     let shape = field.n(code.n()).k(k).depth(code.depth());
     let code = shape.first_root(first_root).root_step(code.root_step()).build()?;
-    Framing::new(code, framing.marker(), framing.randomizer())
+    Framing::new(code, framing.marker(), framing.randomizer())?.with_signal(framing.signal())
 }

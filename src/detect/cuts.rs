@@ -41,7 +41,7 @@ impl Cut {
 }
 
 /// The sizes of frames whose rows have 255 bytes.
-fn whole_rows() -> impl Iterator<Item = usize> {
+pub fn whole_rows() -> impl Iterator<Item = usize> {
     (1..=MOST_DEPTH).map(|depth| 255 * depth)
 }
 

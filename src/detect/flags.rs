@@ -3,7 +3,7 @@
 use strum::VariantArray;
 
 use crate::code::{Basis, Code, Preset};
-use crate::receive::{CCSDS_MARKER, Framing, Randomizer};
+use crate::receive::{CCSDS_MARKER, Framing, Inner, Randomizer, SignalFormat};
 
 /// The flags for a framing, without those that only repeat a default.
 pub fn flags(framing: &Framing) -> String {
@@ -23,6 +23,12 @@ pub fn flags(framing: &Framing) -> String {
     if randomizer != if is_cadu { Randomizer::Ccsds } else { Randomizer::None } {
         flags.push(format!("--randomizer {randomizer}"));
     }
+    let signal = framing.signal();
+    flags.extend(needed([
+        (signal.format != SignalFormat::Binary, format!("--input-format {}", signal.format)),
+        (signal.inner != Inner::None, format!("--inner {}", signal.inner)),
+        (signal.nrzm, "--nrzm".into()),
+    ]));
     flags.join(" ")
 }
 

@@ -9,6 +9,7 @@ mod candidate;
 mod constant_marker;
 mod cuts;
 mod flags;
+mod soft;
 mod spectrum;
 mod trial;
 mod vetting;
@@ -22,14 +23,66 @@ use strum::VariantArray;
 use crate::code::{Basis, Code, Preset};
 use crate::error::Result;
 use crate::kernel::Backend;
-use crate::receive::{Framing, Randomizer, TextKind};
+use crate::receive::{Framing, Inner, Randomizer, Signal, SignalFormat, TextKind};
 
 /// How much of a file [`detect`] wants to see.
 pub const SAMPLE_BYTES: u64 = 8 << 20;
 
+/// What the user has said about the signal.
+#[derive(Clone, Copy, Default)]
+pub struct Hints {
+    pub format: Option<SignalFormat>,
+    pub inner: Option<Inner>,
+    /// If false, the signal may have NRZ-M or not.
+    pub nrzm: bool,
+}
+
+impl Hints {
+    fn allow(self, signal: Signal) -> bool {
+        self.format.is_none_or(|format| format == signal.format)
+            && self.inner.is_none_or(|inner| inner == signal.inner)
+            && (signal.nrzm || !self.nrzm)
+    }
+}
+
 /// The framings that fit the start of a file, best first.
-pub fn detect(sample: &[u8], backend: Backend) -> Result<Vec<Candidate>> {
-    let mut search = Search { sample, backend, spectra: Spectra::new(backend)?, found: Vec::new() };
+///
+/// Soft values and NRZ-M are recognised behind the CCSDS marker. Without that marker, the hints
+/// must name them: nothing else tells signed values from unsigned ones, which give inverted bits.
+pub fn detect(sample: &[u8], hints: Hints, backend: Backend) -> Result<Vec<Candidate>> {
+    let named = Signal::new(hints.format.unwrap_or_default()).with_nrzm(hints.nrzm);
+    let with_signal = |found: Vec<Candidate>, signal: Signal| -> Vec<Candidate> {
+        found.into_iter().flat_map(|found| found.with_signal(signal)).collect()
+    };
+    let as_named = || match named {
+        _ if !hints.allow(named) => Ok(Vec::new()),
+        _ if named == Signal::default() => among_bytes(sample, backend),
+        _ => Ok(with_signal(among_bytes(&soft::bytes_of(sample, named), backend)?, named)),
+    };
+    let mut found = if named.is_soft() { Vec::new() } else { as_named()? };
+    let differential = Signal::default().with_nrzm(true);
+    if found.is_empty() && hints.allow(differential) {
+        let bytes = soft::bytes_of(sample, differential);
+        found = with_signal(behind_ccsds_markers(&bytes, backend)?, differential);
+    }
+    if found.is_empty() {
+        found = soft::detect(sample, hints, backend)?;
+    }
+    if found.is_empty() && named.is_soft() { as_named() } else { Ok(found) }
+}
+
+fn behind_ccsds_markers(sample: &[u8], backend: Backend) -> Result<Vec<Candidate>> {
+    let cuts = cuts::behind_ccsds_markers(sample);
+    if cuts.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut search = Search::new(sample, backend)?;
+    search.try_cuts(&cuts)?;
+    Ok(search.best())
+}
+
+fn among_bytes(sample: &[u8], backend: Backend) -> Result<Vec<Candidate>> {
+    let mut search = Search::new(sample, backend)?;
     let ccsds_cuts = cuts::behind_ccsds_markers(sample);
     search.try_cuts(&ccsds_cuts)?;
     // With its marker taken for symbols, a frame can decode to a cyclic shift of itself.
@@ -42,12 +95,7 @@ pub fn detect(sample: &[u8], backend: Backend) -> Result<Vec<Candidate>> {
             search.try_cuts(&cuts::behind_other_markers(sample))?;
         }
     }
-    let is_outdone = |weaker: &&Candidate| search.found.iter().any(|other| other.outdoes(weaker));
-    let mut kept: Vec<Candidate> =
-        search.found.iter().filter(|c| !is_outdone(c)).cloned().collect();
-    // Among equals, what the standard prescribes stays first.
-    kept.sort_by(|a, b| b.evidence.total_cmp(&a.evidence).then(b.is_usual().cmp(&a.is_usual())));
-    Ok(kept)
+    Ok(search.best())
 }
 
 /// The kind of text that a sample is, if it is text.
@@ -62,10 +110,25 @@ struct Search<'a> {
     found: Vec<Candidate>,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(sample: &'a [u8], backend: Backend) -> Result<Self> {
+        Ok(Self { sample, backend, spectra: Spectra::new(backend)?, found: Vec::new() })
+    }
+
+    fn best(self) -> Vec<Candidate> {
+        let is_outdone = |weaker: &&Candidate| self.found.iter().any(|other| other.outdoes(weaker));
+        let mut kept: Vec<Candidate> =
+            self.found.iter().filter(|c| !is_outdone(c)).cloned().collect();
+        // Among equals, what the standard prescribes stays first.
+        kept.sort_by(|a, b| {
+            b.evidence.total_cmp(&a.evidence).then(b.is_usual().cmp(&a.is_usual()))
+        });
+        kept
+    }
+
     fn try_cuts(&mut self, cuts: &[Cut]) -> Result<()> {
         for cut in cuts {
-            let mut guesses = presets(cut);
+            let mut guesses = presets(cut.frame_bytes, !cut.marker.is_empty());
             guesses.extend(self.spectra.guesses(cut)?);
             for (code, randomizer) in guesses {
                 self.try_framing(Framing::new(code, &cut.marker, randomizer)?, cut)?;
@@ -98,17 +161,16 @@ fn usual_depths(preset: Preset) -> Vec<usize> {
     }
 }
 
-/// The presets whose frames have the cut's size, with each randomiser. Between markers, a CCSDS
+/// The presets whose frames have this size, with each randomiser. Between markers, a CCSDS
 /// frame may be shortened.
-fn presets(cut: &Cut) -> Vec<(Code, Randomizer)> {
+fn presets(frame_bytes: usize, has_marker: bool) -> Vec<(Code, Randomizer)> {
     let mut codes = Vec::new();
     for &preset in Preset::VARIANTS {
         let is_ccsds = matches!(preset, Preset::Ccsds | Preset::CcsdsE8);
         let bases = if is_ccsds { Basis::VARIANTS } else { &[Basis::Conventional] };
-        let may_shorten = is_ccsds && !cut.marker.is_empty();
-        for depth in usual_depths(preset).into_iter().filter(|&d| cut.frame_bytes.is_multiple_of(d))
-        {
-            let (standard, n) = (Code::preset(preset).depth(depth), cut.frame_bytes / depth);
+        let may_shorten = is_ccsds && has_marker;
+        for depth in usual_depths(preset).into_iter().filter(|&d| frame_bytes.is_multiple_of(d)) {
+            let (standard, n) = (Code::preset(preset).depth(depth), frame_bytes / depth);
             if may_shorten || standard.build().is_ok_and(|code| code.n() == n) {
                 codes.extend(
                     bases.iter().flat_map(|&basis| standard.clone().n(n).basis(basis).build()),

@@ -87,6 +87,18 @@ impl Registers for Avx2 {
     }
 
     #[inline(always)]
+    fn saturating_add(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_adds_epu8(a, b) }
+    }
+
+    #[inline(always)]
+    fn min(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_min_epu8(a, b) }
+    }
+
+    #[inline(always)]
     fn equal(self, a: __m256i, b: __m256i) -> __m256i {
         // SAFETY: `self` proves AVX2.
         unsafe { _mm256_cmpeq_epi8(a, b) }
@@ -94,8 +106,7 @@ impl Registers for Avx2 {
 
     #[inline(always)]
     fn at_most(self, a: __m256i, b: __m256i) -> __m256i {
-        // SAFETY: `self` proves AVX2.
-        self.equal(a, unsafe { _mm256_min_epu8(a, b) })
+        self.equal(a, self.min(a, b))
     }
 
     #[inline(always)]
@@ -175,8 +186,8 @@ impl Lanes for Avx2 {
     fn invert(self, mut a: __m256i) -> __m256i {
         let mut inverse = self.splat(0);
         for table in aes::INVERSES.as_chunks().0 {
-            // SAFETY: `self` proves AVX2. Adding 0x70 sets the top bit of every index above 15.
-            let index = unsafe { _mm256_adds_epu8(a, self.splat(0x70)) };
+            // Adding 0x70 sets the top bit of every index above 15.
+            let index = self.saturating_add(a, self.splat(0x70));
             inverse = self.xor(inverse, self.look_up(table, index));
             a = self.wrapping_sub(a, self.splat(16));
         }

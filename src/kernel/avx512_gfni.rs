@@ -78,6 +78,18 @@ impl Registers for Avx512Gfni {
     }
 
     #[inline(always)]
+    fn saturating_add(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_adds_epu8(a, b) }
+    }
+
+    #[inline(always)]
+    fn min(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_min_epu8(a, b) }
+    }
+
+    #[inline(always)]
     fn equal(self, a: __m512i, b: __m512i) -> __m512i {
         // SAFETY: `self` proves AVX-512.
         self.bits_to_mask(unsafe { _mm512_cmpeq_epi8_mask(a, b) })

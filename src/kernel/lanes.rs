@@ -28,6 +28,10 @@ pub trait Registers: Copy + Send + Sync + 'static {
     fn xor(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn and(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn wrapping_sub(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    /// a + b, unsigned, or 255 if that is less.
+    fn saturating_add(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    /// The lesser of a and b, unsigned.
+    fn min(self, a: Self::Register, b: Self::Register) -> Self::Register;
     /// The mask of the lanes where a = b.
     fn equal(self, a: Self::Register, b: Self::Register) -> Self::Register;
     /// The mask of the lanes where a ≤ b, unsigned.

@@ -85,6 +85,16 @@ impl Registers for Portable {
     }
 
     #[inline(always)]
+    fn saturating_add(self, a: Bytes, b: Bytes) -> Bytes {
+        lanewise(a, b, u8::saturating_add)
+    }
+
+    #[inline(always)]
+    fn min(self, a: Bytes, b: Bytes) -> Bytes {
+        lanewise(a, b, u8::min)
+    }
+
+    #[inline(always)]
     fn equal(self, a: Bytes, b: Bytes) -> Bytes {
         lanewise(a, b, |a, b| mask_if(a == b))
     }

@@ -96,6 +96,17 @@ impl<L: Lanes> Vector<L> {
         self.minus(Self::zero(self.lanes).minus(other))
     }
 
+    /// The sum as integers, or 255 if that is less.
+    #[inline(always)]
+    pub fn saturating_plus(self, other: Self) -> Self {
+        self.with(self.registers().saturating_add(self.register, other.register))
+    }
+
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        self.with(self.registers().min(self.register, other.register))
+    }
+
     /// Counts one up in the lanes of `mask`, where the mask is −1.
     #[inline(always)]
     pub fn count(self, mask: Self) -> Self {

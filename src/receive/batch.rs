@@ -7,10 +7,13 @@ use bitvec::prelude::*;
 use super::chunk::{Chunk, Supply};
 use super::place::Place;
 use super::rivals::{Answer, Doubt};
+use super::soft::SoftPart;
 use super::unmarked::Clue;
 use super::{Erasures, Framing};
 use crate::code::Code;
 use crate::decode::{Originals, Report, Reports, Status};
+use crate::error::Result;
+use crate::soft::{Observation, SoftDecoder};
 
 /// What the receiver noticed about a frame, beside the decoder's report.
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,11 +53,18 @@ pub struct Batch {
     pub(super) notes: Vec<Notes>,
     /// The frames' data, end to end. It is empty if nobody wants it in one piece.
     pub(super) data: Vec<u8>,
+    pub(super) soft: SoftPart,
     pub(super) code: Code,
+    /// A place counts received bits, and each of those takes so many bits of the input.
+    pub(super) bits_per_value: u64,
 }
 
 impl Batch {
-    pub fn new(code: &Code) -> Self {
+    pub fn new(framing: &Framing) -> Self {
+        Self::empty(framing.code(), framing.signal().format.bits_per_value())
+    }
+
+    pub(super) fn empty(code: &Code, bits_per_value: u64) -> Self {
         Self {
             chunk: Chunk::default(),
             places: Vec::new(),
@@ -66,7 +76,9 @@ impl Batch {
             originals: Originals::default(),
             notes: Vec::new(),
             data: Vec::new(),
+            soft: SoftPart::default(),
             code: code.clone(),
+            bits_per_value,
         }
     }
 
@@ -80,6 +92,7 @@ impl Batch {
         self.originals.clear();
         self.notes.clear();
         self.data.clear();
+        self.soft.readings.clear();
     }
 
     /// Starts over, as a copy of some of the other's decoded frames.
@@ -92,6 +105,9 @@ impl Batch {
         let erased = other.erased.chunks(symbols).skip(frames.start).take(frames.len());
         erased.for_each(|erased| self.erased.extend_from_bitslice(erased));
         self.notes.extend(&other.notes[frames.clone()]);
+        self.soft
+            .readings
+            .extend_from_slice(other.soft.readings.get(frames.clone()).unwrap_or_default());
         self.data.extend(other.data_of(frames.clone()));
         for (copy, index) in frames.enumerate() {
             if let Some(original) = other.originals.get(index, other.frame(index).len()) {
@@ -160,6 +176,37 @@ impl Batch {
         }
         self.reports.fail_frame(index);
         self.notes[index] = Notes { doubt, ..Notes::default() };
+    }
+
+    pub(super) fn needs_soft_values(&self, decoder: &SoftDecoder, index: usize) -> bool {
+        let Answer { received, decoded } = self.answer(index);
+        decoder.is_needed(self.report(index), received, decoded)
+    }
+
+    /// Lets the soft decoder go on with a frame.
+    pub(super) fn improve(
+        &mut self,
+        decoder: &mut SoftDecoder,
+        index: usize,
+        observation: Observation<'_>,
+    ) -> Result<()> {
+        let (received, bytes) =
+            (self.answer(index).received.to_vec(), self.byte_range(index..index + 1));
+        self.originals.keep(index, &received);
+        decoder.improve(
+            observation,
+            &received,
+            &mut self.chunk.bytes_mut()[bytes],
+            (&mut self.reports, index),
+        )
+    }
+
+    /// Brings the data up to date after frames have changed, if it was gathered.
+    pub(super) fn gather_data_again(&mut self) {
+        if !self.data.is_empty() {
+            self.data.clear();
+            self.code.extract_data(self.chunk.bytes(), &mut self.data);
+        }
     }
 
     /// Appends the bytes that these frames had in the input.

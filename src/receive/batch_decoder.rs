@@ -1,12 +1,14 @@
 //! The second stage: decoding a batch, and judging each frame by itself.
 
 use super::batch::{Batch, Notes};
+use super::judge::judge;
 use super::place::Trust;
 use super::randomizer::is_short_sequence_or_inverse;
-use super::rivals::{Doubt, Probers, dropout, flip, scatter, sequence, slip};
+use super::rivals::{Probers, scatter};
+use super::soft::SoftStage;
 use super::unmarked::{Clue, ClueReader, is_plainly_in_step};
 use super::{Erasures, Framing, Randomizer};
-use crate::decode::{Decoder, Options, Rung, Status, Strategy};
+use crate::decode::{Decoder, Options, Status, Strategy};
 use crate::error::Result;
 
 pub struct BatchDecoder {
@@ -17,6 +19,8 @@ pub struct BatchDecoder {
     second_opinion: Option<Probers>,
     /// Present for frames without markers.
     clue_reader: Option<ClueReader>,
+    /// Present if the frames come as soft values.
+    soft: Option<SoftStage>,
     /// Whether each batch's data is gathered in one piece.
     gathers_data: bool,
 }
@@ -30,11 +34,15 @@ impl BatchDecoder {
     ) -> Result<Self> {
         Ok(Self {
             framing: framing.clone(),
-            erasures: erasures.clone(),
+            erasures: framing.erasures_in_bytes(erasures),
             decoder: Decoder::with_options(framing.code(), options)?,
             second_opinion: (options.strategy == Strategy::Joint)
                 .then(|| Probers::new(framing, options)),
             clue_reader: framing.marker().is_empty().then(|| ClueReader::new(framing.code())),
+            soft: framing
+                .has_soft_markers()
+                .then(|| SoftStage::new(framing, options))
+                .transpose()?,
             gathers_data,
         })
     }
@@ -43,15 +51,24 @@ impl BatchDecoder {
         if batch.is_loose {
             return Ok(());
         }
-        self.prepare(batch)?;
+        match &mut self.soft {
+            Some(soft) => soft.decide(batch),
+            None => self.prepare(batch)?,
+        }
         let Batch { chunk, erased, reports, originals, notes, .. } = batch;
         self.decoder.decode_keeping(chunk.bytes_mut(), erased, reports, originals)?;
         notes.resize(reports.len(), Notes { clue: Clue::InStep, ..Notes::default() });
 
         refuse_doubted_places(batch);
         self.refuse_scattered(batch)?;
+        if let Some(soft) = &mut self.soft {
+            soft.improve(batch)?;
+        }
         let unusual = self.unusual_frames(batch);
-        self.judge(batch, &unusual);
+        judge(&self.framing, batch, &unusual);
+        if let Some(soft) = &mut self.soft {
+            soft.judge(batch)?;
+        }
         if let Some(reader) = &self.clue_reader {
             reader.read_some(batch, &unusual);
         }
@@ -111,28 +128,6 @@ impl BatchDecoder {
         Ok(())
     }
 
-    fn judge(&self, batch: &mut Batch, frames: &[usize]) {
-        for &index in frames {
-            let (status, frame) = (batch.report(index).status(), batch.frame(index));
-            if status == Status::Failed {
-                continue;
-            }
-            if sequence::is_all_sequence(&self.framing, frame) {
-                batch.refuse(index, Some(Doubt::Randomizer));
-                continue;
-            }
-            let is_constant = dropout::is_constant_on_air(&self.framing, frame);
-            if (is_constant || status == Status::Corrected)
-                && let Err(doubt) = self.apply_rivals(batch, index, is_constant)
-            {
-                batch.refuse(index, Some(doubt));
-            }
-        }
-        if !batch.erased.is_empty() {
-            note_unchecked_rows(batch);
-        }
-    }
-
     /// The frames that need a closer look: those that are not clean, that begin as a dropout or the
     /// randomiser's sequence would, or that lack a marker and might be out of step.
     fn unusual_frames(&self, batch: &Batch) -> Vec<usize> {
@@ -156,34 +151,6 @@ impl BatchDecoder {
         }
         unusual
     }
-
-    /// Fails if an accident explains the frame as well as the decoder's answer does.
-    fn apply_rivals(
-        &self,
-        batch: &mut Batch,
-        index: usize,
-        is_constant: bool,
-    ) -> Result<(), Doubt> {
-        let (framing, answer) = (&self.framing, batch.answer(index));
-        // Erasures and powers can each locate more columns in one row.
-        let report = batch.report(index);
-        if report.beyond_classic()
-            && report.rung() != Some(Rung::Power)
-            && !batch.has_erasures(index)
-        {
-            flip::judge_equal_rows(framing.code(), answer)?;
-        }
-        if is_constant {
-            dropout::judge_constant(framing, answer)?;
-            let has_remains = dropout::remains(framing, answer).exist();
-            batch.notes[index] = Notes { is_blank: true, has_remains, ..Notes::default() };
-        } else if answer.changes_an_end() && batch.place(index).trust != Trust::Restored {
-            let may_hide_flip = flip::judge_alone(framing, answer)?;
-            slip::judge_alone(framing, answer)?;
-            batch.notes[index].may_hide_flip = may_hide_flip;
-        }
-        Ok(())
-    }
 }
 
 fn refuse_doubted_places(batch: &mut Batch) {
@@ -193,25 +160,5 @@ fn refuse_doubted_places(batch: &mut Batch) {
             Trust::CutOff => batch.refuse(index, None),
             _ => (),
         }
-    }
-}
-
-/// A row with as many erasures as parity symbols becomes a codeword whatever else it holds.
-fn note_unchecked_rows(batch: &mut Batch) {
-    let layout = batch.code.layout();
-    let mut erasures = vec![0; layout.depth()];
-    for (index, erased) in batch.erased.chunks(layout.frame_symbols()).enumerate() {
-        if !batch.is_good(index) || erased.count_ones() < layout.least_parity() {
-            continue;
-        }
-        erasures.fill(0);
-        let mut count = |position: usize| erasures[position % layout.depth()] += 1;
-        match layout.missing_symbols(batch.frame(index).len()).unwrap_or(0) {
-            0 => erased.iter_ones().for_each(count),
-            missing => (layout.stored_positions(missing).zip(erased))
-                .filter(|(_, is_erased)| **is_erased)
-                .for_each(|(position, _)| count(position)),
-        }
-        batch.notes[index].is_unchecked = layout.parities().zip(&erasures).any(|(r, &e)| r == e);
     }
 }

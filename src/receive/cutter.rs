@@ -2,23 +2,46 @@
 
 use super::batch::Batch;
 use super::chunk::Supply;
-use super::marked::Synchronizer;
+use super::soft::{self, Signs};
 use super::unmarked::Slicer;
-use super::{Erasures, Framing};
+use super::{Erasures, Framing, marked};
 use crate::decode::Options;
 use crate::error::Error;
+use crate::soft::Nrzm;
 
 pub enum Cutter {
-    Marked(Box<Synchronizer>),
+    Bytes(Box<ByteCutter>),
+    Soft(Box<soft::Synchronizer>),
+}
+
+/// Finds the frames among bytes, which may first have to be made from the input.
+pub struct ByteCutter {
+    signs: Option<Signs>,
+    nrzm: Option<Nrzm>,
+    finder: Finder,
+}
+
+enum Finder {
+    Marked(Box<marked::Synchronizer>),
     Unmarked(Slicer),
 }
 
 impl Cutter {
     pub fn new(framing: &Framing, options: Options, erasures: &Erasures) -> Self {
-        match framing.marker() {
-            [] => Self::Unmarked(Slicer::new(framing)),
-            _ => Self::Marked(Box::new(Synchronizer::new(framing, options, erasures))),
+        if framing.has_soft_markers() {
+            return Self::Soft(Box::new(soft::Synchronizer::new(framing, erasures)));
         }
+        let (signal, in_bytes) = (framing.signal(), framing.erasures_in_bytes(erasures));
+        Self::Bytes(Box::new(ByteCutter {
+            signs: signal.is_soft().then(|| Signs::new(signal, erasures)),
+            nrzm: signal.nrzm.then(Nrzm::default),
+            finder: match framing.marker() {
+                [] => Finder::Unmarked(Slicer::new(framing)),
+                _ => {
+                    Finder::Marked(Box::new(marked::Synchronizer::new(framing, options, &in_bytes)))
+                }
+            },
+        }))
     }
 
     /// Fills `batch`, and returns whether it is ready for the next stage. It asks `source` for
@@ -35,9 +58,28 @@ impl Cutter {
         rhythm: u64,
         source: &mut impl FnMut(&mut [u8]) -> Result<Supply, E>,
     ) -> Result<bool, E> {
-        match self {
-            Self::Marked(synchronizer) => synchronizer.next(batch, source),
-            Self::Unmarked(slicer) => slicer.next(batch, rhythm, source),
+        let ByteCutter { signs, nrzm, finder } = match self {
+            Self::Bytes(cutter) => &mut **cutter,
+            Self::Soft(synchronizer) => return synchronizer.next(batch, source),
+        };
+        let mut bytes = |buffer: &mut [u8]| {
+            let supply = match signs {
+                Some(signs) => signs.supply(buffer, source)?,
+                None => source(buffer)?,
+            };
+            if let (Some(nrzm), Supply::Bytes(count)) = (nrzm.as_mut(), supply) {
+                nrzm.decode(&mut buffer[..count]);
+            }
+            Ok::<_, E>(supply)
+        };
+        let is_ready = match finder {
+            Finder::Marked(synchronizer) => synchronizer.next(batch, &mut bytes)?,
+            Finder::Unmarked(slicer) => slicer.next(batch, rhythm, &mut bytes)?,
+        };
+        batch.soft.value_count = 8 * batch.input_bytes;
+        if let Some(signs) = signs.as_ref().filter(|_| is_ready) {
+            signs.accompany(batch);
         }
+        Ok(is_ready)
     }
 }

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::Doubt;
 use super::batch::Batch;
+use super::{Doubt, Orientation};
 use crate::decode::Report;
 
 /// A frame that the [`Receiver`](super::Receiver) has finished with, good or lost.
@@ -46,14 +46,26 @@ impl<'a> Frame<'a> {
         self.batch.notes[self.in_batch].doubt
     }
 
-    /// Where the frame begins in the input, at its marker if it has one.
+    /// Where the frame begins in the input, at its marker if it has one. Behind an interleaver,
+    /// it counts in the values as they are once that is undone.
     pub fn bit_offset(&self) -> u64 {
-        self.batch.place(self.in_batch).bit
+        self.batch.place(self.in_batch).bit * self.batch.bits_per_value
     }
 
     /// Whether the frame arrived with its bits inverted.
     pub fn is_inverted(&self) -> bool {
         self.batch.place(self.in_batch).inverted
+    }
+
+    /// How the frame's values lay in the input, if they were soft.
+    pub fn orientation(&self) -> Option<Orientation> {
+        self.batch.soft.readings.get(self.in_batch).map(|reading| reading.orientation)
+    }
+
+    /// If the frame's values were soft: the energy of one over the density of the noise, in dB.
+    /// It is estimated from their second and fourth moments, and kept between −10 and 30.
+    pub fn es_n0_db(&self) -> Option<f64> {
+        self.batch.soft.readings.get(self.in_batch).map(|reading| reading.moments.es_n0_db())
     }
 }
 
@@ -135,7 +147,7 @@ impl Frames {
 
     pub(super) fn append(&mut self, run: Run<'_>) {
         if self.used == self.batches.len() {
-            self.batches.push(Batch::new(&run.batch.code));
+            self.batches.push(Batch::empty(&run.batch.code, run.batch.bits_per_value));
         }
         self.count += run.frames.len();
         self.batches[self.used].copy_from(run.batch, run.frames);

@@ -2,15 +2,20 @@
 
 use std::sync::Arc;
 
-use super::Randomizer;
+use super::{Erasures, Inner, Randomizer, Signal};
 use crate::code::Code;
-use crate::error::{Result, in_range};
+use crate::decode::Options;
+use crate::error::{Error, Result, in_range};
 use crate::kernel;
+use crate::soft::{self, SoftDecoder};
 
 /// The attached sync marker of CCSDS 131.0-B.
 pub const CCSDS_MARKER: [u8; 4] = [0x1a, 0xcf, 0xfc, 0x1d];
 
 pub(crate) const MAX_MARKER_BYTES: usize = 16;
+
+/// Without an inner code, a shorter marker is not looked for among the soft values themselves.
+const LEAST_SOFT_MARKER_BYTES: usize = 4;
 
 /// A code, and how its frames are sent.
 #[derive(Clone, Debug)]
@@ -19,6 +24,7 @@ pub struct Framing {
     marker: Vec<u8>,
     randomizer: Randomizer,
     sequence: Arc<[u8]>,
+    signal: Signal,
 }
 
 impl Framing {
@@ -31,6 +37,7 @@ impl Framing {
             randomizer,
             marker: marker.to_vec(),
             code,
+            signal: Signal::default(),
         })
     }
 
@@ -38,6 +45,25 @@ impl Framing {
     /// randomiser.
     pub fn cadu(code: Code) -> Self {
         Self::new(code, &CCSDS_MARKER, Randomizer::Ccsds).expect("the marker has four bytes")
+    }
+
+    /// The same frames, in an input that holds this signal.
+    ///
+    /// Soft values need a code over GF(2^8), with frames of at most 64 KiB. An inner code needs a
+    /// marker of at least two bytes.
+    pub fn with_signal(self, signal: Signal) -> Result<Self> {
+        if signal.is_soft() {
+            soft::check_code(&self.code)?;
+        }
+        if signal.inner != Inner::None && self.marker.len() < 2 {
+            return Err(Error::InnerCodeNeedsMarker);
+        }
+        Ok(Self { signal, ..self })
+    }
+
+    /// What the input holds.
+    pub fn signal(&self) -> Signal {
+        self.signal
     }
 
     /// The code of the frames.
@@ -58,6 +84,27 @@ impl Framing {
     /// The size of a frame with its marker.
     pub fn record_bytes(&self) -> usize {
         self.marker.len() + self.code.frame_bytes()
+    }
+
+    /// The number of received bits, hard or soft, in a frame with its marker.
+    pub(crate) fn record_values(&self) -> usize {
+        self.record_bytes() * self.signal.coding().values_per_byte()
+    }
+
+    /// Whether the markers are looked for among soft values, and not among bytes.
+    pub(crate) fn has_soft_markers(&self) -> bool {
+        let is_long_enough = self.marker.len() >= LEAST_SOFT_MARKER_BYTES;
+        self.signal.inner != Inner::None || (self.signal.is_soft() && is_long_enough)
+    }
+
+    /// The erasures for the stages that work on bytes. Erased soft values become zeros instead.
+    pub(super) fn erasures_in_bytes(&self, erasures: &Erasures) -> Erasures {
+        if self.signal.is_soft() { Erasures::default() } else { erasures.clone() }
+    }
+
+    pub(super) fn soft_decoder(&self, options: Options) -> SoftDecoder {
+        let mask = (0..self.code.frame_bytes()).map(|byte| self.mask(byte)).collect();
+        SoftDecoder::new(&self.code, self.signal.coding(), mask, options)
     }
 
     /// XORs the randomiser over each of the frames, which have no markers. This also undoes it.
@@ -117,12 +164,22 @@ impl Framing {
 
     /// How many frames make a batch. With its output, it then fits in one core's cache.
     pub(crate) fn batch_frames(&self) -> usize {
+        if self.has_soft_markers() {
+            // A power of two fills the lanes of the Viterbi decoder.
+            return 1 << ((48 << 10) / self.record_bytes()).max(1).ilog2();
+        }
         self.code.frames_in_batch(256 << 10)
     }
 
     /// A generous estimate of what one thread needs.
     #[cfg(feature = "cli")]
     pub(crate) fn worker_bytes(&self) -> usize {
-        self.code.worker_bytes(self.batch_frames())
+        let for_bytes = self.code.worker_bytes(self.batch_frames());
+        if !self.has_soft_markers() {
+            return for_bytes;
+        }
+        // The values stand twice, with margins that may double them.
+        let values = 4 * self.batch_frames() * (self.record_values() + 256);
+        for_bytes + values + SoftDecoder::scratch_bytes(&self.code)
     }
 }

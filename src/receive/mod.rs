@@ -31,6 +31,8 @@
 //! # Ok::<(), irs_codec::Error>(())
 //! ```
 //!
+//! It takes a demodulator's soft values too, if its [`Framing`] names such a [`Signal`].
+//!
 //! This layer does no I/O and starts no thread.
 
 // The work has three stages, and `Receiver` runs them in turn. Only the second is costly, and it
@@ -47,12 +49,15 @@ mod cutter;
 mod erasures;
 mod frame;
 mod framing;
+mod judge;
 mod marked;
 mod place;
 mod randomizer;
 mod receiver;
 mod rivals;
 mod sequencer;
+mod signal;
+mod soft;
 mod summary;
 mod unmarked;
 mod warnings;
@@ -63,6 +68,8 @@ pub use framing::{CCSDS_MARKER, Framing};
 pub use randomizer::Randomizer;
 pub use receiver::Receiver;
 pub use rivals::Doubt;
+pub use signal::{Inner, Signal, SignalFormat};
+pub use soft::Orientation;
 pub use summary::Summary;
 pub use warnings::{TextKind, Warning};
 #[cfg(feature = "cli")]
@@ -76,5 +83,6 @@ pub(crate) use {
     framing::MAX_MARKER_BYTES,
     marked::{Marker, copy_bits},
     sequencer::Sequencer,
+    soft::{Sighting, SoftMarker, Window as SoftWindow},
     warnings::Plainness,
 };

@@ -38,7 +38,7 @@ impl Receiver {
             cutter: Cutter::new(&framing, options, &erasures),
             decoder: BatchDecoder::new(&framing, options, &erasures, true)?,
             sequencer: Sequencer::new(&framing, options, &erasures, true),
-            batch: Batch::new(framing.code()),
+            batch: Batch::new(&framing),
             finished: Frames::default(),
             has_stopped: false,
         })

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::batch::Batch;
 use super::frame::Run;
+use super::soft::{SecondTry, Vote};
 use super::summary::{Counter, Summary};
 use super::unmarked::Tracker;
 use super::warnings::Sample;
@@ -15,10 +16,15 @@ pub struct Sequencer {
     framing: Framing,
     /// Present for frames without markers. With markers, the cutter has settled every place.
     tracker: Option<Tracker>,
+    /// Present if the markers were found among soft values.
+    vote: Option<Vote>,
+    /// Present if the input is soft, and the frames were found by its signs.
+    second_try: Option<SecondTry>,
     counter: Counter,
     sample: Sample,
-    /// The number of bytes in the input so far.
+    /// The length of the input so far, in bytes and in received bits.
     bytes: u64,
+    values: u64,
 }
 
 impl Sequencer {
@@ -29,13 +35,18 @@ impl Sequencer {
         erasures: &Erasures,
         gathers_data: bool,
     ) -> Self {
-        let new_tracker = || Tracker::new(framing, options, erasures, gathers_data);
+        let erasures = framing.erasures_in_bytes(erasures);
+        let new_tracker = || Tracker::new(framing, options, &erasures, gathers_data);
+        let is_by_signs = framing.signal().is_soft() && !framing.has_soft_markers();
         Self {
             framing: framing.clone(),
             tracker: framing.marker().is_empty().then(new_tracker),
+            vote: framing.has_soft_markers().then(Vote::default),
+            second_try: is_by_signs.then(|| SecondTry::new(framing, options)),
             counter: Counter::default(),
             sample: Sample::new(framing, options),
             bytes: 0,
+            values: 0,
         }
     }
 
@@ -51,24 +62,35 @@ impl Sequencer {
         batch: &mut Batch,
         release: &mut impl FnMut(Run<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
-        let Self { framing, tracker, counter, sample, bytes } = self;
+        let Self { framing, tracker, vote, second_try, counter, sample, bytes, values } = self;
+        (*bytes, *values) = (batch.input_bytes, batch.soft.value_count);
+        if let Some(second_try) = second_try {
+            second_try.take_tape(batch);
+        }
         let mut count_and_release = |batch: &Batch, frames: Range<usize>| {
+            let (batch, frames) = match second_try {
+                Some(second_try) => (second_try.revise(batch, frames.clone())?, 0..frames.len()),
+                None => (batch, frames),
+            };
             let first_index = counter.summary.frames;
             counter.count(framing, batch, frames.clone());
             sample.add(batch, frames.clone());
             release(Run { batch, frames, first_index })
         };
-        *bytes = batch.input_bytes;
-        match tracker {
-            Some(tracker) => tracker.accept(batch, &mut count_and_release),
-            None if batch.count() == 0 => Ok(()),
-            None => count_and_release(batch, 0..batch.count()),
+        match (tracker, vote) {
+            (Some(tracker), _) => tracker.accept(batch, &mut count_and_release),
+            (None, Some(vote)) => {
+                vote.count(batch);
+                batch.soft.kept_runs().try_for_each(|frames| count_and_release(batch, frames))
+            }
+            (None, None) if batch.count() == 0 => Ok(()),
+            (None, None) => count_and_release(batch, 0..batch.count()),
         }
     }
 
     /// The totals, once the batch that the end of the input follows has been accepted.
     pub fn finish(self) -> Result<Summary, Error> {
-        let mut summary = self.counter.finish(&self.framing, self.bytes);
+        let mut summary = self.counter.finish(&self.framing, self.bytes, self.values);
         if let Some(tracker) = &self.tracker {
             summary.slips = tracker.slips;
             summary.cut_off |= tracker.is_cut_off;

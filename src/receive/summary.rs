@@ -84,7 +84,7 @@ impl Counter {
             self.covered = first.end(8 * bytes.len() as u64);
             return;
         };
-        let record_bits = 8 * framing.record_bytes() as u64;
+        let record_bits = framing.record_values() as u64;
         let mut covered = self.covered;
         for place in places {
             let is_plain = place.trust == Trust::Marked && place.bit == covered && !place.inverted;
@@ -99,11 +99,12 @@ impl Counter {
         self.covered = covered;
     }
 
-    /// Completes the summary of an input of so many bytes.
-    pub fn finish(mut self, framing: &Framing, bytes: u64) -> Summary {
+    /// Completes the summary of an input of so many bytes, which hold so many received bits.
+    pub fn finish(mut self, framing: &Framing, bytes: u64, values: u64) -> Summary {
         let summary = &mut self.summary;
         summary.bytes = bytes;
-        summary.skipped_bits += (8 * bytes).saturating_sub(self.covered);
+        summary.skipped_bits += values.saturating_sub(self.covered);
+        summary.skipped_bits *= framing.signal().format.bits_per_value();
         let skipped = if framing.marker().is_empty() { summary.skipped_bits / 8 } else { 0 };
         let warnings = [
             (skipped, Warning::SkippedBytes { bytes: skipped }),

@@ -8,9 +8,13 @@ use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 use super::SimulationError;
 use super::damage::{Bursts, Target};
 use super::scatter::{Count, Picker};
+use super::soft_values::SoftValues;
+use super::transmit::Transmitter;
 use super::viterbi::InnerCode;
 use crate::code::Code;
 use crate::error::in_range;
+use crate::receive::SignalFormat;
+use crate::soft::{self, Coding};
 
 /// The source of one frame's randomness.
 pub type Generator = Xoshiro256PlusPlus;
@@ -121,6 +125,45 @@ impl Channel {
             VITERBI_GROWTH * self.code.frame_bytes()
         } else {
             0
+        }
+    }
+
+    /// The code between the frames and the noise, and the noise's standard deviation. Fails unless
+    /// the channel has soft values, and the frames can be decoded from them.
+    pub(super) fn gaussian(&self) -> Result<(Coding, f64), SimulationError> {
+        let (is_convolutional, deviation) = match &self.model {
+            Model::Bits(_) => (false, noise_deviation(&self.code, self.at, 1.0)),
+            Model::Viterbi(inner) => (true, inner.deviation()),
+            _ => return Err(SimulationError::NoSoftValues),
+        };
+        soft::check_code(&self.code)?;
+        Ok((Coding { is_convolutional, nrzm: false }, deviation))
+    }
+
+    /// The same channel, up to its soft values.
+    pub fn transmitter(
+        &self,
+        format: SignalFormat,
+        nrzm: bool,
+    ) -> Result<Transmitter, SimulationError> {
+        let (coding, deviation) = self.gaussian()?;
+        Ok(Transmitter { deviation, coding: Coding { nrzm, ..coding }, format })
+    }
+
+    /// Adds the soft values behind the frame that was damaged last.
+    pub(super) fn add_soft_values(
+        &self,
+        sent: &[u8],
+        received: &[u8],
+        generator: &mut Generator,
+        values: &mut SoftValues,
+    ) {
+        match &self.model {
+            Model::Viterbi(inner) => values.add_unsigned(inner.soft_values()),
+            _ => {
+                let deviation = noise_deviation(&self.code, self.at, 1.0);
+                values.add_behind_flips(sent, received, deviation, generator);
+            }
         }
     }
 

@@ -12,6 +12,10 @@ pub enum SimulationError {
     Fraction(f64),
     #[error("there is no decoder '{0}'")]
     UnknownDecoder(String),
+    #[error("only the channels awgn and viterbi have soft values")]
+    NoSoftValues,
+    #[error("--decoder soft does not go with --erasure-rate, which erases hard decisions")]
+    SoftWithErasures,
     #[error("this is not what `irs simulate --format json` writes")]
     Json(#[source] serde_json::Error),
     #[error("this is JSON, but not what `irs simulate --format json` writes")]

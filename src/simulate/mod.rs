@@ -10,8 +10,10 @@ mod results;
 mod runner;
 mod scatter;
 mod settings;
+mod soft_values;
 mod statistics;
 mod theory;
+mod transmit;
 mod trial;
 mod viterbi;
 
@@ -21,4 +23,5 @@ pub use error::SimulationError;
 pub use merge::merge;
 pub use results::{Counts, Measurement, Results};
 pub use runner::Simulation;
-pub use settings::{CodeSettings, Part, Settings};
+pub use settings::{CodeSettings, Part, SOFT_DECODER, Settings};
+pub use transmit::Transmitter;

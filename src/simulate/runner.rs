@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use super::ledger::Ledger;
-use super::trial::Trial;
-use super::{Channel, Counts, Measurement, Part, Settings, SimulationError, theory};
+use super::trial::{Entrant, Trial};
+use super::{Channel, Counts, Measurement, Part, SOFT_DECODER, Settings, SimulationError, theory};
 use crate::code::Code;
 use crate::decode::Options;
 use crate::kernel::Backend;
@@ -21,7 +21,7 @@ pub struct Simulation {
     code: Code,
     settings: Settings,
     part: Part,
-    decoders: Vec<Options>,
+    decoders: Vec<Entrant>,
     threads: usize,
 }
 
@@ -43,9 +43,18 @@ impl Simulation {
             .risk_bits(settings.risk)
             .max_errors(settings.max_errors.unwrap_or(usize::MAX));
         let decoder = |name: &String| {
-            name.parse()
-                .map(|strategy| options.strategy(strategy))
-                .map_err(|_| SimulationError::UnknownDecoder(name.clone()))
+            let unknown = |_| SimulationError::UnknownDecoder(name.clone());
+            if name != SOFT_DECODER {
+                return Ok(Entrant {
+                    options: options.strategy(name.parse().map_err(unknown)?),
+                    is_soft: false,
+                });
+            }
+            if settings.erasure_rate > 0.0 {
+                return Err(SimulationError::SoftWithErasures);
+            }
+            let effort = settings.effort.as_deref().map(str::parse).transpose().map_err(unknown)?;
+            Ok(Entrant { options: options.effort(effort.unwrap_or_default()), is_soft: true })
         };
         let decoders = settings.decoders.iter().map(decoder).collect::<Result<_, _>>()?;
         let simulation = Self { code: code.clone(), settings, part, decoders, threads };
@@ -94,7 +103,12 @@ impl Simulation {
     }
 
     fn channel(&self, at: f64) -> Result<Channel, SimulationError> {
-        Channel::new(&self.code, self.settings.channel, at, self.settings.burst_length)
+        let channel =
+            Channel::new(&self.code, self.settings.channel, at, self.settings.burst_length)?;
+        if self.decoders.iter().any(|decoder| decoder.is_soft) {
+            channel.gaussian()?;
+        }
+        Ok(channel)
     }
 
     fn frame_limit(&self) -> u64 {
@@ -124,7 +138,7 @@ impl Simulation {
             theory: theory::frame_error_rate(
                 &self.code,
                 &self.settings,
-                self.decoders[decoder].strategy,
+                self.decoders[decoder].options.strategy,
                 at,
             ),
             throughput: megabytes / ledger.times[decoder].as_secs_f64().max(1e-9),

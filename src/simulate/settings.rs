@@ -7,6 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::ChannelKind;
 use crate::code::Code;
 
+/// The name of the decoder that is `auto`, and gets the soft values too.
+pub const SOFT_DECODER: &str = "soft";
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Settings {
     pub code: CodeSettings,
@@ -18,6 +21,9 @@ pub struct Settings {
     pub decoders: Vec<String>,
     pub risk: u32,
     pub max_errors: Option<usize>,
+    /// Present if the decoder `soft` is among the decoders.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub effort: Option<String>,
     pub seed: u64,
     /// A point ends at the first of these three limits.
     pub frames: Option<u64>,

@@ -9,14 +9,24 @@ use rand::prelude::*;
 use super::channel::Generator;
 use super::damage::symbol_mask;
 use super::scatter::{Count, Picker, scale};
+use super::soft_values::SoftValues;
 use super::{Channel, Counts};
 use crate::code::{Code, Encoder};
-use crate::decode::{Decoder, Options, Status};
+use crate::decode::{Decoder, Options, Originals, Reports, Status};
 use crate::error::Result;
+use crate::soft::SoftDecoder;
+
+/// A decoder's settings, and whether it gets the soft values too.
+#[derive(Clone, Copy)]
+pub struct Entrant {
+    pub options: Options,
+    pub is_soft: bool,
+}
 
 /// A decoder, and what it made of the block.
 pub struct Contender {
     decoder: Decoder,
+    soft: Option<SoftDecoder>,
     /// The frames that it lost, in order, each with what it adds to the counts.
     pub losses: Vec<(u64, Counts)>,
     pub time: Duration,
@@ -37,7 +47,12 @@ pub struct Trial {
     sent: Vec<u8>,
     received: Vec<u8>,
     erased: BitVec,
+    /// Present if some decoder gets them.
+    soft_values: Option<SoftValues>,
     decoded: Vec<u8>,
+    /// The soft decoder's reports, and the frames from which it starts.
+    reports: Reports,
+    originals: Originals,
     /// The data of a lost frame.
     lost_data: Vec<u8>,
 }
@@ -45,13 +60,18 @@ pub struct Trial {
 impl Trial {
     pub fn new(
         code: &Code,
-        decoders: &[Options],
+        decoders: &[Entrant],
         channel: &Channel,
         erasure_rate: f64,
         seed: u64,
     ) -> Result<Self> {
-        let contender = |&options| {
+        let has_soft = decoders.iter().any(|decoder| decoder.is_soft);
+        let coding = channel.gaussian().ok().filter(|_| has_soft).map(|(coding, _)| coding);
+        let contender = |&Entrant { options, is_soft }| {
+            let soft =
+                |coding| SoftDecoder::new(code, coding, vec![0; code.frame_bytes()], options);
             Ok(Contender {
+                soft: coding.filter(|_| is_soft).map(soft),
                 decoder: Decoder::with_options(code, options)?,
                 losses: Vec::new(),
                 time: Duration::ZERO,
@@ -62,7 +82,7 @@ impl Trial {
             contenders: decoders.iter().map(contender).collect::<Result<_>>()?,
             code: code.clone(),
             seed,
-            encoder: Encoder::with_backend(code, decoders[0].backend)?,
+            encoder: Encoder::with_backend(code, decoders[0].options.backend)?,
             channel: channel.clone(),
             erasures: (erasure_rate > 0.0)
                 .then(|| Count::new(code.layout().frame_symbols(), erasure_rate)),
@@ -72,7 +92,10 @@ impl Trial {
             sent: Vec::new(),
             received: Vec::new(),
             erased: BitVec::new(),
+            soft_values: coding.map(|coding| SoftValues::new(coding, code.frame_bytes())),
             decoded: Vec::new(),
+            reports: Reports::new(code.layout()),
+            originals: Originals::default(),
             lost_data: Vec::new(),
         })
     }
@@ -103,9 +126,16 @@ impl Trial {
         let (layout, order) = (self.code.layout(), self.code.field().period() + 1);
         self.received.clone_from(&self.sent);
         self.erased.clear();
-        let frames = self.received.chunks_mut(layout.frame_bytes());
-        for (frame, generator) in frames.zip(&mut self.generators) {
+        self.soft_values.iter_mut().for_each(SoftValues::clear);
+        let frames = self
+            .received
+            .chunks_mut(layout.frame_bytes())
+            .zip(self.sent.chunks(layout.frame_bytes()));
+        for ((frame, sent), generator) in frames.zip(&mut self.generators) {
             self.channel.damage(frame, generator);
+            if let Some(values) = &mut self.soft_values {
+                self.channel.add_soft_values(sent, frame, generator, values);
+            }
             let Some(erasures) = &self.erasures else { continue };
             let (first, symbols) = (self.erased.len(), layout.frame_symbols());
             self.erased.resize(first + symbols, false);
@@ -128,16 +158,28 @@ impl Trial {
         } else {
             self.decoded.clone_from(&self.received);
         }
-        let Contender { decoder, losses, time } = &mut self.contenders[index];
-        let start = Instant::now();
-        let reports = decoder.decode_masked(&mut self.decoded, &self.erased)?;
+        let Contender { decoder, soft, losses, time } = &mut self.contenders[index];
+        let (start, size) = (Instant::now(), self.code.frame_bytes());
+        let reports = if let (Some(soft), Some(values)) = (soft, &self.soft_values) {
+            let Self { decoded, erased, reports, originals, .. } = self;
+            decoder.decode_keeping(decoded, erased, reports, originals)?;
+            for (index, frame) in decoded.chunks_mut(size).enumerate() {
+                let received = originals.get(index, size).unwrap_or(frame).to_vec();
+                if reports.get(index).is_some_and(|report| soft.is_needed(report, &received, frame))
+                {
+                    soft.improve(values.observation(index), &received, frame, (reports, index))?;
+                }
+            }
+            &self.reports
+        } else {
+            decoder.decode_masked(&mut self.decoded, &self.erased)?
+        };
         *time = start.elapsed();
 
         losses.clear();
         if reports.all_good() && self.decoded == self.sent {
             return Ok(());
         }
-        let size = self.code.frame_bytes();
         let sent = self.sent.chunks(size).zip(self.data.chunks(self.code.data_bytes()));
         let decoded = self.frames.clone().zip(reports.iter()).zip(self.decoded.chunks(size));
         for (((frame, report), decoded), (sent, data)) in decoded.zip(sent) {

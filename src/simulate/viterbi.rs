@@ -12,7 +12,7 @@ const POLYNOMIALS: [u16; 2] = [0o117, 0o155];
 const CONSTRAINT_LENGTH: u32 = 7;
 
 /// The steps of a soft decision for a signal of 1. The range of a byte then reaches to ±4.
-const SOFT_GAIN: f64 = 32.0;
+pub const SOFT_GAIN: f64 = 32.0;
 
 pub struct InnerCode {
     deviation: f64,
@@ -40,6 +40,15 @@ impl InnerCode {
             encoded: Vec::new(),
             soft: Vec::new(),
         }
+    }
+
+    pub fn deviation(&self) -> f64 {
+        self.deviation
+    }
+
+    /// What the Viterbi decoder got for the last frame, and for the zeros that end its block.
+    pub fn soft_values(&self) -> &[u8] {
+        &self.soft
     }
 
     /// Replaces a frame with what the Viterbi decoder makes of it. Each frame is a block of its

@@ -91,10 +91,12 @@ impl DecodeJob {
 
         // The marker search has a decoder and a buffer of its own. Without markers, frames wait.
         let others = if framing.marker().is_empty() { 2 } else { 1 };
-        Crew::new(self.threads).within_memory(framing.worker_bytes(), others).run(
+        // With soft markers the program may take twice the usual memory.
+        let worker_bytes = framing.worker_bytes() / if framing.has_soft_markers() { 2 } else { 1 };
+        Crew::new(self.threads).within_memory(worker_bytes, others).run(
             || {
                 let decoder = BatchDecoder::new(framing, *options, erasures, gathers_data)?;
-                Ok::<_, StreamError>((decoder, Batch::new(framing.code())))
+                Ok::<_, StreamError>((decoder, Batch::new(framing)))
             },
             |(_, batch)| {
                 let rhythm = rhythm.load(Ordering::Relaxed);

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 /// From the bottom up, as in docs/architecture.md.
-const LAYERS: [&str; 15] = [
+const LAYERS: [&str; 16] = [
     "error",
     "jagged",
     "ordered",
@@ -13,6 +13,7 @@ const LAYERS: [&str; 15] = [
     "synthesis",
     "code",
     "decode",
+    "soft",
     "receive",
     "one_call",
     "shards",

@@ -9,6 +9,7 @@ mod interrupt;
 mod live;
 mod permissions;
 mod settings;
+mod signal_flags;
 mod values;
 mod wording;
 

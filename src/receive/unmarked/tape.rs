@@ -58,7 +58,7 @@ impl Tape {
     }
 
     pub fn unused_batch(&mut self) -> Batch {
-        self.spare.pop().unwrap_or_else(|| Batch::new(self.framing.code()))
+        self.spare.pop().unwrap_or_else(|| Batch::new(&self.framing))
     }
 
     pub fn put_back(&mut self, unused: Batch) {

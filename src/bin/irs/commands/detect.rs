@@ -11,6 +11,7 @@ use super::shared::{Destination, Format, Verdict, nothing_fits, read_sample};
 use crate::console;
 use crate::files::Files;
 use crate::settings::Settings;
+use crate::signal_flags::SignalFlags;
 use crate::wording::json_line;
 
 /// Find the flags that decode a file
@@ -25,6 +26,8 @@ pub struct Detect {
     format: Format,
     #[command(flatten)]
     destination: Destination,
+    #[command(flatten)]
+    signal: SignalFlags,
 }
 
 fn as_json(candidate: &Candidate) -> Value {
@@ -41,7 +44,7 @@ impl Detect {
         let input = files.open(&self.input)?;
         let output = files.create(self.destination.output.as_deref())?;
         let sample = read_sample(input)?;
-        let candidates = detect(&sample, settings.backend)?;
+        let candidates = detect(&sample, self.signal.hints(), settings.backend)?;
         output.finish_with(&match self.format {
             Format::Json => json_line(
                 json!({ "candidates": candidates.iter().map(as_json).collect::<Vec<_>>() }),

@@ -2,10 +2,14 @@
 
 use std::sync::atomic::Ordering;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use irs_codec::Strategy;
-use irs_codec::simulate::{self, Counts, Measurement, Part, Results, Simulation};
+use irs_codec::simulate::{
+    self, ChannelKind, Counts, Measurement, Part, Results, SOFT_DECODER, Simulation,
+};
+use strum::VariantArray;
 use tracing::warn;
 
 use super::shared::{ChannelFlags, Limits, Verdict};
@@ -13,7 +17,7 @@ use crate::code_flags::CodeFlags;
 use crate::curves::CurveFlags;
 use crate::files::Files;
 use crate::settings::Settings;
-use crate::values::{choice, number, number_in, real, sweep};
+use crate::values::{number, number_in, real, sweep};
 use crate::wording::joined;
 use crate::{console, interrupt};
 
@@ -48,7 +52,8 @@ pub struct Simulate {
     #[command(flatten)]
     stop: Stop,
 
-    /// The decoders; each gets the same damaged frames
+    /// The decoders; each gets the same damaged frames. soft is auto with the soft values of the
+    /// same noise, on awgn and viterbi
     #[arg(
         long,
         value_name = "D[,D...]",
@@ -56,8 +61,8 @@ pub struct Simulate {
         value_delimiter = ',',
         ignore_case = true
     )]
-    #[arg(value_parser = choice::<Strategy>(), help_heading = "Decoding")]
-    decoder: Vec<Strategy>,
+    #[arg(value_parser = decoder_name(), help_heading = "Decoding")]
+    decoder: Vec<String>,
 
     #[command(flatten)]
     limits: Limits,
@@ -85,6 +90,11 @@ struct Stop {
     /// Run only every Nth block of frames, from block I, which counts from 0; see `irs merge`
     #[arg(long, value_name = "I/N", default_value = "0/1", value_parser = part)]
     part: Part,
+}
+
+fn decoder_name() -> impl TypedValueParser<Value = String> {
+    let names = Strategy::VARIANTS.iter().map(|&strategy| strategy.into()).chain([SOFT_DECODER]);
+    PossibleValuesParser::new(names).map(|name| name.to_lowercase())
 }
 
 fn part(text: &str) -> Result<Part, String> {
@@ -141,15 +151,22 @@ impl Simulate {
             .iter()
             .enumerate()
             .filter(|(i, decoder)| !self.decoder[..*i].contains(decoder));
+        let has_soft = self.decoder.iter().any(|name| name == SOFT_DECODER);
+        let channel = self.channel.channel;
+        ensure!(
+            !has_soft || matches!(channel, ChannelKind::Awgn | ChannelKind::Viterbi),
+            "--decoder soft needs --channel awgn or viterbi, since --channel {channel} has no soft values"
+        );
         let wanted = simulate::Settings {
             code: framing.code().into(),
-            channel: self.channel.channel,
+            channel,
             at: self.at.to_vec(),
             burst_length: self.channel.burst_length,
             erasure_rate: self.erasure_rate,
             decoders: distinct.map(|(_, decoder)| decoder.to_string()).collect(),
             risk: self.limits.risk,
             max_errors: self.limits.max_errors,
+            effort: has_soft.then(|| self.limits.effort.to_string()),
             seed: self.channel.seed,
             frames: if has_limit { frames } else { Some(default_frames) },
             failures: Some(failures.unwrap_or(DEFAULT_FAILURES)).filter(|&limit| limit > 0),
@@ -162,7 +179,7 @@ impl Simulate {
 /// The textbook's decoders ask for no evidence, so their bounds and radii do not count refusals.
 fn explain_refusals(measurement: &Measurement) {
     let Measurement { at, decoder, counts, .. } = measurement;
-    if decoder != "auto" && 2 * counts.lacked_evidence > counts.failed {
+    if decoder != "auto" && decoder != SOFT_DECODER && 2 * counts.lacked_evidence > counts.failed {
         let refused = counts.lacked_evidence;
         warn!(
             "at {at}, {decoder} refused {refused} answers for lack of evidence; --risk 0 gives the textbook decoder"

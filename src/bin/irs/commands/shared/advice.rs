@@ -4,8 +4,8 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use irs_codec::detect::{Candidate, SAMPLE_BYTES, detect, text_kind};
-use irs_codec::receive::Framing;
+use irs_codec::detect::{Candidate, Hints, SAMPLE_BYTES, detect, text_kind};
+use irs_codec::receive::{Framing, Signal};
 
 use super::received::Received;
 use super::summary::looks_like_text;
@@ -31,8 +31,8 @@ pub fn nothing_fits(sample: &[u8]) -> String {
         _ if sample.is_empty() => "nothing fits: the input is empty".into(),
         Some(kind) => format!("nothing fits: {}", looks_like_text(kind)),
         None => "nothing fits. detect knows the presets, and codes with rows of 255 bytes up to \
-            depth 16 if some rows are intact, with or without a marker. Constant data shows \
-            nothing. For any other code, give the flags from its specification"
+            depth 16 if some rows are intact, with or without a marker. It knows soft \
+            values behind the CCSDS marker. Constant data shows nothing. For any other code, give the flags from its specification"
             .into(),
     }
 }
@@ -41,6 +41,7 @@ pub fn nothing_fits(sample: &[u8]) -> String {
 pub fn detect_framing(
     input: &mut Received,
     given: &CodeFlags,
+    hints: Hints,
     settings: &Settings,
 ) -> Result<Framing> {
     let mut tried_bytes = 0;
@@ -51,8 +52,9 @@ pub fn detect_framing(
             continue;
         }
         tried_bytes = sample.len();
-        let (allowed, others): (Vec<_>, Vec<_>) =
-            detect(sample, settings.backend)?.into_iter().partition(|c| given.allows(c.framing()));
+        let (allowed, others): (Vec<_>, Vec<_>) = detect(sample, hints, settings.backend)?
+            .into_iter()
+            .partition(|c| given.allows(c.framing()));
         let list =
             |candidates: &[Candidate]| joined(candidates.iter().map(Candidate::flags), "\n  ");
         let name_it = "name the code with <--code <NAME>|--k <K>>";
@@ -87,7 +89,16 @@ impl Advice {
         let file = (path != "-" && path.is_file()).then(|| Files::default().open(path).ok());
         let larger_sample = file.flatten().and_then(|file| read_sample(file).ok());
         let sample = larger_sample.as_deref().unwrap_or(start);
-        let candidates = detect(sample, settings.backend).unwrap_or_default();
+        let detect = |hints| detect(sample, hints, settings.backend).unwrap_or_default();
+        let (signal, mut candidates) = (framing.signal(), detect(Hints::default()));
+        if candidates.is_empty() && signal != Signal::default() {
+            // Without the CCSDS marker, `detect` must be told the signal.
+            candidates = detect(Hints {
+                format: Some(signal.format),
+                inner: Some(signal.inner),
+                nrzm: signal.nrzm,
+            });
+        }
         let fits = candidates.iter().any(|candidate| candidate.is_for(framing));
         let mut text = match (candidates.first(), text_kind(sample)) {
             _ if fits => {

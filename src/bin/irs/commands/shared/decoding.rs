@@ -8,7 +8,7 @@ use clap::Args;
 use irs_codec::receive::{Frame, Framing, Summary};
 use irs_codec::stream::{DecodeJob, Emit, Observer, OnFailure, StreamError};
 use irs_codec::text::ErasureFile;
-use irs_codec::{Options, Strategy};
+use irs_codec::{Effort, Options, Strategy};
 use tracing::warn;
 
 use super::advice::{self, Advice};
@@ -19,6 +19,7 @@ use crate::code_flags::CodeFlags;
 use crate::console;
 use crate::files::{Files, Output};
 use crate::settings::Settings;
+use crate::signal_flags::SignalFlags;
 use crate::values::{choice, number, number_in};
 
 /// How far a decoder may go.
@@ -34,6 +35,10 @@ pub struct Limits {
     #[arg(long, value_name = "BITS", default_value_t = Options::DEFAULT_RISK_BITS)]
     #[arg(value_parser = number_in(0..=1024u32))]
     pub risk: u32,
+
+    /// How much work a frame of soft values gets if it fails at first
+    #[arg(long, default_value_t, ignore_case = true, value_parser = choice::<Effort>())]
+    pub effort: Effort,
 }
 
 #[derive(Args)]
@@ -60,6 +65,9 @@ pub struct Decoding {
     limits: Limits,
 
     #[command(flatten)]
+    signal: SignalFlags,
+
+    #[command(flatten)]
     code: CodeFlags,
 }
 
@@ -71,7 +79,8 @@ impl Decoding {
         settings: &Settings,
         writes: Option<(Emit, OnFailure, Option<&Path>)>,
     ) -> Result<Summary> {
-        let named = self.code.names_a_code().then(|| self.code.framing()).transpose()?;
+        let named = self.code.names_a_code().then(|| self.signal.apply(self.code.framing()?));
+        let named = named.transpose()?;
         let mut files = Files::default();
         let input = files.open(&self.input)?;
         let erasures = self.erasures.as_deref().map(|path| read_erasures(&mut files, path));
@@ -80,7 +89,7 @@ impl Decoding {
         let report = self.report.as_deref().map(|path| files.create(Some(path))).transpose()?;
         let framing = match named {
             Some(framing) => framing,
-            None => advice::detect_framing(&mut input, &self.code, settings)?,
+            None => advice::detect_framing(&mut input, &self.code, self.signal.hints(), settings)?,
         };
         // The report of a live run gets its name at once, so that it can be followed.
         let report =
@@ -133,6 +142,7 @@ impl Decoding {
         let options = job.options.strategy(self.decoder).backend(settings.backend);
         job.options = options
             .risk_bits(self.limits.risk)
+            .effort(self.limits.effort)
             .max_errors(self.limits.max_errors.unwrap_or(usize::MAX));
         job.threads = settings.threads();
         job

@@ -24,6 +24,10 @@ struct FrameLine<'a> {
     polarity: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
     doubt: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    orientation: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    es_n0: Option<f64>,
 }
 
 pub struct ReportWriter {
@@ -59,6 +63,8 @@ impl ReportWriter {
                 bit_offset: frame.bit_offset(),
                 polarity: if frame.is_inverted() { "inverted" } else { "normal" },
                 doubt: frame.doubt().map(Into::into),
+                orientation: frame.orientation().map(|orientation| orientation.to_string()),
+                es_n0: frame.es_n0_db().map(|decibels| (10.0 * decibels).round() / 10.0 + 0.0),
             };
             serde_json::to_writer(&mut self.lines, &line)?;
             self.lines.push(b'\n');

@@ -66,7 +66,10 @@ pub fn word_warning(warning: &Warning, framing: &Framing) -> String {
         Warning::OtherRandomizer { randomizer, .. } => format!(
             "the frames decode with --randomizer {randomizer} too, and only then does their data \
              look like data; use {}",
-            flags_of(Framing::new(framing.code().clone(), framing.marker(), randomizer))
+            flags_of(
+                Framing::new(framing.code().clone(), framing.marker(), randomizer)
+                    .and_then(|other| other.with_signal(framing.signal()))
+            )
         ),
         Warning::Text { kind, .. } => looks_like_text(kind),
         Warning::SkippedBytes { bytes, .. } => format!(

@@ -1,0 +1,236 @@
+//! Finding the flags for a file of soft values.
+//!
+//! The CCSDS marker shows the format, the inner code and the size of the frames. The frames' hard
+//! decisions are then a file of bytes, for which the code is found as for any other.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use strum::VariantArray;
+
+use super::cuts::{self, MOST_DEPTH};
+use super::{Candidate, Hints, behind_ccsds_markers, presets};
+use crate::decode::{Effort, Options};
+use crate::error::Result;
+use crate::kernel::Backend;
+use crate::receive::{
+    CCSDS_MARKER, Framing, Inner, Receiver, Sighting, Signal, SignalFormat, SoftMarker, SoftWindow,
+};
+use crate::soft::{HardDecisions, Moments, Nrzm, SETTLING_BYTES, slice};
+
+/// A marker counts with the evidence that it has beyond this. Noise has few such in a whole sample.
+const CHANCE_BITS: f32 = 23.0;
+
+/// So many frames in a row are decoded, where the markers are strongest.
+const FRAMES: usize = 32;
+
+/// If none decodes from its hard decisions, the soft receiver gets so many.
+const WEAK_FRAMES: usize = 12;
+
+/// The markers in the sample, if it holds some signal.
+struct Survey {
+    signal: Signal,
+    sightings: Vec<Sighting>,
+}
+
+impl Survey {
+    fn new(signal: Signal, window: &SoftWindow) -> Self {
+        const PART: i64 = 1 << 15;
+        let marker = SoftMarker::new(&CCSDS_MARKER, signal.coding());
+        let parts = (0..window.end()).step_by(PART as usize).map(|start| start..start + PART);
+        // Where it finds no markers of its own, the interleaver gives only zeros.
+        let parts =
+            parts.filter(|starts| window.get(starts.clone()).iter().any(|&value| value != 0));
+        let found = parts.flat_map(|starts| marker.find(window, starts));
+        Self { signal, sightings: found.filter(|found| found.bits > CHANCE_BITS).collect() }
+    }
+
+    fn score(sightings: &[Sighting]) -> f32 {
+        sightings.iter().map(|sighting| sighting.bits - CHANCE_BITS).sum()
+    }
+
+    /// The markers in a row that have the most evidence.
+    fn strongest(&self, count: usize) -> &[Sighting] {
+        let runs = self.sightings.windows(count.min(self.sightings.len()));
+        runs.max_by(|a, b| Self::score(a).total_cmp(&Self::score(b))).unwrap_or_default()
+    }
+
+    /// The sizes of frame that most often lie between two markers, the commonest first. Some senders
+    /// leave gaps of a fixed size, so that need not be the true one.
+    fn spacings(&self) -> Vec<usize> {
+        const MOST_SPACINGS: usize = 4;
+        let size = self.signal.coding().values_per_byte() as i64;
+        let mut counts = BTreeMap::<usize, usize>::new();
+        let gaps = self.sightings.windows(2).map(|pair| pair[1].start - pair[0].start);
+        for bytes in gaps.filter(|gap| gap % size == 0).map(|gap| (gap / size) as usize) {
+            let frame_bytes = bytes.saturating_sub(CCSDS_MARKER.len());
+            if (1..=255 * MOST_DEPTH).contains(&frame_bytes) {
+                *counts.entry(frame_bytes).or_default() += 1;
+            }
+        }
+        let mut sizes: Vec<usize> = counts.keys().copied().collect();
+        sizes.sort_by_key(|size| Reverse(counts[size]));
+        sizes.truncate(MOST_SPACINGS);
+        sizes
+    }
+}
+
+/// The framings that fit a sample of soft values behind CCSDS markers.
+pub fn detect(sample: &[u8], hints: Hints, backend: Backend) -> Result<Vec<Candidate>> {
+    let mut surveys = survey_all(sample, hints);
+    surveys.retain(|survey| !survey.sightings.is_empty());
+    surveys.sort_by(|a, b| Survey::score(&b.sightings).total_cmp(&Survey::score(&a.sightings)));
+    let Some(best) = surveys.first() else { return Ok(Vec::new()) };
+
+    // Signed bytes show the same markers as unsigned ones, only inverted.
+    let is_bytes = |signal: Signal| matches!(signal.format, SignalFormat::S8 | SignalFormat::U8);
+    let is_twin = |other: &&Survey| {
+        other.signal == best.signal
+            || (is_bytes(best.signal)
+                && is_bytes(other.signal)
+                && other.signal.coding() == best.signal.coding()
+                && other.signal.inner == best.signal.inner)
+    };
+    let twins = surveys.iter().filter(is_twin).map(|survey| {
+        let window = SoftWindow::of(survey.signal, sample);
+        (misfit(survey, &window), survey, window)
+    });
+    let Some((_, survey, window)) = twins.min_by(|a, b| a.0.total_cmp(&b.0)) else {
+        return Ok(Vec::new());
+    };
+
+    let found = find_code(survey, &window, backend)?;
+    found.into_iter().map(|found| found.with_signal(survey.signal)).collect()
+}
+
+fn find_code(survey: &Survey, window: &SoftWindow, backend: Backend) -> Result<Vec<Candidate>> {
+    let (spacings, frames) = (survey.spacings(), decide(survey, window, backend)?);
+    let evidence = |found: &[Candidate]| found.first().map_or(0.0, |best| best.evidence);
+    let mut best = Vec::new();
+    for size in spacings.iter().copied().chain(cuts::whole_rows()) {
+        let found =
+            behind_ccsds_markers(&records(frames.iter().map(|frame| &frame[..size])), backend)?;
+        if evidence(&found) > evidence(&best) {
+            best = found;
+        }
+        if best.first().is_some_and(|best| 2 * best.frames_decoded > best.frames_tried) {
+            break;
+        }
+    }
+    if best.is_empty() {
+        detect_weak(survey, window, spacings.first().copied().unwrap_or(255), backend)
+    } else {
+        Ok(best)
+    }
+}
+
+fn survey_all(sample: &[u8], hints: Hints) -> Vec<Survey> {
+    let mut surveys = Vec::new();
+    for &format in SignalFormat::VARIANTS {
+        for &inner in Inner::VARIANTS {
+            let signal = Signal::new(format).with_inner(inner);
+            // A byte of hard bits holds eight values, so less of it is looked at.
+            let length = sample.len() / if format == SignalFormat::Binary { 8 } else { 1 };
+            let mut window = None;
+            for signal in [signal, signal.with_nrzm(true)] {
+                if signal.is_soft() && hints.allow(signal) {
+                    let part = &sample[..length.max(sample.len().min(1 << 20))];
+                    let window = window.get_or_insert_with(|| SoftWindow::of(signal, part));
+                    surveys.push(Survey::new(signal, window));
+                }
+            }
+        }
+    }
+    surveys
+}
+
+/// How badly a format fits the markers. In the right one, the values of the wrong sign are small.
+/// If there are none, a size near 48 is the likelier one, since it leaves room for noise.
+fn misfit(survey: &Survey, window: &SoftWindow) -> f64 {
+    let coding = survey.signal.coding();
+    let (sent, skipped) = (coding.encode(&CCSDS_MARKER), coding.unsettled_values());
+    let (mut values, mut wrong, mut total) = (vec![0; sent.len()], 0, 0);
+    for sighting in &survey.sightings {
+        window.copy(sighting.start, sighting.orientation, &mut values);
+        let products =
+            values.iter().zip(&sent).skip(skipped).map(|(&y, &sign)| i64::from(y * sign));
+        let sizes: i64 = products.clone().map(i64::abs).sum();
+        (wrong, total) = (wrong + (sizes - products.sum::<i64>().abs()) / 2, total + sizes);
+    }
+    let mean_size = total as f64 / (survey.sightings.len() * (sent.len() - skipped)) as f64;
+    wrong as f64 / total as f64 + 1e-6 * (mean_size / 48.0).ln().abs()
+}
+
+/// The hard decisions on the longest frame that could follow each of the strongest markers.
+fn decide(survey: &Survey, window: &SoftWindow, backend: Backend) -> Result<Vec<Vec<u8>>> {
+    let (coding, bytes) =
+        (survey.signal.coding(), CCSDS_MARKER.len() + 255 * MOST_DEPTH + SETTLING_BYTES);
+    let cut = |sighting: &Sighting| {
+        let mut values = vec![0; bytes * coding.values_per_byte()];
+        window.copy(sighting.start, sighting.orientation, &mut values);
+        values
+    };
+    let blocks: Vec<Vec<i8>> = survey.strongest(FRAMES).iter().map(cut).collect();
+    let mut decided = Vec::new();
+    let with_moments = blocks.iter().map(|values| (&values[..], Moments::of(values)));
+    HardDecisions::new(coding, bytes, backend)?.decide(with_moments, &mut decided);
+    Ok(decided.chunks(bytes).map(|block| block[CCSDS_MARKER.len()..].to_vec()).collect())
+}
+
+/// The frames end to end, each behind a marker.
+fn records<'a>(frames: impl Iterator<Item = &'a [u8]>) -> Vec<u8> {
+    frames.flat_map(|frame| CCSDS_MARKER.iter().chain(frame)).copied().collect()
+}
+
+/// Lets the soft receiver try the presets. What one of them corrects is then detected as it is.
+fn detect_weak(
+    survey: &Survey,
+    window: &SoftWindow,
+    size: usize,
+    backend: Backend,
+) -> Result<Vec<Candidate>> {
+    let record_values =
+        ((CCSDS_MARKER.len() + size) * survey.signal.coding().values_per_byte()) as i64;
+    let start = survey.strongest(WEAK_FRAMES)[0].start;
+    let end = window.end().min(start + WEAK_FRAMES as i64 * record_values);
+    let excerpt: Vec<u8> =
+        window.get(start..end.max(start)).iter().map(|&value| value as u8).collect();
+    let inner = if survey.signal.inner == Inner::None { Inner::None } else { Inner::Ccsds };
+    let signal = Signal::new(SignalFormat::S8).with_inner(inner).with_nrzm(survey.signal.nrzm);
+
+    for (code, randomizer) in presets(size, true) {
+        let framing = Framing::new(code, &CCSDS_MARKER, randomizer)?.with_signal(signal)?;
+        let mut receiver = Receiver::new(
+            framing.clone(),
+            Options::default().backend(backend).effort(Effort::Low),
+        )?;
+        let mut corrected = Vec::new();
+        let mut keep = |frames: &crate::receive::Frames| {
+            corrected.extend(
+                frames.iter().filter(|frame| frame.is_good()).flat_map(|frame| frame.codeword()),
+            );
+        };
+        keep(receiver.push(&excerpt)?);
+        keep(&receiver.finish()?.0);
+        framing.randomize(&mut corrected);
+        let found = behind_ccsds_markers(&records(corrected.chunks(size)), backend)?;
+        if !found.is_empty() {
+            return Ok(found);
+        }
+    }
+    Ok(Vec::new())
+}
+
+/// The bytes that the stages for bytes get from a sample of this signal, which has no inner code.
+pub fn bytes_of(sample: &[u8], signal: Signal) -> Vec<u8> {
+    let mut bytes = if signal.is_soft() {
+        let window = SoftWindow::of(signal, sample);
+        slice(&window.get(0..window.end())).collect()
+    } else {
+        sample.to_vec()
+    };
+    if signal.nrzm {
+        Nrzm::default().decode(&mut bytes);
+    }
+    bytes
+}

@@ -1,0 +1,37 @@
+//! The receiver's stages for an input of soft values.
+//!
+//! The [`Synchronizer`] finds the markers among the values, and cuts out a [`Reading`] for each
+//! frame. The [`SoftStage`] decides on its bits, helps the ordinary decoder where that fails, and
+//! weighs the [`rivals`]. The [`Vote`] then checks the marker itself.
+//!
+//! Without an inner code, a marker of under four bytes is too short for that. The signs of the
+//! values then go through the stages for bytes, and the lost frames get a [`SecondTry`].
+//!
+//! In this module, a position counts soft values.
+
+mod interleaver;
+mod marker;
+mod orientation;
+mod reader;
+mod reading;
+mod rivals;
+mod search;
+mod second_try;
+mod signs;
+mod stage;
+mod synchronizer;
+mod vote;
+mod window;
+
+pub use orientation::Orientation;
+pub use reading::SoftPart;
+pub use second_try::SecondTry;
+pub use signs::Signs;
+pub use stage::SoftStage;
+pub use synchronizer::Synchronizer;
+pub use vote::Vote;
+#[cfg(feature = "cli")]
+pub use {
+    marker::{Sighting, SoftMarker},
+    window::Window,
+};

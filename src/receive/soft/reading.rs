@@ -1,0 +1,74 @@
+//! What a batch holds beside its bytes, if they came from soft values.
+
+use std::ops::Range;
+
+use super::orientation::Orientation;
+use super::signs::Tape;
+use crate::soft::Moments;
+
+/// Whether a reading is a frame even if it does not decode.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Role {
+    /// It is, and is then reported as lost.
+    #[default]
+    Certain,
+    /// It may be noise.
+    Tentative,
+    /// It is the frame before it, read as the next marker suggests. Only one of the two is kept.
+    Alternative,
+}
+
+/// What the ends of a decoded frame say about its place. A cyclic code decodes a frame that is
+/// read some bytes early or late, by correcting one end to the bytes beyond the other.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Fit {
+    /// The frame is lost, or blank.
+    #[default]
+    Silent,
+    /// Both ends are as received, and unlike the bytes beyond the other end.
+    Exact,
+    /// An end is corrected, or resembles the byte beyond the other end.
+    Blurred,
+    /// An end is more like that byte than like its own.
+    Displaced,
+}
+
+/// The values at one place, in one orientation, taken as a frame.
+#[derive(Clone, Debug, Default)]
+pub struct Reading {
+    pub orientation: Orientation,
+    pub role: Role,
+    /// Whether the markers before the frame show where it begins, and those after it where it ends.
+    pub start_is_sure: bool,
+    pub end_is_sure: bool,
+    /// Where its values are among those of the batch. They cover `margin` bytes on either side.
+    pub values: Range<usize>,
+    pub margin: usize,
+    pub moments: Moments,
+    pub fit: Fit,
+    /// Whether it turned out to be no frame.
+    pub is_dropped: bool,
+}
+
+#[derive(Default)]
+pub struct SoftPart {
+    /// One for each frame.
+    pub readings: Vec<Reading>,
+    /// The readings' values, as they were sent. Some more may follow, which mean nothing.
+    pub(super) values: Vec<i8>,
+    /// The latest values of the input, if only their signs were used to find the frames.
+    pub(super) tape: Tape,
+    /// The number of values in the input so far.
+    pub value_count: u64,
+}
+
+impl SoftPart {
+    /// The runs of frames between the readings that were dropped.
+    pub fn kept_runs(&self) -> impl Iterator<Item = Range<usize>> {
+        let mut start = 0;
+        self.readings.chunk_by(|a, b| a.is_dropped == b.is_dropped).filter_map(move |run| {
+            start += run.len();
+            (!run[0].is_dropped).then_some(start - run.len()..start)
+        })
+    }
+}

@@ -1,0 +1,286 @@
+//! Looking for the next marker that can be believed, and for the frames in the gap before it.
+
+use std::collections::VecDeque;
+
+use super::marker::{NEAR, Sighting, SoftMarker};
+use super::reading::Role;
+use super::window::{Needs, Window};
+
+/// Where a marker is expected, it counts as seen with so many bits of evidence.
+pub const SEEN_BITS: f32 = 8.0;
+
+/// A rhythm goes on if its next markers have so many bits together. A new one must have more, since
+/// it is picked from many places.
+pub const GOING_ON_BITS: f32 = 20.0;
+const NEW_RHYTHM_BITS: f32 = 40.0;
+
+/// A marker that is missing counts against a rhythm with at most so many bits.
+const MISSING_BITS: f32 = 4.0;
+
+/// A rhythm is remembered through a fade of so many values, or of four frames if that is more.
+const LONGEST_FADE: i64 = 8 << 20;
+
+/// So many lone markers in a frame's length are tried.
+const MOST_LONE_MARKERS: usize = 2;
+
+/// A place at which to read a frame.
+#[derive(Clone, Copy, Debug)]
+pub struct Spot {
+    pub marker: Sighting,
+    pub role: Role,
+    pub start_is_sure: bool,
+    pub end_is_sure: bool,
+}
+
+impl Spot {
+    pub fn new(marker: Sighting, role: Role) -> Self {
+        Self { marker, role, start_is_sure: false, end_is_sure: false }
+    }
+}
+
+/// The markers of a stream, a period apart.
+pub struct Rhythm<'a> {
+    pub marker: &'a SoftMarker,
+    pub window: &'a Window,
+    pub period: i64,
+}
+
+impl Rhythm<'_> {
+    /// The evidence for a marker so many periods from another, in the same orientation.
+    pub fn look_from(&self, other: Sighting, periods: i64) -> Sighting {
+        self.marker.look(self.window, other.start + periods * self.period, other.orientation)
+    }
+
+    /// Whether the markers after this one soon have so much evidence together.
+    pub fn goes_on(&self, first: Sighting, needed_bits: f32) -> Result<bool, Needs> {
+        let most_markers = if self.marker.most_bits() < 32.0 { 8 } else { 4 };
+        let mut bits = 0.0;
+        for periods in 1..=most_markers {
+            if !self.window.reaches(first.start + periods * self.period + self.marker.reach())? {
+                // The end of the input may lie within the reach of a marker that is whole.
+                bits += self.look_from(first, periods).bits;
+                return Ok(bits >= needed_bits);
+            }
+            let next = self.look_from(first, periods);
+            bits += next.bits.max(-MISSING_BITS);
+            if bits >= needed_bits {
+                return Ok(true);
+            }
+            if next.bits < SEEN_BITS
+                && !self.marker.find(self.window, next.start - 1..next.start + 2).is_empty()
+            {
+                // The marker is there, but the orientation has changed.
+                return Ok(false);
+            }
+        }
+        Ok(false)
+    }
+
+    /// How many periods lie between two markers, if they are in one rhythm but for a small slip.
+    fn periods_between(&self, first: Sighting, second: Sighting) -> Option<i64> {
+        let periods = (second.start - first.start + self.period / 2) / self.period;
+        let slip = second.start - first.start - periods * self.period;
+        (periods > 0 && slip.abs() <= NEAR).then_some(periods)
+    }
+}
+
+pub struct Search {
+    /// The markers before this position have been looked at.
+    position: i64,
+    /// The last frame of a rhythm that may return after a fade.
+    faded: Option<Sighting>,
+    /// The last frame, while another reading of it may still turn up.
+    pending: Option<Spot>,
+    /// Markers that nothing follows, and that are too weak to be believed alone.
+    lone: VecDeque<Sighting>,
+    /// No frame is read that begins before this position.
+    floor: i64,
+}
+
+impl Search {
+    /// A search from the start of the input.
+    pub fn new(marker: &SoftMarker) -> Self {
+        let floor = -(marker.values() as i64) - NEAR;
+        Self { position: floor, faded: None, pending: None, lone: VecDeque::new(), floor }
+    }
+
+    /// A search after a frame that no marker follows in step. If values were lost, the next marker
+    /// lies inside that frame.
+    pub fn after(last: Spot, period: i64) -> Self {
+        Self {
+            position: last.marker.start + NEAR + 1,
+            faded: last.start_is_sure.then_some(last.marker),
+            pending: Some(last),
+            lone: VecDeque::new(),
+            floor: last.marker.start - period / 2,
+        }
+    }
+
+    /// No value before this position is needed for a marker.
+    pub fn oldest(&self, period: i64) -> i64 {
+        let held = [self.faded, self.pending.map(|spot| spot.marker), self.lone.front().copied()];
+        held.iter().flatten().fold(self.floor, |oldest, marker| oldest.min(marker.start)) - period
+    }
+
+    /// Whether all of an input that has ended has been searched.
+    pub fn is_finished(&self, window: &Window) -> bool {
+        window.has_ended() && self.position >= window.end()
+    }
+
+    /// Searches one more period. Appends the frames that are settled to `found`, and returns the
+    /// marker that begins a rhythm, if there is one.
+    pub fn step(
+        &mut self,
+        rhythm: &Rhythm<'_>,
+        found: &mut VecDeque<Spot>,
+    ) -> Result<Option<Sighting>, Needs> {
+        let Rhythm { marker, window, period } = *rhythm;
+        let mut end = self.position + period;
+        let is_paused = !window.reaches(end + marker.reach())? && !window.has_ended();
+        if is_paused {
+            end = window.end() - marker.reach();
+            if end <= self.position {
+                self.hand_out(window.end() - period + 1, found);
+                return Err(Needs(window.end() + 1));
+            }
+        }
+        let mut sightings = marker.find(window, self.position..end);
+        let anchor = self.choose_anchor(rhythm, &sightings)?;
+
+        // Noise resembles a short marker too often for each case to be tried.
+        let is_lone = |lone: &Sighting| {
+            marker.most_bits() >= 32.0 && anchor.is_none_or(|a| lone.start < a.start)
+        };
+        sightings.retain(is_lone);
+        sightings.sort_by(|a, b| b.bits.total_cmp(&a.bits));
+        sightings.truncate(MOST_LONE_MARKERS);
+        sightings.sort_by_key(|sighting| sighting.start);
+        self.lone.extend(sightings);
+        self.position = end;
+
+        if let Some(anchor) = anchor {
+            self.close_gap(rhythm, anchor, found);
+        } else if self.is_finished(window) {
+            self.faded = None;
+            self.hand_out(i64::MAX, found);
+        } else {
+            let longest_fade = LONGEST_FADE.max(4 * period);
+            self.faded = self.faded.filter(|last| end - last.start < longest_fade);
+            self.hand_out(end - 3 * period, found);
+        }
+        Ok(anchor)
+    }
+
+    /// The marker that resumes the old rhythm, or else the best one that can be believed.
+    fn choose_anchor(
+        &self,
+        rhythm: &Rhythm<'_>,
+        sightings: &[Sighting],
+    ) -> Result<Option<Sighting>, Needs> {
+        let believed_alone = (0.8 * rhythm.marker.most_bits()).clamp(24.0, 32.0);
+        let mut best: Option<Sighting> = None;
+        for &sighting in sightings {
+            let resumes =
+                self.faded.is_some_and(|last| rhythm.periods_between(last, sighting).is_some());
+            // A marker in the old rhythm is picked from few places, and so needs less.
+            let needed_bits = if resumes { GOING_ON_BITS + SEEN_BITS } else { NEW_RHYTHM_BITS };
+            if sighting.bits >= believed_alone.min(needed_bits)
+                || rhythm.goes_on(sighting, needed_bits - sighting.bits)?
+            {
+                if resumes {
+                    return Ok(Some(sighting));
+                }
+                best = best.filter(|best| best.bits >= sighting.bits).or(Some(sighting));
+            }
+        }
+        Ok(best)
+    }
+
+    /// Hands out the frames that begin before `end`, and gives up looking for others there. Lone
+    /// markers wait while the old rhythm may return.
+    fn hand_out(&mut self, end: i64, found: &mut VecDeque<Spot>) {
+        let first = found.len();
+        found.extend(self.pending.take_if(|last| last.marker.start < end));
+        while self.faded.is_none()
+            && let Some(lone) = self.lone.pop_front_if(|lone| lone.start < end)
+        {
+            found.push_back(Spot::new(lone, Role::Tentative));
+        }
+        let handed_out = found.iter().skip(first).map(|spot| spot.marker.start + NEAR + 1);
+        self.floor = handed_out.fold(self.floor.max(end.min(self.position)), i64::max);
+    }
+
+    fn close_gap(&mut self, rhythm: &Rhythm<'_>, anchor: Sighting, found: &mut VecDeque<Spot>) {
+        let last = self.pending.take();
+        found.extend(last);
+        let fade =
+            self.faded.and_then(|faded| Some((faded, rhythm.periods_between(faded, anchor)?)));
+        let mut spots = Vec::new();
+        if let Some((faded, periods)) = fade {
+            // The rhythm has held, so each period was a frame. The better marker shows which side's
+            // orientation it has, and the last one is read both ways unless that is the anchor's.
+            let is_exact = anchor.start - faded.start == periods * rhythm.period;
+            for index in 1..periods {
+                let (forward, backward) =
+                    (rhythm.look_from(faded, index), rhythm.look_from(anchor, index - periods));
+                let is_forward = forward.bits >= SEEN_BITS.max(backward.bits);
+                let spot = Spot::new(if is_forward { forward } else { backward }, Role::Certain);
+                spots.push(Spot { start_is_sure: is_exact, end_is_sure: is_exact, ..spot });
+            }
+            self.lone.clear();
+        }
+        found.extend(&spots);
+        let last = spots.last().copied().or(last);
+        self.read_backward(rhythm, anchor, last, found);
+    }
+
+    /// Adds the frames before an anchor as far back as their markers are seen, and one more.
+    fn read_backward(
+        &mut self,
+        rhythm: &Rhythm<'_>,
+        anchor: Sighting,
+        last: Option<Spot>,
+        found: &mut VecDeque<Spot>,
+    ) {
+        let mut spots: Vec<Spot> = Vec::new();
+        for periods in 1.. {
+            let marker = rhythm.look_from(anchor, -periods);
+            let spot = Spot { end_is_sure: true, ..Spot::new(marker, Role::Tentative) };
+            match last
+                .map(|last| last.marker)
+                .filter(|last| marker.start < last.start + rhythm.period / 2)
+            {
+                Some(last)
+                    if (last.start, last.orientation) == (marker.start, marker.orientation) =>
+                {
+                    ()
+                }
+                Some(last) if marker.start > last.start - rhythm.period / 2 => {
+                    found.push_back(Spot { role: Role::Alternative, ..spot });
+                }
+                None if marker.start >= self.floor => {
+                    let is_noticed = marker.bits >= GOING_ON_BITS;
+                    spots.push(if is_noticed {
+                        Spot { role: Role::Certain, ..spot }
+                    } else {
+                        spot
+                    });
+                    if marker.bits >= SEEN_BITS
+                        && marker.start - rhythm.period >= self.floor - rhythm.period / 2
+                    {
+                        continue;
+                    }
+                }
+                _ => (),
+            }
+            break;
+        }
+        let is_new = |lone: &Sighting| {
+            spots.iter().all(|spot| (spot.marker.start - lone.start).abs() > NEAR)
+        };
+        let lone: Vec<Sighting> = self.lone.drain(..).filter(is_new).collect();
+        spots.extend(lone.into_iter().map(|lone| Spot::new(lone, Role::Tentative)));
+        spots.sort_by_key(|spot| spot.marker.start);
+        found.extend(spots);
+    }
+}

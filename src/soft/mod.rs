@@ -1,0 +1,44 @@
+//! Decoding from soft values. This layer knows nothing of files or markers.
+//!
+//! A *soft value* is what a demodulator measured for one bit on the air. Its sign is the likelier
+//! bit, with positive for 1, and its size says how sure that is. Zero means unknown.
+//!
+//! A strong frame needs only [`HardDecisions`] and the ordinary decoder. A frame that fails there
+//! goes to the [`SoftDecoder`], whose file lists the further steps.
+
+mod bcjr;
+mod coding;
+mod decoder;
+mod floats;
+mod hard;
+mod probabilities;
+mod reliability;
+mod row_decoder;
+mod search;
+mod viterbi;
+
+pub use bcjr::Observation;
+pub use coding::{Coding, Nrzm};
+pub use decoder::SoftDecoder;
+pub use hard::{HardDecisions, slice};
+pub use reliability::{Moments, Reliability};
+
+use crate::code::Code;
+use crate::error::{Error, Result, in_range};
+
+/// So many bytes on either side of a stretch of the trellis are enough to forget how it was begun.
+/// That is nine constraint lengths.
+pub const SETTLING_BYTES: usize = 8;
+
+/// The largest frame that is decoded from soft values. Its probabilities take 40 MiB.
+const MOST_FRAME_BYTES: usize = 64 << 10;
+
+/// Fails if this code cannot be decoded from soft values.
+pub fn check_code(code: &Code) -> Result<()> {
+    if code.field().degree() != 8 {
+        return Err(Error::SoftNeedsBytes(code.field().degree()));
+    }
+    // The trellis is cut into 16 stretches of whole columns.
+    let bytes = code.n().next_multiple_of(floats::LANES) * code.depth();
+    in_range("the size of a frame of soft values in bytes", bytes, 1..=MOST_FRAME_BYTES).map(drop)
+}

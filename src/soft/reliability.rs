@@ -1,0 +1,119 @@
+//! How much signal and how much noise soft values hold. Values of zero are left out, since they
+//! may stand for bits that were never received.
+
+use super::coding::Coding;
+use crate::kernel::auto_vectorized;
+
+/// No single value is believed more than with these odds, e^16.
+const MOST_ODDS: f64 = 8.9e6;
+
+/// The sums of the values' second and fourth powers.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Moments {
+    pub count: u64,
+    second: u64,
+    fourth: u64,
+}
+
+impl Moments {
+    pub fn of(values: &[i8]) -> Self {
+        /// So many fourth powers, each divided by 256, fit in 32 bits.
+        const RUN: usize = 2048;
+        let mut moments = Self::default();
+        auto_vectorized(
+            #[inline(always)]
+            || {
+                for run in values.chunks(RUN) {
+                    let (mut count, mut second, mut high, mut low) = (0u32, 0u32, 0u32, 0u32);
+                    for &value in run {
+                        let square = i32::from(i16::from(value).wrapping_mul(value.into()));
+                        count = count.wrapping_add(u32::from(value != 0));
+                        second = second.wrapping_add(square as u32);
+                        high = high.wrapping_add(square.wrapping_mul(square >> 8) as u32);
+                        low = low.wrapping_add(square.wrapping_mul(square & 0xff) as u32 >> 1);
+                    }
+                    moments.count += u64::from(count);
+                    moments.second += u64::from(second);
+                    moments.fourth += (u64::from(high) << 8) + 2 * u64::from(low);
+                }
+            },
+        );
+        moments
+    }
+
+    pub fn root_mean_square(self) -> f64 {
+        (self.second.max(1) as f64 / self.count.max(1) as f64).sqrt()
+    }
+
+    /// The energy of a value over the density of the noise, in dB, from −10 to 30.
+    pub fn es_n0_db(self) -> f64 {
+        let (signal, noise) = self.powers();
+        10.0 * (signal / (2.0 * noise)).clamp(0.1, 1000.0).log10()
+    }
+
+    /// For ±a in Gaussian noise of the variance σ², the moments are M2 = a² + σ² and
+    /// M4 = a⁴ + 6a²σ² + 3σ⁴. So 2a⁴ = 3·M2² − M4. This returns a² and σ².
+    fn powers(self) -> (f64, f64) {
+        let [m2, m4] = [self.second, self.fourth].map(|sum| sum as f64 / self.count.max(1) as f64);
+        let signal = ((3.0 * m2 * m2 - m4) / 2.0).max(0.0).sqrt();
+        (signal, (m2 - signal).max(1e-9))
+    }
+}
+
+/// How far a soft value can be believed. A value y makes a 1 likelier than a 0 by the odds ρ^y.
+#[derive(Clone, Copy, Debug)]
+pub struct Reliability {
+    /// ρ.
+    odds_per_unit: f64,
+}
+
+impl Reliability {
+    /// `bytes` are the hard decisions on `values`, or something better.
+    pub fn estimate(coding: Coding, values: &[i8], bytes: &[u8]) -> Self {
+        // For Gaussian noise, ln ρ = 2a / σ².
+        let (signal, noise) = Moments::of(values).powers();
+        let by_moments = (2.0 * signal.sqrt() / noise).exp().min(MOST_ODDS);
+        // Without an inner code the decisions agree with every value, and so say nothing.
+        if !coding.is_convolutional {
+            return Self { odds_per_unit: by_moments };
+        }
+        // The moments give too much if the values are clipped, and too little if the signal's
+        // strength varies. The fit gives too much if the decisions have followed the noise.
+        let skipped = coding.unsettled_values();
+        let by_fit = Self::fit(&values[skipped..], &coding.encode(bytes)[skipped..]).odds_per_unit;
+        Self { odds_per_unit: by_moments.clamp(by_fit.sqrt(), by_fit) }
+    }
+
+    /// Finds the ρ under which the values that contradict `sent` are as large in sum as expected.
+    /// Unlike the moments, this holds for clipped values too.
+    fn fit(values: &[i8], sent: &[i8]) -> Self {
+        let (mut counts, mut agreement) = ([0u32; 129], 0);
+        for (&value, &sign) in values.iter().zip(sent) {
+            counts[usize::from(value.unsigned_abs())] += 1;
+            agreement += i64::from(value) * i64::from(sign);
+        }
+        let masses = || (0..).zip(counts).map(|(size, count)| f64::from(size) * f64::from(count));
+        // Under NRZ-M the sign of `sent` is not known.
+        let wrong = (masses().sum::<f64>() - agreement.abs() as f64) / 2.0;
+        let (mut low, mut high) = (1.0, MOST_ODDS);
+        for _ in 0..20 {
+            let middle = f64::sqrt(low * high);
+            let odds = Self { odds_per_unit: middle }.odds();
+            let expected: f64 = masses().zip(odds).map(|(mass, odds)| mass / (1.0 + odds)).sum();
+            *if expected > wrong { &mut low } else { &mut high } = middle;
+        }
+        Self { odds_per_unit: low }
+    }
+
+    /// The odds that a value's sign is right, for the sizes 0, 1, 2 and so on.
+    pub fn odds(self) -> impl Iterator<Item = f64> {
+        let next = move |&odds: &f64| Some((odds * self.odds_per_unit).min(MOST_ODDS));
+        std::iter::successors(Some(1.0), next)
+    }
+
+    /// log2 of the odds that a value gives for a 1.
+    pub fn bits(self) -> impl Fn(i8) -> f64 {
+        let (per_unit, most) = (self.odds_per_unit.log2(), MOST_ODDS.log2());
+        move |value| (f64::from(value) * per_unit).clamp(-most, most)
+    }
+}
