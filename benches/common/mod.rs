@@ -7,6 +7,7 @@ pub mod cases;
 pub mod peers;
 #[path = "../../tests/support/mod.rs"]
 pub mod support;
+pub mod viterbi_peers;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;

@@ -1,16 +1,19 @@
-//! The receiver, with and without markers: the same frames come out however the input is cut into
-//! pieces.
+//! The receiver, with and without markers, on bytes and on soft values: the same frames come out
+//! however the input is cut into pieces.
 
 #![no_main]
 
-use irs_codec::receive::{Frames, Framing, Randomizer, Receiver};
-use irs_codec::{Backend, Code, Options};
+use irs_codec::receive::{Frames, Framing, Inner, Randomizer, Receiver, Signal, SignalFormat};
+use irs_codec::{Backend, Code, Effort, Options};
 use libfuzzer_sys::arbitrary::{self, Arbitrary};
 
 #[derive(Arbitrary, Debug)]
 struct Input<'a> {
     marker_bytes: u8,
     randomized: bool,
+    format: u8,
+    has_inner_code: bool,
+    nrzm: bool,
     piece_bytes: u8,
     stream: &'a [u8],
 }
@@ -21,11 +24,15 @@ libfuzzer_sys::fuzz_target!(|input: Input<'_>| {
     let marker = &[0x1a, 0xcf, 0xfc, 0x1d, 0x35][..usize::from(input.marker_bytes) % 6];
     let randomizer = if input.randomized { Randomizer::Ccsds } else { Randomizer::None };
     let framing = Framing::new(code, marker, randomizer).unwrap();
+    let formats = [SignalFormat::Binary, SignalFormat::S8, SignalFormat::U8, SignalFormat::F32];
+    let inner = if input.has_inner_code && marker.len() > 1 { Inner::Ccsds } else { Inner::None };
+    let signal = Signal::new(formats[usize::from(input.format) % formats.len()]);
+    let framing = framing.with_signal(signal.with_inner(inner).with_nrzm(input.nrzm)).unwrap();
     let describe = |frames: &Frames| -> Vec<String> {
         frames.iter().map(|frame| format!("{frame:?} {:?}", frame.codeword())).collect()
     };
     let run = |piece_bytes| {
-        let options = Options::default().backend(Backend::Plain);
+        let options = Options::default().backend(Backend::Plain).risk_bits(8).effort(Effort::Low);
         let mut receiver = Receiver::new(framing.clone(), options).unwrap();
         let pieces = input.stream.chunks(piece_bytes);
         let mut frames: Vec<_> = pieces.flat_map(|p| describe(receiver.push(p).unwrap())).collect();

@@ -16,7 +16,7 @@ use crate::kernel::Backend;
 use crate::receive::{
     CCSDS_MARKER, Framing, Inner, Receiver, Sighting, Signal, SignalFormat, SoftMarker, SoftWindow,
 };
-use crate::soft::{HardDecisions, Moments, Nrzm, SETTLING_BYTES, slice};
+use crate::soft::{Coding, HardDecisions, Moments, Nrzm, SETTLING_BYTES, slice};
 
 /// A marker counts with the evidence that it has beyond this. Noise has few such in a whole sample.
 const CHANCE_BITS: f32 = 23.0;
@@ -26,6 +26,12 @@ const FRAMES: usize = 32;
 
 /// If none decodes from its hard decisions, the soft receiver gets so many.
 const WEAK_FRAMES: usize = 12;
+
+/// The values from a marker on, and the hard decisions on those after it.
+struct Block {
+    values: Vec<i8>,
+    frame: Vec<u8>,
+}
 
 /// The markers in the sample, if it holds some signal.
 struct Survey {
@@ -91,25 +97,34 @@ pub fn detect(sample: &[u8], hints: Hints, backend: Backend) -> Result<Vec<Candi
                 && other.signal.coding() == best.signal.coding()
                 && other.signal.inner == best.signal.inner)
     };
-    let twins = surveys.iter().filter(is_twin).map(|survey| {
+    let mut twins = Vec::new();
+    for survey in surveys.iter().filter(is_twin) {
         let window = SoftWindow::of(survey.signal, sample);
-        (misfit(survey, &window), survey, window)
-    });
-    let Some((_, survey, window)) = twins.min_by(|a, b| a.0.total_cmp(&b.0)) else {
+        let blocks = decide(survey, &window, backend)?;
+        twins.push((misfit(survey.signal.coding(), &blocks), survey, window, blocks));
+    }
+    let Some((_, survey, window, blocks)) = twins.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))
+    else {
         return Ok(Vec::new());
     };
-
-    let found = find_code(survey, &window, backend)?;
+    let found = find_code(survey, &window, &blocks, backend)?;
     found.into_iter().map(|found| found.with_signal(survey.signal)).collect()
 }
 
-fn find_code(survey: &Survey, window: &SoftWindow, backend: Backend) -> Result<Vec<Candidate>> {
-    let (spacings, frames) = (survey.spacings(), decide(survey, window, backend)?);
+fn find_code(
+    survey: &Survey,
+    window: &SoftWindow,
+    blocks: &[Block],
+    backend: Backend,
+) -> Result<Vec<Candidate>> {
+    let spacings = survey.spacings();
     let evidence = |found: &[Candidate]| found.first().map_or(0.0, |best| best.evidence);
     let mut best = Vec::new();
     for size in spacings.iter().copied().chain(cuts::whole_rows()) {
-        let found =
-            behind_ccsds_markers(&records(frames.iter().map(|frame| &frame[..size])), backend)?;
+        let found = behind_ccsds_markers(
+            &records(blocks.iter().map(|block| &block.frame[..size])),
+            backend,
+        )?;
         if evidence(&found) > evidence(&best) {
             best = found;
         }
@@ -131,9 +146,12 @@ fn survey_all(sample: &[u8], hints: Hints) -> Vec<Survey> {
             let signal = Signal::new(format).with_inner(inner);
             // A byte of hard bits holds eight values, so less of it is looked at.
             let length = sample.len() / if format == SignalFormat::Binary { 8 } else { 1 };
+            let is_usual = format != SignalFormat::Binary
+                || inner != Inner::Meteor80k
+                || hints.inner.is_some();
             let mut window = None;
             for signal in [signal, signal.with_nrzm(true)] {
-                if signal.is_soft() && hints.allow(signal) {
+                if signal.is_soft() && hints.allow(signal) && is_usual {
                     let part = &sample[..length.max(sample.len().min(1 << 20))];
                     let window = window.get_or_insert_with(|| SoftWindow::of(signal, part));
                     surveys.push(Survey::new(signal, window));
@@ -144,25 +162,25 @@ fn survey_all(sample: &[u8], hints: Hints) -> Vec<Survey> {
     surveys
 }
 
-/// How badly a format fits the markers. In the right one, the values of the wrong sign are small.
-/// If there are none, a size near 48 is the likelier one, since it leaves room for noise.
-fn misfit(survey: &Survey, window: &SoftWindow) -> f64 {
-    let coding = survey.signal.coding();
-    let (sent, skipped) = (coding.encode(&CCSDS_MARKER), coding.unsettled_values());
-    let (mut values, mut wrong, mut total) = (vec![0; sent.len()], 0, 0);
-    for sighting in &survey.sightings {
-        window.copy(sighting.start, sighting.orientation, &mut values);
-        let products =
-            values.iter().zip(&sent).skip(skipped).map(|(&y, &sign)| i64::from(y * sign));
+/// How badly a format fits. In the right one, the values of the wrong sign are small. If there are
+/// none, a size near 48 is the likelier one, since it leaves room for noise.
+fn misfit(coding: Coding, blocks: &[Block]) -> f64 {
+    // Only an inner code shows wrong signs outside the marker. Hardly any frame is shorter.
+    let frame_bytes = if coding.is_convolutional { 100 } else { 0 };
+    let (mut wrong, mut total, mut count) = (0, 0, 0);
+    for Block { values, frame } in blocks {
+        let sent = coding.encode(&[&CCSDS_MARKER, &frame[..frame_bytes]].concat());
+        let pairs = values.iter().zip(&sent).skip(coding.unsettled_values());
+        let products = pairs.map(|(&value, &sign)| i64::from(value * sign));
         let sizes: i64 = products.clone().map(i64::abs).sum();
-        (wrong, total) = (wrong + (sizes - products.sum::<i64>().abs()) / 2, total + sizes);
+        (total, count) = (total + sizes, count + products.len());
+        wrong += (sizes - products.sum::<i64>().abs()) / 2;
     }
-    let mean_size = total as f64 / (survey.sightings.len() * (sent.len() - skipped)) as f64;
-    wrong as f64 / total as f64 + 1e-6 * (mean_size / 48.0).ln().abs()
+    wrong as f64 / total as f64 + 1e-9 * (total as f64 / count as f64 / 48.0).ln().abs()
 }
 
 /// The hard decisions on the longest frame that could follow each of the strongest markers.
-fn decide(survey: &Survey, window: &SoftWindow, backend: Backend) -> Result<Vec<Vec<u8>>> {
+fn decide(survey: &Survey, window: &SoftWindow, backend: Backend) -> Result<Vec<Block>> {
     let (coding, bytes) =
         (survey.signal.coding(), CCSDS_MARKER.len() + 255 * MOST_DEPTH + SETTLING_BYTES);
     let cut = |sighting: &Sighting| {
@@ -174,7 +192,8 @@ fn decide(survey: &Survey, window: &SoftWindow, backend: Backend) -> Result<Vec<
     let mut decided = Vec::new();
     let with_moments = blocks.iter().map(|values| (&values[..], Moments::of(values)));
     HardDecisions::new(coding, bytes, backend)?.decide(with_moments, &mut decided);
-    Ok(decided.chunks(bytes).map(|block| block[CCSDS_MARKER.len()..].to_vec()).collect())
+    let frames = decided.chunks(bytes).map(|bytes| bytes[CCSDS_MARKER.len()..].to_vec());
+    Ok(blocks.into_iter().zip(frames).map(|(values, frame)| Block { values, frame }).collect())
 }
 
 /// The frames end to end, each behind a marker.

@@ -79,10 +79,7 @@ impl Sequencer {
         };
         match (tracker, vote) {
             (Some(tracker), _) => tracker.accept(batch, &mut count_and_release),
-            (None, Some(vote)) => {
-                vote.count(batch);
-                batch.soft.kept_runs().try_for_each(|frames| count_and_release(batch, frames))
-            }
+            (None, Some(vote)) => vote.accept(batch, &mut count_and_release),
             (None, None) if batch.count() == 0 => Ok(()),
             (None, None) => count_and_release(batch, 0..batch.count()),
         }

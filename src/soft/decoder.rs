@@ -171,7 +171,9 @@ impl Work<'_> {
         let before = std::mem::take(&mut self.open);
         for &(row, _) in &before {
             let entropy = self.rows.read(self.bcjr, row, self.mask, self.received);
-            if let Some(bytes) = self.rows.classic() {
+            if self.rows.is_hopeless(row, entropy) {
+                self.open.push((row, entropy));
+            } else if let Some(bytes) = self.rows.classic() {
                 self.settle(row, bytes);
             } else if let Some(bytes) = self.rows.with_erasures() {
                 self.settle(row, bytes);

@@ -7,38 +7,50 @@ use crate::kernel::auto_vectorized;
 /// No single value is believed more than with these odds, e^16.
 const MOST_ODDS: f64 = 8.9e6;
 
+/// So many fourth powers fit in 32 bits, if each is split into its high and its low part.
+const RUN: usize = 256;
+
 /// The sums of the values' second and fourth powers.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Moments {
-    pub count: u64,
+    count: u64,
     second: u64,
     fourth: u64,
 }
 
 impl Moments {
     pub fn of(values: &[i8]) -> Self {
-        /// So many fourth powers, each divided by 256, fit in 32 bits.
-        const RUN: usize = 2048;
         let mut moments = Self::default();
+        values.chunks(RUN).for_each(|run| moments.add(run));
+        moments
+    }
+
+    /// The moments of a few thousand of the values, in runs that are spread evenly.
+    pub fn of_sample(values: &[i8]) -> Self {
+        const RUNS: usize = 12;
+        let mut moments = Self::default();
+        let parts = values.chunks(values.len().div_ceil(RUNS).max(RUN));
+        parts.for_each(|part| moments.add(&part[..part.len().min(RUN)]));
+        moments
+    }
+
+    fn add(&mut self, run: &[i8]) {
+        let (mut count, mut second, mut high, mut low) = (0u32, 0u32, 0u32, 0u32);
         auto_vectorized(
             #[inline(always)]
             || {
-                for run in values.chunks(RUN) {
-                    let (mut count, mut second, mut high, mut low) = (0u32, 0u32, 0u32, 0u32);
-                    for &value in run {
-                        let square = i32::from(i16::from(value).wrapping_mul(value.into()));
-                        count = count.wrapping_add(u32::from(value != 0));
-                        second = second.wrapping_add(square as u32);
-                        high = high.wrapping_add(square.wrapping_mul(square >> 8) as u32);
-                        low = low.wrapping_add(square.wrapping_mul(square & 0xff) as u32 >> 1);
-                    }
-                    moments.count += u64::from(count);
-                    moments.second += u64::from(second);
-                    moments.fourth += (u64::from(high) << 8) + 2 * u64::from(low);
+                for &value in run {
+                    let square = i32::from(i16::from(value).wrapping_mul(value.into()));
+                    count = count.wrapping_add(u32::from(value != 0));
+                    second = second.wrapping_add(square as u32);
+                    high = high.wrapping_add(square.wrapping_mul(square >> 8) as u32);
+                    low = low.wrapping_add(square.wrapping_mul(square & 0xff) as u32);
                 }
             },
         );
-        moments
+        self.count += u64::from(count);
+        self.second += u64::from(second);
+        self.fourth += (u64::from(high) << 8) + u64::from(low);
     }
 
     pub fn root_mean_square(self) -> f64 {

@@ -65,6 +65,11 @@ impl RowDecoder {
         8.0 * self.code.layout().parity(row) as f32
     }
 
+    /// Whether the row's bytes are so uncertain that not even its checks could single it out.
+    pub fn is_hopeless(&self, row: usize, entropy: f32) -> bool {
+        entropy > 1.25 * self.check_bits(row)
+    }
+
     /// Whether a search has a chance. The true row's evidence is 8r less the entropy on average, and
     /// seldom much more.
     pub fn is_promising(&self, row: usize, entropy: f32, plan: &Plan) -> bool {

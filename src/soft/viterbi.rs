@@ -63,9 +63,11 @@ impl<L: Lanes> Viterbi for InLanes<L> {
 #[inline(always)]
 fn run_forward<L: Lanes>(lanes: L, values: &[u8], decisions: &mut [Decisions<L>]) -> Vector<L> {
     let mut buffers = [[Vector::zero(lanes); STATES]; 2];
+    // If the compiler knew this value, it would turn each masked subtraction into two instructions.
+    let all = Vector::splat(lanes, std::hint::black_box(0xff));
     let [mut metrics, mut next] = buffers.each_mut();
     for (step, (pair, decisions)) in values.chunks_exact(2 * L::WIDTH).zip(decisions).enumerate() {
-        add_compare_select(lanes, &branch_costs(lanes, pair), metrics, next, decisions);
+        add_compare_select(lanes, all, &branch_costs(lanes, pair), metrics, next, decisions);
         std::mem::swap(&mut metrics, &mut next);
         if step % 8 == 7 {
             subtract_least(metrics);
@@ -89,26 +91,28 @@ fn branch_costs<L: Lanes>(lanes: L, pair: &[u8]) -> [Vector<L>; 4] {
     unrolled!(bits in 0..4 => first[bits / 2].saturating_plus(second[bits % 2]))
 }
 
-/// One step. State s is reached from the register s, or from the register s + 64.
+/// One step. State s is reached from the register s, or from the register s + 64. `all` has every
+/// bit set.
 #[inline(always)]
 fn add_compare_select<L: Lanes>(
     lanes: L,
+    all: Vector<L>,
     costs: &[Vector<L>; 4],
     metrics: &Metrics<L>,
     next: &mut Metrics<L>,
     decisions: &mut Decisions<L>,
 ) {
     unrolled!(group in 0..8 => {
-        let mut from_zero = Vector::zero(lanes);
+        let mut from_one = all;
         unrolled!(bit in 0..8 => {
             let state = 8 * group + bit;
             let by_zero = metrics[state / 2].saturating_plus(costs[code_bits(state)]);
             let by_one =
                 metrics[(state + STATES) / 2].saturating_plus(costs[code_bits(state + STATES)]);
             next[state] = by_zero.min(by_one);
-            from_zero += next[state].equals(by_zero) & Vector::splat(lanes, 1 << bit);
+            from_one = from_one.minus(next[state].equals(by_zero) & Vector::splat(lanes, 1 << bit));
         });
-        decisions[group] = !from_zero;
+        decisions[group] = from_one;
     });
 }
 

@@ -16,9 +16,11 @@ mod live;
 #[cfg(unix)]
 mod manual;
 mod mapfiles;
+mod recordings;
 mod refusals;
 mod shards;
 mod simulate;
+mod soft;
 mod sync;
 mod synth;
 mod vectors;

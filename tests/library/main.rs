@@ -15,5 +15,6 @@ mod round_trips;
 mod shard_matrices;
 mod shard_rivals;
 mod shards;
+mod soft;
 mod synthesis;
 mod traps;

@@ -1,7 +1,7 @@
 //! Streams of frames as a sender makes them, and what the receiver makes of them.
 
 use irs_codec::receive::{Doubt, Frames, Framing, Randomizer, Receiver, Summary};
-use irs_codec::{Code, Encoder, Options};
+use irs_codec::{Code, Encoder, Options, Rung};
 use rand::prelude::*;
 
 use super::random_symbols;
@@ -87,6 +87,9 @@ pub struct ReceivedFrame {
     pub bit_offset: u64,
     pub doubt: Option<Doubt>,
     pub symbols_corrected: usize,
+    pub rung: Option<Rung>,
+    /// For soft values: the orientation, and Es/N0 in hundredths of a dB.
+    pub signal: Option<(String, i32)>,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -106,6 +109,10 @@ pub fn receive(framing: &Framing, options: Options, input: &[u8], piece_bytes: u
             bit_offset: frame.bit_offset(),
             doubt: frame.doubt(),
             symbols_corrected: frame.report().symbols_corrected(),
+            rung: frame.report().rung(),
+            signal: frame.orientation().zip(frame.es_n0_db()).map(|(orientation, decibels)| {
+                (orientation.to_string(), (100.0 * decibels) as i32)
+            }),
         }));
     };
     input.chunks(piece_bytes).for_each(|piece| collect(receiver.push(piece).unwrap()));

@@ -9,6 +9,8 @@ pub mod honest;
 pub mod link;
 pub mod shard_accidents;
 pub mod shards;
+pub mod soft;
+pub mod soft_accidents;
 
 use irs_codec::bitvec::prelude::*;
 use irs_codec::field::Field;

@@ -79,7 +79,7 @@ impl Deinterleaver {
 fn read_block(values: &[i8]) -> (usize, Vec<i8>) {
     let (marker, orientation, correlation) = find_markers(values);
     let block = &values[marker..][..BLOCK_VALUES];
-    let energy: f64 = block.iter().map(|&value| f64::from(i16::from(value).pow(2))).sum();
+    let energy = f64::from(block.iter().map(|&value| i32::from(value).pow(2)).sum::<i32>());
     let count = block.iter().filter(|&&value| value != 0).count() as f64;
     let share_of_markers = MARKER_VALUES as f64 / PERIOD as f64;
     if correlation <= LEAST_DEVIATIONS * (energy * share_of_markers).sqrt() {

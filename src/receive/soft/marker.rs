@@ -192,7 +192,13 @@ impl Sums {
                 }
             },
         );
-        (0..count).filter(|&index| best[index] > 0).collect()
+        let mut promising = Vec::new();
+        for (first, run) in (0..).step_by(RUN).zip(best.chunks(RUN)) {
+            if run.iter().fold(0, |most, &excess| excess.max(most)) > 0 {
+                promising.extend((first..first + run.len()).filter(|&index| best[index] > 0));
+            }
+        }
+        promising
     }
 
     fn best_orientation(&self, index: usize) -> Orientation {

@@ -18,8 +18,10 @@ mod rivals;
 mod search;
 mod second_try;
 mod signs;
+mod slip;
 mod stage;
 mod synchronizer;
+mod turn;
 mod vote;
 mod window;
 

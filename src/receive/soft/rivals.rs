@@ -3,19 +3,15 @@
 
 use super::marker::SoftMarker;
 use super::reading::{Fit, Reading};
-use super::search::SEEN_BITS;
+use super::search::{PLACING_BITS, SEEN_BITS};
+use super::{slip, turn};
 use crate::error::Result;
-use crate::receive::rivals::{Doubt, Probers, Stretch, dropout, flip};
+use crate::receive::rivals::{Doubt, Probers, Stretch, dropout};
 use crate::receive::{Framing, Randomizer};
-use crate::soft::{Reliability, SETTLING_BYTES};
+use crate::soft::SETTLING_BYTES;
 
-/// The cost of a flip of the polarity at one given place, and the lead that an answer needs over
-/// its inverse, both in bits.
-const FLIP_BITS: f64 = 16.0;
-const LEAD_OVER_INVERSE: f64 = 8.0;
-
-/// With so much evidence, a frame's own marker shows where it begins.
-const PLACING_BITS: f32 = 12.0;
+/// With so much evidence, a marker counts as seen some bytes away from where it should be.
+const SHIFTED_MARKER_BITS: f32 = 14.0;
 
 /// The bytes that are cut out on either side of a frame. Unless its place is sure, they reach as
 /// far as a slip after which it would still decode.
@@ -60,6 +56,12 @@ impl Surroundings<'_> {
         &self.values[(self.reading.margin as i64 + byte) as usize * size..]
     }
 
+    /// The values of the frame alone.
+    fn inside(&self) -> &[i8] {
+        let size = self.framing.signal().coding().values_per_byte();
+        &self.values_from(0)[..self.framing.code().frame_bytes() * size]
+    }
+
     /// The bytes at which the frame's own marker begins, and the next one.
     fn marker_starts(&self) -> [i64; 2] {
         [-(self.framing.marker().len() as i64), self.framing.code().frame_bytes() as i64]
@@ -96,16 +98,14 @@ impl Surroundings<'_> {
         }
         let [own, next] = self.marker_evidence();
         let is_sure = self.reading.start_is_sure && self.reading.end_is_sure;
-        let polarity_is_sure = self.framing.signal().nrzm || own[0].min(next[0]) >= SEEN_BITS;
-        if is_sure && polarity_is_sure {
+        let lock_is_sure = own[0].min(next[0]) >= SEEN_BITS;
+        if is_sure && lock_is_sure {
             return Ok(None);
         }
         let mut word = frame.to_vec();
         self.framing.randomize(&mut word);
-        if !polarity_is_sure
-            && flip::is_possible(self.framing.code())
-            && self.may_be_inverted(&word)
-        {
+        let with_markers = self.values_from(self.marker_starts()[0]);
+        if !lock_is_sure && turn::has_rival(self.framing, self.marker, with_markers, &word) {
             return Ok(Some(Doubt::Flip));
         }
         let start_is_sure = self.reading.start_is_sure || own[0].max(own[1]) >= PLACING_BITS;
@@ -117,7 +117,7 @@ impl Surroundings<'_> {
     /// Silence decodes to blank data, and a bare carrier to other data that repeats.
     fn is_dropout(&self, frame: &[u8]) -> bool {
         let (code, size) = (self.framing.code(), self.framing.signal().coding().values_per_byte());
-        let values = &self.values_from(0)[..frame.len() * size];
+        let values = self.inside();
         if self.framing.randomizer() == Randomizer::None && dropout::is_blank(frame) {
             let unknown = values.iter().filter(|&&value| value == 0).count();
             return 2 * unknown >= code.parity_bytes() * size || !self.seen_markers()[0];
@@ -130,38 +130,18 @@ impl Surroundings<'_> {
         self.framing.randomizer() != Randomizer::None && values.chunks(32 * size).all(is_steady)
     }
 
-    /// Whether the word's inverse, with one flip near an end, explains the values about as well.
-    /// The markers that are seen, in either polarity, are a part of the comparison.
-    fn may_be_inverted(&self, word: &[u8]) -> bool {
-        let (coding, marker) = (self.framing.signal().coding(), self.framing.marker());
-        let size = coding.values_per_byte();
-        let bits =
-            Reliability::estimate(coding, &self.values_from(0)[..word.len() * size], word).bits();
-        let [has_own, has_next] = self.marker_evidence().map(|[a, b]| a.max(b) >= SEEN_BITS);
-        let start = if has_own { coding.unsettled_values() } else { marker.len() * size };
-        let end = (marker.len() + word.len() + if has_next { marker.len() } else { 0 }) * size;
-        let values = &self.values_from(self.marker_starts()[0])[start..end];
-
-        let log_likelihood = |word: &[u8]| {
-            let sent = coding.encode(&[marker, word, marker].concat());
-            let terms =
-                values.iter().zip(&sent[start..]).map(|(&value, &sign)| bits(value * sign) / 2.0);
-            let total: f64 = terms.clone().sum();
-            let (mut before, mut best) = (0.0, total.abs());
-            for term in terms {
-                before += term;
-                best = best.max((total - 2.0 * before).abs() - FLIP_BITS);
-            }
-            best
-        };
-        let inverse: Vec<u8> = word.iter().map(|byte| !byte).collect();
-        log_likelihood(word) < log_likelihood(&inverse) + LEAD_OVER_INVERSE
-    }
-
     /// For a frame that only its own marker places.
     fn may_slip_near_start(&self, word: &[u8], probers: &mut Probers) -> Result<bool> {
         let (next, most) = (self.marker_starts()[1], most_shift(self.framing) as i64);
-        Ok(self.has_marker_among(next - most..next)
+        let received = &self.bytes[self.reading.margin..][..word.len()];
+        // If bytes were added near the start, about as many are wrong there.
+        let begins_with_added = |count: i64| {
+            let wrong = received.iter().zip(word).take(count as usize).filter(|(a, b)| a != b);
+            2 * wrong.count() as i64 > count
+        };
+        Ok((next - most..next).any(|start| self.has_marker_at(start))
+            || (1..=most).any(|count| begins_with_added(count) && self.has_marker_at(next + count))
+            || slip::begins_shifted(self.framing, self.inside(), word, most as usize)
             || probers.frames()?.may_hide_slip(&self.stretch(), 0, word, 0)?)
     }
 
@@ -171,13 +151,11 @@ impl Surroundings<'_> {
         let (own, most) = (self.marker_starts()[0], most_shift(self.framing) as i64);
         let received = &self.bytes[self.reading.margin..][..word.len()];
         received.iter().rev().take(WITNESSES).ne(word.iter().rev().take(WITNESSES))
-            || self.has_marker_among(own - most..own + most + 1)
+            || (own - most..=own + most).any(|start| self.has_marker_at(start))
     }
 
-    fn has_marker_among(&self, mut starts: std::ops::Range<i64>) -> bool {
-        starts.any(|start| {
-            let [upright, inverted] = self.marker.evidence(self.values_from(start));
-            upright.max(inverted) >= self.marker.noticed_bits()
-        })
+    fn has_marker_at(&self, start: i64) -> bool {
+        let [upright, inverted] = self.marker.evidence(self.values_from(start));
+        upright.max(inverted) >= self.marker.noticed_bits().min(SHIFTED_MARKER_BITS)
     }
 }

@@ -9,6 +9,9 @@ use super::window::{Needs, Window};
 /// Where a marker is expected, it counts as seen with so many bits of evidence.
 pub const SEEN_BITS: f32 = 8.0;
 
+/// With so many it shows that a frame begins there, even if that is lost.
+pub const PLACING_BITS: f32 = 12.0;
+
 /// A rhythm goes on if its next markers have so many bits together. A new one must have more, since
 /// it is picked from many places.
 pub const GOING_ON_BITS: f32 = 20.0;
@@ -259,8 +262,8 @@ impl Search {
                     found.push_back(Spot { role: Role::Alternative, ..spot });
                 }
                 None if marker.start >= self.floor => {
-                    let is_noticed = marker.bits >= GOING_ON_BITS;
-                    spots.push(if is_noticed {
+                    let is_certain = marker.bits >= PLACING_BITS;
+                    spots.push(if is_certain {
                         Spot { role: Role::Certain, ..spot }
                     } else {
                         spot

@@ -42,8 +42,9 @@ impl SoftStage {
         let size = self.framing.signal().coding().values_per_byte();
         for reading in readings.iter_mut() {
             let margin = reading.margin * size;
-            reading.moments =
-                Moments::of(&values[reading.values.start + margin..reading.values.end - margin]);
+            reading.moments = Moments::of_sample(
+                &values[reading.values.start + margin..reading.values.end - margin],
+            );
         }
         let blocks =
             readings.iter().map(|reading| (&values[reading.values.clone()], reading.moments));
@@ -62,7 +63,7 @@ impl SoftStage {
         let Self { framing, marker, decoder: Some(decoder), bytes, .. } = self else {
             return Ok(());
         };
-        let soft = std::mem::take(&mut batch.soft);
+        let mut soft = std::mem::take(&mut batch.soft);
         for index in 0..batch.count() {
             if batch.places[index].trust != Trust::CutOff && batch.needs_soft_values(decoder, index)
             {
@@ -77,6 +78,9 @@ impl SoftStage {
                     after,
                 };
                 batch.improve(decoder, index, observation)?;
+                // A weak signal needs all its values for a good estimate.
+                let moments = Moments::of(observation.inside(framing.signal().coding()));
+                soft.readings[index].moments = moments;
             }
         }
         batch.soft = soft;

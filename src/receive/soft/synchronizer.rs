@@ -9,7 +9,7 @@ use tracing::debug;
 
 use super::marker::{NEAR, SoftMarker};
 use super::reading::{Reading, Role};
-use super::search::{GOING_ON_BITS, Rhythm, SEEN_BITS, Search, Spot};
+use super::search::{GOING_ON_BITS, PLACING_BITS, Rhythm, SEEN_BITS, Search, Spot};
 use super::window::{Needs, Window};
 use crate::receive::batch::Batch;
 use crate::receive::chunk::Supply;
@@ -34,6 +34,8 @@ pub struct Synchronizer {
     needed: i64,
     /// The frames that have been found, and not handed out yet.
     found: VecDeque<Spot>,
+    /// Whether the sender has fallen silent, and no batch has said so yet.
+    is_pause_due: bool,
     /// Whether the batch that ends the input has been handed out.
     is_finished: bool,
 }
@@ -49,6 +51,7 @@ impl Synchronizer {
             marker,
             needed: 0,
             found: VecDeque::new(),
+            is_pause_due: false,
             is_finished: false,
         }
     }
@@ -76,18 +79,23 @@ impl Synchronizer {
                     if std::mem::replace(&mut self.is_finished, true) {
                         return Ok(false);
                     }
+                    batch.followed_by = Some(Supply::End);
                     break;
                 }
                 None if is_due => {
                     self.needed = self.step().err().map_or(0, |Needs(end)| end);
                     continue;
                 }
+                _ if std::mem::take(&mut self.is_pause_due) => {
+                    batch.followed_by = Some(Supply::Pause);
+                    break;
+                }
                 _ if !batch.places.is_empty() => break,
                 _ => (),
             }
             match self.window.fill(source, limit * self.period as usize)? {
                 Supply::Later => return Ok(false),
-                Supply::Pause => self.needed = 0,
+                Supply::Pause => (self.needed, self.is_pause_due) = (0, true),
                 Supply::Bytes(_) | Supply::End => (),
             }
         }
@@ -109,7 +117,11 @@ impl Synchronizer {
                 let (spot, next) = (Spot { end_is_sure, ..spot }, rhythm.look_from(spot.marker, 1));
                 self.state = if end_is_sure || next.bits >= SEEN_BITS {
                     self.found.push_back(spot);
-                    let role = if end_is_sure { Role::Certain } else { Role::Tentative };
+                    let role = if end_is_sure || next.bits >= PLACING_BITS {
+                        Role::Certain
+                    } else {
+                        Role::Tentative
+                    };
                     State::Following(Spot { start_is_sure: end_is_sure, ..Spot::new(next, role) })
                 } else {
                     State::Searching(Search::after(spot, self.period))
@@ -173,6 +185,10 @@ impl Synchronizer {
         let missing = marker.start + self.period - self.window.end();
         let is_cut_off = missing >= self.framing.signal().coding().values_per_byte() as i64;
         let place = Place::new(marker.start.max(0) as u64, orientation.inverted[0]);
-        batch.places.push(if is_cut_off { place.with_trust(Trust::CutOff) } else { place });
+        batch.places.push(place.with_trust(match role {
+            _ if is_cut_off => Trust::CutOff,
+            Role::Alternative => Trust::Restored,
+            Role::Certain | Role::Tentative => Trust::Marked,
+        }));
     }
 }

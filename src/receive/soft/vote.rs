@@ -1,40 +1,83 @@
 //! Whether the marker that the user named does stand right before the frames.
 //!
 //! Behind a wrong marker every frame is displaced, unless noise blurs that. Behind the right one, a
-//! few in a thousand seem so by chance. So the frames before decide which it is.
+//! few in a thousand seem so by chance. So until the marker is proven, a frame that does not fit
+//! exactly waits for the votes of those after it.
+
+use std::ops::Range;
 
 use super::reading::Fit;
 use crate::receive::Doubt;
 use crate::receive::batch::Batch;
 
-/// The marker is proven once its votes lead by this much, and no lead grows beyond twice that.
-const PROVING_LEAD: i32 = 4;
+/// The vote is decided once either side leads by this much. No lead grows beyond twice that.
+const DECISIVE_LEAD: i32 = 6;
+
+/// No frame waits for more than so many others.
+const MOST_WAITING: usize = 16;
 
 #[derive(Default)]
 pub struct Vote {
     /// The votes for the marker, less those against it.
     lead: i32,
+    /// A copy of each frame that waits.
+    waiting: Vec<Batch>,
 }
 
 impl Vote {
-    /// Counts a batch's frames in order, and refuses those that it does not vouch for.
-    pub fn count(&mut self, batch: &mut Batch) {
-        let mut has_refused = false;
-        for index in batch.soft.kept_runs().flatten().collect::<Vec<_>>() {
-            let (vote, needed_lead) = match batch.soft.readings[index].fit {
-                Fit::Silent => continue,
-                Fit::Exact => (2, i32::MIN),
-                Fit::Blurred => (1, 0),
-                Fit::Displaced => (-3, PROVING_LEAD),
-            };
-            if self.lead < needed_lead {
-                batch.refuse(index, Some(Doubt::Slip));
-                has_refused = true;
+    /// Counts a batch's frames, and releases those that need not wait, in order.
+    pub fn accept<E>(
+        &mut self,
+        batch: &Batch,
+        release: &mut impl FnMut(&Batch, Range<usize>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        for mut run in batch.soft.kept_runs() {
+            for index in run.clone() {
+                let fit = batch.soft.readings[index].fit;
+                let is_sure = self.lead >= DECISIVE_LEAD || matches!(fit, Fit::Silent | Fit::Exact);
+                self.count(fit);
+                if is_sure && self.waiting.is_empty() {
+                    continue;
+                }
+                if run.start < index {
+                    release(batch, run.start..index)?;
+                }
+                run.start = index + 1;
+                let mut copy = Batch::empty(&batch.code, batch.bits_per_value);
+                copy.copy_from(batch, index..index + 1);
+                self.waiting.push(copy);
+                if self.lead.abs() >= DECISIVE_LEAD || self.waiting.len() > MOST_WAITING {
+                    self.release_waiting(release)?;
+                }
             }
-            self.lead = (self.lead + vote).clamp(-2 * PROVING_LEAD, 2 * PROVING_LEAD);
+            if !run.is_empty() {
+                release(batch, run)?;
+            }
         }
-        if has_refused {
-            batch.gather_data_again();
+        if batch.followed_by.is_some() { self.release_waiting(release) } else { Ok(()) }
+    }
+
+    fn count(&mut self, fit: Fit) {
+        let vote = match fit {
+            Fit::Silent => 0,
+            Fit::Exact => 3,
+            Fit::Blurred => 1,
+            Fit::Displaced => -4,
+        };
+        self.lead = (self.lead + vote).clamp(-2 * DECISIVE_LEAD, 2 * DECISIVE_LEAD);
+    }
+
+    fn release_waiting<E>(
+        &mut self,
+        release: &mut impl FnMut(&Batch, Range<usize>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        for mut frame in self.waiting.drain(..) {
+            if self.lead < 0 && frame.soft.readings[0].fit != Fit::Silent {
+                frame.refuse(0, Some(Doubt::Slip));
+                frame.gather_data_again();
+            }
+            release(&frame, 0..1)?;
         }
+        Ok(())
     }
 }
