@@ -1,4 +1,4 @@
-//! The soft receiver's speed beside other Viterbi decoders, and the best splits of the parity.
+//! The soft receiver's speed beside other Viterbi decoders.
 
 mod common;
 
@@ -75,11 +75,14 @@ impl Recording {
     }
 }
 
-fn speed() {
+fn main() {
     let columns =
         ["signal", "back end", "libfec Mbit/s", "VOLK Mbit/s", "irs Mbit/s", "× libfec", "× VOLK"];
     print_header("The whole process on one thread, in bits that leave the inner decoder", &columns);
-    for (name, frames, decibels, passes) in [("5 dB", 10_000, 5.0, 9), ("1.7 dB", 2_000, 1.7, 3)] {
+    for (name, frames, decibels, passes) in [("5 dB", 10_000, 5.0, 7), ("1.7 dB", 1_500, 1.7, 3)] {
+        if !is_selected(name) {
+            continue;
+        }
         let recording = Recording::new(frames, decibels);
         let chosen = [Backend::Avx512Gfni, Backend::Avx2, Backend::Portable];
         for backend in chosen.into_iter().filter(|backend| backend.resolve().is_ok()) {
@@ -103,54 +106,5 @@ fn speed() {
                 .map(|&ratio| if ratio < 1.0 { format!("{ratio:.2}×") } else { times(ratio) });
             print_row(name, [backend.to_string()].into_iter().chain(speeds).chain(ratios));
         }
-    }
-}
-
-/// The parity of each row, with 32 on average. A strong row decodes first. The medium ones lie as far
-/// from it as they can, and each weak one lies between two that are pinned before it.
-fn split(depth: usize, strong: usize, weak: usize) -> Vec<usize> {
-    let rest = 32 * depth - strong - depth / 2 * weak;
-    match depth {
-        4 => vec![strong, weak, rest, weak],
-        5 => vec![strong, weak, rest - 2 * (rest / 5), weak, 2 * (rest / 5)],
-        _ => {
-            let medium = 2 * (rest / 8);
-            vec![strong, weak, medium, weak, rest - 2 * medium, weak, medium, weak]
-        }
-    }
-}
-
-fn splits() {
-    print_header("Frames lost of 2,000, for splits of the parity", &["`--k`", "Eb/N0", "lost"]);
-    for (depth, decibels, strong_rows) in
-        [(4, 1.35, [56, 62, 68]), (5, 1.3, [60, 66, 72]), (8, 1.15, [72, 80, 88])]
-    {
-        for (strong, weak) in
-            strong_rows.into_iter().flat_map(|strong| [10, 12, 14, 16].map(|weak| (strong, weak)))
-        {
-            let k: Vec<String> = split(depth, strong, weak)
-                .iter()
-                .map(|parity| (255 - parity).to_string())
-                .collect();
-            let run = format!(
-                "--channel viterbi --at {decibels} --decoder soft --frames 2000 --failures 0 --format json"
-            );
-            let output = irs(&format!("simulate --k {} {run}", k.join(","))).output().unwrap();
-            let results: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
-            assert_eq!(results["results"][0]["wrong"], 0);
-            print_row(
-                &k.join(","),
-                [decibels.to_string(), results["results"][0]["failed"].to_string()],
-            );
-        }
-    }
-}
-
-fn main() {
-    if is_selected("speed") {
-        speed();
-    }
-    if is_selected("splits") {
-        splits();
     }
 }

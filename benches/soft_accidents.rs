@@ -37,7 +37,7 @@ fn accidents() -> Vec<String> {
 /// Sends 100 frames at this Eb/N0, or else only their markers. Returns the numbers of the frames
 /// that are found, recovered and wrong.
 fn hopeless_stream(eb_n0_db: Option<f32>, effort: Effort, seed: u64) -> [usize; 3] {
-    let (rng, depth) = (&mut rng(seed), if seed % 2 == 0 { 5 } else { 1 });
+    let (rng, depth) = (&mut rng(seed), if seed.is_multiple_of(2) { 5 } else { 1 });
     let code = Code::preset(Preset::Ccsds).depth(depth).build().unwrap();
     let signal = Signal::new(SignalFormat::S8).with_inner(Inner::Ccsds);
     let framing = Framing::cadu(code.clone()).with_signal(signal).unwrap();

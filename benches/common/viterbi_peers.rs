@@ -73,7 +73,7 @@ pub fn volk(blocks: &[Vec<u8>]) -> Option<Run> {
     #[repr(align(64))]
     struct Aligned([u8; 64]);
 
-    let branch = |index: usize| (2 * (index % 32) & [0x4f, 0x6d][index / 32]).count_ones() % 2;
+    let branch = |index: usize| ((2 * (index % 32)) & [0x4f, 0x6d][index / 32]).count_ones() % 2;
     let branches = Aligned(std::array::from_fn(|index| 255 * branch(index) as u8));
     let (steps, mut time) = (blocks[0].len() / 2, 0.0);
     let mut decisions = vec![0u64; steps];

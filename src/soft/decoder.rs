@@ -127,9 +127,7 @@ impl SoftDecoder {
         work.climb(plans);
 
         // A frame that the hard decoder has passed is only ever replaced by another whole one.
-        if work.answer != frame && (work.open.is_empty() || report.status() == Status::Failed)
-            || (work.open.is_empty() && report.status() == Status::Failed)
-        {
+        if report.status() == Status::Failed || (work.open.is_empty() && work.answer != frame) {
             frame.copy_from_slice(&work.answer);
             let changed =
                 (0..frame.len()).filter(|&position| frame[position] != received[position]);
@@ -187,8 +185,8 @@ impl Work<'_> {
         self.open.len() < before.len()
     }
 
-    /// Step 3, on the most promising rows first. A large search stops at the first row that it
-    /// decodes, because pinning that one makes the others cheaper.
+    /// Step 3, on the most promising rows first. It stops at the first row that it decodes, because
+    /// pinning that one makes the others cheaper. Only a deep frame has too many rows for that.
     fn search(&mut self, plan: &Plan) -> bool {
         let spare_bits = |&(row, entropy): &(usize, f32)| self.rows.check_bits(row) - entropy;
         self.open.sort_by(|a, b| spare_bits(b).total_cmp(&spare_bits(a)));

@@ -42,3 +42,6 @@ pub fn check_code(code: &Code) -> Result<()> {
     let bytes = code.n().next_multiple_of(floats::LANES) * code.depth();
     in_range("the size of a frame of soft values in bytes", bytes, 1..=MOST_FRAME_BYTES).map(drop)
 }
+
+#[cfg(test)]
+mod tests;

@@ -35,10 +35,10 @@ impl Moments {
     }
 
     fn add(&mut self, run: &[i8]) {
-        let (mut count, mut second, mut high, mut low) = (0u32, 0u32, 0u32, 0u32);
-        auto_vectorized(
+        let (count, second, high, low) = auto_vectorized(
             #[inline(always)]
             || {
+                let (mut count, mut second, mut high, mut low) = (0u32, 0u32, 0u32, 0u32);
                 for &value in run {
                     let square = i32::from(i16::from(value).wrapping_mul(value.into()));
                     count = count.wrapping_add(u32::from(value != 0));
@@ -46,6 +46,7 @@ impl Moments {
                     high = high.wrapping_add(square.wrapping_mul(square >> 8) as u32);
                     low = low.wrapping_add(square.wrapping_mul(square & 0xff) as u32);
                 }
+                (count, second, high, low)
             },
         );
         self.count += u64::from(count);

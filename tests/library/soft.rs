@@ -362,6 +362,19 @@ fn inputs_without_a_signal_give_no_frame() {
 }
 
 #[test]
+fn a_run_of_markers_gives_few_frames() {
+    let framing = Framing::cadu(ccsds(1)).with_signal(coded()).unwrap();
+    let values = modulate(coded(), &CCSDS_MARKER.repeat(10 * 259 / 4));
+    let reception =
+        receive(&framing, Options::default(), &store(&values, SignalFormat::S8, 32.0), 999);
+    assert!(
+        reception.good().count() == 0 && reception.frames.len() < 200,
+        "{:?}",
+        reception.summary
+    );
+}
+
+#[test]
 fn values_that_are_not_numbers_do_no_more_harm_than_noise() {
     let mut link = Link::new(
         Framing::cadu(ccsds(2)),
@@ -413,7 +426,8 @@ fn markers_of_two_to_sixteen_bytes_work() {
 /// A small version of the benchmark `soft_accidents`, with the streams that it has found hard.
 #[test]
 fn seeded_accidents_pass_no_wrong_frame() {
-    let hard: [&[u64]; 4] = [&[1066], &[243, 812, 1143], &[], &[96, 184, 233, 947]];
+    let hard: [&[u64]; 4] =
+        [&[1066, 6485], &[243, 812, 1143, 5724], &[], &[96, 184, 233, 500, 947]];
     for (accident, hard) in Accident::ALL.into_iter().zip(hard) {
         let outcomes: Vec<_> =
             (0..60).chain(hard.iter().copied()).map(|seed| trial(accident, seed)).collect();

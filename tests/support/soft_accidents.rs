@@ -113,7 +113,8 @@ pub fn stream(accident: Accident, seed: u64) -> Stream {
     // Half of the streams are so weak that their frames need the soft steps.
     let weak = if signal.inner == Inner::None { 4.6 } else { es_n0(2.1) }
         + if signal.nrzm { 0.4 } else { 0.0 };
-    let is_silent: Vec<bool> = values.iter().map(|&value| value == 0.0 && seed % 2 == 0).collect();
+    let is_silent: Vec<bool> =
+        values.iter().map(|&value| value == 0.0 && seed.is_multiple_of(2)).collect();
     add_noise(&mut values, weak + if rng.random() { 0.0 } else { 4.0 }, rng);
     values
         .iter_mut()

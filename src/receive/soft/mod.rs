@@ -14,6 +14,7 @@ mod marker;
 mod orientation;
 mod reader;
 mod reading;
+mod rhythm;
 mod rivals;
 mod search;
 mod second_try;

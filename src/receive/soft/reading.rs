@@ -18,11 +18,17 @@ pub enum Role {
     Alternative,
 }
 
+impl Role {
+    pub fn by_evidence(is_enough: bool) -> Self {
+        if is_enough { Self::Certain } else { Self::Tentative }
+    }
+}
+
 /// What the ends of a decoded frame say about its place. A cyclic code decodes a frame that is
 /// read some bytes early or late, by correcting one end to the bytes beyond the other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Fit {
-    /// The frame is lost, or blank.
+    /// The frame does not decode, or is blank.
     #[default]
     Silent,
     /// Both ends are as received, and unlike the bytes beyond the other end.
@@ -60,15 +66,4 @@ pub struct SoftPart {
     pub(super) tape: Tape,
     /// The number of values in the input so far.
     pub value_count: u64,
-}
-
-impl SoftPart {
-    /// The runs of frames between the readings that were dropped.
-    pub fn kept_runs(&self) -> impl Iterator<Item = Range<usize>> {
-        let mut start = 0;
-        self.readings.chunk_by(|a, b| a.is_dropped == b.is_dropped).filter_map(move |run| {
-            start += run.len();
-            (!run[0].is_dropped).then_some(start - run.len()..start)
-        })
-    }
 }

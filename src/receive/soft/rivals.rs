@@ -3,7 +3,7 @@
 
 use super::marker::SoftMarker;
 use super::reading::{Fit, Reading};
-use super::search::{PLACING_BITS, SEEN_BITS};
+use super::rhythm::{PLACING_BITS, SEEN_BITS};
 use super::{slip, turn};
 use crate::error::Result;
 use crate::receive::rivals::{Doubt, Probers, Stretch, dropout};
@@ -108,10 +108,23 @@ impl Surroundings<'_> {
         if !lock_is_sure && turn::has_rival(self.framing, self.marker, with_markers, &word) {
             return Ok(Some(Doubt::Flip));
         }
+        if next[0] < SEEN_BITS && self.has_garbled_marker_end() {
+            return Ok(Some(Doubt::Slip));
+        }
         let start_is_sure = self.reading.start_is_sure || own[0].max(own[1]) >= PLACING_BITS;
         let may_have_slipped = (!start_is_sure && self.may_slip_near_end(&word))
             || (!self.reading.end_is_sure && self.may_slip_near_start(&word, probers)?);
         Ok(may_have_slipped.then_some(Doubt::Slip))
+    }
+
+    /// Whether the last byte of the frame's marker has more wrong bits than scattered errors give.
+    /// Behind a Viterbi decoder that says nothing, since its errors come in bursts.
+    fn has_garbled_marker_end(&self) -> bool {
+        const GARBLED_BITS: u32 = 3;
+        let received = self.bytes[self.reading.margin - 1];
+        let is_garbled = |sent: &u8| (sent ^ received).count_ones() >= GARBLED_BITS;
+        !self.framing.signal().coding().is_convolutional
+            && self.framing.marker().last().is_some_and(is_garbled)
     }
 
     /// Silence decodes to blank data, and a bare carrier to other data that repeats.
@@ -124,10 +137,10 @@ impl Surroundings<'_> {
         }
         // Data that is mostly zeros is steady too, so every part of the frame must be.
         let is_steady = |part: &[i8]| {
-            let changes = part.iter().zip(&part[2..]).filter(|(a, b)| a.signum() != b.signum());
+            let changes = part.iter().zip(&part[2..]).filter(|&(a, b)| (a ^ b) < 0);
             16 * changes.count() <= part.len()
         };
-        self.framing.randomizer() != Randomizer::None && values.chunks(32 * size).all(is_steady)
+        self.framing.randomizer() != Randomizer::None && values.chunks(8 * size).all(is_steady)
     }
 
     /// For a frame that only its own marker places.

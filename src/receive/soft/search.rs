@@ -4,21 +4,8 @@ use std::collections::VecDeque;
 
 use super::marker::{NEAR, Sighting, SoftMarker};
 use super::reading::Role;
+use super::rhythm::{GOING_ON_BITS, NEW_RHYTHM_BITS, PLACING_BITS, Rhythm, SEEN_BITS};
 use super::window::{Needs, Window};
-
-/// Where a marker is expected, it counts as seen with so many bits of evidence.
-pub const SEEN_BITS: f32 = 8.0;
-
-/// With so many it shows that a frame begins there, even if that is lost.
-pub const PLACING_BITS: f32 = 12.0;
-
-/// A rhythm goes on if its next markers have so many bits together. A new one must have more, since
-/// it is picked from many places.
-pub const GOING_ON_BITS: f32 = 20.0;
-const NEW_RHYTHM_BITS: f32 = 40.0;
-
-/// A marker that is missing counts against a rhythm with at most so many bits.
-const MISSING_BITS: f32 = 4.0;
 
 /// A rhythm is remembered through a fade of so many values, or of four frames if that is more.
 const LONGEST_FADE: i64 = 8 << 20;
@@ -38,52 +25,6 @@ pub struct Spot {
 impl Spot {
     pub fn new(marker: Sighting, role: Role) -> Self {
         Self { marker, role, start_is_sure: false, end_is_sure: false }
-    }
-}
-
-/// The markers of a stream, a period apart.
-pub struct Rhythm<'a> {
-    pub marker: &'a SoftMarker,
-    pub window: &'a Window,
-    pub period: i64,
-}
-
-impl Rhythm<'_> {
-    /// The evidence for a marker so many periods from another, in the same orientation.
-    pub fn look_from(&self, other: Sighting, periods: i64) -> Sighting {
-        self.marker.look(self.window, other.start + periods * self.period, other.orientation)
-    }
-
-    /// Whether the markers after this one soon have so much evidence together.
-    pub fn goes_on(&self, first: Sighting, needed_bits: f32) -> Result<bool, Needs> {
-        let most_markers = if self.marker.most_bits() < 32.0 { 8 } else { 4 };
-        let mut bits = 0.0;
-        for periods in 1..=most_markers {
-            if !self.window.reaches(first.start + periods * self.period + self.marker.reach())? {
-                // The end of the input may lie within the reach of a marker that is whole.
-                bits += self.look_from(first, periods).bits;
-                return Ok(bits >= needed_bits);
-            }
-            let next = self.look_from(first, periods);
-            bits += next.bits.max(-MISSING_BITS);
-            if bits >= needed_bits {
-                return Ok(true);
-            }
-            if next.bits < SEEN_BITS
-                && !self.marker.find(self.window, next.start - 1..next.start + 2).is_empty()
-            {
-                // The marker is there, but the orientation has changed.
-                return Ok(false);
-            }
-        }
-        Ok(false)
-    }
-
-    /// How many periods lie between two markers, if they are in one rhythm but for a small slip.
-    fn periods_between(&self, first: Sighting, second: Sighting) -> Option<i64> {
-        let periods = (second.start - first.start + self.period / 2) / self.period;
-        let slip = second.start - first.start - periods * self.period;
-        (periods > 0 && slip.abs() <= NEAR).then_some(periods)
     }
 }
 
@@ -108,10 +49,10 @@ impl Search {
     }
 
     /// A search after a frame that no marker follows in step. If values were lost, the next marker
-    /// lies inside that frame.
+    /// lies inside that frame. Leaving out its first eighth bounds the work on a run of markers.
     pub fn after(last: Spot, period: i64) -> Self {
         Self {
-            position: last.marker.start + NEAR + 1,
+            position: last.marker.start + (period / 8).max(NEAR + 1),
             faded: last.start_is_sure.then_some(last.marker),
             pending: Some(last),
             lone: VecDeque::new(),
@@ -233,7 +174,7 @@ impl Search {
             self.lone.clear();
         }
         found.extend(&spots);
-        let last = spots.last().copied().or(last);
+        let last = spots.last().copied().or(last).map(|spot| spot.marker);
         self.read_backward(rhythm, anchor, last, found);
     }
 
@@ -242,47 +183,30 @@ impl Search {
         &mut self,
         rhythm: &Rhythm<'_>,
         anchor: Sighting,
-        last: Option<Spot>,
+        last: Option<Sighting>,
         found: &mut VecDeque<Spot>,
     ) {
-        let mut spots: Vec<Spot> = Vec::new();
-        for periods in 1.. {
-            let marker = rhythm.look_from(anchor, -periods);
-            let spot = Spot { end_is_sure: true, ..Spot::new(marker, Role::Tentative) };
-            match last
-                .map(|last| last.marker)
-                .filter(|last| marker.start < last.start + rhythm.period / 2)
-            {
-                Some(last)
-                    if (last.start, last.orientation) == (marker.start, marker.orientation) =>
-                {
-                    ()
+        let (mut spots, half) = (Vec::new(), rhythm.period / 2);
+        for marker in (1..).map(|periods| rhythm.look_from(anchor, -periods)) {
+            let spot = |role| Spot { end_is_sure: true, ..Spot::new(marker, role) };
+            if let Some(last) = last.filter(|last| marker.start < last.start + half) {
+                let is_same = (last.start, last.orientation) == (marker.start, marker.orientation);
+                if !is_same && marker.start > last.start - half {
+                    found.push_back(spot(Role::Alternative));
                 }
-                Some(last) if marker.start > last.start - rhythm.period / 2 => {
-                    found.push_back(Spot { role: Role::Alternative, ..spot });
-                }
-                None if marker.start >= self.floor => {
-                    let is_certain = marker.bits >= PLACING_BITS;
-                    spots.push(if is_certain {
-                        Spot { role: Role::Certain, ..spot }
-                    } else {
-                        spot
-                    });
-                    if marker.bits >= SEEN_BITS
-                        && marker.start - rhythm.period >= self.floor - rhythm.period / 2
-                    {
-                        continue;
-                    }
-                }
-                _ => (),
+                break;
             }
-            break;
+            if marker.start < self.floor {
+                break;
+            }
+            spots.push(spot(Role::by_evidence(marker.bits >= PLACING_BITS)));
+            if marker.bits < SEEN_BITS {
+                break;
+            }
         }
-        let is_new = |lone: &Sighting| {
-            spots.iter().all(|spot| (spot.marker.start - lone.start).abs() > NEAR)
-        };
-        let lone: Vec<Sighting> = self.lone.drain(..).filter(is_new).collect();
-        spots.extend(lone.into_iter().map(|lone| Spot::new(lone, Role::Tentative)));
+        self.lone
+            .retain(|lone| spots.iter().all(|spot| (spot.marker.start - lone.start).abs() > NEAR));
+        spots.extend(self.lone.drain(..).map(|lone| Spot::new(lone, Role::Tentative)));
         spots.sort_by_key(|spot| spot.marker.start);
         found.extend(spots);
     }

@@ -92,9 +92,13 @@ impl SoftStage {
     pub fn judge(&mut self, batch: &mut Batch) -> Result<()> {
         for index in 0..batch.count() {
             if batch.is_good(index) {
-                match self.weigh(batch, index)? {
-                    Ok(fit) => batch.soft.readings[index].fit = fit,
-                    Err(doubt) => batch.refuse(index, Some(doubt)),
+                let (fit, doubt) = self.weigh(batch, index)?;
+                // A frame that is refused for a slip still votes on the marker.
+                if matches!(doubt, None | Some(Doubt::Slip)) {
+                    batch.soft.readings[index].fit = fit;
+                }
+                if doubt.is_some() {
+                    batch.refuse(index, doubt);
                 }
             }
             let dropped = match batch.soft.readings[index].role {
@@ -114,7 +118,7 @@ impl SoftStage {
         Ok(())
     }
 
-    fn weigh(&mut self, batch: &Batch, index: usize) -> Result<Result<Fit, Doubt>> {
+    fn weigh(&mut self, batch: &Batch, index: usize) -> Result<(Fit, Option<Doubt>)> {
         let around = surroundings(&self.framing, &self.marker, &batch.soft, &self.bytes, index);
         let (frame, report) = (batch.frame(index), batch.report(index));
         // A stray randomiser passes for bad columns, but never for noise that the values show.
@@ -124,13 +128,10 @@ impl SoftStage {
             && sequence::has_stray_sequence(self.probers.rows()?, &around.stretch(), 0)?
                 == Some(true)
         {
-            return Ok(Err(Doubt::Randomizer));
+            return Ok((Fit::Silent, Some(Doubt::Randomizer)));
         }
-        Ok(match around.find_rival(frame, &mut self.probers)? {
-            Some(doubt) => Err(doubt),
-            None if batch.notes[index].is_blank => Ok(Fit::Silent),
-            None => Ok(around.fit(frame)),
-        })
+        let fit = if batch.notes[index].is_blank { Fit::Silent } else { around.fit(frame) };
+        Ok((fit, around.find_rival(frame, &mut self.probers)?))
     }
 }
 

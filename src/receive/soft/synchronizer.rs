@@ -9,7 +9,8 @@ use tracing::debug;
 
 use super::marker::{NEAR, SoftMarker};
 use super::reading::{Reading, Role};
-use super::search::{GOING_ON_BITS, PLACING_BITS, Rhythm, SEEN_BITS, Search, Spot};
+use super::rhythm::{GOING_ON_BITS, PLACING_BITS, Rhythm, SEEN_BITS};
+use super::search::{Search, Spot};
 use super::window::{Needs, Window};
 use crate::receive::batch::Batch;
 use crate::receive::chunk::Supply;
@@ -117,11 +118,7 @@ impl Synchronizer {
                 let (spot, next) = (Spot { end_is_sure, ..spot }, rhythm.look_from(spot.marker, 1));
                 self.state = if end_is_sure || next.bits >= SEEN_BITS {
                     self.found.push_back(spot);
-                    let role = if end_is_sure || next.bits >= PLACING_BITS {
-                        Role::Certain
-                    } else {
-                        Role::Tentative
-                    };
+                    let role = Role::by_evidence(end_is_sure || next.bits >= PLACING_BITS);
                     State::Following(Spot { start_is_sure: end_is_sure, ..Spot::new(next, role) })
                 } else {
                     State::Searching(Search::after(spot, self.period))

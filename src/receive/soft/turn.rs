@@ -5,7 +5,7 @@
 //! again, with the markers that are seen, and compared with the values.
 
 use super::marker::SoftMarker;
-use super::search::SEEN_BITS;
+use super::rhythm::SEEN_BITS;
 use crate::receive::Framing;
 use crate::receive::rivals::flip;
 use crate::soft::{Coding, Reliability};

@@ -25,34 +25,37 @@ pub struct Vote {
 }
 
 impl Vote {
-    /// Counts a batch's frames, and releases those that need not wait, in order.
+    /// Counts a batch's readings, and releases the frames that need not wait, in order. A reading
+    /// that was dropped still votes.
     pub fn accept<E>(
         &mut self,
         batch: &Batch,
         release: &mut impl FnMut(&Batch, Range<usize>) -> Result<(), E>,
     ) -> Result<(), E> {
-        for mut run in batch.soft.kept_runs() {
-            for index in run.clone() {
-                let fit = batch.soft.readings[index].fit;
-                let is_sure = self.lead >= DECISIVE_LEAD || matches!(fit, Fit::Silent | Fit::Exact);
-                self.count(fit);
-                if is_sure && self.waiting.is_empty() {
-                    continue;
-                }
-                if run.start < index {
-                    release(batch, run.start..index)?;
-                }
-                run.start = index + 1;
+        // The frames from here up to the present one need not wait, and have not been released.
+        let mut start = 0;
+        for (index, reading) in batch.soft.readings.iter().enumerate() {
+            let is_sure =
+                self.lead >= DECISIVE_LEAD || matches!(reading.fit, Fit::Silent | Fit::Exact);
+            self.count(reading.fit);
+            if is_sure && !reading.is_dropped && self.waiting.is_empty() {
+                continue;
+            }
+            if start < index {
+                release(batch, start..index)?;
+            }
+            start = index + 1;
+            if !reading.is_dropped {
                 let mut copy = Batch::empty(&batch.code, batch.bits_per_value);
                 copy.copy_from(batch, index..index + 1);
                 self.waiting.push(copy);
-                if self.lead.abs() >= DECISIVE_LEAD || self.waiting.len() > MOST_WAITING {
-                    self.release_waiting(release)?;
-                }
             }
-            if !run.is_empty() {
-                release(batch, run)?;
+            if self.lead.abs() >= DECISIVE_LEAD || self.waiting.len() > MOST_WAITING {
+                self.release_waiting(release)?;
             }
+        }
+        if start < batch.count() {
+            release(batch, start..batch.count())?;
         }
         if batch.followed_by.is_some() { self.release_waiting(release) } else { Ok(()) }
     }

@@ -155,7 +155,7 @@ impl Digests {
     #[inline]
     pub fn of(&self, column: usize, error: u8) -> u64 {
         let bits = &self.words.as_flattened()[8 * column..][..8];
-        (0..8).fold(0, |digest, bit| digest ^ bits[bit] * u64::from(error >> bit & 1))
+        (0..8).fold(0, |digest, bit| digest ^ (bits[bit] * u64::from(error >> bit & 1)))
     }
 
     pub fn test(&self) -> DigestTest {
