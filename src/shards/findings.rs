@@ -68,15 +68,15 @@ impl ShardFindings {
         let restored = &stretch.column(shard)[rows.clone()];
         let pieces = received.chunks(PIECE_BYTES).zip(restored.chunks(PIECE_BYTES));
         for (start, (old, new)) in (0..).step_by(PIECE_BYTES).zip(pieces) {
-            let confirmed = old.iter().zip(new).filter(|&(old, new)| old == new && *old != 0);
-            self.confirmed_bytes += confirmed.count() as u64;
+            self.confirmed_bytes += count(old, new, |old, new| (old == new) & (old != 0)) as u64;
             let differs = || old.iter().zip(new).map(|(old, new)| old != new);
             let (Some(first), Some(last)) = (differs().position(|d| d), differs().rposition(|d| d))
             else {
                 continue;
             };
             let (first_row, offset) = (rows.start + start, offset + start as u64);
-            let (count, blanked_before) = (differs().filter(|&d| d).count(), self.blanked_bytes);
+            let (count, blanked_before) =
+                (count(old, new, |old, new| old != new), self.blanked_bytes);
             self.follow_runs(stretch, first_row, offset, old, new);
             let range = offset + first as u64..offset + last as u64 + 1;
             self.damage.add(range.clone());
@@ -93,13 +93,26 @@ impl ShardFindings {
 
     fn follow_runs(&mut self, stretch: &Stretch, row: usize, offset: u64, old: &[u8], new: &[u8]) {
         // A byte that was zero may have been wiped, and does not show that the shard holds noise.
-        for index in (0..old.len()).filter(|&i| old[i] != new[i] && old[i] != 0) {
-            let offset = offset + index as u64;
-            if offset >= self.run.end + RUN_GAP {
-                self.had_blanking_run |= std::mem::take(&mut self.run).is_blanking();
+        let is_telling = |old: u8, new: u8| (old != new) & (old != 0);
+        let is_blanked =
+            |index: usize| matches!(new[index], 0 | 0xff) && stretch.is_constant(row + index);
+        let mut changes = (0..old.len()).filter(|&index| is_telling(old[index], new[index]));
+
+        // In an overwritten shard nearly every piece is one run without a blanked byte.
+        let telling = count(old, new, is_telling);
+        let has_blanked = count(old, new, |_, new| new.wrapping_add(1) <= 1) > 0
+            && (0..old.len()).any(is_blanked);
+        if old.len() - telling < RUN_GAP as usize && !has_blanked {
+            if let Some(first) = changes.next() {
+                self.extend_run(offset + first as u64);
+                self.run.end = offset + changes.next_back().unwrap_or(first) as u64 + 1;
             }
-            self.run.end = offset + 1;
-            if matches!(new[index], 0 | 0xff) && stretch.is_constant(row + index) {
+            self.run.other_bytes += telling as u64;
+            return;
+        }
+        for index in changes {
+            self.extend_run(offset + index as u64);
+            if is_blanked(index) {
                 self.run.blanked_bytes += 1;
                 self.blanked_bytes += 1;
             } else {
@@ -107,6 +120,21 @@ impl ShardFindings {
             }
         }
     }
+
+    /// Lets the latest run reach a changed byte, or begins a new one there.
+    fn extend_run(&mut self, offset: u64) {
+        if offset >= self.run.end + RUN_GAP {
+            self.had_blanking_run |= std::mem::take(&mut self.run).is_blanking();
+        }
+        self.run.end = offset + 1;
+    }
+}
+
+/// How many bytes of a piece pass a test. A sum in one byte lets the compiler use vectors.
+#[inline(always)]
+fn count(old: &[u8], new: &[u8], test: impl Fn(u8, u8) -> bool) -> usize {
+    let passes = old.iter().zip(new).map(|(&old, &new)| u8::from(test(old, new)));
+    passes.fold(0, u8::wrapping_add).into()
 }
 
 pub struct Findings {

@@ -86,8 +86,10 @@ pub fn judge_equal_rows(code: &Code, answer: Answer<'_>) -> Result<(), Doubt> {
     let columns =
         answer.received.rchunks_exact(column_bytes).zip(answer.decoded.rchunks_exact(column_bytes));
     let is_equal = |(received, decoded): &(&[u8], &[u8])| {
-        let errors = |row: usize| (row * size..(row + 1) * size).map(|i| received[i] ^ decoded[i]);
-        errors(0).any(|error| error != 0) && errors(0).eq(errors(code.depth() - 1))
+        // A symbol's first byte and its last, which may be the same.
+        let error = |at: usize| [at, at + size - 1].map(|byte| received[byte] ^ decoded[byte]);
+        let first = error(0);
+        (first != [0; 2]) & (first == error(column_bytes - size))
     };
     let is_unfounded =
         code.depth() > 1 && 2 * columns.filter(is_equal).count() > code.layout().most_parity();

@@ -30,12 +30,30 @@ pub fn judge_alone(framing: &Framing, answer: Answer<'_>) -> Result<(), Doubt> {
         framing.randomize(&mut on_air);
         on_air
     });
+    if !has_shifted_witnesses(&received, &word, code.parity_bytes().min(word.len() / 2)) {
+        return Ok(());
+    }
     let stretch = Stretch::new(0, received);
     let noise = Noise::estimate(framing, &stretch, [(0, &word[..])]);
     match Alignment::new(&noise, &stretch, 0, &word).hidden_slip() {
         Some(shift) if shift.gain >= BITS_IN_RHYTHM => Err(Doubt::Slip),
         _ => Ok(()),
     }
+}
+
+/// Whether a few of the first wrong bytes are those of the word, shifted by up to `reach` bytes. With
+/// fewer no slip could gain enough, and a bad first column alone is spared the costly comparison.
+fn has_shifted_witnesses(received: &[u8], word: &[u8], reach: usize) -> bool {
+    const WITNESSES: usize = 12;
+    const LEAST_MATCHES: u8 = 3;
+    let around = [&word[word.len() - reach..], word, &word[..reach]].concat();
+    let mut matches = vec![0u8; 2 * reach + 1];
+    for at in (0..word.len()).filter(|&at| received[at] != word[at]).take(WITNESSES) {
+        for (count, &byte) in matches.iter_mut().zip(&around[at..]) {
+            *count += u8::from(byte == received[at]);
+        }
+    }
+    matches.iter().any(|&count| count >= LEAST_MATCHES)
 }
 
 /// A short frame stands for a whole one with zeros before it, and its length says how many. So a
