@@ -5,7 +5,8 @@
 //!
 //! - Name a [`Code`], then call [`encode`] and [`decode()`].
 //! - For erasures and reports, keep an [`Encoder`] or a [`Decoder`].
-//! - For a file or a radio link, whose frames must first be found, use [`receive`].
+//! - For a file or a radio link, whose frames must first be found, use [`receive`]. It takes a
+//!   demodulator's soft values too.
 //! - [`shards`] finds and repairs the corrupt shards of an erasure-coded set.
 //! - [`synthesis`] has the synthesizer by itself, over any [`field`].
 

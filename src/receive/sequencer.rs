@@ -41,7 +41,7 @@ impl Sequencer {
         Self {
             framing: framing.clone(),
             tracker: framing.marker().is_empty().then(new_tracker),
-            vote: framing.has_soft_markers().then(Vote::default),
+            vote: framing.has_soft_markers().then(|| Vote::new(framing.marker())),
             second_try: is_by_signs.then(|| SecondTry::new(framing, options)),
             counter: Counter::default(),
             sample: Sample::new(framing, options),

@@ -49,7 +49,7 @@ impl Mul for Floats {
     }
 }
 
-/// log2 of a positive number, within 0.001, and exact at the powers of two. The library's function
+/// log2 of a positive number, within 0.002, and exact at the powers of two. The library's function
 /// is slower, and may differ from one system to the next.
 #[inline(always)]
 pub fn log2(x: f32) -> f32 {

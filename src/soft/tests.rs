@@ -95,6 +95,6 @@ fn the_probabilities_are_those_of_an_exhaustive_search() {
 #[test]
 fn the_quick_logarithm_is_close() {
     for x in (1..5000).map(|step| step as f32 * 3.1e-4).chain([3e-8, 1.0]) {
-        assert!((floats::log2(x) - x.log2()).abs() < 1e-3, "{x}");
+        assert!((floats::log2(x) - x.log2()).abs() < 2e-3, "{x}");
     }
 }

@@ -91,8 +91,13 @@ impl DecodeJob {
 
         // The marker search has a decoder and a buffer of its own. Without markers, frames wait.
         let others = if framing.marker().is_empty() { 2 } else { 1 };
-        // With soft markers the program may take twice the usual memory.
-        let worker_bytes = framing.worker_bytes() / if framing.has_soft_markers() { 2 } else { 1 };
+        // Soft values may take twice the usual memory. If only their signs find the frames, most of
+        // that holds the latest values.
+        let worker_bytes = match framing.worker_bytes() {
+            bytes if framing.has_soft_markers() => bytes / 2,
+            bytes if framing.signal().is_soft() => 8 * bytes,
+            bytes => bytes,
+        };
         Crew::new(self.threads).within_memory(worker_bytes, others).run(
             || {
                 let decoder = BatchDecoder::new(framing, *options, erasures, gathers_data)?;

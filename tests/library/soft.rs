@@ -427,7 +427,7 @@ fn markers_of_two_to_sixteen_bytes_work() {
 #[test]
 fn seeded_accidents_pass_no_wrong_frame() {
     let hard: [&[u64]; 4] =
-        [&[1066, 6485], &[243, 812, 1143, 5724], &[], &[96, 184, 233, 500, 947]];
+        [&[1066, 6485], &[243, 812, 1143, 5724], &[], &[96, 184, 233, 500, 947, 1124, 1532]];
     for (accident, hard) in Accident::ALL.into_iter().zip(hard) {
         let outcomes: Vec<_> =
             (0..60).chain(hard.iter().copied()).map(|seed| trial(accident, seed)).collect();

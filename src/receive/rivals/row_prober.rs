@@ -3,6 +3,7 @@
 use crate::code::Code;
 use crate::decode::{Decoder, Options, Report, Status, Strategy};
 use crate::error::Result;
+use crate::receive::randomizer::SHORT_PERIOD;
 use crate::receive::{Framing, Randomizer};
 
 /// What the classic decoder made of a row.
@@ -20,6 +21,8 @@ pub struct RowProber {
     row_code: Code,
     decoder: Decoder,
     rows: Vec<u8>,
+    /// What the 255-bit randomiser puts on a row, in each of its phases. It is made when first needed.
+    phases: Vec<u8>,
 }
 
 impl RowProber {
@@ -27,7 +30,13 @@ impl RowProber {
         let row_code = framing.code().weakest_row();
         let options = Options::default().backend(options.backend).strategy(Strategy::Rows);
         let decoder = Decoder::with_options(&row_code, options)?;
-        Ok(Self { framing: framing.clone(), row_code, decoder, rows: Vec::new() })
+        Ok(Self {
+            framing: framing.clone(),
+            row_code,
+            decoder,
+            rows: Vec::new(),
+            phases: Vec::new(),
+        })
     }
 
     pub fn code(&self) -> &Code {
@@ -51,6 +60,22 @@ impl RowProber {
             for (byte, offset) in self.rows[first..].iter_mut().zip(offsets) {
                 *byte ^= self.framing.mask(offset);
             }
+        }
+    }
+
+    /// Appends a row of bytes once for each phase of the 255-bit randomiser, with that removed.
+    pub fn add_row_in_every_phase(&mut self, row: usize, byte_at: impl Fn(usize) -> u8) {
+        let (n, stride) = (self.code().n(), self.code().column_bytes());
+        if self.phases.is_empty() {
+            let sequence = Randomizer::Ccsds.sequence(SHORT_PERIOD);
+            let offsets = (0..SHORT_PERIOD)
+                .flat_map(|phase| (0..n).map(move |column| phase + column * stride));
+            self.phases = offsets.map(|offset| sequence[offset % SHORT_PERIOD]).collect();
+        }
+        self.add_row(row, byte_at);
+        let bytes = self.rows.split_off(self.rows.len() - n);
+        for masks in self.phases.chunks(n) {
+            self.rows.extend(bytes.iter().zip(masks).map(|(byte, mask)| byte ^ mask));
         }
     }
 

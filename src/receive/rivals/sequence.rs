@@ -7,8 +7,7 @@
 
 use super::{RowOutcome, RowProber, Stretch};
 use crate::error::Result;
-use crate::receive::place::Slip;
-use crate::receive::randomizer::{SHORT_PERIOD, is_short_sequence_or_inverse};
+use crate::receive::randomizer::is_short_sequence_or_inverse;
 use crate::receive::{Framing, Randomizer};
 
 /// So many rows are tried, since noise may have hit one too hard.
@@ -36,11 +35,7 @@ pub fn has_stray_sequence(
     if code.field().degree() != 8 || code.layout().least_parity() < SPARE_CHECKS {
         return Ok(Some(false));
     }
-    let mut frame = vec![0; code.frame_bytes()];
-    stretch.copy_frame(start, Slip::default(), &mut frame);
-    let received = |offset: usize| frame[offset];
-    let period = Randomizer::Ccsds.sequence(SHORT_PERIOD);
-    let sequence = period.repeat(frame.len() / SHORT_PERIOD + 2);
+    let received = |offset: usize| stretch.get(start + offset as i64).unwrap_or(0);
     let is_convincing = |outcome: &RowOutcome| outcome.spare >= Some(SPARE_CHECKS);
     let mut decodes_narrowly = false;
     for row in 0..code.depth().min(MOST_ROWS) {
@@ -50,9 +45,7 @@ pub fn has_stray_sequence(
             return Ok(Some(false));
         }
         decodes_narrowly |= as_it_is.spare.is_some();
-        for phase in 0..SHORT_PERIOD {
-            rows.add_row(row, |offset| received(offset) ^ sequence[phase + offset]);
-        }
+        rows.add_row_in_every_phase(row, received);
         if rows.decode_rows()?.iter().any(is_convincing) {
             return Ok(Some(true));
         }

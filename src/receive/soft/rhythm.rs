@@ -41,18 +41,25 @@ impl Rhythm<'_> {
                 return Ok(bits >= needed_bits);
             }
             let next = self.look_from(first, periods);
+            if self.has_turned(next) {
+                return Ok(false);
+            }
             bits += next.bits.max(-MISSING_BITS);
             if bits >= needed_bits {
                 return Ok(true);
             }
-            if next.bits < SEEN_BITS
-                && !self.marker.find(self.window, next.start - 1..next.start + 2).is_empty()
-            {
-                // The marker is there, but the orientation has changed.
-                return Ok(false);
-            }
         }
         Ok(false)
+    }
+
+    /// Whether an expected marker is there in another orientation. In the old one, half of its values
+    /// may still be right, so it need not seem to be missing.
+    pub fn has_turned(&self, expected: Sighting) -> bool {
+        const LEAD_BITS: f32 = 6.0;
+        let is_better = |other: &Sighting| other.bits >= expected.bits + LEAD_BITS;
+        let nearby = expected.start - 1..expected.start + 2;
+        expected.bits < 0.7 * self.marker.most_bits()
+            && self.marker.find(self.window, nearby).iter().any(is_better)
     }
 
     /// How many periods lie between two markers, if they are in one rhythm but for a small slip.

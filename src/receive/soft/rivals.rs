@@ -80,7 +80,11 @@ impl Surroundings<'_> {
     pub fn fit(&self, frame: &[u8]) -> Fit {
         let received =
             |at: i64| self.bytes.get((self.reading.margin as i64 + at) as usize).copied();
-        fit(frame.len(), received, |index| frame[index] ^ self.framing.mask(index))
+        match fit(frame.len(), received, |index| frame[index] ^ self.framing.mask(index)) {
+            // Counted back from the next marker, a frame fits even if that marker is named too short.
+            Fit::Exact if !self.reading.start_is_sure && !self.seen_markers()[0] => Fit::Blurred,
+            fit => fit,
+        }
     }
 
     /// The hard decisions, up to where the input ends.
@@ -108,7 +112,7 @@ impl Surroundings<'_> {
         if !lock_is_sure && turn::has_rival(self.framing, self.marker, with_markers, &word) {
             return Ok(Some(Doubt::Flip));
         }
-        if next[0] < SEEN_BITS && self.has_garbled_marker_end() {
+        if (!self.reading.end_is_sure || next[0] < SEEN_BITS) && self.has_garbled_marker_end() {
             return Ok(Some(Doubt::Slip));
         }
         let start_is_sure = self.reading.start_is_sure || own[0].max(own[1]) >= PLACING_BITS;

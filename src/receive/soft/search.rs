@@ -169,7 +169,9 @@ impl Search {
                     (rhythm.look_from(faded, index), rhythm.look_from(anchor, index - periods));
                 let is_forward = forward.bits >= SEEN_BITS.max(backward.bits);
                 let spot = Spot::new(if is_forward { forward } else { backward }, Role::Certain);
-                spots.push(Spot { start_is_sure: is_exact, end_is_sure: is_exact, ..spot });
+                let [start_is_sure, end_is_sure] = [faded, anchor]
+                    .map(|side| is_exact && side.orientation == spot.marker.orientation);
+                spots.push(Spot { start_is_sure, end_is_sure, ..spot });
             }
             self.lone.clear();
         }

@@ -116,7 +116,8 @@ impl Synchronizer {
                 }
                 let end_is_sure = rhythm.goes_on(spot.marker, GOING_ON_BITS)?;
                 let (spot, next) = (Spot { end_is_sure, ..spot }, rhythm.look_from(spot.marker, 1));
-                self.state = if end_is_sure || next.bits >= SEEN_BITS {
+                self.state = if end_is_sure || (next.bits >= SEEN_BITS && !rhythm.has_turned(next))
+                {
                     self.found.push_back(spot);
                     let role = Role::by_evidence(end_is_sure || next.bits >= PLACING_BITS);
                     State::Following(Spot { start_is_sure: end_is_sure, ..Spot::new(next, role) })

@@ -16,8 +16,10 @@ const DECISIVE_LEAD: i32 = 6;
 /// No frame waits for more than so many others.
 const MOST_WAITING: usize = 16;
 
-#[derive(Default)]
 pub struct Vote {
+    /// A marker of under four bytes is often missed, so that few frames may vote. Then only frames
+    /// that fit exactly count for it, and even those wait.
+    is_strict: bool,
     /// The votes for the marker, less those against it.
     lead: i32,
     /// A copy of each frame that waits.
@@ -25,6 +27,10 @@ pub struct Vote {
 }
 
 impl Vote {
+    pub fn new(marker: &[u8]) -> Self {
+        Self { is_strict: marker.len() < 4, lead: 0, waiting: Vec::new() }
+    }
+
     /// Counts a batch's readings, and releases the frames that need not wait, in order. A reading
     /// that was dropped still votes.
     pub fn accept<E>(
@@ -35,8 +41,11 @@ impl Vote {
         // The frames from here up to the present one need not wait, and have not been released.
         let mut start = 0;
         for (index, reading) in batch.soft.readings.iter().enumerate() {
-            let is_sure =
-                self.lead >= DECISIVE_LEAD || matches!(reading.fit, Fit::Silent | Fit::Exact);
+            let is_sure = match reading.fit {
+                Fit::Silent => true,
+                Fit::Exact if !self.is_strict => true,
+                _ => self.lead >= DECISIVE_LEAD,
+            };
             self.count(reading.fit);
             if is_sure && !reading.is_dropped && self.waiting.is_empty() {
                 continue;
@@ -64,7 +73,7 @@ impl Vote {
         let vote = match fit {
             Fit::Silent => 0,
             Fit::Exact => 3,
-            Fit::Blurred => 1,
+            Fit::Blurred => i32::from(!self.is_strict),
             Fit::Displaced => -4,
         };
         self.lead = (self.lead + vote).clamp(-2 * DECISIVE_LEAD, 2 * DECISIVE_LEAD);
@@ -75,7 +84,7 @@ impl Vote {
         release: &mut impl FnMut(&Batch, Range<usize>) -> Result<(), E>,
     ) -> Result<(), E> {
         for mut frame in self.waiting.drain(..) {
-            if self.lead < 0 && frame.soft.readings[0].fit != Fit::Silent {
+            if self.lead < i32::from(self.is_strict) && frame.soft.readings[0].fit != Fit::Silent {
                 frame.refuse(0, Some(Doubt::Slip));
                 frame.gather_data_again();
             }
