@@ -357,6 +357,18 @@ fn equal_frames_past_the_radius_are_kept() {
     assert_eq!((reception.summary.corrected, reception.summary.failed), (3, 0));
 }
 
+#[test]
+fn a_bad_first_column_of_a_deep_frame_is_no_slip() {
+    let framing = Framing::new(code(&[223], 2048), &[], Randomizer::None).unwrap();
+    let data = noise(12 * framing.code().data_bytes(), 1);
+    let mut input = transmit(&framing, &data);
+    for (frame, seed) in input.chunks_mut(framing.record_bytes()).zip(2..).skip(1).step_by(2) {
+        frame[..2048].copy_from_slice(&noise(2048, seed));
+    }
+    let reception = receive(&framing, Options::default(), &input, usize::MAX);
+    assert!(reception.good().flatten().eq(&data), "{:?}", reception.summary);
+}
+
 /// A small version of the same benchmark's other half.
 #[test]
 fn the_guards_cost_no_honest_frame() {

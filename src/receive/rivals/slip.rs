@@ -45,7 +45,8 @@ pub fn judge_alone(framing: &Framing, answer: Answer<'_>) -> Result<(), Doubt> {
 /// fewer no slip could gain enough, and a bad first column alone is spared the costly comparison.
 fn has_shifted_witnesses(received: &[u8], word: &[u8], reach: usize) -> bool {
     const WITNESSES: usize = 12;
-    const LEAST_MATCHES: u8 = 3;
+    // Among the many shifts of a deep frame, a few bytes match by chance.
+    let least_matches = 3 + u8::from(reach >= 1 << 10) + u8::from(reach >= 1 << 13);
     let around = [&word[word.len() - reach..], word, &word[..reach]].concat();
     let mut matches = vec![0u8; 2 * reach + 1];
     for at in (0..word.len()).filter(|&at| received[at] != word[at]).take(WITNESSES) {
@@ -53,7 +54,7 @@ fn has_shifted_witnesses(received: &[u8], word: &[u8], reach: usize) -> bool {
             *count += u8::from(byte == received[at]);
         }
     }
-    matches.iter().any(|&count| count >= LEAST_MATCHES)
+    matches.iter().any(|&count| count >= least_matches)
 }
 
 /// A short frame stands for a whole one with zeros before it, and its length says how many. So a
