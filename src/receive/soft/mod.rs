@@ -1,6 +1,6 @@
 //! The receiver's stages for an input of soft values.
 //!
-//! The [`Synchronizer`] finds the markers among the values, and cuts out a [`Reading`] for each
+//! The [`Synchronizer`] finds the markers among the values, and cuts out a [`reading`] for each
 //! frame. The [`SoftStage`] decides on its bits, helps the ordinary decoder where that fails, and
 //! weighs the [`rivals`]. The [`Vote`] then checks the marker itself.
 //!
