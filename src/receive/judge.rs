@@ -42,6 +42,9 @@ fn apply_rivals(
     if report.beyond_classic() && report.rung() != Some(Rung::Power) && !batch.has_erasures(index) {
         flip::judge_equal_rows(framing.code(), answer)?;
     }
+    if report.beyond_classic() {
+        dropout::judge_mostly_constant(framing, answer.decoded)?;
+    }
     if is_constant {
         dropout::judge_constant(framing, answer)?;
         let has_remains = dropout::remains(framing, answer).exist();

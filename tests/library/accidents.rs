@@ -309,7 +309,7 @@ fn seeded_accidents_pass_no_wrong_frame() {
 /// Streams of that benchmark in which an accident meets a rare coincidence.
 #[test]
 fn rare_coincidences_pass_no_wrong_frame() {
-    let cases: [(Accident, &[u64]); 14] = [
+    let cases: [(Accident, &[u64]); 15] = [
         // Idle frames under a randomiser, and a joint decoder that loses most frames.
         (Accident::Shift, &[12183, 32868, 29591]),
         // Long bursts at the start of a frame, with chance matches in them.
@@ -322,6 +322,8 @@ fn rare_coincidences_pass_no_wrong_frame() {
         // Noise on a marker of one byte, and the same errors in 64 rows.
         (Accident::Flip, &[2156, 2959, 14138, 34185, 19391]),
         (Accident::FlipAndFade, &[10646, 26592]),
+        // A dropout under a randomiser whose sequence passes for bad columns.
+        (Accident::Dropout, &[20389]),
         // A loss across the border between the last two frames.
         (Accident::Slip, &[115_628]),
         // Slips that only a few bytes show, in text and among zeros.

@@ -54,6 +54,22 @@ pub fn judge_constant(framing: &Framing, answer: Answer<'_>) -> Result<(), Doubt
     if is_dropout { Err(Doubt::Dropout) } else { Ok(()) }
 }
 
+/// Judges an answer past the classic radius, from which the randomiser has been removed. Where its
+/// sequence is no codeword, it can still pass for bad columns. A dropout then decodes to a frame that
+/// is not quite constant on the air, but no sender's frame is even half so.
+pub fn judge_mostly_constant(framing: &Framing, frame: &[u8]) -> Result<(), Doubt> {
+    const SAMPLES: usize = 16;
+    if framing.randomizer() == Randomizer::None {
+        return Ok(());
+    }
+    let is_mostly = |byte: u8, step: usize| {
+        let places = (0..frame.len()).step_by(step);
+        2 * places.clone().filter(|&at| frame[at] ^ framing.mask(at) == byte).count() > places.len()
+    };
+    let is_dropout = |byte| is_mostly(byte, frame.len().div_ceil(SAMPLES)) && is_mostly(byte, 1);
+    if [0, 0xff].into_iter().any(is_dropout) { Err(Doubt::Dropout) } else { Ok(()) }
+}
+
 /// Looks for runs of corrections at the ends of a frame that decodes to a blank one.
 pub fn remains(framing: &Framing, answer: Answer<'_>) -> Remains {
     if answer.received == answer.decoded {
