@@ -141,7 +141,8 @@ fn find_code(
 
 fn survey_all(sample: &[u8], hints: Hints) -> Vec<Survey> {
     let mut surveys = Vec::new();
-    for &format in SignalFormat::VARIANTS {
+    let formats = if is_flat(sample) { &[SignalFormat::Binary] } else { SignalFormat::VARIANTS };
+    for &format in formats {
         for &inner in Inner::VARIANTS {
             let signal = Signal::new(format).with_inner(inner);
             // A byte of hard bits holds eight values, so less of it is looked at.
@@ -160,6 +161,13 @@ fn survey_all(sample: &[u8], hints: Hints) -> Vec<Survey> {
         }
     }
     surveys
+}
+
+/// Whether all values of a byte are about equally common, as in noise and never among soft values.
+fn is_flat(sample: &[u8]) -> bool {
+    let mut counts = [0; 256];
+    sample.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+    counts.iter().all(|&count: &usize| 256 * count < sample.len() + sample.len() / 8)
 }
 
 /// How badly a format fits. In the right one, the values of the wrong sign are small. If there are
