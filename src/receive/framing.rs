@@ -91,6 +91,11 @@ impl Framing {
         self.record_bytes() * self.signal.coding().values_per_byte()
     }
 
+    /// A frame that is shifted by more bytes than this would not decode.
+    pub(super) fn most_shift(&self) -> usize {
+        self.code.parity_bytes().min(self.code.frame_bytes() / 2)
+    }
+
     /// Whether the markers are looked for among soft values, and not among bytes.
     pub(crate) fn has_soft_markers(&self) -> bool {
         let is_long_enough = self.marker.len() >= LEAST_SOFT_MARKER_BYTES;

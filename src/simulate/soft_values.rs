@@ -5,7 +5,7 @@ use rand_distr::StandardNormal;
 use statrs::function::erf::{erfc, erfc_inv};
 
 use super::viterbi::SOFT_GAIN;
-use crate::soft::{Coding, Observation, SETTLING_BYTES};
+use crate::soft::{Coding, Observation, SETTLING_BYTES, from_unsigned};
 
 /// The bytes of values on either side of a frame.
 const MARGIN: usize = SETTLING_BYTES;
@@ -36,10 +36,7 @@ impl SoftValues {
 
     /// Adds a frame from the values that the Viterbi decoder got. They have 127.5 in the middle.
     pub fn add_unsigned(&mut self, values: &[u8]) {
-        let signed = |&value: &u8| {
-            (i16::from(value) - if value < 128 { 128 } else { 127 }).clamp(-127, 127) as i8
-        };
-        self.add(values.iter().map(signed));
+        self.add(values.iter().copied().map(from_unsigned));
     }
 
     /// Adds a frame whose bits were flipped without any noise being drawn. Each value is now drawn

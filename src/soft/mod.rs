@@ -33,6 +33,13 @@ pub const SETTLING_BYTES: usize = 8;
 /// The largest frame that is decoded from soft values. Its probabilities take 40 MiB.
 const MOST_FRAME_BYTES: usize = 64 << 10;
 
+/// The soft value for an unsigned byte. None is in the middle, so 127 becomes −1 and 128 becomes 1.
+#[inline]
+pub fn from_unsigned(byte: u8) -> i8 {
+    let value = (byte ^ 0x80) as i8;
+    value.saturating_add(i8::from(value >= 0)).max(-127)
+}
+
 /// Fails if this code cannot be decoded from soft values.
 pub fn check_code(code: &Code) -> Result<()> {
     if code.field().degree() != 8 {

@@ -122,7 +122,7 @@ impl Inspector {
     /// A short marker may be a false one, a byte or two from the true start of a frame.
     fn begins_at_marker(&mut self, place: Place) -> Result<bool, Halt> {
         let is_followed = self.await_next_marker(place)?;
-        let stretch = self.stretch(place, self.most_shift())?;
+        let stretch = self.stretch(place, self.framing.most_shift() as u64)?;
         let Some(word) = self.probers.frames()?.decode(&stretch, 0)? else { return Ok(false) };
         Ok(is_followed || !self.may_be_misplaced(&stretch, &word, true))
     }
@@ -130,7 +130,9 @@ impl Inspector {
     /// Whether a short marker that no other follows may be no more than data, because it lies deep
     /// inside a frame that decodes. Among zeros, a frame decodes from almost any of its bytes on.
     pub fn may_lie_inside(&mut self, place: Place, previous: Option<Place>) -> Result<bool, Halt> {
-        let overlaps = |other: &Place| place.bit + 8 * self.most_shift() < other.bit + self.period;
+        let overlaps = |other: &Place| {
+            place.bit + 8 * (self.framing.most_shift() as u64) < other.bit + self.period
+        };
         let Some(previous) = previous.filter(overlaps) else { return Ok(false) };
         Ok(self.marker.bits < STRONG_EVIDENCE
             && !matches!(previous.trust, Trust::Doubtful(_))

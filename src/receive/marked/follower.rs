@@ -40,7 +40,7 @@ impl Inspector {
             return Ok(place);
         }
         let follower = self.find_follower(place)?;
-        let stretch = self.stretch(place, self.most_shift())?;
+        let stretch = self.stretch(place, self.framing.most_shift() as u64)?;
         let word = self.probers.frames()?.decode(&stretch, 0)?;
         let sequence_test = self.test_for_sequence(&stretch)?;
         let has_stray_sequence = sequence_test == Some(true);
@@ -135,14 +135,8 @@ impl Inspector {
         };
     }
 
-    /// A shift by more bytes than the parity would not decode.
-    pub fn most_shift(&self) -> u64 {
-        let code = self.framing.code();
-        code.parity_bytes().min(code.frame_bytes() / 2) as u64
-    }
-
     fn find_follower(&self, place: Place) -> Result<Option<Follower>, Halt> {
-        let most_shift = self.most_shift() as i64;
+        let most_shift = self.framing.most_shift() as i64;
         for periods in 1..=(MOST_BITS / self.period).clamp(1, MOST_MARKERS) {
             let (expected, is_next) = (place.bit + periods * self.period, periods == 1);
             let shifts = (1..=most_shift).flat_map(|bytes| [bytes, -bytes]);

@@ -26,7 +26,8 @@ impl Inspector {
     /// The frames of a gap, in order.
     pub fn fill(&mut self, gap: &Gap) -> Result<Vec<Place>, Halt> {
         // The checks of frames leave notes for later ones, so none of them may halt.
-        self.window.reaches(gap.bits.end + self.marker_bits() + 8 * self.most_shift())?;
+        self.window
+            .reaches(gap.bits.end + self.marker_bits() + 8 * self.framing.most_shift() as u64)?;
         if self.marker.is_weak() {
             self.window.reaches(gap.bits.end + self.period + self.marker_bits())?;
         }
@@ -91,7 +92,7 @@ impl Inspector {
 
     /// Checks a frame that has no marker, and a known one on one side only.
     fn doubt_position(&mut self, place: Place) -> Result<Option<Doubt>, Halt> {
-        let stretch = self.stretch(place, self.most_shift())?;
+        let stretch = self.stretch(place, self.framing.most_shift() as u64)?;
         let Some(word) = self.probers.frames()?.decode(&stretch, 0)? else { return Ok(None) };
         let noise = Noise::estimate(&self.framing, &stretch, [(0, &word.bytes[..])]);
         let alignment = Alignment::new(&noise, &stretch, 0, &word.bytes);

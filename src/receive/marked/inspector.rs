@@ -6,7 +6,7 @@ use super::standing::Standing;
 use super::window::{Halt, Window};
 use crate::decode::Options;
 use crate::receive::place::{Place, Slip};
-use crate::receive::rivals::{Answer, Probers, Stretch, Word};
+use crate::receive::rivals::{Answer, Probers, Stretch, Word, is_garbled};
 use crate::receive::{Erasures, Framing};
 
 /// Noise gives so many bits of markers too seldom to matter.
@@ -139,8 +139,7 @@ impl Inspector {
 
     /// Whether the last byte of a place's marker has more wrong bits than scattered errors give.
     pub fn has_garbled_end(&self, place: Place) -> bool {
-        const GARBLED_BITS: u32 = 3;
-        self.marker_errors(place).last().is_some_and(|errors| errors.count_ones() >= GARBLED_BITS)
+        self.marker_errors(place).last().is_some_and(is_garbled)
     }
 
     /// Whether all the bits of some byte of a place's marker are wrong.

@@ -161,7 +161,8 @@ impl Inspector {
     /// Locates the frame whose marker is expected near `bit`, and takes its vote.
     fn ask(&mut self, anchor: Place, bit: i64) -> Result<Option<Voter>, Halt> {
         let Some(place) = self.whole_place_near(bit, anchor.inverted)? else { return Ok(None) };
-        let stretch = self.stretch(place, self.most_shift() + SEARCH_BYTES as u64)?;
+        let stretch =
+            self.stretch(place, self.framing.most_shift() as u64 + SEARCH_BYTES as u64)?;
         let Some((start, word)) = self.decode_nearby(&stretch)? else { return Ok(None) };
         let fit = Fit::of(&stretch, start, &word);
         if fit != Fit::Exact && (dropout::is_blank(&word) || is_short_sequence_or_inverse(&word)) {

@@ -51,6 +51,11 @@ pub enum Doubt {
     Randomizer,
 }
 
+/// Whether a byte has more wrong bits than scattered errors give.
+pub fn is_garbled(errors: u8) -> bool {
+    errors.count_ones() >= 3
+}
+
 /// A frame before and after decoding, both without the randomiser.
 #[derive(Clone, Copy)]
 pub struct Answer<'a> {

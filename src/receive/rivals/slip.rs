@@ -30,7 +30,7 @@ pub fn judge_alone(framing: &Framing, answer: Answer<'_>) -> Result<(), Doubt> {
         framing.randomize(&mut on_air);
         on_air
     });
-    if !has_shifted_witnesses(&received, &word, code.parity_bytes().min(word.len() / 2)) {
+    if !has_shifted_witnesses(&received, &word, framing.most_shift()) {
         return Ok(());
     }
     let stretch = Stretch::new(0, received);

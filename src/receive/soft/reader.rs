@@ -4,6 +4,7 @@ use super::interleaver::Deinterleaver;
 use crate::kernel::auto_vectorized;
 use crate::receive::chunk::{Chunk, Supply};
 use crate::receive::{Erasures, Inner, Signal, SignalFormat};
+use crate::soft::from_unsigned;
 
 /// Floating-point values are scaled so many at a time.
 const BLOCK_VALUES: usize = 512;
@@ -80,11 +81,7 @@ impl ValueReader {
                     .extend(bytes.iter().flat_map(|&byte| (0..8).map(move |bit| value(byte, bit))));
             }
             SignalFormat::S8 => append(values, bytes, |byte| (byte as i8).max(-127)),
-            // No value is in the middle, so 127 becomes −1 and 128 becomes 1.
-            SignalFormat::U8 => append(values, bytes, |byte| {
-                let value = (byte ^ 0x80) as i8;
-                value.saturating_add(i8::from(value >= 0)).max(-127)
-            }),
+            SignalFormat::U8 => append(values, bytes, from_unsigned),
             SignalFormat::F32 => {
                 used -= used % if is_flushed { 4 } else { 4 * BLOCK_VALUES };
                 for block in bytes[..used].as_chunks().0.chunks(BLOCK_VALUES) {

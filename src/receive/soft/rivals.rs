@@ -6,7 +6,7 @@ use super::reading::{Fit, Reading};
 use super::rhythm::{PLACING_BITS, SEEN_BITS};
 use super::{slip, turn};
 use crate::error::Result;
-use crate::receive::rivals::{Doubt, Probers, Stretch, dropout};
+use crate::receive::rivals::{Doubt, Probers, Stretch, dropout, is_garbled};
 use crate::receive::{Framing, Randomizer};
 use crate::soft::SETTLING_BYTES;
 
@@ -16,12 +16,8 @@ const SHIFTED_MARKER_BITS: f32 = 14.0;
 /// The bytes that are cut out on either side of a frame. Unless its place is sure, they reach as
 /// far as a slip after which it would still decode.
 pub fn margin_bytes(framing: &Framing, place_is_sure: bool) -> usize {
-    let shift = if place_is_sure { 0 } else { most_shift(framing) };
+    let shift = if place_is_sure { 0 } else { framing.most_shift() };
     shift + framing.marker().len().max(SETTLING_BYTES)
-}
-
-fn most_shift(framing: &Framing) -> usize {
-    framing.code().parity_bytes().min(framing.code().frame_bytes() / 2)
 }
 
 /// `received` gives the hard decisions in the frame and around it, and `word` its decoded bytes,
@@ -124,11 +120,10 @@ impl Surroundings<'_> {
     /// Whether the last byte of the frame's marker has more wrong bits than scattered errors give.
     /// Behind a Viterbi decoder that says nothing, since its errors come in bursts.
     fn has_garbled_marker_end(&self) -> bool {
-        const GARBLED_BITS: u32 = 3;
         let received = self.bytes[self.reading.margin - 1];
-        let is_garbled = |sent: &u8| (sent ^ received).count_ones() >= GARBLED_BITS;
+        let ends_garbled = |sent: &u8| is_garbled(sent ^ received);
         !self.framing.signal().coding().is_convolutional
-            && self.framing.marker().last().is_some_and(is_garbled)
+            && self.framing.marker().last().is_some_and(ends_garbled)
     }
 
     /// Silence decodes to blank data, and a bare carrier to other data that repeats.
@@ -149,7 +144,7 @@ impl Surroundings<'_> {
 
     /// For a frame that only its own marker places.
     fn may_slip_near_start(&self, word: &[u8], probers: &mut Probers) -> Result<bool> {
-        let (next, most) = (self.marker_starts()[1], most_shift(self.framing) as i64);
+        let (next, most) = (self.marker_starts()[1], self.framing.most_shift() as i64);
         let received = &self.bytes[self.reading.margin..][..word.len()];
         // If bytes were added near the start, about as many are wrong there.
         let begins_with_added = |count: i64| {
@@ -165,7 +160,7 @@ impl Surroundings<'_> {
     /// For a frame that only the next marker places.
     fn may_slip_near_end(&self, word: &[u8]) -> bool {
         const WITNESSES: usize = 3;
-        let (own, most) = (self.marker_starts()[0], most_shift(self.framing) as i64);
+        let (own, most) = (self.marker_starts()[0], self.framing.most_shift() as i64);
         let received = &self.bytes[self.reading.margin..][..word.len()];
         received.iter().rev().take(WITNESSES).ne(word.iter().rev().take(WITNESSES))
             || (own - most..=own + most).any(|start| self.has_marker_at(start))
