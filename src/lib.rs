@@ -10,6 +10,10 @@
 //! - [`shards`] finds and repairs the corrupt shards of an erasure-coded set.
 //! - [`synthesis`] has the synthesizer by itself, over any [`field`].
 
+// The tests' shared source names this crate as its users do.
+#[cfg(test)]
+extern crate self as irs_codec;
+
 mod code;
 mod decode;
 mod error;

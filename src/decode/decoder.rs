@@ -140,7 +140,8 @@ impl Decoder {
             None => batch.unfinished.extend(0..count),
         }
         debug!(frames = count, for_the_ladder = batch.unfinished.len(), "batch");
-        while let Some(index) = batch.unfinished.pop() {
+        for next in 0..batch.unfinished.len() {
+            let index = batch.unfinished[next];
             let _span = debug_span!("frame", index).entered();
             self.ladder.decode(batch.received(index));
             batch.keep_original(index);
@@ -154,6 +155,12 @@ impl Decoder {
             self.decode_short(rest, erased.map(|erased| &erased[count * symbols..]), count);
         }
         Ok(&self.reports)
+    }
+
+    /// How many whole frames of the last call the vector path did not finish.
+    #[cfg(test)]
+    pub(super) fn left_to_the_ladder(&self) -> usize {
+        self.unfinished.len()
     }
 
     fn decode_short(&mut self, short: &mut [u8], erased: Option<&BitSlice>, index: usize) {

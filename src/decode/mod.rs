@@ -7,6 +7,8 @@ mod options;
 mod originals;
 mod pipeline;
 mod report;
+#[cfg(test)]
+mod tests;
 mod vector;
 
 pub use decoder::Decoder;

@@ -32,6 +32,34 @@ pub enum Strategy {
     Power,
 }
 
+/// The first two rungs of a decoder, which the ladder and the vector path both take.
+#[derive(Clone, Copy)]
+pub(super) struct Opening {
+    /// Each row is tried by itself.
+    pub rows_alone: bool,
+    /// If rows are then still open, one locator is tried for all.
+    pub all_rows_jointly: bool,
+    /// If rows are open after that, further rungs follow.
+    pub goes_on: bool,
+}
+
+impl Strategy {
+    pub(super) fn opening(self, depth: usize) -> Opening {
+        let (rows_alone, all_rows_jointly, goes_on) = match self {
+            Self::Auto => (true, depth > 1, true),
+            Self::Rows => (true, false, false),
+            Self::Joint => (false, true, false),
+            Self::Power => (true, false, true),
+        };
+        Opening { rows_alone, all_rows_jointly, goes_on }
+    }
+
+    /// Whether the user has said that errors fill columns, by choosing the joint decoder.
+    pub(super) fn trusts_columns(self) -> bool {
+        self == Self::Joint
+    }
+}
+
 /// How much work a frame of soft values gets if it fails at first. The work is counted and never
 /// timed, so the results are the same on any machine.
 #[derive(

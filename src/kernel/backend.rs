@@ -31,6 +31,9 @@ pub enum Backend {
     Auto,
     /// No vectors: the textbook pipeline, against which the others are tested.
     Plain,
+    /// The portable code with 64 lanes, so that the tests cover that width on any processor.
+    #[cfg(test)]
+    Emulated64,
     /// Vectors of 16 bytes in ordinary Rust, for any processor.
     Portable,
     /// x86-64 with AVX2.
@@ -72,7 +75,9 @@ impl Backend {
         let output = match self {
             Self::Auto => return self.resolve()?.select(task),
             Self::Plain => return Ok(None),
-            Self::Portable => Some(task.with(Portable)),
+            #[cfg(test)]
+            Self::Emulated64 => Some(task.with(Portable::<64>)),
+            Self::Portable => Some(task.with(Portable::<16>)),
             #[cfg(target_arch = "x86_64")]
             Self::Avx2 => Avx2::detect().map(|lanes| task.with(lanes)),
             #[cfg(target_arch = "x86_64")]

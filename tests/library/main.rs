@@ -4,7 +4,6 @@
 mod support;
 
 mod accidents;
-mod backends;
 mod ladder;
 mod layers;
 mod parameters;

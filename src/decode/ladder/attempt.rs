@@ -7,18 +7,18 @@ use super::frame::{Frame, Received};
 use super::power::Extension;
 use super::review::Review;
 use crate::code::Code;
-use crate::decode::evidence::Judge;
+use crate::decode::evidence::{ClassicAnswer, FactFinder, Ruling, Scale};
 use crate::decode::pipeline::{Answer, Correction, Pipeline};
-use crate::decode::{Options, Rung, Strategy};
+use crate::decode::{Options, Rung};
 use crate::error::Result;
 
 pub struct Attempts {
     code: Code,
-    /// Whether the user has said that errors fill columns, by choosing the joint decoder.
     trusts_columns: bool,
     pub frame: Frame,
     pipeline: Pipeline,
-    judge: Judge,
+    scale: Scale,
+    facts: FactFinder,
     extension: Extension,
     review: Review,
     /// The answer of the last attempt that returned true.
@@ -29,10 +29,11 @@ impl Attempts {
     pub fn new(code: &Code, options: &Options) -> Result<Self> {
         Ok(Self {
             code: code.clone(),
-            trusts_columns: options.strategy == Strategy::Joint,
+            trusts_columns: options.strategy.trusts_columns(),
             frame: Frame::default(),
             pipeline: Pipeline::new(code, options)?,
-            judge: Judge::new(code, options.risk_bits),
+            scale: Scale::new(code, options.risk_bits),
+            facts: FactFinder::new(code),
             extension: Extension::new(code),
             review: Review::default(),
             answer: Answer::default(),
@@ -87,9 +88,12 @@ impl Attempts {
 
     /// The columns that these rows evidently share, if any.
     pub fn locate_shared(&mut self, rows: &[usize]) -> Option<&[usize]> {
-        let found = self.jointly(rows)
-            && self.judge.accepts(&self.answer, 1)
-            && self.judge.columns_are_shared(&self.answer);
+        if !self.jointly(rows) {
+            return None;
+        }
+        let mut facts = self.facts.examine(&self.answer);
+        let found =
+            self.scale.locator_convinces(&mut facts, 1) && self.scale.columns_are_shared(&facts);
         found.then_some(&self.answer.located)
     }
 
@@ -105,19 +109,15 @@ impl Attempts {
     }
 
     pub fn convinces(&self, evidence: f64) -> bool {
-        self.judge.scale.convinces(evidence)
+        self.scale.convinces(evidence)
     }
 
-    /// Weighs the errors that a row, tried alone, has besides the shared columns. If those columns
-    /// by themselves put the row past its classic radius, then it is a part of the answer that
-    /// found them, and is held to the limit for a part.
+    /// Weighs the errors that a row, tried alone, has besides the shared columns.
     pub fn own_errors_convince(&self) -> bool {
-        let (scale, member) = (&self.judge.scale, self.answer.members[0]);
-        let (row, own) = (&self.frame.rows[member.row], self.answer.located.len());
-        let erased = row.parity() - member.spare - own;
-        let evidence = scale.bits(member.spare) - scale.choice(own, erased);
-        let is_part = 2 * (erased - row.erasures.len()) > row.checks();
-        scale.convinces(evidence) || (is_part && scale.convinces_in_part(evidence))
+        let member = self.answer.members[0];
+        let (row, errors) = (&self.frame.rows[member.row], self.answer.located.len());
+        let own = ClassicAnswer { checks: row.checks(), erasures: row.erasures.len(), errors };
+        self.scale.own_errors_convince(own, row.checks() - member.spare - errors)
     }
 
     /// Keeps the answer for a row that was tried alone. Returns true, as progress.
@@ -129,13 +129,10 @@ impl Attempts {
     /// Keeps a joint answer if it has the evidence, as one of so many `attempts`, and returns
     /// whether it did.
     pub fn adopt(&mut self, rung: Rung, attempts: usize) -> bool {
-        let Self { frame, judge, answer, .. } = self;
-        let is_classic = answer.members.iter().all(|member| !member.beyond_classic);
-        let shared = !is_classic && judge.columns_are_shared(answer);
-        let rows_fit = self.trusts_columns || shared || judge.rows_check_themselves(answer);
-        let accepted = is_classic || (rows_fit && judge.accepts(answer, attempts));
-        debug!(rows = answer.members.len(), columns = answer.located.len(), accepted);
-        if !accepted {
+        let Self { frame, scale, facts, answer, .. } = self;
+        let ruling = scale.rule(&mut facts.examine(answer), attempts, self.trusts_columns);
+        debug!(rows = answer.members.len(), columns = answer.located.len(), ?ruling);
+        if ruling == Ruling::Refused {
             frame.lacked_evidence = true;
             return false;
         }
@@ -146,9 +143,9 @@ impl Attempts {
                 self.review.rescued.push(member.row);
             }
         }
-        if shared {
+        if ruling == Ruling::SharedColumns {
             self.review.spread(frame, &mut self.pipeline, &answer.located, rung);
-            self.review.overrule(frame, &mut self.pipeline, &judge.scale, &answer.located, rung);
+            self.review.overrule(frame, &mut self.pipeline, scale, &answer.located, rung);
         }
         true
     }

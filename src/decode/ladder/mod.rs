@@ -65,11 +65,15 @@ impl Ladder {
         if self.is_done() {
             return;
         }
+        let opening = self.strategy.opening(self.code.depth());
+        let some_decoded = opening.rows_alone && self.rows_alone();
+        if self.is_done() || (opening.all_rows_jointly && self.all_rows_jointly()) {
+            return;
+        }
         match self.strategy {
-            Strategy::Rows => _ = self.rows_alone(),
-            Strategy::Joint => _ = self.all_rows_jointly(),
-            Strategy::Power => _ = self.rows_alone() | self.powers_alone(received.bytes),
-            Strategy::Auto => self.climb(received.bytes),
+            _ if !opening.goes_on => (),
+            Strategy::Power => _ = self.powers_alone(received.bytes),
+            _ => self.climb(received.bytes, some_decoded),
         }
     }
 
@@ -91,11 +95,7 @@ impl Ladder {
 
     /// Each rung returns whether it decoded a row. After any progress, the climb starts again at
     /// the cheapest rung, with more to go on.
-    fn climb(&mut self, bytes: &[u8]) {
-        let some_decoded = self.rows_alone();
-        if self.is_done() || (self.code.depth() > 1 && self.all_rows_jointly()) {
-            return;
-        }
+    fn climb(&mut self, bytes: &[u8], some_decoded: bool) {
         for round in 0..MOST_ROUNDS {
             let rows_have_changed = some_decoded || round > 0;
             let progress = (rows_have_changed && self.failed_rows_jointly())

@@ -9,7 +9,7 @@
 
 use super::frame::{Frame, State};
 use crate::decode::Rung;
-use crate::decode::evidence::{ClassicAnswer, REACH, Scale};
+use crate::decode::evidence::{ClassicAnswer, Scale, neighbourhood};
 use crate::decode::pipeline::{Answer, Pipeline};
 
 #[derive(Default)]
@@ -32,7 +32,7 @@ impl Review {
     ) {
         let mut index = 0;
         while let Some(&from) = self.rescued.get(index).filter(|_| frame.open > 0) {
-            let nearby = neighbourhood(frame, from);
+            let nearby = neighbourhood(from, frame.rows.len());
             let is_open = |&row: &usize| frame.is_open(row);
             for row in [(nearby.start..from).rfind(is_open), (from..nearby.end).find(is_open)]
                 .into_iter()
@@ -60,7 +60,7 @@ impl Review {
         self.overruled.clear();
         let mut unseen = 0;
         for index in 0..self.rescued.len() {
-            let nearby = neighbourhood(frame, self.rescued[index]);
+            let nearby = neighbourhood(self.rescued[index], frame.rows.len());
             for row in nearby.start.max(unseen)..nearby.end {
                 if contradicts(frame, row, located)
                     && self.fits(frame, pipeline, row, located)
@@ -93,10 +93,6 @@ impl Review {
     }
 }
 
-fn neighbourhood(frame: &Frame, row: usize) -> std::ops::Range<usize> {
-    row.saturating_sub(REACH)..frame.rows.len().min(row + REACH + 1)
-}
-
 /// The columns of a row's classic answer, without its erasures.
 fn classic_errors(frame: &Frame, row: usize) -> impl Iterator<Item = usize> {
     let is_classic = frame.verdicts[row].state == State::Classic;
@@ -109,7 +105,8 @@ fn contradicts(frame: &Frame, row: usize, located: &[usize]) -> bool {
 
 fn yields(frame: &Frame, scale: &Scale, row: usize, spare: usize) -> bool {
     let agrees = |&other: &usize| classic_errors(frame, other).eq(classic_errors(frame, row));
-    let agreeing = neighbourhood(frame, row).filter(|&other| other != row).filter(agrees).count();
+    let agreeing =
+        neighbourhood(row, frame.rows.len()).filter(|&other| other != row).filter(agrees).count();
     let classic = ClassicAnswer {
         checks: frame.rows[row].checks(),
         erasures: frame.rows[row].erasures.len(),

@@ -20,6 +20,7 @@ pub use row::{Answer, Correction, Member, Row};
 use tracing::trace_span;
 
 use super::Options;
+use super::evidence::is_beyond_classic;
 use crate::code::{Code, RowSymbols};
 use crate::error::Result;
 use crate::field::polynomial::include_locator;
@@ -132,7 +133,7 @@ impl Pipeline {
             return None;
         }
 
-        let beyond_classic = 2 * errors > row.checks();
+        let beyond_classic = is_beyond_classic(errors, row.checks());
         answer.members.push(Member { row: index, spare, errors, beyond_classic });
         answer.corrections.push(wrong().map(|(j, value)| Correction { column: j as u16, value }));
         let located = found().take(answer.located.len());

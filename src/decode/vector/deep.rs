@@ -8,7 +8,7 @@ use super::findings::{Survey, multiply, nonzero_rows};
 use super::locate::Locator;
 use super::repair::Locators;
 use crate::code::Code;
-use crate::decode::evidence::{ClassicAnswer, REACH, Scale};
+use crate::decode::evidence::{ClassicAnswer, Scale, is_beyond_classic, neighbourhood};
 use crate::decode::ladder::{Ladder, Received};
 use crate::decode::{Options, Reports, Rung, Strategy};
 use crate::field::polynomial::include_locator;
@@ -187,7 +187,7 @@ impl<L: Lanes> Deep<L> {
             }
         }
         self.contradicting.iter().all(|&(row, errors)| {
-            let nearby = row.saturating_sub(REACH)..self.code.depth().min(row + REACH + 1);
+            let nearby = neighbourhood(row, self.code.depth());
             let rank = |row| self.contradicting.partition_point(|&(other, _)| other < row);
             let agreeing_at_most = rank(nearby.end) - rank(nearby.start) - 1;
             let parity = self.code.layout().parity(row);
@@ -236,7 +236,10 @@ impl<L: Lanes> Deep<L> {
             || tiles.any(|(tile, findings)| {
                 let errors = findings.changed.to_array();
                 let is_beyond = |lane: usize| {
-                    2 * usize::from(errors[lane]) > self.code.layout().parity(tile.offset + lane)
+                    is_beyond_classic(
+                        errors[lane].into(),
+                        self.code.layout().parity(tile.offset + lane),
+                    )
                 };
                 set_lanes(tile.live).any(is_beyond)
             })

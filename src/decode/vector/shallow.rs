@@ -6,7 +6,7 @@ use super::locate::Locator;
 use super::repair::Locators;
 use crate::code::Code;
 use crate::code::tiles::Block;
-use crate::decode::evidence::Scale;
+use crate::decode::evidence::{CountBounds, Ruling, Scale};
 use crate::decode::ladder::Ladder;
 use crate::decode::{Options, Reports, Rung, Strategy};
 use crate::kernel::transpose::transpose_bits;
@@ -120,17 +120,14 @@ impl<L: Lanes> Stages<L> {
     /// Chooses the rows to repair. Returns the frames that are decoded row by row, and those that
     /// have a shared locator.
     fn locate(&mut self, dirty: u64, with_erasures: u64) -> (u64, u64) {
-        let (alone, candidates) = if self.strategy == Strategy::Joint {
-            (0, dirty)
-        } else {
+        let opening = self.strategy.opening(self.code.depth());
+        let mut open = dirty;
+        if opening.rows_alone {
             self.locator.rows_alone(&mut self.survey);
-            let failed = dirty & self.survey.failed();
-            match self.strategy {
-                Strategy::Rows => (dirty, 0),
-                Strategy::Auto if self.code.depth() > 1 => (dirty & !failed, failed),
-                _ => (dirty & !failed, 0),
-            }
-        };
+            open &= self.survey.failed();
+        }
+        let alone = if opening.all_rows_jointly || opening.goes_on { dirty & !open } else { dirty };
+        let candidates = if opening.all_rows_jointly { open } else { 0 };
         for findings in &mut self.survey.findings {
             findings.chosen = alone & findings.dirty & !findings.failed;
         }
@@ -142,7 +139,7 @@ impl<L: Lanes> Stages<L> {
         let mut found =
             candidates & self.locator.tiles_jointly(&self.survey, self.code.joint_radius());
         let shared = &self.locator.shared;
-        if self.strategy == Strategy::Auto {
+        if self.strategy.opening(self.code.depth()).rows_alone {
             // Weighing a classic answer against the shared locator is left to the ladder.
             for findings in &self.survey.findings {
                 let columns = findings.errata.iter().zip(&shared.roots);
@@ -190,11 +187,9 @@ impl<L: Lanes> Stages<L> {
         for lane in set_lanes(jointly) {
             let errors = self.changed.iter().map(|changed| usize::from(changed[lane]));
             let rows = self.code.layout().parities().zip(errors);
-            let beyond_classic = rows.clone().any(|(parity, errors)| 2 * errors > parity);
-            let trusts_columns = self.strategy == Strategy::Joint;
-            if !beyond_classic
-                || self.scale.surely_accepts(located[lane].into(), rows, trusts_columns)
-            {
+            let mut bounds = CountBounds::new(located[lane].into(), rows);
+            let beyond_classic = bounds.is_beyond_classic();
+            if self.scale.rule(&mut bounds, 1, self.strategy.trusts_columns()) != Ruling::Refused {
                 let tally = reports.tally(indices[lane]);
                 (tally.rung, tally.beyond_classic) = (Some(Rung::Joint), beyond_classic);
                 finished |= 1 << lane;
