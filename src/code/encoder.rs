@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use super::Code;
-use super::lane_encoder::{BatchEncoder, NewLaneEncoder};
+use super::lanes::{BatchEncoder, NewLaneEncoder};
 use crate::error::{Error, Result};
 use crate::field::Field;
 use crate::field::polynomial::include_locator;

@@ -3,14 +3,13 @@
 mod basis;
 mod batch;
 mod builder;
+mod cache;
 mod columns;
 mod encoder;
-mod lane_encoder;
+pub(crate) mod lanes;
 mod layout;
 mod preset;
 mod radius;
-pub(crate) mod tiles;
-pub(crate) mod transform;
 
 use std::fmt;
 use std::sync::Arc;
@@ -40,6 +39,7 @@ struct Parts {
     columns: Columns,
     layout: Layout,
     symbols: SymbolMap,
+    cache: cache::Cache,
 }
 
 impl Code {
@@ -56,7 +56,7 @@ impl Code {
 
     pub(crate) fn new(field: BinaryField, columns: Columns, layout: Layout, basis: Basis) -> Self {
         let symbols = SymbolMap::new(&field, basis);
-        Self(Arc::new(Parts { field, columns, layout, symbols }))
+        Self(Arc::new(Parts { field, columns, layout, symbols, cache: cache::Cache::default() }))
     }
 
     /// The field of the symbols.

@@ -43,6 +43,12 @@ pub(super) struct Opening {
     pub goes_on: bool,
 }
 
+impl Opening {
+    pub fn ends_with_rows_alone(self) -> bool {
+        !self.all_rows_jointly && !self.goes_on
+    }
+}
+
 impl Strategy {
     pub(super) fn opening(self, depth: usize) -> Opening {
         let (rows_alone, all_rows_jointly, goes_on) = match self {

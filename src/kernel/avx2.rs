@@ -1,10 +1,9 @@
-//! AVX2: 32 lanes. A linear map is two byte shuffles, one for each half of a byte.
+//! AVX2: 32 lanes.
 
 use std::arch::x86_64::*;
-use std::array::from_fn;
 
-use super::aes;
-use super::lanes::{Lanes, Registers, SEGMENT};
+use super::lanes::{Registers, SEGMENT};
+use super::shuffles::{Shuffles, look_up_by_shuffles};
 
 /// Proof that the processor has AVX2.
 #[derive(Clone, Copy)]
@@ -14,23 +13,6 @@ impl Avx2 {
     #[inline]
     pub fn detect() -> Option<Self> {
         is_x86_feature_detected!("avx2").then_some(Self(()))
-    }
-
-    /// `table[index]` in every lane whose index is below 16, and 0 where its top bit is set.
-    #[inline(always)]
-    fn look_up(self, table: &[u8; SEGMENT], index: __m256i) -> __m256i {
-        // SAFETY: `self` proves AVX2, and the table has the 16 bytes that are read.
-        unsafe {
-            let table = _mm256_broadcastsi128_si256(_mm_loadu_si128(table.as_ptr().cast()));
-            _mm256_shuffle_epi8(table, index)
-        }
-    }
-
-    /// The mask of the lanes whose top bit is set, and the lanes shifted left by one bit.
-    #[inline(always)]
-    fn shift_out(self, a: __m256i) -> (__m256i, __m256i) {
-        // SAFETY: `self` proves AVX2.
-        unsafe { (_mm256_cmpgt_epi8(self.splat(0), a), _mm256_add_epi8(a, a)) }
     }
 }
 
@@ -81,6 +63,18 @@ impl Registers for Avx2 {
     }
 
     #[inline(always)]
+    fn or(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_or_si256(a, b) }
+    }
+
+    #[inline(always)]
+    fn wrapping_add(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_add_epi8(a, b) }
+    }
+
+    #[inline(always)]
     fn wrapping_sub(self, a: __m256i, b: __m256i) -> __m256i {
         // SAFETY: `self` proves AVX2.
         unsafe { _mm256_sub_epi8(a, b) }
@@ -110,6 +104,17 @@ impl Registers for Avx2 {
     }
 
     #[inline(always)]
+    fn select(self, mask: __m256i, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_blendv_epi8(b, a, mask) }
+    }
+
+    #[inline(always)]
+    fn look_up(self, table: &[u8; 256], used: usize, index: __m256i) -> __m256i {
+        look_up_by_shuffles(self, table, used, index)
+    }
+
+    #[inline(always)]
     fn mask_to_bits(self, mask: __m256i) -> u64 {
         // SAFETY: `self` proves AVX2.
         u64::from(unsafe { _mm256_movemask_epi8(mask) } as u32)
@@ -135,17 +140,7 @@ impl Registers for Avx2 {
     }
 }
 
-impl Lanes for Avx2 {
-    const MAP_COST: usize = 2;
-    type Registers = Self;
-    /// The images of the 16 low half-bytes, and of the 16 high ones.
-    type Map = [[u8; SEGMENT]; 2];
-
-    #[inline(always)]
-    fn registers(self) -> Self {
-        self
-    }
-
+impl Shuffles for Avx2 {
     #[inline(always)]
     fn run<T>(self, work: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx2")]
@@ -156,41 +151,18 @@ impl Lanes for Avx2 {
         unsafe { enabled(work) }
     }
 
-    fn linear_map(function: impl Fn(u8) -> u8) -> Self::Map {
-        [from_fn(|low| function(low as u8)), from_fn(|high| function((high as u8) << 4))]
+    #[inline(always)]
+    fn shuffle(self, table: &[u8; SEGMENT], index: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2, and the table has the 16 bytes that are read.
+        unsafe {
+            let table = _mm256_broadcastsi128_si256(_mm_loadu_si128(table.as_ptr().cast()));
+            _mm256_shuffle_epi8(table, index)
+        }
     }
 
     #[inline(always)]
-    fn apply(self, [low_images, high_images]: &Self::Map, a: __m256i) -> __m256i {
-        let low = self.and(a, self.splat(0x0f));
+    fn high_nibbles(self, a: __m256i) -> __m256i {
         // SAFETY: `self` proves AVX2.
-        let high = self.and(unsafe { _mm256_srli_epi16::<4>(a) }, self.splat(0x0f));
-        self.xor(self.look_up(low_images, low), self.look_up(high_images, high))
-    }
-
-    /// Σ_i a_i · (b · x^i). In a loop that keeps `a` or `b` fixed, half of the work is done once.
-    #[inline(always)]
-    fn multiply(self, a: __m256i, mut b: __m256i) -> __m256i {
-        let mut product = self.splat(0);
-        for bit in 0..8 {
-            let bit = self.splat(1 << bit);
-            product = self.xor(product, self.and(self.equal(self.and(a, bit), bit), b));
-            let (overflows, doubled) = self.shift_out(b);
-            b = self.xor(doubled, self.and(overflows, self.splat(aes::REDUCTION)));
-        }
-        product
-    }
-
-    /// Looks the inverse up in 16 tables of 16.
-    #[inline(always)]
-    fn invert(self, mut a: __m256i) -> __m256i {
-        let mut inverse = self.splat(0);
-        for table in aes::INVERSES.as_chunks().0 {
-            // Adding 0x70 sets the top bit of every index above 15.
-            let index = self.saturating_add(a, self.splat(0x70));
-            inverse = self.xor(inverse, self.look_up(table, index));
-            a = self.wrapping_sub(a, self.splat(16));
-        }
-        inverse
+        unsafe { self.and(_mm256_srli_epi16::<4>(a), self.splat(0x0f)) }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::arch::x86_64::*;
 
+use super::aes;
 use super::avx2::Avx2;
 use super::lanes::Lanes;
 
@@ -35,6 +36,8 @@ impl Avx2Gfni {
 impl Lanes for Avx2Gfni {
     type Registers = Avx2;
     type Map = i64;
+    type Argument = __m256i;
+    type Factor = __m256i;
 
     #[inline(always)]
     fn registers(self) -> Avx2 {
@@ -56,9 +59,23 @@ impl Lanes for Avx2Gfni {
     }
 
     #[inline(always)]
+    fn argument(self, a: __m256i) -> __m256i {
+        a
+    }
+
+    #[inline(always)]
     fn apply(self, map: &i64, a: __m256i) -> __m256i {
         // SAFETY: `self` proves AVX2 and GFNI.
         unsafe { _mm256_gf2p8affine_epi64_epi8::<0>(a, _mm256_set1_epi64x(*map)) }
+    }
+
+    fn multiply_bytes(a: u8, b: u8) -> u8 {
+        aes::multiply(a, b)
+    }
+
+    #[inline(always)]
+    fn factor(self, a: __m256i) -> __m256i {
+        a
     }
 
     #[inline(always)]

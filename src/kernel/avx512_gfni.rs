@@ -2,11 +2,13 @@
 
 use std::arch::x86_64::*;
 
+use super::aes;
 use super::avx2::Avx2;
 use super::avx2_gfni::{IDENTITY, bit_matrix};
 use super::lanes::{Lanes, Registers, SEGMENT};
+use super::unrolled;
 
-/// Proof that the processor has AVX-512 (F, BW and VL) and GFNI.
+/// Proof that the processor has AVX-512 (F, BW, VL and VBMI) and GFNI.
 #[derive(Clone, Copy)]
 pub struct Avx512Gfni(Avx2);
 
@@ -15,6 +17,7 @@ impl Avx512Gfni {
         let present = is_x86_feature_detected!("avx512f")
             && is_x86_feature_detected!("avx512bw")
             && is_x86_feature_detected!("avx512vl")
+            && is_x86_feature_detected!("avx512vbmi")
             && is_x86_feature_detected!("gfni");
         Avx2::detect().filter(|_| present).map(Self)
     }
@@ -72,6 +75,18 @@ impl Registers for Avx512Gfni {
     }
 
     #[inline(always)]
+    fn or(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_or_si512(a, b) }
+    }
+
+    #[inline(always)]
+    fn wrapping_add(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_add_epi8(a, b) }
+    }
+
+    #[inline(always)]
     fn wrapping_sub(self, a: __m512i, b: __m512i) -> __m512i {
         // SAFETY: `self` proves AVX-512.
         unsafe { _mm512_sub_epi8(a, b) }
@@ -102,6 +117,23 @@ impl Registers for Avx512Gfni {
     }
 
     #[inline(always)]
+    fn select(self, mask: __m512i, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_mask_blend_epi8(self.mask_to_bits(mask), b, a) }
+    }
+
+    #[inline(always)]
+    fn look_up(self, table: &[u8; 256], _: usize, index: __m512i) -> __m512i {
+        let [a, b, c, d] = unrolled!(quarter in 0..4 => self.load(&table[64 * quarter..]));
+        // SAFETY: `self` proves AVX-512 with VBMI.
+        unsafe {
+            let low = _mm512_permutex2var_epi8(a, index, b);
+            let high = _mm512_permutex2var_epi8(c, index, d);
+            _mm512_mask_blend_epi8(_mm512_movepi8_mask(index), low, high)
+        }
+    }
+
+    #[inline(always)]
     fn mask_to_bits(self, mask: __m512i) -> u64 {
         // SAFETY: `self` proves AVX-512.
         unsafe { _mm512_movepi8_mask(mask) }
@@ -122,6 +154,8 @@ impl Registers for Avx512Gfni {
 impl Lanes for Avx512Gfni {
     type Registers = Self;
     type Map = i64;
+    type Argument = __m512i;
+    type Factor = __m512i;
 
     #[inline(always)]
     fn registers(self) -> Self {
@@ -130,7 +164,7 @@ impl Lanes for Avx512Gfni {
 
     #[inline(always)]
     fn run<T>(self, work: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx512f,avx512bw,avx512vl,gfni")]
+        #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi,gfni")]
         fn enabled<T>(work: impl FnOnce() -> T) -> T {
             work()
         }
@@ -143,9 +177,23 @@ impl Lanes for Avx512Gfni {
     }
 
     #[inline(always)]
+    fn argument(self, a: __m512i) -> __m512i {
+        a
+    }
+
+    #[inline(always)]
     fn apply(self, map: &i64, a: __m512i) -> __m512i {
         // SAFETY: `self` proves AVX-512 and GFNI.
         unsafe { _mm512_gf2p8affine_epi64_epi8::<0>(a, _mm512_set1_epi64(*map)) }
+    }
+
+    fn multiply_bytes(a: u8, b: u8) -> u8 {
+        aes::multiply(a, b)
+    }
+
+    #[inline(always)]
+    fn factor(self, a: __m512i) -> __m512i {
+        a
     }
 
     #[inline(always)]

@@ -3,13 +3,16 @@
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
 use super::Lanes;
+#[cfg(target_arch = "aarch64")]
+use super::neon::Neon;
 use super::portable::Portable;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+use super::tower::Tower;
 #[cfg(target_arch = "x86_64")]
-use super::{avx2::Avx2, avx2_gfni::Avx2Gfni, avx512_gfni::Avx512Gfni};
+use super::{avx2::Avx2, avx2_gfni::Avx2Gfni, avx512_gfni::Avx512Gfni, ssse3::Ssse3};
 use crate::error::{Error, Result};
 
-/// The instructions that do the arithmetic of GF(2^8). The choice never changes a result.
-/// Other fields always take the plain pipeline.
+/// The instructions that do the arithmetic. The choice never changes a result.
 #[derive(
     Clone,
     Copy,
@@ -31,9 +34,6 @@ pub enum Backend {
     Auto,
     /// No vectors: the textbook pipeline, against which the others are tested.
     Plain,
-    /// The portable code with 64 lanes, so that the tests cover that width on any processor.
-    #[cfg(test)]
-    Emulated64,
     /// Vectors of 16 bytes in ordinary Rust, for any processor.
     Portable,
     /// x86-64 with AVX2.
@@ -42,7 +42,26 @@ pub enum Backend {
     Avx2Gfni,
     /// x86-64 with AVX-512 and GFNI.
     Avx512Gfni,
+    /// x86-64 with SSSE3.
+    Ssse3,
+    /// 64-bit ARM with NEON.
+    Neon,
+    /// The portable code with 64 lanes, so that the tests cover that width on any processor.
+    #[cfg(test)]
+    Emulated64,
 }
+
+const SLOWEST_FIRST: &[Backend] = &[
+    Backend::Plain,
+    #[cfg(test)]
+    Backend::Emulated64,
+    Backend::Portable,
+    Backend::Neon,
+    Backend::Ssse3,
+    Backend::Avx2,
+    Backend::Avx2Gfni,
+    Backend::Avx512Gfni,
+];
 
 /// Something to build for whichever instruction set is chosen.
 pub(crate) trait WithLanes {
@@ -53,8 +72,7 @@ pub(crate) trait WithLanes {
 impl Backend {
     /// The back ends that this processor can run, slowest first, without [`Backend::Auto`].
     pub fn available() -> impl Iterator<Item = Backend> {
-        let named = Self::VARIANTS.iter().copied().filter(|&backend| backend != Self::Auto);
-        named.filter(|backend| backend.resolve().is_ok())
+        SLOWEST_FIRST.iter().copied().filter(|backend| backend.resolve().is_ok())
     }
 
     /// The back end that this choice stands for here. Fails if the processor lacks it.
@@ -79,12 +97,15 @@ impl Backend {
             Self::Emulated64 => Some(task.with(Portable::<64>)),
             Self::Portable => Some(task.with(Portable::<16>)),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2 => Avx2::detect().map(|lanes| task.with(lanes)),
+            Self::Ssse3 => Ssse3::detect().map(|registers| task.with(Tower(registers))),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => Avx2::detect().map(|registers| task.with(Tower(registers))),
             #[cfg(target_arch = "x86_64")]
             Self::Avx2Gfni => Avx2Gfni::detect().map(|lanes| task.with(lanes)),
             #[cfg(target_arch = "x86_64")]
             Self::Avx512Gfni => Avx512Gfni::detect().map(|lanes| task.with(lanes)),
-            #[cfg(not(target_arch = "x86_64"))]
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => Neon::detect().map(|registers| task.with(Tower(registers))),
             _ => None,
         };
         output.map(Some).ok_or(Error::BackendUnavailable(self.into()))
@@ -96,8 +117,8 @@ impl Backend {
 #[inline(always)]
 pub(crate) fn auto_vectorized<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
-    if let Some(lanes) = Avx2::detect() {
-        return lanes.run(work);
+    if let Some(registers) = Avx2::detect() {
+        return Tower(registers).run(work);
     }
     work()
 }

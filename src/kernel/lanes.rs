@@ -27,6 +27,8 @@ pub trait Registers: Copy + Send + Sync + 'static {
 
     fn xor(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn and(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    fn or(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    fn wrapping_add(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn wrapping_sub(self, a: Self::Register, b: Self::Register) -> Self::Register;
     /// a + b, unsigned, or 255 if that is less.
     fn saturating_add(self, a: Self::Register, b: Self::Register) -> Self::Register;
@@ -36,6 +38,13 @@ pub trait Registers: Copy + Send + Sync + 'static {
     fn equal(self, a: Self::Register, b: Self::Register) -> Self::Register;
     /// The mask of the lanes where a ≤ b, unsigned.
     fn at_most(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    /// `a` in the lanes of the mask, and `b` in the rest.
+    #[inline(always)]
+    fn select(self, mask: Self::Register, a: Self::Register, b: Self::Register) -> Self::Register {
+        self.xor(b, self.and(mask, self.xor(a, b)))
+    }
+    /// `table[index]` in every lane. The table must be zero from entry `used` on.
+    fn look_up(self, table: &[u8; 256], used: usize, index: Self::Register) -> Self::Register;
     /// Bit i tells whether the mask has lane i.
     fn mask_to_bits(self, mask: Self::Register) -> u64;
     fn bits_to_mask(self, bits: u64) -> Self::Register;
@@ -46,15 +55,25 @@ pub trait Registers: Copy + Send + Sync + 'static {
 /// The register of an instruction set.
 pub type Register<L> = <<L as Lanes>::Registers as Registers>::Register;
 
-/// Arithmetic in the AES field, GF(2^8) modulo 0x11b, in every lane of a register.
+/// Arithmetic in GF(2^8), in every lane of a register.
+///
+/// All fields of 256 elements are isomorphic, so each instruction set multiplies in the one that
+/// suits it, the *lane field*. An isomorphism is linear over GF(2), so one [`Lanes::apply`] carries
+/// any symbol there or back.
 pub trait Lanes: Copy + Send + Sync + 'static {
     /// The number of lanes.
     const WIDTH: usize = Self::Registers::BYTES;
-    /// Roughly the time that [`Lanes::apply`] takes, in single instructions.
-    const MAP_COST: usize = 1;
+    /// Roughly the instructions that it takes to add the result of [`Lanes::apply`] to a sum.
+    const MAP_COST: usize = 2;
+    /// The same for [`Lanes::multiply`], with one of its factors prepared.
+    const PRODUCT_COST: usize = 2;
     type Registers: Registers;
     /// A GF(2)-linear map of bytes: a change of basis, a product with a constant, or both at once.
     type Map: Copy + Send + Sync;
+    /// A register that is prepared for any number of maps.
+    type Argument: Copy + Send + Sync;
+    /// A register that is prepared for any number of products.
+    type Factor: Copy + Send + Sync;
 
     fn registers(self) -> Self::Registers;
 
@@ -70,10 +89,15 @@ pub trait Lanes: Copy + Send + Sync + 'static {
 
     /// Prepares a function for [`Lanes::apply`]. It must be linear over GF(2).
     fn linear_map(function: impl Fn(u8) -> u8) -> Self::Map;
-    fn apply(self, map: &Self::Map, a: Register<Self>) -> Register<Self>;
-    fn multiply(self, a: Register<Self>, b: Register<Self>) -> Register<Self>;
+    fn argument(self, a: Register<Self>) -> Self::Argument;
+    fn apply(self, map: &Self::Map, a: Self::Argument) -> Register<Self>;
+
+    /// The product of two single elements of the lane field.
+    fn multiply_bytes(a: u8, b: u8) -> u8;
+    fn factor(self, a: Register<Self>) -> Self::Factor;
+    fn multiply(self, a: Self::Factor, b: Self::Factor) -> Register<Self>;
     /// 1/a, and 0 for 0.
-    fn invert(self, a: Register<Self>) -> Register<Self>;
+    fn invert(self, a: Self::Factor) -> Self::Factor;
 }
 
 /// The set of lanes 0 to `count` − 1, as bits.

@@ -1,11 +1,12 @@
-//! GF(2^8) arithmetic on vectors of bytes: a file an instruction set, and the only `unsafe`.
+//! Field arithmetic on vectors of bytes, with one file for each instruction set. This is the only
+//! place with `unsafe`.
 //!
 //! An algorithm is written once, over [`Lanes`] and [`Vector`]. [`Backend::select`] instantiates it
 //! for the instruction set that the processor has.
 
 #![allow(unsafe_code)]
 
-pub(crate) mod aes;
+mod aes;
 mod aligned;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -15,8 +16,19 @@ mod avx2_gfni;
 mod avx512_gfni;
 mod backend;
 mod dft15;
+mod lane_field;
 mod lanes;
+mod matrix;
+#[cfg(target_arch = "aarch64")]
+mod neon;
+mod offsets;
 mod portable;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod shuffles;
+#[cfg(target_arch = "x86_64")]
+mod ssse3;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod tower;
 pub(crate) mod transpose;
 mod unroll;
 mod vector;
@@ -25,7 +37,10 @@ pub(crate) use aligned::AlignedBytes;
 pub use backend::Backend;
 pub(crate) use backend::WithLanes;
 pub(crate) use backend::auto_vectorized;
-pub(crate) use dft15::{DFT_POINTS, Dft15, dft_root};
+pub(crate) use dft15::{DFT_POINTS, Dft15};
+pub(crate) use lane_field::{ByteField, Elements, LaneField};
 pub(crate) use lanes::{Lanes, MAX_WIDTH, first_lanes, set_lanes};
+pub(crate) use matrix::BandedMatrix;
+pub(crate) use offsets::Offsets;
 pub(crate) use unroll::unrolled;
-pub(crate) use vector::Vector;
+pub(crate) use vector::{Factor, Vector};

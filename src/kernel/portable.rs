@@ -89,6 +89,16 @@ impl<const WIDTH: usize> Registers for Portable<WIDTH> {
     }
 
     #[inline(always)]
+    fn or(self, a: Bytes<WIDTH>, b: Bytes<WIDTH>) -> Bytes<WIDTH> {
+        lanewise(a, b, |a, b| a | b)
+    }
+
+    #[inline(always)]
+    fn wrapping_add(self, a: Bytes<WIDTH>, b: Bytes<WIDTH>) -> Bytes<WIDTH> {
+        lanewise(a, b, u8::wrapping_add)
+    }
+
+    #[inline(always)]
     fn wrapping_sub(self, a: Bytes<WIDTH>, b: Bytes<WIDTH>) -> Bytes<WIDTH> {
         lanewise(a, b, u8::wrapping_sub)
     }
@@ -114,6 +124,11 @@ impl<const WIDTH: usize> Registers for Portable<WIDTH> {
     }
 
     #[inline(always)]
+    fn look_up(self, table: &[u8; 256], _: usize, index: Bytes<WIDTH>) -> Bytes<WIDTH> {
+        lanewise(index, index, |index, _| table[usize::from(index)])
+    }
+
+    #[inline(always)]
     fn mask_to_bits(self, mask: Bytes<WIDTH>) -> u64 {
         (0..WIDTH).fold(0, |bits, lane| bits | u64::from(mask.0[lane] & 1) << lane)
     }
@@ -125,10 +140,13 @@ impl<const WIDTH: usize> Registers for Portable<WIDTH> {
 }
 
 impl<const WIDTH: usize> Lanes for Portable<WIDTH> {
-    const MAP_COST: usize = 12;
+    const MAP_COST: usize = 24;
+    const PRODUCT_COST: usize = 64;
     type Registers = Self;
     /// The images of the eight bits, from the top bit down, each in every lane.
     type Map = [Bytes<WIDTH>; 8];
+    type Argument = Bytes<WIDTH>;
+    type Factor = Bytes<WIDTH>;
 
     #[inline(always)]
     fn registers(self) -> Self {
@@ -145,6 +163,11 @@ impl<const WIDTH: usize> Lanes for Portable<WIDTH> {
     }
 
     #[inline(always)]
+    fn argument(self, a: Bytes<WIDTH>) -> Bytes<WIDTH> {
+        a
+    }
+
+    #[inline(always)]
     fn apply(self, map: &[Bytes<WIDTH>; 8], mut a: Bytes<WIDTH>) -> Bytes<WIDTH> {
         let mut image = self.splat(0);
         for &bit_image in map {
@@ -153,6 +176,15 @@ impl<const WIDTH: usize> Lanes for Portable<WIDTH> {
             a = rest;
         }
         image
+    }
+
+    fn multiply_bytes(a: u8, b: u8) -> u8 {
+        aes::multiply(a, b)
+    }
+
+    #[inline(always)]
+    fn factor(self, a: Bytes<WIDTH>) -> Bytes<WIDTH> {
+        a
     }
 
     /// Horner's rule over the bits of `a`.
@@ -171,7 +203,6 @@ impl<const WIDTH: usize> Lanes for Portable<WIDTH> {
 
     #[inline(always)]
     fn invert(self, a: Bytes<WIDTH>) -> Bytes<WIDTH> {
-        let inverses = &*aes::INVERSES;
-        lanewise(a, a, |a, _| inverses[usize::from(a)])
+        self.look_up(&aes::INVERSES, 256, a)
     }
 }

@@ -17,7 +17,7 @@ pub fn to_lanes<L: Lanes>(
     transposed: &mut [u8],
 ) {
     let starts: [usize; MAX_WIDTH] = std::array::from_fn(|lane| starts[lane.min(starts.len() - 1)]);
-    if positions.len() < L::WIDTH {
+    if positions.len() < SEGMENT {
         for position in positions {
             for lane in 0..L::WIDTH {
                 transposed[position * L::WIDTH + lane] = records[starts[lane] + position];
@@ -29,19 +29,16 @@ pub fn to_lanes<L: Lanes>(
     lanes.run(
         #[inline(always)]
         || {
-            for first in squares::<L>(positions) {
-                let square = &mut transposed[first * L::WIDTH..][..L::WIDTH * L::WIDTH];
-                transpose_square(
+            for first in pieces(positions, SEGMENT) {
+                let strip = &mut transposed[first * L::WIDTH..][..SEGMENT * L::WIDTH];
+                transpose_strip(
                     lanes,
                     #[inline(always)]
-                    // SAFETY: a square ends within `positions`, up to whose end every record was
-                    // sliced above, and `part` is a segment of the square. Checking each of these
-                    // small reads would double the time.
-                    |lane, part| unsafe {
-                        &*records[lane].as_ptr().add(first + part * SEGMENT).cast()
-                    },
+                    // SAFETY: a strip ends within `positions`, up to whose end every record was
+                    // sliced above. Checking each of these small reads would double the time.
+                    |lane| unsafe { &*records[lane].as_ptr().add(first).cast() },
                     #[inline(always)]
-                    |position, vector| vector.store(&mut square[position * L::WIDTH..]),
+                    |position, vector| vector.store(&mut strip[position * L::WIDTH..]),
                 );
             }
         },
@@ -68,46 +65,46 @@ pub fn from_lanes<L: Lanes>(
     lanes.run(
         #[inline(always)]
         || {
-            for first in squares::<L>(positions) {
+            for first in pieces(positions, L::WIDTH) {
                 let square = transposed[first * L::WIDTH..][..L::WIDTH * L::WIDTH].as_chunks().0;
-                transpose_square(
-                    lanes,
-                    |position, part| &square[position * (L::WIDTH / SEGMENT) + part],
-                    #[inline(always)]
-                    |lane, vector| {
-                        if chosen >> lane & 1 == 1 {
-                            vector.store(&mut records[starts[lane] + first..]);
-                        }
-                    },
-                );
+                for part in 0..L::WIDTH / SEGMENT {
+                    transpose_strip(
+                        lanes,
+                        |position| &square[position * (L::WIDTH / SEGMENT) + part],
+                        #[inline(always)]
+                        |lane_in_part, vector| {
+                            let lane = part * SEGMENT + lane_in_part;
+                            if chosen >> lane & 1 == 1 {
+                                vector.store(&mut records[starts[lane] + first..]);
+                            }
+                        },
+                    );
+                }
             }
         },
     );
 }
 
-/// Where the squares that cover `positions` begin. The last one overlaps the one before it.
+/// Where the pieces of this size begin that cover `positions`. The last overlaps the one before it.
 #[inline(always)]
-fn squares<L: Lanes>(positions: Range<usize>) -> impl Iterator<Item = usize> {
-    let last = positions.end - L::WIDTH;
-    positions.step_by(L::WIDTH).map(move |first| first.min(last))
+fn pieces(positions: Range<usize>, size: usize) -> impl Iterator<Item = usize> {
+    let last = positions.end - size;
+    positions.step_by(size).map(move |first| first.min(last))
 }
 
-/// Transposes a square of bytes. `read(row, part)` gives a segment of a row, and `write` takes each
-/// column.
+/// Transposes as many rows as there are lanes, each one segment long. `write` takes each column.
 #[inline(always)]
-fn transpose_square<'a, L: Lanes>(
+fn transpose_strip<'a, L: Lanes>(
     lanes: L,
-    read: impl Fn(usize, usize) -> &'a [u8; SEGMENT],
+    read: impl Fn(usize) -> &'a [u8; SEGMENT],
     mut write: impl FnMut(usize, Vector<L>),
 ) {
-    for part in 0..L::WIDTH / SEGMENT {
-        let rows = unrolled!(row in 0..16 => {
-            Vector::join(lanes, #[inline(always)] |segment| read(segment * SEGMENT + row, part))
-        });
-        // A shuffle rotates the eight bits of (vector, byte in segment) by one. Four swap the two.
-        let columns = shuffle(shuffle(shuffle(shuffle(rows))));
-        unrolled!(column in 0..16 => write(part * SEGMENT + column, columns[column]));
-    }
+    let rows = unrolled!(row in 0..16 => {
+        Vector::join(lanes, #[inline(always)] |segment| read(segment * SEGMENT + row))
+    });
+    // A shuffle rotates the eight bits of (vector, byte in segment) by one. Four swap the two.
+    let columns = shuffle(shuffle(shuffle(shuffle(rows))));
+    unrolled!(column in 0..16 => write(column, columns[column]));
 }
 
 #[inline(always)]

@@ -5,8 +5,14 @@
 /// The compiler will not unroll a loop with so large a body, and an array of vectors that a loop
 /// indexes has to live in memory. With constant indices it stays in registers.
 macro_rules! unrolled {
+    ($index:ident in 0..3 => $body:expr) => {
+        unrolled!(@each $index, $body, 0 1 2)
+    };
     ($index:ident in 0..4 => $body:expr) => {
         unrolled!(@each $index, $body, 0 1 2 3)
+    };
+    ($index:ident in 0..5 => $body:expr) => {
+        unrolled!(@each $index, $body, 0 1 2 3 4)
     };
     ($index:ident in 0..8 => $body:expr) => {
         unrolled!(@each $index, $body, 0 1 2 3 4 5 6 7)

@@ -2,9 +2,9 @@
 
 use std::ops::{Add, AddAssign, BitAnd, BitOr, Mul, Not};
 
-use super::lanes::{Lanes, MAX_WIDTH, Register, Registers, SEGMENT};
+use super::lanes::{Lanes, Register, Registers, SEGMENT, first_lanes};
 
-/// One byte in every lane. `+` and `*` are those of the AES field; `&`, `|` and `!` combine masks.
+/// One byte in every lane. `+` is that of GF(2^8); `&`, `|` and `!` combine masks.
 /// The methods that compare and count treat the bytes as small integers.
 #[derive(Clone, Copy)]
 pub struct Vector<L: Lanes> {
@@ -44,12 +44,26 @@ impl<L: Lanes> Vector<L> {
         self.registers().store(self.register, bytes);
     }
 
-    /// The lanes as an array, followed by zeros.
+    /// The byte in one lane.
     #[inline(always)]
-    pub fn to_array(self) -> [u8; MAX_WIDTH] {
-        let mut bytes = [0; MAX_WIDTH];
-        self.store(&mut bytes);
-        bytes
+    pub fn lane(&self, lane: usize) -> u8 {
+        Self::bytes(std::slice::from_ref(self))[lane]
+    }
+
+    #[inline(always)]
+    pub fn set_lane(&mut self, lane: usize, byte: u8) {
+        const { assert!(size_of::<Self>() == L::WIDTH) };
+        // SAFETY: a vector is just the bytes of its register, and any bytes are a valid register.
+        let bytes = unsafe { std::slice::from_raw_parts_mut((&raw mut *self).cast(), L::WIDTH) };
+        bytes[lane] = byte;
+    }
+
+    /// The lanes of one vector after the other.
+    #[inline(always)]
+    pub fn bytes(vectors: &[Self]) -> &[u8] {
+        const { assert!(size_of::<Self>() == L::WIDTH) };
+        // SAFETY: a vector is as large as the bytes of its register, so it has no padding.
+        unsafe { std::slice::from_raw_parts(vectors.as_ptr().cast(), size_of_val(vectors)) }
     }
 
     /// The lanes of a mask, as bits.
@@ -60,13 +74,29 @@ impl<L: Lanes> Vector<L> {
 
     #[inline(always)]
     pub fn map(self, map: &L::Map) -> Self {
-        self.with(self.lanes.apply(map, self.register))
+        self.argument().map(map)
     }
 
-    /// 1/self, and 0 for 0.
     #[inline(always)]
-    pub fn inverse(self) -> Self {
-        self.with(self.lanes.invert(self.register))
+    pub fn argument(self) -> Argument<L> {
+        Argument { lanes: self.lanes, prepared: self.lanes.argument(self.register) }
+    }
+
+    #[inline(always)]
+    pub fn factor(self) -> Factor<L> {
+        Factor { lanes: self.lanes, prepared: self.lanes.factor(self.register) }
+    }
+
+    /// `table[self]` in every lane. The table must be zero from entry `used` on.
+    #[inline(always)]
+    pub fn look_up(self, table: &[u8; 256], used: usize) -> Self {
+        self.with(self.registers().look_up(table, used, self.register))
+    }
+
+    /// The lanes that are not zero, as bits.
+    #[inline(always)]
+    pub fn nonzero_lanes(self) -> u64 {
+        self.is_zero().bits() ^ first_lanes(L::WIDTH)
     }
 
     #[inline(always)]
@@ -93,7 +123,7 @@ impl<L: Lanes> Vector<L> {
     /// The sum as integers, modulo 256.
     #[inline(always)]
     pub fn plus(self, other: Self) -> Self {
-        self.minus(Self::zero(self.lanes).minus(other))
+        self.with(self.registers().wrapping_add(self.register, other.register))
     }
 
     /// The sum as integers, or 255 if that is less.
@@ -116,7 +146,7 @@ impl<L: Lanes> Vector<L> {
     /// `chosen` in the lanes of this mask, `otherwise` in the rest.
     #[inline(always)]
     pub fn select(self, chosen: Self, otherwise: Self) -> Self {
-        otherwise + (self & (chosen + otherwise))
+        self.with(self.registers().select(self.register, chosen.register, otherwise.register))
     }
 
     #[inline(always)]
@@ -152,15 +182,6 @@ impl<L: Lanes> AddAssign for Vector<L> {
     }
 }
 
-impl<L: Lanes> Mul for Vector<L> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn mul(self, other: Self) -> Self {
-        self.with(self.lanes.multiply(self.register, other.register))
-    }
-}
-
 impl<L: Lanes> BitAnd for Vector<L> {
     type Output = Self;
 
@@ -175,7 +196,7 @@ impl<L: Lanes> BitOr for Vector<L> {
 
     #[inline(always)]
     fn bitor(self, other: Self) -> Self {
-        !(!self & !other)
+        self.with(self.registers().or(self.register, other.register))
     }
 }
 
@@ -185,5 +206,43 @@ impl<L: Lanes> Not for Vector<L> {
     #[inline(always)]
     fn not(self) -> Self {
         self + Self::splat(self.lanes, 0xff)
+    }
+}
+
+/// A vector that is prepared for any number of linear maps.
+#[derive(Clone, Copy)]
+pub struct Argument<L: Lanes> {
+    lanes: L,
+    prepared: L::Argument,
+}
+
+impl<L: Lanes> Argument<L> {
+    #[inline(always)]
+    pub fn map(self, map: &L::Map) -> Vector<L> {
+        Vector { lanes: self.lanes, register: self.lanes.apply(map, self.prepared) }
+    }
+}
+
+/// A vector that is prepared for any number of products in the lane field.
+#[derive(Clone, Copy)]
+pub struct Factor<L: Lanes> {
+    lanes: L,
+    prepared: L::Factor,
+}
+
+impl<L: Lanes> Factor<L> {
+    /// 1/self, and 0 for 0.
+    #[inline(always)]
+    pub fn inverse(self) -> Self {
+        Self { lanes: self.lanes, prepared: self.lanes.invert(self.prepared) }
+    }
+}
+
+impl<L: Lanes> Mul for Factor<L> {
+    type Output = Vector<L>;
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Vector<L> {
+        Vector { lanes: self.lanes, register: self.lanes.multiply(self.prepared, other.prepared) }
     }
 }

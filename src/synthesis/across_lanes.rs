@@ -1,54 +1,56 @@
 //! Algorithm 4 with another problem in every lane, and masks in place of branches.
 
-use crate::kernel::{Lanes, Vector};
+use crate::kernel::{Elements, LaneField, Lanes, Vector};
 
 /// The lanes' form of what [`super::efficient`] saves for a sequence.
-#[derive(Clone, Copy)]
-struct Saved<L: Lanes> {
+struct Saved<L: Lanes, E> {
     /// k^(h) = n^(h) − l^(h).
     stripe: Vector<L>,
-    /// 1 / d^(h).
-    inverse_discrepancy: Vector<L>,
+    /// d^(h).
+    discrepancy: E,
 }
 
 /// The shortest register of every lane.
-pub struct LaneRegisters<'a, L: Lanes> {
+pub struct LaneRegisters<'a, L: Lanes, E = Vector<L>> {
     /// σ_0, σ_1, …, as far as the longest register within the limit reaches.
-    pub connection: &'a [Vector<L>],
+    pub connection: &'a [E],
     pub length: Vector<L>,
     /// The lanes whose register is within the limit, and the only shortest one.
     pub found: u64,
 }
 
-pub struct LaneSynthesizer<L: Lanes> {
-    lanes: L,
-    connection: Vec<Vector<L>>,
-    saved: Vec<Saved<L>>,
+pub struct LaneSynthesizer<L: Lanes, F: LaneField<L>> {
+    connection: Vec<F::Elements>,
+    saved: Vec<Saved<L, F::Elements>>,
     /// σ^(h)(x) · x^(n − n^(h)) for every h. Each step reads them from one place further left,
     /// which multiplies by x in all lanes at no cost.
-    shifted: Vec<Vector<L>>,
+    shifted: Vec<F::Elements>,
+    /// The sequences' symbols, prepared for products.
+    factors: Vec<F::Factor>,
 }
 
-impl<L: Lanes> LaneSynthesizer<L> {
-    pub fn new(lanes: L) -> Self {
-        Self { lanes, connection: Vec::new(), saved: Vec::new(), shifted: Vec::new() }
+impl<L: Lanes, F: LaneField<L>> LaneSynthesizer<L, F> {
+    pub fn new() -> Self {
+        Self { connection: Vec::new(), saved: Vec::new(), shifted: Vec::new(), factors: Vec::new() }
     }
 
     /// `sequences` holds N vectors for each of the `delays`, N < 256. A lane's sequence is aligned
     /// to the right: its first N − N_h symbols, its delay, are ignored.
     pub fn run(
         &mut self,
-        sequences: &[Vector<L>],
+        field: &F,
+        sequences: &[F::Elements],
         delays: &[Vector<L>],
         limit: usize,
-    ) -> LaneRegisters<'_, L> {
-        let lanes = self.lanes;
+    ) -> LaneRegisters<'_, L, F::Elements> {
+        let lanes = field.lanes();
         let (length, degree, found) = lanes.run(
             #[inline(always)]
             || {
                 let longest = sequences.len() / delays.len();
-                self.reset(delays, longest, limit);
-                let (length, degree) = self.iterate(sequences, delays, longest, limit);
+                self.reset(lanes, delays, longest, limit);
+                field.factors(sequences, &mut self.factors);
+                let (length, degree) = self.iterate(field, sequences, delays, limit);
 
                 let mut found = length.at_most(Vector::splat(lanes, limit as u8));
                 let last_stripe = Vector::splat(lanes, longest as u8).minus(length);
@@ -63,8 +65,8 @@ impl<L: Lanes> LaneSynthesizer<L> {
     }
 
     #[inline(always)]
-    fn reset(&mut self, delays: &[Vector<L>], longest: usize, limit: usize) {
-        let (zero, one) = (Vector::zero(self.lanes), Vector::splat(self.lanes, 1));
+    fn reset(&mut self, lanes: L, delays: &[Vector<L>], longest: usize, limit: usize) {
+        let (zero, one) = (F::Elements::constant(lanes, 0), F::Elements::constant(lanes, 1));
         self.connection.resize(limit + 1, zero);
         self.connection.fill(zero);
         self.connection[0] = one;
@@ -72,7 +74,7 @@ impl<L: Lanes> LaneSynthesizer<L> {
         self.shifted.fill(zero);
         self.saved.clear();
         for &delay in delays {
-            self.saved.push(Saved { stripe: delay, inverse_discrepancy: one });
+            self.saved.push(Saved { stripe: delay, discrepancy: one });
         }
     }
 
@@ -80,50 +82,53 @@ impl<L: Lanes> LaneSynthesizer<L> {
     #[inline(always)]
     fn iterate(
         &mut self,
-        sequences: &[Vector<L>],
+        field: &F,
+        sequences: &[F::Elements],
         delays: &[Vector<L>],
-        longest: usize,
         limit: usize,
     ) -> (Vector<L>, usize) {
-        let lanes = self.lanes;
-        let (connection, all_shifted) = (&mut self.connection[..], &mut self.shifted[..]);
+        let (lanes, longest) = (field.lanes(), sequences.len() / delays.len());
+        // σ_0 is always 1, so it takes no products.
+        let (one, tail) = self.connection.split_first_mut().expect("a constant term");
         let mut length = Vector::zero(lanes);
         let mut degree = 0;
         for n in 1..=longest {
             let step = Vector::splat(lanes, n as u8);
             for (h, saved) in self.saved.iter_mut().enumerate() {
-                let mut discrepancy = Vector::zero(lanes);
-                let symbols = sequences[h * longest..][..n].iter().rev();
-                for (&coefficient, &symbol) in connection[..=degree].iter().zip(symbols) {
-                    discrepancy += coefficient * symbol;
-                }
                 let stripe = step.minus(length);
-                discrepancy = discrepancy & !stripe.at_most(delays[h]);
-                let disagrees = !discrepancy.is_zero();
+                let takes_part = !stripe.at_most(delays[h]);
+                if takes_part.bits() == 0 {
+                    continue;
+                }
+                let mut discrepancy = sequences[h * longest + n - 1];
+                let earlier = self.factors[h * longest..][..n - 1].iter().rev();
+                for (&coefficient, &symbol) in tail[..degree].iter().zip(earlier) {
+                    discrepancy += field.product(field.factor(coefficient), symbol);
+                }
+                let disagrees = takes_part & !discrepancy.zeros();
                 if disagrees.bits() == 0 {
                     continue;
                 }
 
                 let lengthens = disagrees & !stripe.at_most(saved.stripe);
-                let factor = discrepancy * saved.inverse_discrepancy;
+                let divisor = field.inverse(field.factor(saved.discrepancy));
+                let quotient = field.product(field.factor(discrepancy.only(disagrees)), divisor);
                 length = lengthens.select(step.minus(saved.stripe), length);
                 saved.stripe = lengthens.select(stripe, saved.stripe);
-                saved.inverse_discrepancy =
-                    lengthens.select(discrepancy.inverse(), saved.inverse_discrepancy);
+                saved.discrepancy = saved.discrepancy.replaced(lengthens, discrepancy);
                 while degree < limit
                     && (!length.at_most(Vector::splat(lanes, degree as u8))).bits() != 0
                 {
                     degree += 1;
                 }
 
-                let any_lengthens = lengthens.bits() != 0;
-                let shifted = &mut all_shifted[h * (longest + limit) + longest - n..];
-                for (coefficient, shifted) in connection[..=degree].iter_mut().zip(shifted) {
+                let shifted = &mut self.shifted[h * (longest + limit) + longest - n..];
+                shifted[0] = one.only(lengthens);
+                let quotient = field.factor(quotient);
+                for (coefficient, shifted) in tail[..degree].iter_mut().zip(&mut shifted[1..]) {
                     let before = *coefficient;
-                    *coefficient = before + *shifted * factor;
-                    if any_lengthens {
-                        *shifted = lengthens.select(before, *shifted);
-                    }
+                    *coefficient = before + field.product(field.factor(*shifted), quotient);
+                    *shifted = shifted.replaced(lengthens, before);
                 }
             }
         }

@@ -11,7 +11,7 @@ use crate::jagged::Jagged;
 use crate::kernel::{AlignedBytes, Lanes, Vector};
 
 /// Beyond this many vectors of state, at one instruction a product, the paper's own form is faster.
-const MOST_VECTORS: usize = 24;
+const MOST_VECTORS: usize = 48;
 
 /// When sequence h last lengthened the register: n^(h) and k^(h) = n^(h) − l^(h).
 #[derive(Clone, Copy)]

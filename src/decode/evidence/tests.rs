@@ -114,6 +114,8 @@ fn each_part_needs_evidence_of_its_own() {
     assert_eq!(locator_limit(&[(9, &[1, 1, 1, 0]), (1, &[1, 2, 3, 4])], 1), 8);
     // In the last two: twice 16 − log2 C(14, 2) bits.
     assert_eq!(locator_limit(&[(9, &[1, 1, 0, 0]), (2, &[1, 2, 3, 4])], 1), 18);
+    // Of six columns, those two cost log2 C(12, 2) bits.
+    assert_eq!(locator_limit(&[(9, &[1, 1, 1, 1, 0, 0]), (2, &[1, 2, 3, 4, 5, 6])], 1), 19);
     // Two rows with a column each are two parts.
     let apart: [(usize, &[u16]); 3] = [(9, &[1, 1, 0, 0]), (2, &[1, 2, 3, 0]), (3, &[1, 3, 0, 4])];
     assert_eq!(locator_limit(&apart, 1), 24);
@@ -149,6 +151,7 @@ fn a_weak_row_needs_shared_columns_or_the_word_of_the_user() {
 fn bounds_from_the_numbers_of_errors() {
     let mut bounds = CountBounds::new(10, [(17, 10), (13, 8), (12, 9), (14, 10)].into_iter());
     assert_eq!((bounds.located(), bounds.least_spare_beyond_classic()), (10, Some(2)));
+    assert!(bounds.is_beyond_classic());
     assert!(bounds.whole_has(|spare| spare == 10) && !bounds.whole_has(|_| false));
     // Three errors are lacking, in rows with 3 and 2 spare checks.
     assert!(bounds.every_part_has(|spare, columns| (spare, columns) == (5, 3)));

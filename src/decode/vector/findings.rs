@@ -1,10 +1,12 @@
 //! What is known about the rows of a sheet as it passes through the stages.
 
+use std::sync::Arc;
+
 use tracing::trace_span;
 
+use super::column_sets::ColumnSets;
 use crate::code::Code;
-use crate::code::tiles::{Tile, Tiling};
-use crate::code::transform::{ColumnLanes, Transform};
+use crate::code::lanes::{SyndromeMatrix, Tile, Tiling};
 use crate::kernel::{Lanes, Vector};
 
 /// The findings for one tile. Sets of lanes are bits.
@@ -13,31 +15,25 @@ pub struct Findings<L: Lanes> {
     pub dirty: u64,
     /// The dirty rows that the classic decoder cannot correct.
     pub failed: u64,
+    /// Each row's erased columns. They are valid only if the tile has erasures.
+    pub erased: ColumnSets<L>,
     pub has_erasures: bool,
-    /// For each column, the rows in which it is erased. Valid only if the tile has erasures.
-    pub erased: Vec<u64>,
-    /// For each column, the rows in which it is erased or located.
-    pub errata: ColumnLanes,
+    /// Each row's *errata*: the columns that are erased or located.
+    pub errata: ColumnSets<L>,
     /// Ψ(x), the locator of the errata.
     pub locator: Vec<Vector<L>>,
     /// How many errata each row has.
     pub degree: Vector<L>,
-    /// Ω(x).
-    pub evaluator: Vec<Vector<L>>,
     /// The rows to repair.
     pub chosen: u64,
-    /// How many symbols the repair changed in each row.
-    pub changed: Vector<L>,
 }
 
 /// The tiles of a sheet with their findings.
 pub struct Survey<L: Lanes> {
     pub lanes: L,
-    pub transform: Transform<L>,
+    syndromes: Arc<SyndromeMatrix<L>>,
     pub tiling: Tiling<L>,
     pub findings: Vec<Findings<L>>,
-    /// For each column, the lanes in which the repair changed a symbol of any tile.
-    pub changed_columns: ColumnLanes,
 }
 
 impl<L: Lanes> Survey<L> {
@@ -46,28 +42,21 @@ impl<L: Lanes> Survey<L> {
         let findings = tiling.tiles.iter().map(|_| Findings {
             dirty: 0,
             failed: 0,
+            erased: ColumnSets::new(lanes, code.n()),
             has_erasures: false,
-            erased: Vec::new(),
-            errata: [0; _],
+            errata: ColumnSets::new(lanes, code.n()),
             locator: Vec::new(),
             degree: Vector::zero(lanes),
-            evaluator: Vec::new(),
             chosen: 0,
-            changed: Vector::zero(lanes),
         });
-        Self {
-            lanes,
-            transform: Transform::new(lanes, code),
-            findings: findings.collect(),
-            tiling,
-            changed_columns: [0; _],
-        }
+        let findings = findings.collect();
+        Self { lanes, syndromes: SyndromeMatrix::of(lanes, code), findings, tiling }
     }
 
     /// Starts over with the syndromes of a sheet, and no erasures.
     pub fn read(&mut self, sheet: &[u8]) {
         let _span = trace_span!("syndromes").entered();
-        self.transform.syndromes(sheet, &mut self.tiling);
+        self.syndromes.apply(sheet, &mut self.tiling);
         self.lanes.run(
             #[inline(always)]
             || {
@@ -91,14 +80,13 @@ impl<L: Lanes> Survey<L> {
 }
 
 impl<L: Lanes> Findings<L> {
-    pub fn erase(&mut self, column: usize, rows: u64) {
-        if !self.has_erasures {
-            self.erased.clear();
-            self.erased.resize(self.errata.len(), 0);
-            self.has_erasures = true;
-        }
-        self.erased[column] |= rows;
+    /// Takes note of the erasures, once they have been entered. Only the `live` rows count.
+    #[inline(always)]
+    pub fn note_erasures(&mut self, live: u64) -> u64 {
+        let rows = self.erased.lanes_meeting(&self.erased) & live;
         self.dirty |= rows;
+        self.has_erasures = rows != 0;
+        rows
     }
 }
 
@@ -112,27 +100,7 @@ pub fn nonzero_rows<L: Lanes>(lanes: L, tile: &Tile<L>, terms: &[Vector<L>], fir
         for &term in &terms[first..parity] {
             any = any | term;
         }
-        nonzero |= rows & !any.is_zero().bits();
+        nonzero |= rows & any.nonzero_lanes();
     }
     nonzero & tile.live
-}
-
-/// product(x) = a(x) · b(x) modulo x^`terms`.
-#[inline(always)]
-pub fn multiply<L: Lanes>(
-    lanes: L,
-    a: &[Vector<L>],
-    b: &[Vector<L>],
-    terms: usize,
-    product: &mut Vec<Vector<L>>,
-) {
-    product.resize(terms, Vector::zero(lanes));
-    for (power, coefficient) in product.iter_mut().enumerate() {
-        let mut sum = Vector::zero(lanes);
-        let lowest = (power + 1).saturating_sub(b.len());
-        for (&a, &b) in a[lowest..].iter().zip(b[..=power - lowest].iter().rev()) {
-            sum += a * b;
-        }
-        *coefficient = sum;
-    }
 }

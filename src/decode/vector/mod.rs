@@ -4,17 +4,24 @@
 //! untouched, for the ladder.
 
 mod batch;
+mod chien;
+mod column_sets;
+mod constants;
 mod deep;
+mod erasures;
 mod findings;
+mod forney;
+mod known_columns;
 mod locate;
-mod repair;
+mod masks;
+mod polynomials;
 mod shallow;
 
 pub use batch::{Batch, BatchDecoder};
 
 use super::Options;
 use crate::code::Code;
-use crate::code::tiles::is_deep;
+use crate::code::lanes::is_deep;
 use crate::kernel::{Lanes, WithLanes};
 
 pub struct NewBatchDecoder<'a>(pub &'a Code, pub &'a Options);

@@ -1,50 +1,59 @@
 //! Frames with fewer rows than a vector has lanes: a frame to a lane, a row to a tile.
 
 use super::batch::{Batch, BatchDecoder};
+use super::column_sets::{ColumnSets, MOST_BYTES};
 use super::findings::Survey;
+use super::forney::{Corrections, Forney};
 use super::locate::Locator;
-use super::repair::Locators;
+use super::masks::ShallowMasks;
 use crate::code::Code;
-use crate::code::tiles::Block;
+use crate::code::lanes::Block;
 use crate::decode::evidence::{CountBounds, Ruling, Scale};
 use crate::decode::ladder::Ladder;
-use crate::decode::{Options, Reports, Rung, Strategy};
-use crate::kernel::transpose::transpose_bits;
-use crate::kernel::{Lanes, MAX_WIDTH, Vector, first_lanes, set_lanes};
+use crate::decode::options::Opening;
+use crate::decode::{Options, Reports, Rung};
+use crate::kernel::{AlignedBytes, Lanes, MAX_WIDTH, Vector, first_lanes, set_lanes, transpose};
 
 /// Fewer frames than this go faster one at a time than in mostly empty lanes.
 const FEWEST_FRAMES: usize = 5;
 
 pub struct Shallow<L: Lanes> {
+    code: Code,
+    opening: Opening,
+    trusts_columns: bool,
+    scale: Scale,
     block: Block<L>,
-    stages: Stages<L>,
+    survey: Survey<L>,
+    masks: ShallowMasks<L>,
+    locator: Locator<L>,
+    forney: Forney<L>,
+    /// One for each row.
+    corrections: Vec<Corrections<L>>,
+    changed_columns: ColumnSets<L>,
+    /// The bytes of those sets, by vector and by lane.
+    column_bytes: [AlignedBytes; 2],
     /// Dirty frames from blocks that were mostly clean, waiting for enough others to fill the
     /// lanes.
     waiting: Vec<usize>,
 }
 
-struct Stages<L: Lanes> {
-    code: Code,
-    strategy: Strategy,
-    scale: Scale,
-    survey: Survey<L>,
-    locator: Locator<L>,
-    /// For each row, how many symbols were changed in each lane.
-    changed: Vec<[u8; MAX_WIDTH]>,
-}
-
 impl<L: Lanes> Shallow<L> {
     pub fn new(lanes: L, code: &Code, options: &Options) -> Self {
-        let survey = Survey::new(lanes, code);
-        let stages = Stages {
+        Self {
             code: code.clone(),
-            strategy: options.strategy,
+            opening: options.strategy.opening(code.depth()),
+            trusts_columns: options.strategy.trusts_columns(),
             scale: Scale::new(code, options.risk_bits),
-            locator: Locator::new(&survey, options.max_errors),
-            survey,
-            changed: Vec::new(),
-        };
-        Self { block: Block::new(lanes, code.layout()), stages, waiting: Vec::new() }
+            block: Block::new(lanes, code.frame_bytes()),
+            survey: Survey::new(lanes, code),
+            masks: ShallowMasks::new(lanes, code),
+            locator: Locator::new(lanes, code, options.max_errors),
+            forney: Forney::new(lanes, code),
+            corrections: (0..code.depth()).map(|_| Corrections::new()).collect(),
+            changed_columns: ColumnSets::new(lanes, code.n()),
+            column_bytes: Default::default(),
+            waiting: Vec::new(),
+        }
     }
 
     /// Decodes a frame a lane. With `may_wait`, a few dirty frames are put off instead.
@@ -52,24 +61,28 @@ impl<L: Lanes> Shallow<L> {
         if indices.len() < FEWEST_FRAMES {
             return batch.unfinished.extend(indices);
         }
-        let sheet = self.block.load(batch.frames, indices);
-        let stages = &mut self.stages;
-        stages.survey.read(sheet);
-        let with_erasures = stages.mark_erasures(batch, indices);
-        let dirty = stages.survey.dirty() & first_lanes(indices.len());
+        self.survey.read(self.block.load(batch.frames, indices));
+        let with_erasures = self.masks.read(batch, indices, &mut self.survey);
+        let dirty = self.survey.dirty() & first_lanes(indices.len());
         if dirty == 0 || (may_wait && (dirty.count_ones() as usize) < indices.len() / 2) {
             return self.waiting.extend(set_lanes(dirty).map(|lane| indices[lane]));
         }
 
-        let (alone, jointly) = stages.locate(dirty, with_erasures);
+        let (alone, jointly) = self.locate(dirty, with_erasures);
         let mut finished = 0;
         if alone | jointly != 0 {
-            stages
-                .survey
-                .repair(sheet, if alone == 0 { Locators::Shared } else { Locators::OfEachRow });
-            finished = stages.report(alone, jointly, indices, batch.reports);
-            set_lanes(finished).for_each(|lane| batch.keep_original(indices[lane]));
-            self.block.store(finished, 0..batch.frame_bytes, batch.frames);
+            let tiles = self.survey.tiling.tiles.iter().zip(&mut self.survey.findings);
+            for ((tile, findings), corrections) in tiles.zip(&mut self.corrections) {
+                self.forney.solve(tile, findings, corrections);
+            }
+            finished = alone | self.accept_joint_answers(jointly, indices, batch.reports);
+            self.correct(finished, indices, batch);
+            self.report_columns(finished, indices, batch.reports);
+            for (row, findings) in self.survey.findings.iter().enumerate() {
+                for lane in set_lanes(findings.failed & alone) {
+                    batch.reports.fail_row(indices[lane], row);
+                }
+            }
         }
         batch.unfinished.extend(set_lanes(dirty & !finished).map(|lane| indices[lane]));
     }
@@ -100,69 +113,49 @@ impl<L: Lanes> BatchDecoder for Shallow<L> {
     }
 }
 
-impl<L: Lanes> Stages<L> {
-    /// Returns the lanes that have erasures.
-    fn mark_erasures(&mut self, batch: &Batch<'_>, indices: &[usize]) -> u64 {
-        if batch.erased.is_none() {
-            return 0;
-        }
-        let (depth, mut lanes) = (self.code.depth(), 0);
-        for (lane, &index) in indices.iter().enumerate() {
-            for position in batch.erasures(index).into_iter().flat_map(|erased| erased.iter_ones())
-            {
-                self.survey.findings[position % depth].erase(position / depth, 1 << lane);
-                lanes |= 1 << lane;
-            }
-        }
-        lanes
-    }
-
+impl<L: Lanes> Shallow<L> {
     /// Chooses the rows to repair. Returns the frames that are decoded row by row, and those that
     /// have a shared locator.
     fn locate(&mut self, dirty: u64, with_erasures: u64) -> (u64, u64) {
-        let opening = self.strategy.opening(self.code.depth());
         let mut open = dirty;
-        if opening.rows_alone {
+        if self.opening.rows_alone {
             self.locator.rows_alone(&mut self.survey);
             open &= self.survey.failed();
         }
-        let alone = if opening.all_rows_jointly || opening.goes_on { dirty & !open } else { dirty };
-        let candidates = if opening.all_rows_jointly { open } else { 0 };
+        let alone = if self.opening.ends_with_rows_alone() { dirty } else { dirty & !open };
         for findings in &mut self.survey.findings {
             findings.chosen = alone & findings.dirty & !findings.failed;
         }
-        let candidates = candidates & !with_erasures;
+        let candidates = if self.opening.all_rows_jointly { open & !with_erasures } else { 0 };
         (alone, if candidates == 0 { 0 } else { self.locate_jointly(candidates) })
     }
 
     fn locate_jointly(&mut self, candidates: u64) -> u64 {
         let mut found =
             candidates & self.locator.tiles_jointly(&self.survey, self.code.joint_radius());
-        let shared = &self.locator.shared;
-        if self.strategy.opening(self.code.depth()).rows_alone {
-            // Weighing a classic answer against the shared locator is left to the ladder.
-            for findings in &self.survey.findings {
-                let columns = findings.errata.iter().zip(&shared.roots);
-                let elsewhere = columns.fold(0, |lanes, (own, shared)| lanes | own & !shared);
-                found &= !(elsewhere & findings.dirty & !findings.failed);
-            }
-        }
-        let lanes = self.survey.lanes;
+        let (lanes, shared) = (self.survey.lanes, &self.locator.shared);
         lanes.run(
             #[inline(always)]
             || {
+                if self.opening.rows_alone {
+                    // Weighing a classic answer against the shared locator is left to the ladder.
+                    for findings in &self.survey.findings {
+                        let decoded = findings.dirty & !findings.failed;
+                        found &= !(decoded & findings.errata.lanes_outside(&shared.roots));
+                    }
+                }
                 let (mask, zero) = (Vector::mask(lanes, found), Vector::zero(lanes));
                 for findings in &mut self.survey.findings {
+                    // The rows that are not repaired get the shared locator too. Then tile after
+                    // tile has the same one, and Forney's denominators are found only once.
+                    let mask = mask | !Vector::mask(lanes, findings.chosen);
                     findings.chosen |= found;
                     findings.degree = mask.select(shared.length, findings.degree);
-                    findings
-                        .locator
-                        .resize(findings.locator.len().max(shared.connection.len()), zero);
-                    for (power, term) in findings.locator.iter_mut().enumerate() {
+                    findings.errata.replace(mask, &shared.roots);
+                    let locator = &mut findings.locator;
+                    locator.resize(locator.len().max(shared.connection.len()), zero);
+                    for (power, term) in locator.iter_mut().enumerate() {
                         *term = mask.select(*shared.connection.get(power).unwrap_or(&zero), *term);
-                    }
-                    for (errata, roots) in findings.errata.iter_mut().zip(&shared.roots) {
-                        *errata = *errata & !found | roots & found;
                     }
                 }
             },
@@ -170,62 +163,64 @@ impl<L: Lanes> Stages<L> {
         found
     }
 
-    /// Reports the repaired frames, but for the joint ones whose evidence needs a closer look, and
-    /// returns their lanes.
-    fn report(
-        &mut self,
-        alone: u64,
-        jointly: u64,
-        indices: &[usize],
-        reports: &mut Reports,
-    ) -> u64 {
-        self.changed.clear();
-        self.changed
-            .extend(self.survey.findings.iter().map(|findings| findings.changed.to_array()));
-        let located = self.locator.shared.length.to_array();
-        let mut finished = alone;
+    /// Reports the joint answers whose evidence needs no closer look, and returns their lanes.
+    fn accept_joint_answers(&self, jointly: u64, indices: &[usize], reports: &mut Reports) -> u64 {
+        let mut accepted = 0;
         for lane in set_lanes(jointly) {
-            let errors = self.changed.iter().map(|changed| usize::from(changed[lane]));
-            let rows = self.code.layout().parities().zip(errors);
-            let mut bounds = CountBounds::new(located[lane].into(), rows);
-            let beyond_classic = bounds.is_beyond_classic();
-            if self.scale.rule(&mut bounds, 1, self.strategy.trusts_columns()) != Ruling::Refused {
+            let located = self.locator.shared.length.lane(lane).into();
+            let errors = self.corrections.iter().map(|row| usize::from(row.changed[lane]));
+            let mut bounds = CountBounds::new(located, self.code.layout().parities().zip(errors));
+            if self.scale.rule(&mut bounds, 1, self.trusts_columns) != Ruling::Refused {
                 let tally = reports.tally(indices[lane]);
-                (tally.rung, tally.beyond_classic) = (Some(Rung::Joint), beyond_classic);
-                finished |= 1 << lane;
+                (tally.rung, tally.beyond_classic) =
+                    (Some(Rung::Joint), bounds.is_beyond_classic());
+                accepted |= 1 << lane;
             }
         }
-
-        for (row, findings) in self.survey.findings.iter().enumerate() {
-            set_lanes(findings.failed & alone)
-                .for_each(|lane| reports.fail_row(indices[lane], row));
-        }
-        self.survey.lanes.run(
-            #[inline(always)]
-            || self.report_changes(finished, indices, reports),
-        );
-        finished
+        accepted
     }
 
-    #[inline(always)]
-    fn report_changes(&self, finished: u64, indices: &[usize], reports: &mut Reports) {
-        let mut totals = [0u16; MAX_WIDTH];
-        for changed in &self.changed {
-            totals.iter_mut().zip(changed).for_each(|(total, &count)| *total += u16::from(count));
-        }
-        let mut columns = self.survey.changed_columns;
-        let squares = &mut columns.as_chunks_mut().0[..self.code.n().div_ceil(64)];
-        for square in squares.iter_mut() {
-            transpose_bits(square);
-        }
+    /// Corrects the finished frames where they are stored, and reports how many symbols changed.
+    fn correct(&self, finished: u64, indices: &[usize], batch: &mut Batch<'_>) {
+        let depth = self.code.depth();
         for lane in set_lanes(finished) {
-            let tally = reports.tally(indices[lane]);
-            tally.symbols_corrected = totals[lane].into();
+            let index = indices[lane];
+            batch.keep_original(index);
+            let frame = &mut batch.frames[index * batch.frame_bytes..][..batch.frame_bytes];
+            let tally = batch.reports.tally(index);
             tally.rung = tally.rung.or(Some(Rung::Rows));
-            for (word, square) in
-                reports.column_bytes(indices[lane]).as_chunks_mut().0.iter_mut().zip(&*squares)
-            {
-                *word = square[lane].to_le_bytes();
+            for (row, corrections) in self.corrections.iter().enumerate() {
+                corrections.apply(lane, &mut frame[row..], depth);
+                tally.symbols_corrected += u32::from(corrections.changed[lane]);
+            }
+        }
+    }
+
+    fn report_columns(&mut self, finished: u64, indices: &[usize], reports: &mut Reports) {
+        let (lanes, changed) = (self.survey.lanes, &mut self.changed_columns);
+        lanes.run(
+            #[inline(always)]
+            || {
+                changed.clear();
+                for findings in &self.survey.findings {
+                    changed.include(&findings.errata, Vector::mask(lanes, findings.chosen));
+                }
+            },
+        );
+        // A transposition writes whole vectors.
+        let size = MOST_BYTES.max(L::WIDTH);
+        let [by_vector, by_lane] = &mut self.column_bytes;
+        by_vector.resize(size * L::WIDTH);
+        by_lane.resize(size * L::WIDTH);
+        let bytes = Vector::bytes(changed.bytes());
+        by_vector[..bytes.len()].copy_from_slice(bytes);
+        by_vector[bytes.len()..MOST_BYTES * L::WIDTH].fill(0);
+        let starts: [usize; MAX_WIDTH] = std::array::from_fn(|lane| lane * size);
+        transpose::from_lanes(lanes, by_vector, finished, &starts, 0..size, by_lane);
+        for lane in set_lanes(finished) {
+            let words = reports.column_bytes(indices[lane]).as_chunks_mut::<8>().0;
+            for (word, found) in words.iter_mut().zip(by_lane[starts[lane]..].as_chunks().0) {
+                *word = *found;
             }
         }
     }

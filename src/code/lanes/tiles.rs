@@ -6,7 +6,8 @@
 
 use std::ops::Range;
 
-use super::Layout;
+use super::syndromes::Spectrum;
+use crate::code::Layout;
 use crate::kernel::{AlignedBytes, Lanes, Vector, first_lanes, transpose};
 
 pub struct Tile<L: Lanes> {
@@ -24,11 +25,13 @@ pub struct Tiling<L: Lanes> {
     /// The number of bytes in a column of the sheet.
     pub pitch: usize,
     pub tiles: Vec<Tile<L>>,
+    /// Scratch memory for the syndromes.
+    pub(super) spectra: Vec<Spectrum<L>>,
 }
 
 impl<L: Lanes> Tiling<L> {
     pub fn new(lanes: L, layout: &Layout) -> Self {
-        let depth = layout.depth();
+        let (depth, pitch, spectra) = (layout.depth(), pitch::<L>(layout), Vec::new());
         let tile = |offset, live, parities| {
             let syndromes = vec![Vector::zero(lanes); layout.most_parity()];
             Tile { offset, live, parities, syndromes }
@@ -36,7 +39,7 @@ impl<L: Lanes> Tiling<L> {
         let all = first_lanes(L::WIDTH);
         if !is_deep::<L>(layout) {
             let row_tile = |row| tile(row * L::WIDTH, all, vec![(layout.parity(row), all)]);
-            return Self { pitch: depth * L::WIDTH, tiles: (0..depth).map(row_tile).collect() };
+            return Self { pitch, spectra, tiles: (0..depth).map(row_tile).collect() };
         }
         let tiles = (0..depth).step_by(L::WIDTH).map(|first| {
             let offset = first.min(depth - L::WIDTH);
@@ -50,13 +53,18 @@ impl<L: Lanes> Tiling<L> {
             }
             tile(offset, all & !first_lanes(first - offset), parities)
         });
-        Self { pitch: depth, tiles: tiles.collect() }
+        Self { pitch, spectra, tiles: tiles.collect() }
     }
 }
 
 /// Whether one frame fills the lanes.
 pub fn is_deep<L: Lanes>(layout: &Layout) -> bool {
     layout.depth() >= L::WIDTH
+}
+
+/// The number of bytes in a column of the sheet.
+pub fn pitch<L: Lanes>(layout: &Layout) -> usize {
+    if is_deep::<L>(layout) { layout.depth() } else { layout.depth() * L::WIDTH }
 }
 
 /// The sheet into which shallow frames are transposed.
@@ -69,13 +77,8 @@ pub struct Block<L: Lanes> {
 }
 
 impl<L: Lanes> Block<L> {
-    pub fn new(lanes: L, layout: &Layout) -> Self {
-        Self {
-            lanes,
-            frame_bytes: layout.frame_bytes(),
-            starts: Vec::new(),
-            sheet: AlignedBytes::default(),
-        }
+    pub fn new(lanes: L, frame_bytes: usize) -> Self {
+        Self { lanes, frame_bytes, starts: Vec::new(), sheet: AlignedBytes::default() }
     }
 
     /// Transposes the frames with these indices, at most one a lane, and returns the sheet.

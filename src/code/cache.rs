@@ -1,0 +1,29 @@
+//! Tables that are built when first needed, and then shared by all users of a code.
+
+use std::any::Any;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::Code;
+
+/// At most one value of each type.
+#[derive(Default)]
+pub(super) struct Cache(Mutex<Vec<Arc<dyn Any + Send + Sync>>>);
+
+impl Code {
+    /// The code's table of this type. It must depend on nothing but the code, and must not hold the
+    /// code itself, which would then never be freed.
+    pub(crate) fn table<T: Any + Send + Sync>(&self, build: impl FnOnce() -> T) -> Arc<T> {
+        let tables = || self.0.cache.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = tables().iter().find(|table| table.is::<T>()).cloned();
+        if let Some(Ok(table)) = known.map(Arc::downcast) {
+            return table;
+        }
+        // The lock is not held meanwhile, because one table may be built from another.
+        let table = Arc::new(build());
+        let mut tables = tables();
+        if !tables.iter().any(|table| table.is::<T>()) {
+            tables.push(table.clone());
+        }
+        table
+    }
+}

@@ -1,0 +1,112 @@
+//! Encoding across the lanes. With zeros for its parity, a row has some syndromes S. The parity
+//! that cancels them is a fixed r × r matrix times S.
+
+use std::sync::Arc;
+
+use super::{Block, Embedding, SyndromeMatrix, Tiling, is_deep, solving_matrix};
+use crate::code::Code;
+use crate::kernel::{BandedMatrix, Lanes, MAX_WIDTH, Vector, WithLanes, first_lanes};
+
+/// A [`LaneEncoder`] for any instruction set.
+pub(in crate::code) trait BatchEncoder: Send + Sync {
+    fn frames_at_once(&self) -> usize;
+    /// Fills in the parity, which is zero so far, of up to [`Self::frames_at_once`] frames.
+    fn add_parity(&mut self, frames: &mut [u8]);
+}
+
+pub(in crate::code) struct NewLaneEncoder<'a>(pub &'a Code);
+
+impl WithLanes for NewLaneEncoder<'_> {
+    type Output = Box<dyn BatchEncoder>;
+
+    fn with<L: Lanes>(self, lanes: L) -> Self::Output {
+        let (code, layout) = (self.0, self.0.layout());
+        let solver = Solver {
+            lanes,
+            n: code.n(),
+            embedding: Embedding::of(code),
+            syndromes: SyndromeMatrix::of(lanes, code),
+            tiling: Tiling::new(lanes, layout),
+            matrices: code.table(|| ParityMatrices::new(code)),
+        };
+        let block = Block::new(lanes, layout.frame_bytes());
+        Box::new(LaneEncoder { code: code.clone(), block, solver })
+    }
+}
+
+struct LaneEncoder<L: Lanes> {
+    code: Code,
+    block: Block<L>,
+    solver: Solver<L>,
+}
+
+impl<L: Lanes> BatchEncoder for LaneEncoder<L> {
+    fn frames_at_once(&self) -> usize {
+        if is_deep::<L>(self.code.layout()) { 1 } else { L::WIDTH }
+    }
+
+    fn add_parity(&mut self, frames: &mut [u8]) {
+        let layout = self.code.layout();
+        if is_deep::<L>(layout) {
+            return self.solver.solve(frames);
+        }
+        let (size, count) = (layout.frame_bytes(), frames.len() / layout.frame_bytes());
+        let indices: [usize; MAX_WIDTH] = std::array::from_fn(|index| index);
+        self.solver.solve(self.block.load(frames, &indices[..count]));
+        // Less than a vector of positions would be transposed byte by byte.
+        let first = layout.leading_data_bytes().min(size.saturating_sub(L::WIDTH));
+        self.block.store(first_lanes(count), first..size, frames);
+    }
+}
+
+/// At each parity count that the code has, the matrix from the syndromes to those last columns.
+struct ParityMatrices(Vec<BandedMatrix<u8>>);
+
+impl ParityMatrices {
+    fn new(code: &Code) -> Self {
+        let parities = code.layout().distinct_parities();
+        let matrix = |parity: usize| {
+            let count = if parities.contains(&parity) { parity } else { 0 };
+            solving_matrix(code, &Vec::from_iter(code.n() - count..code.n()))
+        };
+        Self((0..=code.layout().most_parity()).map(matrix).collect())
+    }
+}
+
+struct Solver<L: Lanes> {
+    lanes: L,
+    n: usize,
+    embedding: Arc<Embedding<L>>,
+    syndromes: Arc<SyndromeMatrix<L>>,
+    tiling: Tiling<L>,
+    matrices: Arc<ParityMatrices>,
+}
+
+impl<L: Lanes> Solver<L> {
+    fn solve(&mut self, sheet: &mut [u8]) {
+        self.syndromes.apply(sheet, &mut self.tiling);
+        let (lanes, embedding, pitch) = (self.lanes, &*self.embedding, self.tiling.pitch);
+        lanes.run(
+            #[inline(always)]
+            || {
+                for tile in &self.tiling.tiles {
+                    for &(parity, rows) in &tile.parities {
+                        let rows = Vector::mask(lanes, rows & tile.live);
+                        let columns = &mut sheet[(self.n - parity) * pitch + tile.offset..];
+                        self.matrices.0[parity].multiply_slice(
+                            lanes,
+                            |&factor| &embedding.times[usize::from(factor)],
+                            &tile.syndromes,
+                            #[inline(always)]
+                            |column, sum| {
+                                let stored = &mut columns[column * pitch..];
+                                let symbols = sum.map(&embedding.to_stored);
+                                rows.select(symbols, Vector::load(lanes, stored)).store(stored);
+                            },
+                        );
+                    }
+                }
+            },
+        );
+    }
+}

@@ -1,0 +1,219 @@
+//! The syndromes of every row of a sheet: S_k = Σ_j y_j · v_j · X_j^k, in the lane field.
+
+use std::array::from_fn;
+use std::sync::Arc;
+
+use super::cosets::{COSETS, coset_columns, leader_power, matrix_cost, root_power, transform_cost};
+use super::tiles::{Tile, Tiling, pitch};
+use super::{Embedding, Form};
+use crate::code::Code;
+use crate::field::Field;
+use crate::kernel::{BandedMatrix, DFT_POINTS, Dft15, Lanes, Offsets, Vector, unrolled};
+
+/// From this many bytes between columns, the processor does not foresee what is read next.
+const FAR_APART: usize = 1024;
+
+/// Where columns lie far apart, so many bytes of each are read as one run.
+const RUN_BYTES: usize = 256;
+
+/// For each k mod 15: that output of every coset's transform, and then the first column.
+pub type Spectrum<L> = [[Vector<L>; COSETS + 1]; DFT_POINTS];
+
+pub struct SyndromeMatrix<L: Lanes> {
+    lanes: L,
+    method: Method<L>,
+}
+
+enum Method<L: Lanes> {
+    Plain(BandedMatrix<L::Map>),
+    ByCosets(Box<ByCosets<L>>),
+}
+
+/// In a cyclic code v_j = X_j^b, so S_k is output b + k of one long transform. The symbols then go
+/// into the short transforms just as they are stored.
+struct ByCosets<L: Lanes> {
+    dft: Dft15<L>,
+    /// Where each coset's columns begin. In place of those that it lacks, it reads the first.
+    starts: [Offsets<DFT_POINTS>; COSETS],
+    /// For a code that is not cyclic, the maps that multiply each coset's columns by v_j.
+    weights: Option<Vec<[L::Map; DFT_POINTS]>>,
+    /// b.
+    first_power: usize,
+    /// Entry k takes a row of the spectrum to S_k, S_(k + 15), and so on.
+    combiners: Vec<BandedMatrix<L::Map>>,
+}
+
+impl<L: Lanes> SyndromeMatrix<L> {
+    pub fn of(lanes: L, code: &Code) -> Arc<Self> {
+        code.table(|| {
+            let (field, columns, n) = (code.field(), code.columns(), code.n());
+            let (embedding, parity) = (Embedding::<L>::of(code), code.layout().most_parity());
+            let method = if transform_cost::<L>(parity) < matrix_cost::<L>(n, parity) {
+                Method::ByCosets(Box::new(ByCosets::new(code, &embedding)))
+            } else {
+                Method::Plain(BandedMatrix::new(parity, n, |k, j| {
+                    let power = field.pow(columns.locators[j], k as u64);
+                    embedding.map(
+                        Form::Stored,
+                        field.mul(columns.multipliers[j], power),
+                        Form::Lanes,
+                    )
+                }))
+            };
+            Self { lanes, method }
+        })
+    }
+
+    /// Fills in the syndromes of every tile.
+    pub fn apply(&self, sheet: &[u8], tiling: &mut Tiling<L>) {
+        match &self.method {
+            Method::Plain(matrix) => multiply(self.lanes, matrix, sheet, tiling),
+            Method::ByCosets(method) => method.apply(self.lanes, sheet, tiling),
+        }
+    }
+}
+
+fn multiply<L: Lanes>(
+    lanes: L,
+    matrix: &BandedMatrix<L::Map>,
+    sheet: &[u8],
+    tiling: &mut Tiling<L>,
+) {
+    let pitch = tiling.pitch;
+    lanes.run(
+        #[inline(always)]
+        || {
+            for Tile { offset, syndromes, .. } in &mut tiling.tiles {
+                let offset = *offset;
+                matrix.multiply(
+                    lanes,
+                    |map| map,
+                    #[inline(always)]
+                    |column| {
+                        let start = column * pitch + offset;
+                        lanes.prefetch(sheet, start + RUN_BYTES);
+                        Vector::load(lanes, &sheet[start..start + L::WIDTH])
+                    },
+                    #[inline(always)]
+                    |k, syndrome| syndromes[k] = syndrome,
+                );
+            }
+        },
+    );
+}
+
+impl<L: Lanes> ByCosets<L> {
+    fn new(code: &Code, embedding: &Embedding<L>) -> Self {
+        let (field, columns, cosets) = (code.field(), code.columns(), coset_columns(code));
+        let mut constants = columns.locators.iter().zip(&columns.multipliers);
+        let is_cyclic = constants.all(|(&x, &v)| field.pow(x, columns.roots.first as u64) == v);
+        let first_power = if is_cyclic { columns.roots.first } else { 0 };
+        let weight = |column: Option<usize>| {
+            embedding.map(Form::Stored, column.map_or(0, |j| columns.multipliers[j]), Form::Stored)
+        };
+
+        // The first column's share in the places of the columns that are lacking must go again.
+        let surplus = |power: usize| {
+            let places = (0..COSETS).flat_map(|coset| (0..DFT_POINTS).map(move |i| (coset, i)));
+            places.filter(|&(coset, i)| cosets[coset][i].is_none()).fold(0, |sum, (coset, i)| {
+                sum ^ field.mul(leader_power(field, coset, power), root_power(field, i * power))
+            })
+        };
+        let inputs = COSETS + usize::from(is_cyclic && code.n() < 255);
+        let parity = code.layout().most_parity();
+        let combiner = |k: usize| {
+            BandedMatrix::new((parity - k).div_ceil(DFT_POINTS), inputs, |row, input| {
+                let power = first_power + k + row * DFT_POINTS;
+                let factor =
+                    if input < COSETS { leader_power(field, input, power) } else { surplus(power) };
+                embedding.map(Form::Stored, factor, Form::Lanes)
+            })
+        };
+        let start = |column: Option<usize>| column.unwrap_or(0) * pitch::<L>(code.layout());
+        Self {
+            dft: Dft15::new(|symbol, k| {
+                embedding.product(symbol, Form::Stored, root_power(field, k), Form::Stored)
+            }),
+            starts: from_fn(|coset| Offsets::new(cosets[coset].map(start))),
+            weights: (!is_cyclic).then(|| cosets.iter().map(|coset| coset.map(weight)).collect()),
+            first_power,
+            combiners: (0..parity.min(DFT_POINTS)).map(combiner).collect(),
+        }
+    }
+
+    fn apply(&self, lanes: L, sheet: &[u8], tiling: &mut Tiling<L>) {
+        let is_far_apart = tiling.pitch >= FAR_APART;
+        let together = if is_far_apart { RUN_BYTES / L::WIDTH } else { 1 };
+        let Tiling { tiles, spectra, .. } = tiling;
+        if spectra.is_empty() {
+            spectra.resize(together, [[Vector::zero(lanes); _]; _]);
+        }
+        for tiles in tiles.chunks_mut(together) {
+            lanes.run(
+                #[inline(always)]
+                || {
+                    for coset in 0..COSETS {
+                        for (tile, spectrum) in tiles.iter().zip(spectra.iter_mut()) {
+                            if is_far_apart {
+                                self.prefetch_after(lanes, coset, sheet, tile.offset);
+                            }
+                            self.transform(lanes, coset, &sheet[tile.offset..], spectrum);
+                        }
+                    }
+                },
+            );
+            for (tile, spectrum) in tiles.iter_mut().zip(spectra.iter_mut()) {
+                self.combine(lanes, &sheet[tile.offset..], spectrum, &mut tile.syndromes);
+            }
+        }
+    }
+
+    /// Asks for a tile's bytes in the next coset, or for the next run's in the first.
+    #[inline(always)]
+    fn prefetch_after(&self, lanes: L, coset: usize, sheet: &[u8], offset: usize) {
+        let (starts, offset) = match self.starts.get(coset + 1) {
+            Some(next) => (next, offset),
+            None => (&self.starts[0], offset + RUN_BYTES),
+        };
+        unrolled!(i in 0..15 => lanes.prefetch(sheet, starts.get(i) + offset));
+    }
+
+    #[inline(always)]
+    fn transform(&self, lanes: L, coset: usize, symbols: &[u8], spectrum: &mut Spectrum<L>) {
+        let load = self.starts[coset].loader(lanes, symbols);
+        let store = |k: usize, value| spectrum[k][coset] = value;
+        match &self.weights {
+            None => self.dft.apply(load, store),
+            Some(weights) => self.dft.apply(
+                #[inline(always)]
+                |i| load(i).map(&weights[coset][i]),
+                store,
+            ),
+        }
+    }
+
+    fn combine(
+        &self,
+        lanes: L,
+        symbols: &[u8],
+        spectrum: &mut Spectrum<L>,
+        syndromes: &mut [Vector<L>],
+    ) {
+        lanes.run(
+            #[inline(always)]
+            || {
+                for (k, combiner) in self.combiners.iter().enumerate() {
+                    let inputs = &mut spectrum[(self.first_power + k) % DFT_POINTS];
+                    inputs[COSETS] = Vector::load(lanes, symbols);
+                    combiner.multiply_slice(
+                        lanes,
+                        |map| map,
+                        inputs,
+                        #[inline(always)]
+                        |row, syndrome| syndromes[k + row * DFT_POINTS] = syndrome,
+                    );
+                }
+            },
+        );
+    }
+}

@@ -1,0 +1,229 @@
+//! A set of columns in every lane.
+
+use crate::code::lanes::NO_COLUMN;
+use crate::kernel::{Lanes, Vector, unrolled};
+
+/// A row over GF(2^8) has fewer columns than so many bytes have bits.
+pub const MOST_BYTES: usize = 32;
+
+/// 2^i at index i, up to the highest bit of a byte.
+const BITS: [u8; 256] = {
+    let (mut bits, mut place) = ([0; 256], 0);
+    while place < 8 {
+        bits[place] = 1 << place;
+        place += 1;
+    }
+    bits
+};
+
+/// Bit j % 8 of vector j / 8 tells whether a lane's set has column j.
+#[derive(Clone)]
+pub struct ColumnSets<L: Lanes> {
+    lanes: L,
+    bytes: Vec<Vector<L>>,
+}
+
+impl<L: Lanes> ColumnSets<L> {
+    /// Empty sets, for rows of `n` columns.
+    pub fn new(lanes: L, n: usize) -> Self {
+        Self { lanes, bytes: vec![Vector::zero(lanes); n.div_ceil(8)] }
+    }
+
+    pub fn bytes(&self) -> &[Vector<L>] {
+        &self.bytes
+    }
+
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.bytes.fill(Vector::zero(self.lanes));
+    }
+
+    #[inline(always)]
+    pub fn copy_from(&mut self, other: &Self) {
+        self.bytes.copy_from_slice(&other.bytes);
+    }
+
+    /// Adds a column in the lanes of the mask.
+    #[inline(always)]
+    pub fn insert(&mut self, column: usize, mask: Vector<L>) {
+        let byte = &mut self.bytes[column / 8];
+        *byte = *byte | mask & Vector::splat(self.lanes, 1 << (column % 8));
+    }
+
+    /// Becomes the same set in all lanes.
+    pub fn set_in_every_lane(&mut self, columns: &[usize]) {
+        self.lanes.run(
+            #[inline(always)]
+            || {
+                self.clear();
+                for &column in columns {
+                    self.insert(column, !Vector::zero(self.lanes));
+                }
+            },
+        );
+    }
+
+    /// Adds each lane's column, or removes it if it is there. A lane may have [`NO_COLUMN`].
+    #[inline(always)]
+    pub fn toggle(&mut self, columns: Vector<L>) {
+        let splat = |byte| Vector::splat(self.lanes, byte);
+        let bit = (columns & splat(7)).look_up(&BITS, 8) & !columns.equals(splat(NO_COLUMN));
+        let mut distance = columns & splat(!7);
+        for byte in &mut self.bytes {
+            *byte += bit & distance.is_zero();
+            distance = distance.minus(splat(8));
+        }
+    }
+
+    /// Adds the other sets in the lanes of the mask.
+    #[inline(always)]
+    pub fn include(&mut self, other: &Self, mask: Vector<L>) {
+        for (byte, &other) in self.bytes.iter_mut().zip(&other.bytes) {
+            *byte = *byte | other & mask;
+        }
+    }
+
+    /// Takes over the other sets in the lanes of the mask.
+    #[inline(always)]
+    pub fn replace(&mut self, mask: Vector<L>, other: &Self) {
+        for (byte, &other) in self.bytes.iter_mut().zip(&other.bytes) {
+            *byte = mask.select(other, *byte);
+        }
+    }
+
+    /// The lanes that have a column which the other set has too.
+    #[inline(always)]
+    pub fn lanes_meeting(&self, other: &Self) -> u64 {
+        let mut common = Vector::zero(self.lanes);
+        for (&byte, &other) in self.bytes.iter().zip(&other.bytes) {
+            common = common | byte & other;
+        }
+        common.nonzero_lanes()
+    }
+
+    /// The lanes that have a column which the other set lacks.
+    #[inline(always)]
+    pub fn lanes_outside(&self, other: &Self) -> u64 {
+        let mut outside = Vector::zero(self.lanes);
+        for (&byte, &other) in self.bytes.iter().zip(&other.bytes) {
+            outside = outside | byte & !other;
+        }
+        outside.nonzero_lanes()
+    }
+
+    /// Becomes the columns whose values are zero, and returns how many each lane has.
+    #[inline(always)]
+    pub fn find_zeros(&mut self, values: &[Vector<L>]) -> Vector<L> {
+        let mut count = Vector::zero(self.lanes);
+        let (eights, rest) = values.as_chunks::<8>();
+        for (byte, values) in self.bytes.iter_mut().zip(eights) {
+            let mut zeros = Vector::zero(self.lanes);
+            unrolled!(place in 0..8 => {
+                let is_zero = values[7 - place].is_zero();
+                (zeros, count) = (zeros.plus(zeros).count(is_zero), count.count(is_zero));
+            });
+            *byte = zeros;
+        }
+        self.bytes[eights.len()..].fill(Vector::zero(self.lanes));
+        for (place, value) in rest.iter().enumerate() {
+            self.insert(8 * eights.len() + place, value.is_zero());
+            count = count.count(value.is_zero());
+        }
+        count
+    }
+}
+
+/// Some columns of each lane, all from one byte of its set.
+#[derive(Clone, Copy)]
+struct Group<L: Lanes> {
+    /// The column of the lowest bit.
+    first: Vector<L>,
+    bits: Vector<L>,
+}
+
+/// Turns sets into lists, so that work is done for a lane's few columns and not for all n.
+pub struct Lister<L: Lanes> {
+    /// From 2^i to i.
+    place_of_bit: L::Map,
+    /// For each byte of the sets, how many before it are not zero.
+    ranks: Box<[Vector<L>; MOST_BYTES]>,
+    /// Each lane's bytes that are not zero, in order, and then an empty group.
+    queue: Vec<Group<L>>,
+}
+
+impl<L: Lanes> Lister<L> {
+    pub fn new(lanes: L) -> Self {
+        let sum_of_places = |byte: u8| (0..8).filter(|i| byte >> i & 1 == 1).fold(0, |a, b| a ^ b);
+        Self {
+            place_of_bit: L::linear_map(sum_of_places),
+            ranks: Box::new([Vector::zero(lanes); _]),
+            queue: Vec::new(),
+        }
+    }
+
+    /// Vector i of the list gets each lane's i-th column, or [`NO_COLUMN`] if it has no more. The
+    /// list ends when no lane has more, or at the limit.
+    pub fn list(&mut self, sets: &ColumnSets<L>, limit: usize, list: &mut Vec<Vector<L>>) {
+        sets.lanes.run(
+            #[inline(always)]
+            || {
+                self.fill_queue(sets, limit);
+                list.clear();
+                while list.len() < limit && self.queue[0].bits.nonzero_lanes() != 0 {
+                    list.push(self.pop(sets.lanes, limit - list.len()));
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn fill_queue(&mut self, sets: &ColumnSets<L>, limit: usize) {
+        let (zero, eight) = (Vector::zero(sets.lanes), Vector::splat(sets.lanes, 8));
+        let mut total = zero;
+        for (rank, byte) in self.ranks.iter_mut().zip(&sets.bytes) {
+            *rank = total;
+            total = total.count(!byte.is_zero());
+        }
+        self.queue.clear();
+        let mut first = zero.minus(eight);
+        for index in 0..limit {
+            let wanted = Vector::splat(sets.lanes, index as u8);
+            if (!total.at_most(wanted)).bits() == 0 {
+                break;
+            }
+            // The bytes of this rank are some zeros, and then the one that is wanted.
+            let (mut bits, mut passed) = (zero, zero);
+            for (&byte, rank) in sets.bytes[index..].iter().zip(&self.ranks[index..]) {
+                let has_rank = rank.equals(wanted);
+                (bits, passed) = (bits + (byte & has_rank), passed.count(has_rank));
+            }
+            for _ in 0..3 {
+                passed = passed.plus(passed);
+            }
+            first = first.plus(passed);
+            self.queue.push(Group { first, bits });
+        }
+        self.queue.push(Group { first: zero, bits: zero });
+    }
+
+    /// Removes each lane's first column. With this one, at most `wanted` are still to be taken.
+    #[inline(always)]
+    fn pop(&mut self, lanes: L, wanted: usize) -> Vector<L> {
+        let Group { first, bits } = self.queue[0];
+        let lowest = bits & Vector::zero(lanes).minus(bits);
+        let mut current = Group { first, bits: bits + lowest };
+        let is_used_up = current.bits.is_zero();
+        let reach = wanted.min(self.queue.len());
+        let queue = &mut self.queue[..reach];
+        for index in 1..reach {
+            let next = queue[index];
+            queue[index - 1] = Group {
+                first: is_used_up.select(next.first, current.first),
+                bits: is_used_up.select(next.bits, current.bits),
+            };
+            current = next;
+        }
+        // In a lane without bits, the mask is NO_COLUMN.
+        first.plus(lowest.map(&self.place_of_bit)) | bits.is_zero()
+    }
+}

@@ -1,0 +1,81 @@
+//! A code's constants in the lane field, as tables in which every lane looks up its own entry.
+
+use std::sync::Arc;
+
+use crate::code::Code;
+use crate::code::lanes::{Embedding, NO_COLUMN};
+use crate::kernel::{Lanes, Vector};
+
+pub struct Constants<L: Lanes> {
+    lanes: L,
+    pub n: usize,
+    /// X_j and v_j at index j. There are no multipliers if they are all 1.
+    locators: [u8; 256],
+    multipliers: Option<[u8; 256]>,
+    /// One more than the column that has this locator, or 0.
+    columns_plus_one: [u8; 256],
+    /// Takes c to a solution of z² + z = c, if there is one.
+    pub solve_quadratic: L::Map,
+    pub to_stored: L::Map,
+}
+
+impl<L: Lanes> Constants<L> {
+    pub fn of(lanes: L, code: &Code) -> Arc<Self> {
+        code.table(|| {
+            let (embedding, columns) = (Embedding::<L>::of(code), code.columns());
+            let table = |elements: &[u16]| -> [u8; 256] {
+                std::array::from_fn(|j| elements.get(j).map_or(0, |&e| embedding.image(e)))
+            };
+            let (locators, mut columns_plus_one) = (table(&columns.locators), [0; 256]);
+            for column in 0..code.n() {
+                columns_plus_one[usize::from(locators[column])] = column as u8 + 1;
+            }
+            let has_multipliers = columns.multipliers.iter().any(|&v| v != 1);
+            Self {
+                lanes,
+                n: code.n(),
+                locators,
+                multipliers: has_multipliers.then(|| table(&columns.multipliers)),
+                columns_plus_one,
+                solve_quadratic: quadratic_solver::<L>(),
+                to_stored: embedding.to_stored,
+            }
+        })
+    }
+
+    /// X_j, and 0 for [`NO_COLUMN`].
+    #[inline(always)]
+    pub fn locators(&self, columns: Vector<L>) -> Vector<L> {
+        columns.look_up(&self.locators, self.n)
+    }
+
+    /// value · v_j.
+    #[inline(always)]
+    pub fn times_multipliers(&self, values: Vector<L>, columns: Vector<L>) -> Vector<L> {
+        match &self.multipliers {
+            Some(multipliers) => values.factor() * columns.look_up(multipliers, self.n).factor(),
+            None => values,
+        }
+    }
+
+    /// The columns with these locators, or [`NO_COLUMN`].
+    #[inline(always)]
+    pub fn columns(&self, locators: Vector<L>) -> Vector<L> {
+        locators.look_up(&self.columns_plus_one, 256).plus(Vector::splat(self.lanes, NO_COLUMN))
+    }
+}
+
+/// z ↦ z² + z is linear, and takes z and z + 1 to the same value. So on the bytes with a clear
+/// lowest bit it has a linear inverse, which covers half the field. Adding one element from the
+/// other half leads from that half to the first.
+fn quadratic_solver<L: Lanes>() -> L::Map {
+    let mut solutions = [None; 256];
+    for z in (0..=u8::MAX).step_by(2) {
+        solutions[usize::from(L::multiply_bytes(z, z) ^ z)] = Some(z);
+    }
+    let unsolvable = solutions.iter().position(Option::is_none).expect("half the field");
+    L::linear_map(|c| {
+        let c = usize::from(c);
+        solutions[c].or(solutions[c ^ unsolvable]).expect("one of the two is solvable")
+    })
+}

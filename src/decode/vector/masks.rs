@@ -1,0 +1,120 @@
+//! From a caller's erasure mask to the erased columns of every lane.
+
+use bitvec::prelude::*;
+
+use super::batch::Batch;
+use super::column_sets::ColumnSets;
+use super::findings::Survey;
+use crate::code::Code;
+use crate::code::lanes::Block;
+use crate::kernel::{Lanes, MAX_WIDTH, Vector, first_lanes};
+
+const WORD_BYTES: usize = size_of::<usize>();
+
+/// Reads the masks of shallow frames. They are transposed like the frames, a byte at a time.
+pub struct ShallowMasks<L: Lanes> {
+    /// The bytes of a frame's mask, in whole words.
+    mask_bytes: usize,
+    /// The masks of the frames in the lanes, each from the start of a byte.
+    masks: Vec<u8>,
+    block: Block<L>,
+}
+
+impl<L: Lanes> ShallowMasks<L> {
+    pub fn new(lanes: L, code: &Code) -> Self {
+        let mask_bytes = code.layout().frame_symbols().div_ceil(8).next_multiple_of(WORD_BYTES);
+        Self { mask_bytes, masks: Vec::new(), block: Block::new(lanes, mask_bytes) }
+    }
+
+    /// Enters the erasures of these frames, and returns the lanes that have any.
+    pub fn read(&mut self, batch: &Batch<'_>, indices: &[usize], survey: &mut Survey<L>) -> u64 {
+        if indices.iter().all(|&index| batch.erasures(index).is_none()) {
+            return 0;
+        }
+        self.masks.clear();
+        self.masks.resize(indices.len() * self.mask_bytes, 0);
+        for (&index, bytes) in indices.iter().zip(self.masks.chunks_mut(self.mask_bytes)) {
+            batch.erasures(index).inspect(|erased| copy_bits(erased, bytes));
+        }
+        let in_order: [usize; MAX_WIDTH] = std::array::from_fn(|lane| lane);
+        let transposed = self.block.load(&self.masks, &in_order[..indices.len()]);
+
+        let (lanes, rows) = (survey.lanes, &mut survey.findings);
+        let (depth, n) = (rows.len(), batch.frame_symbols / rows.len());
+        lanes.run(
+            #[inline(always)]
+            || {
+                let mut with_erasures = 0;
+                for (row, findings) in rows.iter_mut().enumerate() {
+                    findings.erased.clear();
+                    for column in 0..n {
+                        let position = column * depth + row;
+                        let byte = Vector::load(lanes, &transposed[position / 8 * L::WIDTH..]);
+                        let bit = Vector::splat(lanes, 1 << (position % 8));
+                        findings.erased.insert(column, (byte & bit).equals(bit));
+                    }
+                    with_erasures |= findings.note_erasures(first_lanes(indices.len()));
+                }
+                with_erasures
+            },
+        )
+    }
+}
+
+/// Copies bits to the start of `bytes`, a word at a time.
+fn copy_bits(bits: &BitSlice, bytes: &mut [u8]) {
+    let skipped = u32::from(bits.as_bitptr().bit().into_inner());
+    let mut words = bits.domain();
+    let mut low = words.next().unwrap_or(0);
+    for target in bytes.as_chunks_mut::<WORD_BYTES>().0 {
+        let high = words.next().unwrap_or(0);
+        *target = (low >> skipped | high.unbounded_shl(usize::BITS - skipped)).to_le_bytes();
+        low = high;
+    }
+}
+
+/// The erasures of a deep frame.
+#[derive(Default)]
+pub struct DeepMask {
+    /// The columns that are erased in every row, and those that are in only some.
+    pub whole: Vec<usize>,
+    pub partial: Vec<usize>,
+}
+
+impl DeepMask {
+    pub fn read(&mut self, erased: &BitSlice, depth: usize) {
+        self.whole.clear();
+        self.partial.clear();
+        for (column, rows) in erased.chunks(depth).enumerate().filter(|(_, rows)| rows.any()) {
+            if rows.all() { &mut self.whole } else { &mut self.partial }.push(column);
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.whole.is_empty() && self.partial.is_empty()
+    }
+
+    /// Enters the erasures into every tile. `scratch` is overwritten.
+    pub fn enter<L: Lanes>(
+        &self,
+        erased: &BitSlice,
+        survey: &mut Survey<L>,
+        scratch: &mut ColumnSets<L>,
+    ) {
+        let (lanes, depth) = (survey.lanes, survey.tiling.pitch);
+        scratch.set_in_every_lane(&self.whole);
+        lanes.run(
+            #[inline(always)]
+            || {
+                for (tile, findings) in survey.tiling.tiles.iter().zip(&mut survey.findings) {
+                    findings.erased.copy_from(scratch);
+                    for &column in &self.partial {
+                        let rows = erased[column * depth + tile.offset..][..L::WIDTH].load_le();
+                        findings.erased.insert(column, Vector::mask(lanes, rows));
+                    }
+                    findings.note_erasures(tile.live);
+                }
+            },
+        );
+    }
+}

@@ -1,0 +1,98 @@
+//! Polynomials with other coefficients in every lane, from the constant term up.
+
+use crate::kernel::{Elements, LaneField, Lanes};
+
+/// The operations, and the buffers that they need.
+pub struct Polynomials<L: Lanes, F: LaneField<L>> {
+    first_factors: Vec<F::Factor>,
+    second_factors: Vec<F::Factor>,
+    odd_terms: Vec<F::Elements>,
+}
+
+impl<L: Lanes, F: LaneField<L>> Polynomials<L, F> {
+    pub fn new() -> Self {
+        Self { first_factors: Vec::new(), second_factors: Vec::new(), odd_terms: Vec::new() }
+    }
+
+    /// product(x) = locator(x) · b(x) modulo x^`terms`. A locator's constant term is 1.
+    pub fn multiply(
+        &mut self,
+        field: &F,
+        locator: &[F::Elements],
+        b: &[F::Elements],
+        terms: usize,
+        product: &mut Vec<F::Elements>,
+    ) {
+        let (lanes, b) = (field.lanes(), &b[..terms.min(b.len())]);
+        lanes.run(
+            #[inline(always)]
+            || {
+                field.factors(&locator[1..], &mut self.first_factors);
+                field.factors(b, &mut self.second_factors);
+                b.clone_into(product);
+                product.resize(terms, F::Elements::constant(lanes, 0));
+                for (power, coefficient) in product.iter_mut().enumerate() {
+                    let reach = power.min(b.len());
+                    let higher_terms = self.first_factors.get(power - reach..).unwrap_or_default();
+                    let mut sum = *coefficient;
+                    for (&a, &b) in
+                        higher_terms.iter().zip(self.second_factors[..reach].iter().rev())
+                    {
+                        sum += field.product(a, b);
+                    }
+                    *coefficient = sum;
+                }
+            },
+        );
+    }
+
+    /// x · p'(x) at each of the points. In characteristic 2 that is the odd terms of p(x), and so x
+    /// times a polynomial in x². The degree of p is at least 1.
+    pub fn evaluate_odd_terms(
+        &mut self,
+        field: &F,
+        p: &[F::Elements],
+        points: &[F::Factor],
+        values: &mut Vec<F::Elements>,
+    ) {
+        self.odd_terms.clear();
+        self.odd_terms.extend(p.iter().skip(1).step_by(2));
+        field.lanes().run(
+            #[inline(always)]
+            || {
+                let squares = &mut self.first_factors;
+                squares.clear();
+                for &point in points {
+                    squares.push(field.factor(field.product(point, point)));
+                }
+                evaluate(field, &self.odd_terms, squares, values);
+                for (value, &point) in values.iter_mut().zip(points) {
+                    *value = field.product(field.factor(*value), point);
+                }
+            },
+        );
+    }
+}
+
+/// p at each of the points, by Horner's rule. The points advance together, so that no product waits
+/// for the one before it.
+pub fn evaluate<L: Lanes, F: LaneField<L>>(
+    field: &F,
+    p: &[F::Elements],
+    points: &[F::Factor],
+    values: &mut Vec<F::Elements>,
+) {
+    let (&highest, lower) = p.split_last().expect("at least one term");
+    field.lanes().run(
+        #[inline(always)]
+        || {
+            values.resize(points.len(), highest);
+            values.fill(highest);
+            for &coefficient in lower.iter().rev() {
+                for (value, &point) in values.iter_mut().zip(points) {
+                    *value = field.product(field.factor(*value), point) + coefficient;
+                }
+            }
+        },
+    );
+}
