@@ -9,6 +9,8 @@ pub enum Damage {
     /// So many errors in every row.
     Rows(usize),
     Columns(usize),
+    /// So many erased columns, and so many further errors in every row.
+    Erased(usize, usize),
     /// 16 errors in every row of one frame in a hundred.
     Rare,
     Noise,
@@ -25,6 +27,9 @@ impl Damage {
         match self {
             Self::Rows(errors) => link.with_row_errors(errors),
             Self::Columns(count) => link.with_columns(count),
+            Self::Erased(columns, errors) => {
+                link.with_erased_columns(columns).with_row_errors(errors)
+            }
             Self::Noise => link.with_noise(),
             Self::Rare => {
                 for frame in 0..link.frames() {
@@ -44,6 +49,10 @@ impl Case {
             Damage::Rows(0) => "clean".into(),
             Damage::Rows(errors) => format!("{errors} errors a row"),
             Damage::Columns(count) => format!("{count} columns"),
+            Damage::Erased(count, 0) => format!("{count} erased columns"),
+            Damage::Erased(count, errors) => {
+                format!("{count} erased columns, {errors} errors a row")
+            }
             Damage::Rare => "1 frame in 100 damaged".into(),
             Damage::Noise => "hopeless".into(),
         };
@@ -60,7 +69,7 @@ impl Case {
 pub fn headline() -> Vec<Case> {
     let mut cases = Vec::new();
     for depth in [64, 4096] {
-        cases.extend([0, 16].map(|errors| Case::at_depth(depth, Damage::Rows(errors))));
+        cases.extend([0, 2, 16].map(|errors| Case::at_depth(depth, Damage::Rows(errors))));
     }
     for depth in [1, 4, 5] {
         cases.extend([0, 2, 16].map(|errors| Case::at_depth(depth, Damage::Rows(errors))));

@@ -5,6 +5,8 @@
 
 pub mod cases;
 pub mod peers;
+#[cfg(feature = "cli")]
+pub mod program;
 #[path = "../../tests/support/mod.rs"]
 pub mod support;
 pub mod viterbi_peers;
@@ -79,7 +81,7 @@ pub fn print_row(name: &str, cells: impl IntoIterator<Item = String>) {
 }
 
 pub fn times(ratio: f64) -> String {
-    format!("{ratio:.*}×", usize::from(ratio < 20.0))
+    format!("{ratio:.*}×", usize::from(ratio < 20.0) + usize::from(ratio < 1.0))
 }
 
 /// The results of `work` for each seed, in order, from all cores.

@@ -40,10 +40,19 @@ pub fn fec_decode(link: &Transmission, hopeless: bool) -> f64 {
     };
     let (received, k) = (byte_rows(&link.code, &link.received), link.code.k()[0]);
     let mut data = vec![0; received.len() * k];
+    let symbols = ROWS.next_multiple_of(link.code.depth()) * link.code.n();
+    let erased: Vec<u8> = link.erased.iter().by_vals().take(symbols).map(u8::from).collect();
+    let erasures: Vec<Vec<u8>> = (byte_rows(&link.code, &erased).iter())
+        .map(|row| (0..=u8::MAX).zip(row).filter(|(_, bit)| **bit == 1).map(|(j, _)| j).collect())
+        .collect();
     let mut decoded = 0;
     let speed = speed(data.len(), || {
-        for (row, data) in received.iter().zip(data.chunks_mut(k)) {
-            decoded += usize::from(decode(&mut decoder, row, data).is_ok());
+        for ((row, erasures), data) in received.iter().zip(&erasures).zip(data.chunks_mut(k)) {
+            let result = match erasures[..] {
+                [] => decode(&mut decoder, row, data),
+                _ => decoder.decode_with_erasures(row, erasures, data),
+            };
+            decoded += usize::from(result.is_ok());
         }
     });
     let sent = byte_rows(&link.code, &link.sent);
@@ -113,7 +122,7 @@ pub fn libfec_decode(link: &Transmission) -> f64 {
     let (fcr, prim) = (code.first_root() as c_int, code.root_step() as c_int);
     let (r, pad) = ((code.n() - code.k()[0]) as c_int, (1 << m) - 1 - code.n() as c_int);
     let bytes = |rows: usize| rows * code.k()[0] * code.symbol_bytes();
-    if m == 8 {
+    if m <= 8 {
         let (mut rows, dual) = (byte_rows(code, &link.received), code.basis() == Basis::Dual);
         // SAFETY: the parameters are those of a valid code, and each row has its n symbols.
         let speed = unsafe {
