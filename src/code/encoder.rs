@@ -13,7 +13,7 @@ use crate::kernel::Backend;
 /// Encodes data, and keeps its tables from one call to the next.
 pub struct Encoder {
     code: Code,
-    /// For each parity count: the generator polynomial, from its leading 1 down.
+    /// Without vectors, for each parity count: the generator polynomial, from its leading 1 down.
     generators: BTreeMap<usize, Vec<u16>>,
     remainder: Vec<u16>,
     batch: Option<Box<dyn BatchEncoder>>,
@@ -27,8 +27,9 @@ impl Encoder {
 
     /// An encoder on a chosen back end. Fails if the processor lacks it.
     pub fn with_backend(code: &Code, backend: Backend) -> Result<Self> {
-        let batch = code.backend_for(backend)?.select(NewLaneEncoder(code))?;
-        Ok(Self { code: code.clone(), generators: generators(code), remainder: Vec::new(), batch })
+        let batch = code.byte_backend(backend)?.select(NewLaneEncoder(code))?;
+        let generators = if batch.is_some() { BTreeMap::new() } else { generators(code) };
+        Ok(Self { code: code.clone(), generators, remainder: Vec::new(), batch })
     }
 
     /// Appends the frames of `data` to `frames`.
@@ -109,7 +110,7 @@ impl fmt::Debug for Encoder {
 }
 
 /// Π_(i<r) (x − root_i) for each r of the code. Read from the top down, that is Π (1 − root_i · x).
-fn generators(code: &Code) -> BTreeMap<usize, Vec<u16>> {
+pub(super) fn generators(code: &Code) -> BTreeMap<usize, Vec<u16>> {
     let mut roots = (0..).map(|i| code.columns().roots.get(code.field(), i));
     let mut generator = vec![1];
     let extend_to = |parity: usize| {

@@ -116,9 +116,15 @@ impl Code {
         self.layout().data_bytes()
     }
 
-    /// The back end that this code runs on when `choice` is asked for. Only GF(2^8) has vector
-    /// kernels. Fails if the processor lacks the choice.
+    /// The back end that decodes this code when `choice` is asked for. Rows with more than 255
+    /// parity symbols take the plain pipeline. Fails if the processor lacks the choice.
     pub fn backend_for(&self, choice: Backend) -> Result<Backend> {
+        let backend = choice.resolve()?;
+        Ok(if self.layout().most_parity() <= 255 { backend } else { Backend::Plain })
+    }
+
+    /// The same for the steps that have vector kernels only in GF(2^8).
+    pub(crate) fn byte_backend(&self, choice: Backend) -> Result<Backend> {
         let backend = choice.resolve()?;
         Ok(if self.field().degree() == 8 { backend } else { Backend::Plain })
     }
@@ -150,6 +156,14 @@ impl Code {
     pub(crate) fn check_symbols(&self, bytes: &[u8], offset: u64) -> Result<()> {
         let (size, max) = (self.symbol_bytes(), self.field().period() as u16);
         if self.symbols_fill_bytes() {
+            return Ok(());
+        }
+        // Nearly always all are inside, which one quick pass over the words shows.
+        let (words, rest) = bytes.as_chunks::<8>();
+        let mut any =
+            words.iter().fold(0, |any, word| any | u64::from_le_bytes(*word)).to_le_bytes();
+        any.iter_mut().zip(rest).for_each(|(any, byte)| *any |= byte);
+        if (0..any.len() / size).all(|index| self.layout().read(&any, index) <= max) {
             return Ok(());
         }
         let symbols = (0..bytes.len() / size).map(|index| self.layout().read(bytes, index));

@@ -6,7 +6,7 @@ use bitvec::prelude::*;
 use tracing::{debug, debug_span};
 
 use super::ladder::{Ladder, Received};
-use super::vector::{Batch, BatchDecoder, NewBatchDecoder};
+use super::vector::{Batch, BatchDecoder, NewBatchDecoder, may_pay};
 use super::{Options, Originals, Reports};
 use crate::code::Code;
 use crate::error::{Error, Result};
@@ -33,6 +33,8 @@ use crate::error::{Error, Result};
 pub struct Decoder {
     code: Code,
     ladder: Ladder,
+    options: Options,
+    /// It is built for the first call that has enough frames.
     vectors: Option<Box<dyn BatchDecoder>>,
     reports: Reports,
     /// The frames that the vector path leaves to the ladder.
@@ -53,7 +55,8 @@ impl Decoder {
         Ok(Self {
             code: code.clone(),
             ladder: Ladder::new(code, &options)?,
-            vectors: code.backend_for(options.backend)?.select(NewBatchDecoder(code, &options))?,
+            options: options.backend(code.backend_for(options.backend)?),
+            vectors: None,
             reports: Reports::new(code.layout()),
             unfinished: Vec::new(),
             lengthened: Vec::new(),
@@ -125,6 +128,11 @@ impl Decoder {
         let (whole, rest) = frames.split_at_mut(count * size);
         self.reports.reset(count + usize::from(!rest.is_empty()));
 
+        let uses_vectors = may_pay(&self.code, count);
+        if uses_vectors && self.vectors.is_none() {
+            self.vectors =
+                self.options.backend.select(NewBatchDecoder(&self.code, &self.options))?;
+        }
         self.unfinished.clear();
         let mut batch = Batch {
             frames: whole,
@@ -136,8 +144,8 @@ impl Decoder {
             unfinished: &mut self.unfinished,
         };
         match &mut self.vectors {
-            Some(vectors) => vectors.decode(&mut batch, &mut self.ladder),
-            None => batch.unfinished.extend(0..count),
+            Some(vectors) if uses_vectors => vectors.decode(&mut batch, &mut self.ladder),
+            _ => batch.unfinished.extend(0..count),
         }
         debug!(frames = count, for_the_ladder = batch.unfinished.len(), "batch");
         for next in 0..batch.unfinished.len() {

@@ -6,6 +6,9 @@
 /// The number of lanes in the widest register. A set of lanes fits the bits of a `u64`.
 pub const MAX_WIDTH: usize = 64;
 
+/// The number of lanes in the narrowest.
+pub const MIN_WIDTH: usize = SEGMENT;
+
 /// The byte shuffles work within parts of a register that are this long.
 pub const SEGMENT: usize = 16;
 

@@ -16,7 +16,13 @@ pub fn to_lanes<L: Lanes>(
     positions: Range<usize>,
     transposed: &mut [u8],
 ) {
-    let starts: [usize; MAX_WIDTH] = std::array::from_fn(|lane| starts[lane.min(starts.len() - 1)]);
+    let (mut filled, mut last) = ([0; MAX_WIDTH], 0);
+    for (lane, start) in filled[..L::WIDTH].iter_mut().enumerate() {
+        *start = starts[lane.min(starts.len() - 1)];
+        last = last.max(*start);
+    }
+    let starts = filled;
+    assert!(records[last..].len() >= positions.end);
     if positions.len() < SEGMENT {
         for position in positions {
             for lane in 0..L::WIDTH {
@@ -25,7 +31,6 @@ pub fn to_lanes<L: Lanes>(
         }
         return;
     }
-    let records = starts.map(|start| &records[start..][..positions.end]);
     lanes.run(
         #[inline(always)]
         || {
@@ -34,9 +39,9 @@ pub fn to_lanes<L: Lanes>(
                 transpose_strip(
                     lanes,
                     #[inline(always)]
-                    // SAFETY: a strip ends within `positions`, up to whose end every record was
-                    // sliced above. Checking each of these small reads would double the time.
-                    |lane| unsafe { &*records[lane].as_ptr().add(first).cast() },
+                    // SAFETY: a strip ends within `positions`, up to whose end the last record
+                    // was found to reach. Checking each of these small reads would double the time.
+                    |lane| unsafe { &*records.as_ptr().add(first).add(starts[lane]).cast() },
                     #[inline(always)]
                     |position, vector| vector.store(&mut strip[position * L::WIDTH..]),
                 );

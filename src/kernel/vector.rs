@@ -52,10 +52,7 @@ impl<L: Lanes> Vector<L> {
 
     #[inline(always)]
     pub fn set_lane(&mut self, lane: usize, byte: u8) {
-        const { assert!(size_of::<Self>() == L::WIDTH) };
-        // SAFETY: a vector is just the bytes of its register, and any bytes are a valid register.
-        let bytes = unsafe { std::slice::from_raw_parts_mut((&raw mut *self).cast(), L::WIDTH) };
-        bytes[lane] = byte;
+        Self::bytes_mut(std::slice::from_mut(self))[lane] = byte;
     }
 
     /// The lanes of one vector after the other.
@@ -64,6 +61,13 @@ impl<L: Lanes> Vector<L> {
         const { assert!(size_of::<Self>() == L::WIDTH) };
         // SAFETY: a vector is as large as the bytes of its register, so it has no padding.
         unsafe { std::slice::from_raw_parts(vectors.as_ptr().cast(), size_of_val(vectors)) }
+    }
+
+    #[inline(always)]
+    pub fn bytes_mut(vectors: &mut [Self]) -> &mut [u8] {
+        const { assert!(size_of::<Self>() == L::WIDTH) };
+        // SAFETY: as for `bytes`, and any bytes are a valid register.
+        unsafe { std::slice::from_raw_parts_mut(vectors.as_mut_ptr().cast(), size_of_val(vectors)) }
     }
 
     /// The lanes of a mask, as bits.

@@ -6,7 +6,6 @@
 //! t + 1 times more products than the paper's, which pays while the state fits a few vectors.
 
 use super::efficient::leaves_freedom;
-use crate::field::{BinaryField, Field};
 use crate::jagged::Jagged;
 use crate::kernel::{AlignedBytes, Lanes, Vector};
 
@@ -14,40 +13,29 @@ use crate::kernel::{AlignedBytes, Lanes, Vector};
 const MOST_VECTORS: usize = 48;
 
 /// When sequence h last lengthened the register: n^(h) and k^(h) = n^(h) − l^(h).
-#[derive(Clone, Copy)]
+#[derive(Default)]
 struct Saved {
     /// N − N_h.
     delay: usize,
     step: usize,
     stripe: usize,
+    /// Zeros as long as the state, and then the state at that time, divided by d^(h).
+    state: AlignedBytes,
 }
 
 pub struct ProductSynthesizer<L: Lanes> {
     lanes: L,
-    /// Multiplies by the element at its index.
-    times: Box<[L::Map; 256]>,
-    /// Divides by the element at its index.
-    over: Box<[L::Map; 256]>,
     /// For each power of x: its coefficient in the t products, then in σ(x).
     state: AlignedBytes,
     saved: Vec<Saved>,
-    /// For each sequence: zeros as long as the state, then the saved state divided by d^(h).
-    saved_states: AlignedBytes,
+    /// The next state to be saved is written here, and then takes the place of the old one.
+    spare: AlignedBytes,
 }
 
 impl<L: Lanes> ProductSynthesizer<L> {
-    pub fn new(lanes: L, field: &BinaryField) -> Self {
-        let times = |factor: u16| L::linear_map(|a| field.mul(a.into(), factor) as u8);
-        Self {
-            lanes,
-            times: Box::new(std::array::from_fn(|factor| times(factor as u16))),
-            over: Box::new(std::array::from_fn(|divisor| {
-                times(field.div(1, divisor.max(1) as u16))
-            })),
-            state: AlignedBytes::default(),
-            saved: Vec::new(),
-            saved_states: AlignedBytes::default(),
-        }
+    pub fn new(lanes: L) -> Self {
+        let (state, spare) = Default::default();
+        Self { lanes, state, saved: Vec::new(), spare }
     }
 
     /// Whether this form is the faster one for these sequences.
@@ -55,13 +43,22 @@ impl<L: Lanes> ProductSynthesizer<L> {
         longest(sequences) * (sequences.len() + 1) <= MOST_VECTORS / L::MAP_COST * L::WIDTH
     }
 
-    /// Returns whether the shortest register is the only one, and if so writes its σ_0 … σ_l.
-    pub fn run(&mut self, sequences: &Jagged<u16>, connection: &mut Vec<u16>) -> bool {
+    /// Returns whether the shortest register is the only one, and if so writes its σ_0 … σ_l. The
+    /// maps multiply and divide by the element at their index.
+    pub fn run(
+        &mut self,
+        times: &[L::Map; 256],
+        over: &[L::Map; 256],
+        sequences: &Jagged<u16>,
+        connection: &mut Vec<u16>,
+    ) -> bool {
         let (longest, pitch) = (longest(sequences), sequences.len() + 1);
-        self.reset(sequences, longest, pitch);
         let length = self.lanes.run(
             #[inline(always)]
-            || self.iterate(longest, pitch),
+            || {
+                self.reset(sequences, longest, pitch);
+                self.iterate(times, over, longest, pitch)
+            },
         );
         let is_free = |(sequence, saved): (&[u16], &Saved)| {
             leaves_freedom(saved.stripe, length, sequence.len(), longest)
@@ -75,56 +72,65 @@ impl<L: Lanes> ProductSynthesizer<L> {
         true
     }
 
+    #[inline(always)]
     fn reset(&mut self, sequences: &Jagged<u16>, longest: usize, pitch: usize) {
         let size = (longest.max(1) * pitch).next_multiple_of(L::WIDTH);
-        self.state.resize(size);
-        self.state.fill(0);
+        clear(&mut self.state, size);
+        clear(&mut self.spare, 2 * size);
         self.state[pitch - 1] = 1;
-        self.saved_states.resize(2 * size * sequences.len());
-        self.saved_states.fill(0);
-        self.saved.clear();
-        for (h, sequence) in sequences.iter().enumerate() {
+        self.saved.resize_with(self.saved.len().max(sequences.len()), Saved::default);
+        for (h, (sequence, saved)) in sequences.iter().zip(&mut self.saved).enumerate() {
             let delay = longest - sequence.len();
-            self.saved.push(Saved { delay, step: delay, stripe: delay });
-            for (i, &symbol) in sequence.iter().enumerate() {
-                self.state[(delay + i) * pitch + h] = symbol as u8;
-            }
+            (saved.delay, saved.step, saved.stripe) = (delay, delay, delay);
+            clear(&mut saved.state, 2 * size);
+            let powers = self.state[delay * pitch..].chunks_exact_mut(pitch);
+            powers.zip(sequence).for_each(|(terms, &symbol)| terms[h] = symbol as u8);
         }
     }
 
     #[inline(always)]
-    fn iterate(&mut self, longest: usize, pitch: usize) -> usize {
-        let (state, saved_states) = (&mut self.state[..], &mut self.saved_states[..]);
-        let (size, times, over) = (state.len(), &*self.times, &*self.over);
-        let mut length = 0;
-        for n in 1..=longest {
-            for (h, saved) in self.saved.iter_mut().enumerate() {
+    fn iterate(
+        &mut self,
+        times: &[L::Map; 256],
+        over: &[L::Map; 256],
+        longest: usize,
+        pitch: usize,
+    ) -> usize {
+        let (lanes, state, all_saved) =
+            (self.lanes, &mut self.state[..], &mut self.saved[..pitch - 1]);
+        let (size, mut length) = (state.len(), 0);
+        for n in 1..longest + 1 {
+            for (h, saved) in all_saved.iter_mut().enumerate() {
                 let discrepancy = usize::from(state[(n - 1) * pitch + h]);
                 if discrepancy == 0 || n - length <= saved.delay {
                     continue;
                 }
                 let lengthens = n - length > saved.stripe;
-                let (times, over) = (&times[discrepancy], &over[discrepancy]);
-                let saved_state = &mut saved_states[2 * size * h..][..2 * size];
-                let shifted = size - (n - saved.step) * pitch;
-                // From the top down, so that each saved byte is read before it is replaced.
-                for at in (0..size / L::WIDTH).rev().map(|vector| vector * L::WIDTH) {
-                    let before = Vector::load(self.lanes, &state[at..]);
-                    let correction = Vector::load(self.lanes, &saved_state[shifted + at..]);
-                    (before + correction.map(times)).store(&mut state[at..]);
+                let (times, over) = (times[discrepancy], over[discrepancy]);
+                let shifted = &saved.state[size - (n - saved.step) * pitch..][..size];
+                let spare = &mut self.spare[size..][..size];
+                let vectors = state.chunks_exact_mut(L::WIDTH).zip(shifted.chunks_exact(L::WIDTH));
+                for ((state, shifted), spare) in vectors.zip(spare.chunks_exact_mut(L::WIDTH)) {
+                    let before = Vector::load(lanes, state);
+                    (before + Vector::load(lanes, shifted).map(&times)).store(state);
                     if lengthens {
-                        before.map(over).store(&mut saved_state[size + at..]);
+                        before.map(&over).store(spare);
                     }
                 }
                 if lengthens {
-                    let stripe = n - length;
-                    length = n - saved.stripe;
-                    (saved.step, saved.stripe) = (n, stripe);
+                    std::mem::swap(&mut saved.state, &mut self.spare);
+                    (length, saved.step, saved.stripe) = (n - saved.stripe, n, n - length);
                 }
             }
         }
         length
     }
+}
+
+#[inline(always)]
+fn clear(bytes: &mut AlignedBytes, length: usize) {
+    bytes.resize(length);
+    bytes.fill(0);
 }
 
 fn longest(sequences: &Jagged<u16>) -> usize {

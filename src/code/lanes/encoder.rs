@@ -3,9 +3,13 @@
 
 use std::sync::Arc;
 
+use super::row_encoder::RowEncoder;
 use super::{Block, Embedding, SyndromeMatrix, Tiling, is_deep, solving_matrix};
 use crate::code::Code;
 use crate::kernel::{BandedMatrix, Lanes, MAX_WIDTH, Vector, WithLanes, first_lanes};
+
+/// Fewer shallow frames than this go faster row by row than in mostly empty lanes.
+const FEWEST_FRAMES: usize = 6;
 
 /// A [`LaneEncoder`] for any instruction set.
 pub(in crate::code) trait BatchEncoder: Send + Sync {
@@ -20,24 +24,18 @@ impl WithLanes for NewLaneEncoder<'_> {
     type Output = Box<dyn BatchEncoder>;
 
     fn with<L: Lanes>(self, lanes: L) -> Self::Output {
-        let (code, layout) = (self.0, self.0.layout());
-        let solver = Solver {
-            lanes,
-            n: code.n(),
-            embedding: Embedding::of(code),
-            syndromes: SyndromeMatrix::of(lanes, code),
-            tiling: Tiling::new(lanes, layout),
-            matrices: code.table(|| ParityMatrices::new(code)),
-        };
-        let block = Block::new(lanes, layout.frame_bytes());
-        Box::new(LaneEncoder { code: code.clone(), block, solver })
+        let (code, block) = (self.0.clone(), Block::new(lanes, self.0.frame_bytes()));
+        Box::new(LaneEncoder { lanes, code, block, solver: None, row_encoder: None })
     }
 }
 
+/// Each of the two ways is set up when it is first needed.
 struct LaneEncoder<L: Lanes> {
+    lanes: L,
     code: Code,
     block: Block<L>,
-    solver: Solver<L>,
+    solver: Option<Solver<L>>,
+    row_encoder: Option<RowEncoder<L>>,
 }
 
 impl<L: Lanes> BatchEncoder for LaneEncoder<L> {
@@ -46,13 +44,19 @@ impl<L: Lanes> BatchEncoder for LaneEncoder<L> {
     }
 
     fn add_parity(&mut self, frames: &mut [u8]) {
-        let layout = self.code.layout();
-        if is_deep::<L>(layout) {
-            return self.solver.solve(frames);
+        let (lanes, code, layout) = (self.lanes, &self.code, self.code.layout());
+        let size = layout.frame_bytes();
+        if frames.len() < FEWEST_FRAMES * size && !is_deep::<L>(layout) {
+            let encoder = self.row_encoder.get_or_insert_with(|| RowEncoder::new(lanes, code));
+            return frames.chunks_mut(size).for_each(|frame| encoder.add_parity(code, frame));
         }
-        let (size, count) = (layout.frame_bytes(), frames.len() / layout.frame_bytes());
+        let solver = self.solver.get_or_insert_with(|| Solver::new(lanes, code));
+        if is_deep::<L>(layout) {
+            return solver.solve(frames);
+        }
+        let count = frames.len() / size;
         let indices: [usize; MAX_WIDTH] = std::array::from_fn(|index| index);
-        self.solver.solve(self.block.load(frames, &indices[..count]));
+        solver.solve(self.block.load(frames, &indices[..count]));
         // Less than a vector of positions would be transposed byte by byte.
         let first = layout.leading_data_bytes().min(size.saturating_sub(L::WIDTH));
         self.block.store(first_lanes(count), first..size, frames);
@@ -83,6 +87,17 @@ struct Solver<L: Lanes> {
 }
 
 impl<L: Lanes> Solver<L> {
+    fn new(lanes: L, code: &Code) -> Self {
+        Self {
+            lanes,
+            n: code.n(),
+            embedding: Embedding::of(code),
+            syndromes: SyndromeMatrix::of(lanes, code),
+            tiling: Tiling::new(lanes, code.layout()),
+            matrices: code.table(|| ParityMatrices::new(code)),
+        }
+    }
+
     fn solve(&mut self, sheet: &mut [u8]) {
         self.syndromes.apply(sheet, &mut self.tiling);
         let (lanes, embedding, pitch) = (self.lanes, &*self.embedding, self.tiling.pitch);
@@ -90,7 +105,7 @@ impl<L: Lanes> Solver<L> {
             #[inline(always)]
             || {
                 for tile in &self.tiling.tiles {
-                    for &(parity, rows) in &tile.parities {
+                    for (parity, rows) in tile.parities.iter() {
                         let rows = Vector::mask(lanes, rows & tile.live);
                         let columns = &mut sheet[(self.n - parity) * pitch + tile.offset..];
                         self.matrices.0[parity].multiply_slice(

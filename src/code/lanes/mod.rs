@@ -1,10 +1,12 @@
-//! A code over GF(2^8) with another row in every lane: its constant matrices, and the encoder.
+//! A code over GF(2^8) on vectors: its constant matrices, and the encoder.
 
 mod cosets;
 mod embedding;
 mod encoder;
 mod evaluation;
 mod known_columns;
+mod row_encoder;
+mod row_matrix;
 mod syndromes;
 mod tiles;
 
@@ -12,8 +14,9 @@ pub use embedding::{Embedding, Form};
 pub(super) use encoder::{BatchEncoder, NewLaneEncoder};
 pub use evaluation::Evaluator;
 pub use known_columns::solving_matrix;
-pub use syndromes::SyndromeMatrix;
-pub use tiles::{Block, Tile, Tiling, is_deep};
+pub use row_matrix::{Factors, RowMatrix, Scalings};
+pub use syndromes::{FAR_APART, SyndromeMatrix};
+pub use tiles::{Block, Parities, Tile, Tiling, is_deep};
 
 /// No row over GF(2^8) has a column 255, so in a vector of columns this stands for none.
 pub const NO_COLUMN: u8 = 255;

@@ -11,7 +11,7 @@ use crate::field::Field;
 use crate::kernel::{BandedMatrix, DFT_POINTS, Dft15, Lanes, Offsets, Vector, unrolled};
 
 /// From this many bytes between columns, the processor does not foresee what is read next.
-const FAR_APART: usize = 1024;
+pub const FAR_APART: usize = 1024;
 
 /// Where columns lie far apart, so many bytes of each are read as one run.
 const RUN_BYTES: usize = 256;

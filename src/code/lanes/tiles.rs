@@ -10,13 +10,37 @@ use super::syndromes::Spectrum;
 use crate::code::Layout;
 use crate::kernel::{AlignedBytes, Lanes, Vector, first_lanes, transpose};
 
+/// Each parity count among the rows in some lanes, with the lanes that have it.
+#[derive(Default)]
+pub struct Parities(Vec<(usize, u64)>);
+
+impl Parities {
+    /// Starts over with these rows in the first lanes.
+    pub fn set(&mut self, layout: &Layout, rows: impl ExactSizeIterator<Item = usize>) {
+        self.0.clear();
+        if layout.least_parity() == layout.most_parity() {
+            return self.0.push((layout.most_parity(), first_lanes(rows.len())));
+        }
+        for (lane, parity) in rows.map(|row| layout.parity(row)).enumerate() {
+            match self.0.iter_mut().find(|(known, _)| *known == parity) {
+                Some((_, lanes)) => *lanes |= 1 << lane,
+                None => self.0.push((parity, 1 << lane)),
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn iter(&self) -> impl Iterator<Item = (usize, u64)> {
+        self.0.iter().copied()
+    }
+}
+
 pub struct Tile<L: Lanes> {
     /// Where the tile begins within a column. In a deep frame, this is the row of lane 0.
     pub offset: usize,
     /// The lanes that count. The last tile of a deep frame overlaps the one before it.
     pub live: u64,
-    /// Each parity count in the tile, with the lanes that have it.
-    pub parities: Vec<(usize, u64)>,
+    pub parities: Parities,
     /// S_0, S_1, …, as many as the code's strongest row has.
     pub syndromes: Vec<Vector<L>>,
 }
@@ -32,28 +56,23 @@ pub struct Tiling<L: Lanes> {
 impl<L: Lanes> Tiling<L> {
     pub fn new(lanes: L, layout: &Layout) -> Self {
         let (depth, pitch, spectra) = (layout.depth(), pitch::<L>(layout), Vec::new());
-        let tile = |offset, live, parities| {
+        // The rows in the lanes begin with `row`, and lie `step` apart.
+        let tile = |offset, live, row: usize, step: usize| {
+            let mut parities = Parities::default();
+            parities.set(layout, (0..L::WIDTH).map(|lane| row + step * lane));
             let syndromes = vec![Vector::zero(lanes); layout.most_parity()];
             Tile { offset, live, parities, syndromes }
         };
         let all = first_lanes(L::WIDTH);
-        if !is_deep::<L>(layout) {
-            let row_tile = |row| tile(row * L::WIDTH, all, vec![(layout.parity(row), all)]);
-            return Self { pitch, spectra, tiles: (0..depth).map(row_tile).collect() };
-        }
-        let tiles = (0..depth).step_by(L::WIDTH).map(|first| {
+        let deep_tile = |first: usize| {
             let offset = first.min(depth - L::WIDTH);
-            let mut parities: Vec<(usize, u64)> = Vec::new();
-            for lane in 0..L::WIDTH {
-                let parity = layout.parity(offset + lane);
-                match parities.iter_mut().find(|(known, _)| *known == parity) {
-                    Some((_, lanes)) => *lanes |= 1 << lane,
-                    None => parities.push((parity, 1 << lane)),
-                }
-            }
-            tile(offset, all & !first_lanes(first - offset), parities)
-        });
-        Self { pitch, spectra, tiles: tiles.collect() }
+            tile(offset, all & !first_lanes(first - offset), offset, 1)
+        };
+        let tiles = match is_deep::<L>(layout) {
+            true => (0..depth).step_by(L::WIDTH).map(deep_tile).collect(),
+            false => (0..depth).map(|row| tile(row * L::WIDTH, all, row, 0)).collect(),
+        };
+        Self { pitch, tiles, spectra }
     }
 }
 

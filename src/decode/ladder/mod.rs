@@ -8,11 +8,14 @@ mod forecast;
 mod frame;
 mod power;
 mod review;
+mod subsets;
 
 use attempt::Attempts;
 use forecast::{Forecast, Model};
 pub use frame::Received;
 use frame::State;
+pub use subsets::RowRun;
+use subsets::{SUBSET_SIZES, subset_sizes, subsets};
 use tracing::debug_span;
 
 use super::report::{Reports, Rung};
@@ -22,13 +25,6 @@ use crate::error::Result;
 
 /// A round costs time linear in the depth, so this bounds the work on any frame.
 const MOST_ROUNDS: usize = 16;
-
-/// Two or three rows reach most of the way. Only 31 rows can locate 31 columns with 32 checks each.
-const SUBSET_SIZES: [usize; 7] = [2, 3, 4, 8, 16, 32, 64];
-
-/// Up to this many failed rows, a subset begins at each of them. Among more, subsets lie end to
-/// end.
-const FEW_ROWS: usize = 6;
 
 /// Powers take up to nine times the work of a row alone, which grows with the square of its length.
 /// For longer rows that is seconds, so `auto` leaves them to the `power` decoder.
@@ -181,7 +177,7 @@ impl Ladder {
     fn subsets_jointly(&mut self) -> bool {
         let _span = debug_span!("subsets_jointly").entered();
         let open = self.list_open_rows();
-        SUBSET_SIZES.into_iter().take_while(|&size| size < open).any(|size| {
+        subset_sizes(open).any(|size| {
             self.for_subsets(size, |ladder, subsets| {
                 ladder.attempts.jointly(&ladder.subset)
                     && ladder.attempts.adopt(Rung::Subsets, subsets * SUBSET_SIZES.len())
@@ -254,14 +250,31 @@ impl Ladder {
     /// ever succeeded. The step is told how many runs there are.
     fn for_subsets(&mut self, size: usize, mut step: impl FnMut(&mut Self, usize) -> bool) -> bool {
         let count = self.rows.len();
-        let stride = if count <= FEW_ROWS && size < count { 1 } else { size };
-        let mut progress = false;
-        for first in (0..count).step_by(stride) {
+        let runs = subsets(size, count);
+        let (total, mut progress) = (runs.len(), false);
+        for run in runs {
             self.subset.clear();
-            self.subset.extend((first..first + size).map(|index| self.rows[index % count]));
+            self.subset.extend((0..size).map(|member| self.rows[run.get(member, count)]));
             let all_open = self.subset.iter().all(|&row| self.attempts.frame.is_open(row));
-            progress |= all_open && step(self, count.div_ceil(stride));
+            progress |= all_open && step(self, total);
         }
         progress
     }
+}
+
+/// The joint attempts that [`Ladder::decode`] makes while every row of a frame is open. The other
+/// rungs need a decoded row to go on, but for that of the powers: where it could apply, the answer
+/// is `None`.
+pub fn attempts_without_clues(code: &Code, strategy: Strategy) -> Option<Vec<RowRun>> {
+    let (depth, opening) = (code.depth(), strategy.opening(code.depth()));
+    let least_k = code.n() - code.layout().most_parity();
+    if opening.goes_on && code.virtual_parities(least_k).next().is_some() {
+        return None;
+    }
+    let mut attempts =
+        Vec::from_iter(opening.all_rows_jointly.then_some(RowRun { first: 0, size: depth }));
+    if strategy == Strategy::Auto {
+        attempts.extend(subset_sizes(depth).flat_map(|size| subsets(size, depth)));
+    }
+    Some(attempts)
 }

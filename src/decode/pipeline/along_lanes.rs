@@ -1,14 +1,18 @@
 //! The pipeline's long loops for one row over GF(2^8), with the lanes running along the syndromes
 //! or the columns. Every step is a sum of vectors, each scaled by one coefficient.
 
-use std::array::from_fn;
+use std::sync::Arc;
 
 use super::arithmetic::{Arithmetic, Plain};
+use crate::code::lanes::{Factors, RowMatrix, Scalings};
 use crate::code::{Code, RowSymbols};
 use crate::field::Field;
 use crate::jagged::Jagged;
-use crate::kernel::{Lanes, MAX_WIDTH, Vector, WithLanes, first_lanes, set_lanes, unrolled};
+use crate::kernel::{Lanes, Vector, WithLanes, first_lanes, set_lanes};
 use crate::synthesis::along_lanes::ProductSynthesizer;
+
+/// The instructions that one product takes without vectors.
+const PLAIN_COST: usize = 14;
 
 /// No row over GF(2^8) has this many columns or syndromes.
 const LINE: usize = 256;
@@ -23,107 +27,78 @@ impl WithLanes for NewAlongLanes<'_> {
     }
 }
 
-/// A matrix, cut into bands that are one vector wide.
-struct Matrix<L: Lanes> {
-    height: usize,
-    vectors: Vec<Vector<L>>,
+struct Matrices<L: Lanes> {
+    /// v_j · X_j^i in row j.
+    checks: RowMatrix<L>,
+    /// X_j^(−i) in row i.
+    inverse_powers: RowMatrix<L>,
 }
 
-impl<L: Lanes> Matrix<L> {
-    fn new(lanes: L, rows: &[Vec<u8>]) -> Self {
-        let band = |first: usize| {
-            rows.iter().map(move |row| {
-                let bytes: [u8; MAX_WIDTH] = from_fn(|lane| *row.get(first + lane).unwrap_or(&0));
-                Vector::load(lanes, &bytes)
-            })
+impl<L: Lanes> Matrices<L> {
+    fn new(lanes: L, code: &Code) -> Self {
+        let (field, columns, parity) = (code.field(), code.columns(), code.layout().most_parity());
+        let check_row = |(&x, &v): (&u16, &u16)| {
+            let mut terms = vec![0; parity];
+            field.add_progression(v, x, &mut terms);
+            terms
         };
-        let vectors = (0..rows[0].len()).step_by(L::WIDTH).flat_map(band).collect();
-        Self { height: rows.len(), vectors }
-    }
-
-    #[inline(always)]
-    fn bands(&self) -> impl Iterator<Item = (usize, &[Vector<L>])> {
-        (0..).step_by(L::WIDTH).zip(self.vectors.chunks(self.height))
+        let power_row =
+            |i: usize| columns.inverse_locators.iter().map(|&x| field.pow(x, i as u64)).collect();
+        let checks: Vec<_> =
+            columns.locators.iter().zip(&columns.multipliers).map(check_row).collect();
+        let inverse_powers: Vec<_> = (0..=parity).map(power_row).collect();
+        Self {
+            checks: RowMatrix::new(lanes, &checks),
+            inverse_powers: RowMatrix::new(lanes, &inverse_powers),
+        }
     }
 }
 
 struct AlongLanes<L: Lanes> {
     lanes: L,
     n: usize,
-    /// Multiplies by the element at its index.
-    times: Box<[L::Map; 256]>,
-    /// Multiplies by the element that the stored symbol at its index stands for.
-    times_symbol: Box<[L::Map; 256]>,
-    /// v_j · X_j^i in row j.
-    checks: Matrix<L>,
-    /// X_j^(−i) in row i.
-    inverse_powers: Matrix<L>,
+    scalings: Arc<Scalings<L>>,
+    matrices: Arc<Matrices<L>>,
     synthesizer: ProductSynthesizer<L>,
     plain: Plain,
+    /// The result of the latest step.
+    sums: [u8; LINE],
+    /// Zeros, and then a polynomial. Reading from further left multiplies it by x.
+    padded: [u8; 2 * LINE],
 }
 
 impl<L: Lanes> AlongLanes<L> {
     fn new(lanes: L, code: &Code) -> Self {
-        let (field, columns, parity) = (code.field(), code.columns(), code.layout().most_parity());
-        let times = |factor: u16| L::linear_map(|a| field.mul(a.into(), factor) as u8);
-        let check_row = |(&x, &v): (&u16, &u16)| {
-            let mut terms = vec![0; parity];
-            field.add_progression(v, x, &mut terms);
-            terms.into_iter().map(|term| term as u8).collect()
-        };
-        let power_row = |i: usize| {
-            columns.inverse_locators.iter().map(|&x| field.pow(x, i as u64) as u8).collect()
-        };
-        let checks: Vec<_> =
-            columns.locators.iter().zip(&columns.multipliers).map(check_row).collect();
-        let inverse_powers: Vec<_> = (0..=parity).map(power_row).collect();
         Self {
             lanes,
             n: code.n(),
-            times: Box::new(from_fn(|element| times(element as u16))),
-            times_symbol: Box::new(from_fn(|symbol| times(code.symbols().element(symbol as u16)))),
-            checks: Matrix::new(lanes, &checks),
-            inverse_powers: Matrix::new(lanes, &inverse_powers),
-            synthesizer: ProductSynthesizer::new(lanes, field),
+            scalings: Scalings::of(code),
+            matrices: code.table(|| Matrices::new(lanes, code)),
+            synthesizer: ProductSynthesizer::new(lanes),
             plain: Plain::new(code),
+            sums: [0; _],
+            padded: [0; _],
         }
     }
 
-    /// Σ_i coefficients_i · band_i.
-    #[inline(always)]
-    fn combine(&self, coefficients: &[u16], band: &[Vector<L>]) -> Vector<L> {
-        let mut sum = Vector::zero(self.lanes);
-        for (&coefficient, vector) in coefficients.iter().zip(band) {
-            sum += vector.map(&self.times[usize::from(coefficient as u8)]);
-        }
-        sum
+    /// Leaves p(1/X_j) in the sums, for every column.
+    fn evaluate_everywhere(&mut self, p: &[u16]) {
+        let terms = Factors { values: p, stride: 1, count: p.len() };
+        self.lanes.run(
+            #[inline(always)]
+            || self.matrices.inverse_powers.combine(&self.scalings.times, terms, &mut self.sums),
+        );
     }
 }
 
 impl<L: Lanes> Arithmetic for AlongLanes<L> {
     fn syndromes(&mut self, row: RowSymbols<'_>, count: usize, syndromes: &mut Vec<u16>) {
+        let symbols = Factors { values: row.bytes, stride: row.stride, count: self.n };
         self.lanes.run(
             #[inline(always)]
             || {
-                let mut sums = [0; LINE];
-                for (first, band) in self.checks.bands().take(count.div_ceil(L::WIDTH)) {
-                    let mut sum = Vector::zero(self.lanes);
-                    let mut add = |checks: &Vector<L>, symbol: u8| {
-                        sum += checks.map(&self.times_symbol[usize::from(symbol)])
-                    };
-                    let (eights, rest) = band.as_chunks::<8>();
-                    let mut symbols = row.bytes;
-                    for checks in eights {
-                        let stored = &symbols[..=7 * row.stride];
-                        unrolled!(i in 0..8 => add(&checks[i], stored[i * row.stride]));
-                        symbols = symbols.get(8 * row.stride..).unwrap_or_default();
-                    }
-                    for (i, checks) in rest.iter().enumerate() {
-                        add(checks, symbols[i * row.stride]);
-                    }
-                    sum.store(&mut sums[first..]);
-                }
-                widen(&sums[..count], syndromes);
+                self.matrices.checks.combine(self.scalings.times_symbol(), symbols, &mut self.sums);
+                widen(&self.sums[..count], syndromes);
             },
         );
     }
@@ -132,17 +107,15 @@ impl<L: Lanes> Arithmetic for AlongLanes<L> {
         self.lanes.run(
             #[inline(always)]
             || {
-                // Reading from further left in the zeros multiplies b by x.
-                let mut padded = [0; 2 * LINE];
+                let Self { padded, sums, .. } = self;
                 for (byte, &coefficient) in padded[LINE..].iter_mut().zip(b) {
                     *byte = coefficient as u8;
                 }
-                let mut sums = [0; LINE];
                 for first in (0..b.len()).step_by(L::WIDTH) {
                     let mut sum = Vector::zero(self.lanes);
                     for (power, &coefficient) in a.iter().enumerate() {
                         let shifted = Vector::load(self.lanes, &padded[LINE + first - power..]);
-                        sum += shifted.map(&self.times[usize::from(coefficient as u8)]);
+                        sum += shifted.map(&self.scalings.times[usize::from(coefficient as u8)]);
                     }
                     sum.store(&mut sums[first..]);
                 }
@@ -153,42 +126,39 @@ impl<L: Lanes> Arithmetic for AlongLanes<L> {
 
     fn synthesize(&mut self, sequences: &Jagged<u16>, locator: &mut Vec<u16>) -> bool {
         if ProductSynthesizer::<L>::suits(sequences) {
-            self.synthesizer.run(sequences, locator)
+            self.synthesizer.run(&self.scalings.times, &self.scalings.over, sequences, locator)
         } else {
             self.plain.synthesize(sequences, locator)
         }
     }
 
     fn roots(&mut self, locator: &[u16], columns: &mut Vec<usize>) {
+        self.evaluate_everywhere(locator);
         columns.clear();
         self.lanes.run(
             #[inline(always)]
             || {
-                for (first, band) in self.inverse_powers.bands() {
-                    let zeros =
-                        self.combine(locator, band).is_zero().bits() & first_lanes(self.n - first);
-                    set_lanes(zeros).for_each(|lane| columns.push(first + lane));
+                for (first, values) in (0..self.n).step_by(64).zip(self.sums.as_chunks::<64>().0) {
+                    let mut zeros = 0;
+                    for start in (0..64).step_by(L::WIDTH) {
+                        zeros |=
+                            Vector::load(self.lanes, &values[start..]).is_zero().bits() << start;
+                    }
+                    columns
+                        .extend(set_lanes(zeros & first_lanes(self.n - first)).map(|j| first + j));
                 }
             },
         );
     }
 
     fn evaluate(&mut self, p: &[u16], columns: &[usize], values: &mut Vec<u16>) {
-        // The vectors evaluate at every column, which pays only if their products are cheap.
-        if self.n.div_ceil(L::WIDTH) * L::MAP_COST > 2 * columns.len() {
+        // The vectors evaluate at every column, which pays only if enough of them are wanted.
+        if self.n.div_ceil(L::WIDTH) * L::MAP_COST > PLAIN_COST * columns.len() {
             return self.plain.evaluate(p, columns, values);
         }
-        self.lanes.run(
-            #[inline(always)]
-            || {
-                let mut everywhere = [0; LINE];
-                for (first, band) in self.inverse_powers.bands() {
-                    self.combine(p, band).store(&mut everywhere[first..]);
-                }
-                values.clear();
-                values.extend(columns.iter().map(|&column| u16::from(everywhere[column])));
-            },
-        );
+        self.evaluate_everywhere(p);
+        values.clear();
+        values.extend(columns.iter().map(|&column| u16::from(self.sums[column % LINE])));
     }
 }
 

@@ -45,7 +45,7 @@ pub struct Pipeline {
 
 impl Pipeline {
     pub fn new(code: &Code, options: &Options) -> Result<Self> {
-        let vectors = code.backend_for(options.backend)?.select(NewAlongLanes(code))?;
+        let vectors = code.byte_backend(options.backend)?.select(NewAlongLanes(code))?;
         Ok(Self {
             code: code.clone(),
             max_errors: options.max_errors,

@@ -1,5 +1,6 @@
 //! Every back end gives the bytes and the reports of the plain pipeline.
 
+use irs_codec::field::BinaryField;
 use irs_codec::{Backend, Basis, Code, Encoder, Options, Strategy};
 use rand::prelude::*;
 
@@ -107,6 +108,54 @@ fn decoding_short_codes_with_structured_damage() {
 }
 
 #[test]
+fn decoding_other_symbol_sizes() {
+    for seed in 0..150 {
+        let mut rng = rng(seed);
+        let degree = *[2, 3, 4, 5, 7, 9, 10, 12, 15, 16].choose(&mut rng).unwrap();
+        let period = (1 << degree) - 1;
+        let n: usize = rng.random_range(2..=period.min(200));
+        let depth = *[1, 1, 2, 5, 70].choose(&mut rng).unwrap();
+        let rates = rng.random_range(1..=depth.min(2));
+        let k: Vec<usize> = (0..rates).map(|_| n - rng.random_range(1..n.min(20))).collect();
+        let polynomial = BinaryField::of_degree(degree).unwrap().polynomial();
+        let builder = Code::builder().polynomial(polynomial).n(n).k(k).depth(depth);
+        let builder = builder.first_root(rng.random_range(0..period));
+        let code =
+            builder.root_step(*[1, 2, period - 1].choose(&mut rng).unwrap()).build().unwrap();
+        let mut link = Transmission::new(&code, (100 / depth).max(3), seed);
+        (0..link.frames()).for_each(|frame| damage(&mut link, frame));
+        let options = Options::default().max_errors(if seed % 5 == 0 { 3 } else { usize::MAX });
+        assert_backends_agree(&link, options);
+        assert_backends_agree(&link, options.strategy(Strategy::Rows));
+    }
+}
+
+/// Every row fails alone, but a few neighbours share their columns. Only some attempt on a subset of
+/// the rows tells these frames from noise.
+#[test]
+fn decoding_noise_around_a_few_rows_with_shared_columns() {
+    for (seed, depth) in (0..).zip([2, 3, 5, 6, 7, 9, 20, 40, 70, 140]) {
+        let k = [40, 40, 40 + seed as usize % 3];
+        let code = Code::builder().n(60).k(k.into_iter().take(depth)).depth(depth).build().unwrap();
+        let mut link = Transmission::new(&code, 24, seed);
+        for frame in 0..link.frames() {
+            let (first, size) = (link.rng.random_range(0..depth), link.rng.random_range(1..=depth));
+            let count = link.rng.random_range(11..=19);
+            let shared = link.pick_columns(count);
+            for row in 0..depth {
+                match (row + depth - first) % depth < size {
+                    true => shared.iter().for_each(|&column| link.hit(frame, row, column)),
+                    false => link.hit_row(frame, row, 40),
+                }
+            }
+        }
+        for risk_bits in [0, 32, 100] {
+            assert_backends_agree(&link, Options::default().risk_bits(risk_bits));
+        }
+    }
+}
+
+#[test]
 fn decoding_at_the_edge_of_the_joint_radius() {
     let cases: [(&[usize], _, _, _); 4] = [
         (&[223], 3, 24, 600),
@@ -154,6 +203,13 @@ fn decoding_deep_frames_with_neighbours_that_miscorrect_alike() {
 }
 
 #[test]
+fn decoding_frames_whose_columns_lie_far_apart() {
+    let mut link = Transmission::new(&code(&[239, 235], 1100), 8, 5);
+    (0..link.frames()).for_each(|frame| damage(&mut link, frame));
+    assert_backends_agree(&link, Options::default().strategy(Strategy::Rows));
+}
+
+#[test]
 fn decoding_a_few_damaged_frames_among_many() {
     let mut link = Transmission::new(&code(&[223], 2), 2000, 3);
     for frame in (0..2000).step_by(13) {
@@ -167,7 +223,7 @@ fn encoding() {
     for seed in 0..150 {
         let mut rng = rng(seed);
         let code = random_code(&mut rng);
-        let size = rng.random_range(0..30_000);
+        let size = rng.random_range(0..if seed % 3 == 0 { 4 * code.data_bytes() } else { 30_000 });
         let data = random_symbols(&code, size, &mut rng);
         let encode = |backend| {
             let mut frames = Vec::new();

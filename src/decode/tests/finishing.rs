@@ -1,7 +1,7 @@
 //! The vector path finishes the frames that it is made for. The ladder would give the same results,
 //! so no other test would notice if it did not.
 
-use irs_codec::{Decoder, Options, Strategy};
+use irs_codec::{Code, Decoder, Options, Strategy};
 
 use super::transmission::{Transmission, code};
 use super::vector_backends;
@@ -54,14 +54,28 @@ fn erased_columns() {
 }
 
 #[test]
-fn failed_rows_where_no_other_rung_follows() {
-    for depth in [5, 70] {
-        let link = link(&[223], depth).with_noise();
-        for backend in vector_backends() {
-            let options = Options::default().strategy(Strategy::Rows).backend(backend);
-            let mut decoder = Decoder::with_options(&link.code, options).unwrap();
-            assert!(!decoder.decode(&mut link.received.clone()).unwrap().all_good());
-            assert_eq!(decoder.left_to_the_ladder(), 0, "{backend}");
+fn other_symbol_sizes() {
+    for (polynomial, n, k, depth) in
+        [(0x25, 31, 23, 1), (0x409, 544, 514, 3), (0x1100b, 99, 90, 70)]
+    {
+        let code = Code::builder().polynomial(polynomial).n(n).k([k]).depth(depth).build().unwrap();
+        let link = Transmission::new(&code, 9, 7).with_row_errors((n - k) / 2);
+        assert_finished(&link, Strategy::Auto);
+    }
+}
+
+#[test]
+fn noise() {
+    for depth in [1, 5, 70] {
+        let link = Transmission::new(&code(&[223], depth), 32, 7).with_noise();
+        for strategy in [Strategy::Auto, Strategy::Rows, Strategy::Power] {
+            for backend in vector_backends() {
+                let options = Options::default().strategy(strategy).backend(backend);
+                let mut decoder = Decoder::with_options(&link.code, options).unwrap();
+                let reports = decoder.decode(&mut link.received.clone()).unwrap();
+                assert!(reports.iter().all(|report| report.failed_rows().count() == depth));
+                assert_eq!(decoder.left_to_the_ladder(), 0, "{backend} {strategy}");
+            }
         }
     }
 }

@@ -5,15 +5,20 @@ use super::batch::{Batch, BatchDecoder};
 use super::column_sets::ColumnSets;
 use super::findings::Survey;
 use super::forney::{Corrections, Forney};
+use super::hopeless::Hopeless;
 use super::known_columns::KnownColumns;
 use super::locate::Locator;
 use super::masks::DeepMask;
 use crate::code::Code;
+use crate::code::lanes::FAR_APART;
 use crate::decode::evidence::{ClassicAnswer, Scale, is_beyond_classic, neighbourhood};
 use crate::decode::ladder::{Ladder, Received};
 use crate::decode::options::Opening;
 use crate::decode::{Options, Rung};
-use crate::kernel::{Lanes, Vector, set_lanes};
+use crate::kernel::{Lanes, MAX_WIDTH, Vector, set_lanes};
+
+/// With no more errata in any row, most columns of a tile have none.
+const FEW_ERRATA: usize = 3;
 
 /// How a frame is to be corrected.
 enum Repair {
@@ -34,6 +39,9 @@ pub struct Deep<L: Lanes> {
     forney: Forney<L>,
     corrections: Corrections<L>,
     known_columns: KnownColumns<L>,
+    hopeless: Hopeless<L>,
+    /// All of a tile's errors by column, and zeros between repairs.
+    errors: Vec<Vector<L>>,
     sets: ColumnSets<L>,
     sample: Vec<usize>,
     /// The columns that are erased in every row, followed by the located ones.
@@ -51,7 +59,7 @@ impl<L: Lanes> BatchDecoder for Deep<L> {
                 continue;
             }
             let Some(repair) = self.locate(received, ladder) else {
-                batch.unfinished.push(index);
+                self.give_up(batch, index);
                 continue;
             };
             batch.keep_original(index);
@@ -60,6 +68,7 @@ impl<L: Lanes> BatchDecoder for Deep<L> {
                 Repair::InErrata(rung) => self.repair_errata(rung, batch, index),
             }
         }
+        self.hopeless.finish(batch);
     }
 }
 
@@ -76,6 +85,8 @@ impl<L: Lanes> Deep<L> {
             forney: Forney::new(lanes, code),
             corrections: Corrections::new(),
             known_columns: KnownColumns::new(lanes, code),
+            hopeless: Hopeless::new(lanes, code, options.strategy),
+            errors: vec![Vector::zero(lanes); code.n()],
             sets: ColumnSets::new(lanes, code.n()),
             sample: Vec::new(),
             errata: Vec::new(),
@@ -164,6 +175,19 @@ impl<L: Lanes> Deep<L> {
         })
     }
 
+    fn give_up(&mut self, batch: &mut Batch<'_>, index: usize) {
+        let tiles = &self.survey.tiling.tiles;
+        let all_failed =
+            tiles.iter().zip(&self.survey.findings).all(|(t, found)| found.failed == t.live);
+        if all_failed && self.mask.is_empty() {
+            let rows =
+                tiles.iter().flat_map(|tile| set_lanes(tile.live).map(move |lane| (tile, lane)));
+            self.hopeless.add(index, rows);
+        } else {
+            batch.unfinished.push(index);
+        }
+    }
+
     fn has_failed(&self, row: usize) -> bool {
         let tile = row / L::WIDTH;
         self.survey.findings[tile].failed >> (row - self.survey.tiling.tiles[tile].offset) & 1 == 1
@@ -178,8 +202,13 @@ impl<L: Lanes> Deep<L> {
         for (tile, findings) in survey.tiling.tiles.iter().zip(&mut survey.findings) {
             findings.chosen = findings.dirty & !findings.failed;
             forney.solve(tile, findings, corrections);
-            for lane in set_lanes(findings.chosen) {
-                corrections.apply(lane, &mut frame[tile.offset + lane..], depth);
+            let rows = &mut frame[tile.offset..];
+            if depth >= FAR_APART && corrections.most_errata() > FEW_ERRATA {
+                add_by_columns(lanes, corrections, findings.chosen, &mut self.errors, rows, depth);
+            } else {
+                for lane in set_lanes(findings.chosen) {
+                    corrections.apply(lane, &mut rows[lane..], depth);
+                }
             }
             symbols_corrected += sum(&corrections.changed);
             lanes.run(
@@ -224,6 +253,32 @@ impl<L: Lanes> Deep<L> {
                 })
             })
     }
+}
+
+/// Corrects the chosen rows of a tile with one access to each column. Columns that lie far apart
+/// compete for the same sets of the cache, so row by row each error would miss it.
+fn add_by_columns<L: Lanes>(
+    lanes: L,
+    corrections: &Corrections<L>,
+    chosen: u64,
+    errors: &mut [Vector<L>],
+    rows: &mut [u8],
+    pitch: usize,
+) {
+    for lane in set_lanes(chosen) {
+        corrections.apply(lane, &mut Vector::bytes_mut(errors)[lane..], L::WIDTH);
+    }
+    lanes.run(
+        #[inline(always)]
+        || {
+            for (column, errors) in errors.iter_mut().enumerate() {
+                let symbols = &mut rows[column * pitch..];
+                (Vector::load(lanes, symbols) + *errors).store(symbols);
+                lanes.prefetch(symbols, MAX_WIDTH);
+                *errors = Vector::zero(lanes);
+            }
+        },
+    );
 }
 
 fn sum(counts: &[u8]) -> u32 {

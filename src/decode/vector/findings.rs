@@ -5,8 +5,9 @@ use std::sync::Arc;
 use tracing::trace_span;
 
 use super::column_sets::ColumnSets;
+use super::sequences::nonzero_rows;
 use crate::code::Code;
-use crate::code::lanes::{SyndromeMatrix, Tile, Tiling};
+use crate::code::lanes::{SyndromeMatrix, Tiling};
 use crate::kernel::{Lanes, Vector};
 
 /// The findings for one tile. Sets of lanes are bits.
@@ -61,7 +62,8 @@ impl<L: Lanes> Survey<L> {
             #[inline(always)]
             || {
                 for (tile, findings) in self.tiling.tiles.iter().zip(&mut self.findings) {
-                    findings.dirty = nonzero_rows(self.lanes, tile, &tile.syndromes, 0);
+                    findings.dirty =
+                        tile.live & nonzero_rows(self.lanes, &tile.parities, &tile.syndromes, 0);
                     (findings.failed, findings.chosen, findings.has_erasures) = (0, 0, false);
                 }
             },
@@ -88,19 +90,4 @@ impl<L: Lanes> Findings<L> {
         self.has_erasures = rows != 0;
         rows
     }
-}
-
-/// The live rows of a tile in which some coefficient, from `first` up to the row's parity, is not
-/// zero.
-#[inline(always)]
-pub fn nonzero_rows<L: Lanes>(lanes: L, tile: &Tile<L>, terms: &[Vector<L>], first: usize) -> u64 {
-    let mut nonzero = 0;
-    for &(parity, rows) in &tile.parities {
-        let mut any = Vector::zero(lanes);
-        for &term in &terms[first..parity] {
-            any = any | term;
-        }
-        nonzero |= rows & any.nonzero_lanes();
-    }
-    nonzero & tile.live
 }

@@ -33,6 +33,11 @@ impl<L: Lanes> Corrections<L> {
         Self { columns: Vec::new(), errors: Vec::new(), errata: [0; _], changed: [0; _] }
     }
 
+    /// The most errata that any row has.
+    pub fn most_errata(&self) -> usize {
+        self.columns.len()
+    }
+
     /// Corrects the row of one lane, which has a symbol at every `stride` bytes.
     #[inline(always)]
     pub fn apply(&self, lane: usize, row: &mut [u8], stride: usize) {
@@ -159,19 +164,16 @@ impl<L: Lanes> Forney<L> {
 
     /// The values of Ω(x) = Ψ(x) · S(x).
     fn find_numerators(&mut self, tile: &Tile<L>, findings: &Findings<L>) {
-        let (lanes, terms) = (self.field.0, self.locator.len() - 1);
         let Self { field, locator, polynomial, .. } = self;
-        self.polynomials.multiply(field, locator, &tile.syndromes, terms, polynomial);
-        lanes.run(
-            #[inline(always)]
-            || {
-                // Past a row's own degree there may be terms from syndromes that it does not have.
-                for (power, term) in polynomial.iter_mut().enumerate() {
-                    *term = *term & !findings.degree.at_most(Vector::splat(lanes, power as u8));
-                }
-            },
+        self.polynomials.error_evaluator(
+            field,
+            locator,
+            findings.degree,
+            &tile.syndromes,
+            polynomial,
         );
-        if self.prefers_horner(terms - 1, terms - 1) {
+        let degree = polynomial.len() - 1;
+        if self.prefers_horner(degree, degree) {
             polynomials::evaluate(&self.field, &self.polynomial, &self.points, &mut self.values);
         } else {
             self.evaluate_everywhere_and_pick();

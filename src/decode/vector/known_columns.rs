@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use tracing::trace_span;
 
-use super::findings::{Survey, nonzero_rows};
+use super::findings::Survey;
+use super::sequences::nonzero_rows;
 use crate::code::Code;
 use crate::code::lanes::{Embedding, solving_matrix};
 use crate::field::polynomial::include_locator;
@@ -65,7 +66,7 @@ impl<L: Lanes> KnownColumns<L> {
                         }
                         *term = sum;
                     }
-                    if nonzero_rows(lanes, tile, &self.product, columns.len()) != 0 {
+                    if nonzero_rows(lanes, &tile.parities, &self.product, columns.len()) != 0 {
                         return false;
                     }
                 }

@@ -7,6 +7,7 @@ use super::column_sets::ColumnSets;
 use super::erasures::ErasureLocator;
 use super::findings::{Findings, Survey};
 use super::polynomials::Polynomials;
+use super::sequences::Sequences;
 use crate::code::Code;
 use crate::code::lanes::Tile;
 use crate::kernel::{ByteField, Lanes, Vector};
@@ -28,9 +29,7 @@ pub struct Locator<L: Lanes> {
     erasures: ErasureLocator<L>,
     /// Γ(x) · S(x).
     filtered: Vec<Vector<L>>,
-    /// The synthesizer's input.
-    sequences: Vec<Vector<L>>,
-    delays: Vec<Vector<L>>,
+    sequences: Sequences<L, Vector<L>>,
     pub shared: SharedLocator<L>,
 }
 
@@ -45,8 +44,7 @@ impl<L: Lanes> Locator<L> {
             root_finder: RootFinder::new(lanes, code),
             erasures: ErasureLocator::new(lanes, code),
             filtered: Vec::new(),
-            sequences: Vec::new(),
-            delays: Vec::new(),
+            sequences: Sequences::new(),
             shared: SharedLocator { connection: Vec::new(), length: Vector::zero(lanes), roots },
         }
     }
@@ -75,16 +73,13 @@ impl<L: Lanes> Locator<L> {
     /// lanes in which it has as many roots as its length, at most `limit`.
     pub fn tiles_jointly(&mut self, survey: &Survey<L>, limit: usize) -> u64 {
         let _span = trace_span!("all_rows_jointly").entered();
-        let Self { field, sequences, delays, shared, .. } = self;
+        let Self { field, sequences, shared, .. } = self;
         sequences.clear();
-        delays.clear();
         for tile in &survey.tiling.tiles {
-            field.0.run(
-                #[inline(always)]
-                || push_aligned(field.0, tile, &tile.syndromes, sequences, delays),
-            );
+            sequences.push(field.0, &tile.parities, &tile.syndromes);
         }
-        let registers = self.synthesizer.run(field, sequences, delays, limit.min(self.max_errors));
+        let limit = limit.min(self.max_errors);
+        let registers = self.synthesizer.run(field, &sequences.symbols, &sequences.delays, limit);
         registers.connection.clone_into(&mut shared.connection);
         shared.length = registers.length;
         self.root_finder.search(&registers, &mut shared.roots)
@@ -99,16 +94,16 @@ impl<L: Lanes> Locator<L> {
         erasures: Option<Vector<L>>,
         findings: &mut Findings<L>,
     ) -> u64 {
-        let Self { field, sequences, delays, .. } = self;
+        let Self { field, sequences, .. } = self;
         let syndromes = if erasures.is_some() { &self.filtered } else { &tile.syndromes };
         sequences.clear();
-        delays.clear();
-        push_aligned(field.0, tile, syndromes, sequences, delays);
+        sequences.push(field.0, &tile.parities, syndromes);
+        let Sequences { symbols, delays } = sequences;
         if let Some(erasures) = erasures {
             delays[0] = delays[0].saturating_plus(erasures);
         }
         let limit = (syndromes.len() / 2).min(self.max_errors);
-        let registers = self.synthesizer.run(field, sequences, delays, limit);
+        let registers = self.synthesizer.run(field, symbols, delays, limit);
         registers.connection.clone_into(&mut findings.locator);
         findings.degree = registers.length;
         self.root_finder.search(&registers, &mut findings.errata)
@@ -127,7 +122,7 @@ impl<L: Lanes> Locator<L> {
             &mut self.filtered,
         );
         let mut decoded = 0;
-        for &(parity, rows) in &tile.parities {
+        for (parity, rows) in tile.parities.iter() {
             decoded |= rows & count.at_most(Vector::splat(lanes, parity as u8)).bits();
         }
         decoded &= self.locate_errors(tile, Some(count), findings);
@@ -138,30 +133,8 @@ impl<L: Lanes> Locator<L> {
         findings.degree = findings.degree.plus(count);
         let (errors, erased) = (&findings.locator, &self.erasures.polynomial);
         let terms = (errors.len() + erased.len() - 1).min(longest + 1);
-        self.polynomials.multiply(&self.field, errors, erased, terms, &mut self.sequences);
-        self.sequences.clone_into(&mut findings.locator);
+        self.polynomials.multiply(&self.field, errors, erased, terms, &mut self.filtered);
+        self.filtered.clone_into(&mut findings.locator);
         decoded
     }
-}
-
-/// Appends a tile's sequences, each row's aligned to the right, and their delays.
-#[inline(always)]
-fn push_aligned<L: Lanes>(
-    lanes: L,
-    tile: &Tile<L>,
-    syndromes: &[Vector<L>],
-    sequences: &mut Vec<Vector<L>>,
-    delays: &mut Vec<Vector<L>>,
-) {
-    let (start, longest) = (sequences.len(), syndromes.len());
-    sequences.extend_from_slice(syndromes);
-    let mut delay = Vector::zero(lanes);
-    for &(parity, rows) in tile.parities.iter().filter(|&&(parity, _)| parity < longest) {
-        let rows = Vector::mask(lanes, rows);
-        delay = rows.select(Vector::splat(lanes, (longest - parity) as u8), delay);
-        for (symbol, &syndrome) in sequences[start + longest - parity..].iter_mut().zip(syndromes) {
-            *symbol = rows.select(syndrome, *symbol);
-        }
-    }
-    delays.push(delay);
 }

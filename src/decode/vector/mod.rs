@@ -3,6 +3,7 @@
 //! It finishes a frame only where it is sure to give the ladder's result. Any other frame it leaves
 //! untouched, for the ladder.
 
+mod any_field;
 mod batch;
 mod chien;
 mod column_sets;
@@ -11,10 +12,12 @@ mod deep;
 mod erasures;
 mod findings;
 mod forney;
+mod hopeless;
 mod known_columns;
 mod locate;
 mod masks;
 mod polynomials;
+mod sequences;
 mod shallow;
 
 pub use batch::{Batch, BatchDecoder};
@@ -22,7 +25,17 @@ pub use batch::{Batch, BatchDecoder};
 use super::Options;
 use crate::code::Code;
 use crate::code::lanes::is_deep;
-use crate::kernel::{Lanes, WithLanes};
+use crate::kernel::{Lanes, MIN_WIDTH, WithLanes};
+
+/// Fewer rows than this go faster one at a time than in mostly empty lanes. So do fewer frames, if
+/// each takes one lane.
+const FEWEST_LANES: usize = 5;
+
+/// Whether the vector path could be of use for so many frames. It is not built until then.
+pub fn may_pay(code: &Code, frames: usize) -> bool {
+    let rows_take_lanes = code.field().degree() != 8 || code.depth() >= MIN_WIDTH;
+    frames * if rows_take_lanes { code.depth() } else { 1 } >= FEWEST_LANES
+}
 
 pub struct NewBatchDecoder<'a>(pub &'a Code, pub &'a Options);
 
@@ -31,10 +44,11 @@ impl WithLanes for NewBatchDecoder<'_> {
 
     fn with<L: Lanes>(self, lanes: L) -> Self::Output {
         let Self(code, options) = self;
-        if is_deep::<L>(code.layout()) {
-            Box::new(deep::Deep::new(lanes, code, options))
-        } else {
-            Box::new(shallow::Shallow::new(lanes, code, options))
+        match code.field().degree() {
+            ..8 => Box::new(any_field::AnyField::<L, 1>::new(lanes, code, options)),
+            9.. => Box::new(any_field::AnyField::<L, 2>::new(lanes, code, options)),
+            8 if is_deep::<L>(code.layout()) => Box::new(deep::Deep::new(lanes, code, options)),
+            8 => Box::new(shallow::Shallow::new(lanes, code, options)),
         }
     }
 }

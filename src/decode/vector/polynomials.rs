@@ -1,6 +1,6 @@
 //! Polynomials with other coefficients in every lane, from the constant term up.
 
-use crate::kernel::{Elements, LaneField, Lanes};
+use crate::kernel::{Elements, LaneField, Lanes, Vector};
 
 /// The operations, and the buffers that they need.
 pub struct Polynomials<L: Lanes, F: LaneField<L>> {
@@ -41,6 +41,28 @@ impl<L: Lanes, F: LaneField<L>> Polynomials<L, F> {
                         sum += field.product(a, b);
                     }
                     *coefficient = sum;
+                }
+            },
+        );
+    }
+
+    /// Ω(x) = Ψ(x) · S(x), for a locator whose degree in each lane is given.
+    pub fn error_evaluator(
+        &mut self,
+        field: &F,
+        locator: &[F::Elements],
+        degree: Vector<L>,
+        syndromes: &[F::Elements],
+        evaluator: &mut Vec<F::Elements>,
+    ) {
+        let lanes = field.lanes();
+        self.multiply(field, locator, syndromes, locator.len() - 1, evaluator);
+        lanes.run(
+            #[inline(always)]
+            || {
+                // Past a row's own degree there may be terms from syndromes that it does not have.
+                for (power, term) in evaluator.iter_mut().enumerate() {
+                    *term = term.only(!degree.at_most(Vector::splat(lanes, power as u8)));
                 }
             },
         );

@@ -1,9 +1,11 @@
 //! Frames with fewer rows than a vector has lanes: a frame to a lane, a row to a tile.
 
+use super::FEWEST_LANES;
 use super::batch::{Batch, BatchDecoder};
 use super::column_sets::{ColumnSets, MOST_BYTES};
 use super::findings::Survey;
 use super::forney::{Corrections, Forney};
+use super::hopeless::Hopeless;
 use super::locate::Locator;
 use super::masks::ShallowMasks;
 use crate::code::Code;
@@ -13,9 +15,6 @@ use crate::decode::ladder::Ladder;
 use crate::decode::options::Opening;
 use crate::decode::{Options, Reports, Rung};
 use crate::kernel::{AlignedBytes, Lanes, MAX_WIDTH, Vector, first_lanes, set_lanes, transpose};
-
-/// Fewer frames than this go faster one at a time than in mostly empty lanes.
-const FEWEST_FRAMES: usize = 5;
 
 pub struct Shallow<L: Lanes> {
     code: Code,
@@ -27,6 +26,7 @@ pub struct Shallow<L: Lanes> {
     masks: ShallowMasks<L>,
     locator: Locator<L>,
     forney: Forney<L>,
+    hopeless: Hopeless<L>,
     /// One for each row.
     corrections: Vec<Corrections<L>>,
     changed_columns: ColumnSets<L>,
@@ -49,6 +49,7 @@ impl<L: Lanes> Shallow<L> {
             masks: ShallowMasks::new(lanes, code),
             locator: Locator::new(lanes, code, options.max_errors),
             forney: Forney::new(lanes, code),
+            hopeless: Hopeless::new(lanes, code, options.strategy),
             corrections: (0..code.depth()).map(|_| Corrections::new()).collect(),
             changed_columns: ColumnSets::new(lanes, code.n()),
             column_bytes: Default::default(),
@@ -58,7 +59,7 @@ impl<L: Lanes> Shallow<L> {
 
     /// Decodes a frame a lane. With `may_wait`, a few dirty frames are put off instead.
     fn decode_block(&mut self, batch: &mut Batch<'_>, indices: &[usize], may_wait: bool) {
-        if indices.len() < FEWEST_FRAMES {
+        if indices.len() < FEWEST_LANES {
             return batch.unfinished.extend(indices);
         }
         self.survey.read(self.block.load(batch.frames, indices));
@@ -84,7 +85,15 @@ impl<L: Lanes> Shallow<L> {
                 }
             }
         }
-        batch.unfinished.extend(set_lanes(dirty & !finished).map(|lane| indices[lane]));
+        let all_failed = self.survey.findings.iter().fold(!0, |lanes, row| lanes & row.failed);
+        for lane in set_lanes(dirty & !finished) {
+            if (all_failed & !with_erasures) >> lane & 1 == 1 {
+                let rows = self.survey.tiling.tiles.iter().map(|tile| (tile, lane));
+                self.hopeless.add(indices[lane], rows);
+            } else {
+                batch.unfinished.push(indices[lane]);
+            }
+        }
     }
 
     fn decode_waiting(&mut self, batch: &mut Batch<'_>) {
@@ -99,9 +108,6 @@ impl<L: Lanes> Shallow<L> {
 impl<L: Lanes> BatchDecoder for Shallow<L> {
     fn decode(&mut self, batch: &mut Batch<'_>, _: &mut Ladder) {
         let count = batch.count();
-        if count < FEWEST_FRAMES {
-            return batch.unfinished.extend(0..count);
-        }
         for first in (0..count).step_by(L::WIDTH) {
             let indices: [usize; MAX_WIDTH] = std::array::from_fn(|lane| first + lane);
             self.decode_block(batch, &indices[..L::WIDTH.min(count - first)], true);
@@ -110,6 +116,7 @@ impl<L: Lanes> BatchDecoder for Shallow<L> {
             }
         }
         self.decode_waiting(batch);
+        self.hopeless.finish(batch);
     }
 }
 

@@ -1,0 +1,143 @@
+//! One row at a time, with the lanes running along the result: a list of factors times a constant
+//! matrix. All of this is in the code's own field.
+
+use std::array::from_fn;
+use std::sync::Arc;
+
+use crate::code::{Basis, Code};
+use crate::field::Field;
+use crate::kernel::{Argument, Lanes, MAX_WIDTH, Vector, unrolled};
+
+/// Up to so many vectors of a row are summed together, and share the load of its factor.
+const BAND: usize = 4;
+
+/// The maps that multiply by the factor at their index.
+pub type Multipliers<L> = [<L as Lanes>::Map; 256];
+
+pub struct Scalings<L: Lanes> {
+    pub times: Multipliers<L>,
+    /// For a basis in which a stored symbol is not the element itself.
+    times_symbol: Option<Box<Multipliers<L>>>,
+    /// Divides by the element at its index.
+    pub over: Multipliers<L>,
+}
+
+impl<L: Lanes> Scalings<L> {
+    pub fn of(code: &Code) -> Arc<Self> {
+        code.table(|| {
+            let field = code.field();
+            let times: Multipliers<L> =
+                from_fn(|factor| L::linear_map(|a| field.mul(a.into(), factor as u16) as u8));
+            let by_symbol = |symbol| times[usize::from(code.symbols().element(symbol as u16))];
+            Self {
+                times_symbol: (code.basis() != Basis::Conventional)
+                    .then(|| Box::new(from_fn(by_symbol))),
+                over: from_fn(|divisor| times[usize::from(field.div(1, divisor.max(1) as u16))]),
+                times,
+            }
+        })
+    }
+
+    /// Multiplies by the element that the stored symbol at its index stands for.
+    pub fn times_symbol(&self) -> &Multipliers<L> {
+        self.times_symbol.as_deref().unwrap_or(&self.times)
+    }
+}
+
+/// So many factors, `stride` places apart. Only their low bytes count.
+#[derive(Clone, Copy)]
+pub struct Factors<'a, T> {
+    pub values: &'a [T],
+    pub stride: usize,
+    pub count: usize,
+}
+
+/// A matrix of up to 255 columns.
+pub struct RowMatrix<L: Lanes> {
+    lanes: L,
+    height: usize,
+    /// How many vectors of a row lie together.
+    band: usize,
+    /// One band after the other, each row by row.
+    vectors: Vec<Argument<L>>,
+}
+
+impl<L: Lanes> RowMatrix<L> {
+    /// There is at least one row, and all are equally long.
+    pub fn new(lanes: L, rows: &[Vec<u16>]) -> Self {
+        let width = rows[0].len().div_ceil(L::WIDTH);
+        let band = width.next_power_of_two().min(BAND);
+        let mut vectors = Vec::new();
+        for first in (0..width).step_by(band) {
+            for row in rows {
+                for start in (first..first + band).map(|vector| vector * L::WIDTH) {
+                    let bytes: [u8; MAX_WIDTH] =
+                        from_fn(|lane| row.get(start + lane).map_or(0, |&entry| entry as u8));
+                    vectors.push(Vector::load(lanes, &bytes).argument());
+                }
+            }
+        }
+        Self { lanes, height: rows.len(), band, vectors }
+    }
+
+    /// Writes Σ_i factor_i · row_i to the start of `sums`.
+    #[inline(always)]
+    pub fn combine<T: Copy + Into<u16>>(
+        &self,
+        times: &Multipliers<L>,
+        factors: Factors<'_, T>,
+        sums: &mut [u8; 256],
+    ) {
+        match self.band {
+            1 => self.combine_bands::<T, 1>(times, factors, sums),
+            2 => self.combine_bands::<T, 2>(times, factors, sums),
+            _ => self.combine_bands::<T, BAND>(times, factors, sums),
+        }
+    }
+
+    #[inline(always)]
+    fn combine_bands<T: Copy + Into<u16>, const VECTORS: usize>(
+        &self,
+        times: &Multipliers<L>,
+        Factors { values, stride, count }: Factors<'_, T>,
+        sums: &mut [u8; 256],
+    ) {
+        // With a stride of 32 bits, the compiler can see that no index below overflows.
+        let stride = stride as u32 as usize;
+        let (mut rows, mut first) = (self.vectors.as_chunks::<VECTORS>().0, 0);
+        while let Some((band, later)) = rows.split_at_checked(self.height) {
+            let mut band_sums = [Vector::zero(self.lanes); VECTORS];
+            let (eights, rest) = band[..count].as_chunks::<8>();
+            let mut values = values;
+            for rows in eights {
+                let eight = &values[..=7 * stride];
+                unrolled!(i in 0..8 => add_multiple(&mut band_sums, times, eight[i * stride], &rows[i]));
+                values = values.get(8 * stride..).unwrap_or_default();
+            }
+            for (i, row) in rest.iter().enumerate() {
+                add_multiple(&mut band_sums, times, values[i * stride], row);
+            }
+            for sum in band_sums {
+                sum.store(&mut sums[first..]);
+                first += L::WIDTH;
+            }
+            rows = later;
+        }
+    }
+}
+
+#[inline(always)]
+fn add_multiple<L: Lanes, const VECTORS: usize>(
+    sums: &mut [Vector<L>; VECTORS],
+    times: &Multipliers<L>,
+    factor: impl Into<u16>,
+    row: &[Argument<L>; VECTORS],
+) {
+    let factor = factor.into() as u8;
+    // Half the terms of a derivative are zero. In a narrow band the test would cost more than it saves.
+    if VECTORS < BAND || factor != 0 {
+        for (sum, vector) in sums.iter_mut().zip(row) {
+            *sum += vector.map(&times[usize::from(factor)]);
+        }
+    }
+}
