@@ -8,7 +8,7 @@ use crate::receive::{Frames, Framing, Randomizer, Receiver};
 /// The receiver is given so many bytes at a time, which keeps its copies of them small.
 const PIECE_BYTES: usize = 1 << 20;
 
-/// Encodes `data` of any length. An [`Encoder`] does the same without building its tables anew.
+/// Encodes `data` of any length. An [`Encoder`] does the same, and keeps its buffers.
 pub fn encode(code: &Code, data: &[u8]) -> Result<Vec<u8>> {
     let mut frames = Vec::new();
     Encoder::new(code).encode(data, &mut frames)?;
@@ -31,8 +31,9 @@ pub fn decode(code: &Code, frames: &[u8]) -> Result<Vec<u8>> {
             }
         }
     };
-    let framing = Framing::new(code.clone(), &[], Randomizer::None)?;
+    let framing = Framing::new(code.clone(), &[], Randomizer::None)?.in_input_of(frames.len());
     let mut receiver = Receiver::new(framing, Options::default())?;
+    receiver.skip_framing_checks();
     for piece in frames.chunks(PIECE_BYTES) {
         collect(receiver.push(piece)?);
     }

@@ -25,7 +25,7 @@ const PEER: Option<Rebuild> = None;
 pub fn measure(table: &mut Table) {
     let Some(rebuild) = PEER else { return };
     let on = |&backend: &Backend| {
-        ShardCode::new(DATA, PARITY.len(), Matrix::Cauchy).unwrap().backend(backend).threads(1)
+        ShardCode::new(DATA, PARITY.len(), Matrix::Cauchy).unwrap().backend(backend)
     };
     let codes: Vec<ShardCode> = table.backends.iter().map(on).collect();
     let mut original: Vec<Vec<u8>> = (0..14).map(|shard| noise(SHARD_BYTES, shard)).collect();

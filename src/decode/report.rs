@@ -7,6 +7,7 @@ use bitvec::prelude::*;
 use strum::{Display, IntoStaticStr};
 
 use crate::code::Layout;
+use crate::kernel::set_lanes;
 
 /// What became of a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, IntoStaticStr)]
@@ -202,7 +203,10 @@ impl<'a> Report<'a> {
     /// The columns in which symbols were changed, in rising order.
     pub fn columns(&self) -> impl Iterator<Item = usize> + use<'a> {
         let Reports { columns, column_bytes, .. } = self.reports;
-        columns[self.frame * column_bytes..][..*column_bytes].view_bits::<Lsb0>().iter_ones()
+        let words = columns[self.frame * column_bytes..][..*column_bytes].as_chunks().0.iter();
+        words.enumerate().flat_map(|(index, &word)| {
+            set_lanes(u64::from_le_bytes(word)).map(move |bit| 64 * index + bit)
+        })
     }
 
     /// The rows that could not be corrected, in rising order.

@@ -17,6 +17,9 @@ pub(crate) const MAX_MARKER_BYTES: usize = 16;
 /// Without an inner code, a shorter marker is not looked for among the soft values themselves.
 const LEAST_SOFT_MARKER_BYTES: usize = 4;
 
+/// With its output, a batch of this size fits in one core's cache.
+const BATCH_BYTES: usize = 256 << 10;
+
 /// A code, and how its frames are sent.
 #[derive(Clone, Debug)]
 pub struct Framing {
@@ -25,6 +28,7 @@ pub struct Framing {
     randomizer: Randomizer,
     sequence: Arc<[u8]>,
     signal: Signal,
+    hard_batch_frames: usize,
 }
 
 impl Framing {
@@ -36,6 +40,7 @@ impl Framing {
             sequence: randomizer.sequence(code.frame_bytes()).into(),
             randomizer,
             marker: marker.to_vec(),
+            hard_batch_frames: code.frames_in_batch(BATCH_BYTES),
             code,
             signal: Signal::default(),
         })
@@ -167,13 +172,19 @@ impl Framing {
         );
     }
 
-    /// How many frames make a batch. With its output, it then fits in one core's cache.
+    /// How many frames make a batch.
     pub(crate) fn batch_frames(&self) -> usize {
         if self.has_soft_markers() {
             // A power of two fills the lanes of the Viterbi decoder.
             return 1 << ((48 << 10) / self.record_bytes()).max(1).ilog2();
         }
-        self.code.frames_in_batch(256 << 10)
+        self.hard_batch_frames
+    }
+
+    /// The same frames, in an input of known size. A short one then gets no large buffers.
+    pub(crate) fn in_input_of(self, bytes: usize) -> Self {
+        let frames = bytes / self.record_bytes() + 1;
+        Self { hard_batch_frames: self.hard_batch_frames.min(frames), ..self }
     }
 
     /// A generous estimate of what one thread needs.

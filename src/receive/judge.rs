@@ -40,7 +40,7 @@ fn apply_rivals(
     // Erasures and powers can each locate more columns in one row.
     let report = batch.report(index);
     if report.beyond_classic() && report.rung() != Some(Rung::Power) && !batch.has_erasures(index) {
-        flip::judge_equal_rows(framing.code(), answer)?;
+        flip::judge_equal_rows(framing.code(), answer, report)?;
     }
     if report.beyond_classic() {
         dropout::judge_mostly_constant(framing, answer.decoded)?;

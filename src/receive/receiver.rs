@@ -44,6 +44,11 @@ impl Receiver {
         })
     }
 
+    /// For a caller that never reads the summary's warnings.
+    pub(crate) fn skip_framing_checks(&mut self) {
+        self.sequencer.skip_framing_checks();
+    }
+
     /// Takes the next bytes of the input, and returns the frames that are finished now.
     ///
     /// A lost frame is no error. A symbol outside the code's field is one, and the receiver takes

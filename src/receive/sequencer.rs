@@ -21,7 +21,8 @@ pub struct Sequencer {
     /// Present if the input is soft, and the frames were found by its signs.
     second_try: Option<SecondTry>,
     counter: Counter,
-    sample: Sample,
+    /// Absent if nobody will read the warnings about the framing.
+    sample: Option<Sample>,
     /// The length of the input so far, in bytes and in received bits.
     bytes: u64,
     values: u64,
@@ -44,10 +45,15 @@ impl Sequencer {
             vote: framing.has_soft_markers().then(|| Vote::new(framing.marker())),
             second_try: is_by_signs.then(|| SecondTry::new(framing, options)),
             counter: Counter::default(),
-            sample: Sample::new(framing, options),
+            sample: Some(Sample::new(framing, options)),
             bytes: 0,
             values: 0,
         }
+    }
+
+    /// Leaves out the warnings about the framing, which take far longer than a frame does.
+    pub fn skip_framing_checks(&mut self) {
+        self.sample = None;
     }
 
     /// An offset at which a frame without a marker is thought to begin.
@@ -74,7 +80,7 @@ impl Sequencer {
             };
             let first_index = counter.summary.frames;
             counter.count(framing, batch, frames.clone());
-            sample.add(batch, frames.clone());
+            sample.iter_mut().for_each(|sample| sample.add(batch, frames.clone()));
             release(Run { batch, frames, first_index })
         };
         match (tracker, vote) {
@@ -92,7 +98,9 @@ impl Sequencer {
             summary.slips = tracker.slips;
             summary.cut_off |= tracker.is_cut_off;
         }
-        summary.warnings.splice(0..0, self.sample.warnings()?);
+        if let Some(sample) = &self.sample {
+            summary.warnings.splice(0..0, sample.warnings()?);
+        }
         Ok(summary)
     }
 }

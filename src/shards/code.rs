@@ -14,7 +14,6 @@ pub struct ShardCode {
     pub(super) backend: Backend,
     pub(super) skip: u64,
     pub(super) is_ragged: bool,
-    pub(super) threads: usize,
 }
 
 impl ShardCode {
@@ -31,28 +30,13 @@ impl ShardCode {
         if matrix == Matrix::Raid6 {
             in_range("the number of parity shards, with the matrix raid6,", parity, 1..=2)?;
         }
-        Ok(Self {
-            data,
-            parity,
-            matrix,
-            backend: Backend::Auto,
-            skip: 0,
-            is_ragged: false,
-            threads: 1,
-        })
+        Ok(Self { data, parity, matrix, backend: Backend::Auto, skip: 0, is_ragged: false })
     }
 
     /// Chooses the instruction set.
     #[must_use]
     pub fn backend(self, backend: Backend) -> Self {
         Self { backend, ..self }
-    }
-
-    /// Lets so many threads decode a large set. The default is one, which starts no thread. The
-    /// shards are still read and written by the caller's thread, and no result changes.
-    #[must_use]
-    pub fn threads(self, threads: usize) -> Self {
-        Self { threads: threads.max(1), ..self }
     }
 
     /// Says that each shard begins with so many bytes outside the code. They are left as they are,

@@ -1,6 +1,6 @@
 //! Making the parity shards of a set.
 
-use super::pass::Pass;
+use super::pass::{Pass, Write};
 use super::source::Source;
 use super::{Matrix, ShardCode, ShardMut};
 use crate::error::{Error, Result};
@@ -49,20 +49,31 @@ impl ShardCode {
         &self,
         lengths: &[Option<u64>],
         read: impl FnMut(usize, u64, &mut [u8]) -> Result<(), E>,
-        mut write: impl FnMut(usize, u64, &[u8]) -> Result<(), E>,
+        write: impl FnMut(usize, u64, &[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
+        let mut source = self.source_without_parity(lengths, read)?;
+        Pass::new(*self).run(&mut source, &mut self.only_parity(write), |_| false)
+    }
+
+    /// To encode is to rebuild every parity shard.
+    pub(super) fn source_without_parity<R>(
+        &self,
+        lengths: &[Option<u64>],
+        read: R,
+    ) -> Result<Source<R>> {
         self.encoded_length(lengths)?;
-        // To encode is to rebuild every parity shard.
         let mut without_parity = lengths.to_vec();
         without_parity[self.data..].fill(None);
-        let mut write_parity = |shard: usize, offset: u64, bytes: &[u8], _| {
-            if shard < self.data { Ok(()) } else { write(shard, self.skip + offset, bytes) }
-        };
-        Pass::new(*self).run(
-            &mut Source::new(self, &without_parity, read),
-            &mut write_parity,
-            |_| false,
-        )
+        Ok(Source::new(self, &without_parity, read))
+    }
+
+    pub(super) fn only_parity<E>(
+        &self,
+        mut write: impl FnMut(usize, u64, &[u8]) -> Result<(), E>,
+    ) -> impl Write<E> {
+        move |shard: usize, offset: u64, bytes: &[u8], _| {
+            if shard < self.data { Ok(()) } else { write(shard, offset, bytes) }
+        }
     }
 
     /// The length that the parity shards will have. Fails if shards of these lengths cannot be

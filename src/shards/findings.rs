@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::diagnosis::Ranges;
 use super::stretch::{MARGIN, Stretch};
+use crate::kernel::auto_vectorized;
 
 /// Changes are counted in pieces of so many bytes.
 const PIECE_BYTES: usize = 64;
@@ -55,6 +56,13 @@ impl ShardFindings {
         self.had_blanking_run || self.run.is_blanking()
     }
 
+    /// Notes some bytes in which the decoder found nothing to change.
+    pub fn confirm(&mut self, bytes: &[u8]) {
+        if bytes.iter().any(|&byte| byte != 0) {
+            self.confirmed_bytes += bytes.len() as u64;
+        }
+    }
+
     /// Notes how a shard's `received` bytes differ from these rows of a stretch. They begin at
     /// `offset`.
     pub fn compare(
@@ -66,31 +74,59 @@ impl ShardFindings {
         received: &[u8],
     ) {
         let restored = &stretch.column(shard)[rows.clone()];
-        let pieces = received.chunks(PIECE_BYTES).zip(restored.chunks(PIECE_BYTES));
-        for (start, (old, new)) in (0..).step_by(PIECE_BYTES).zip(pieces) {
-            self.confirmed_bytes += count(old, new, |old, new| (old == new) & (old != 0)) as u64;
-            let differs = || old.iter().zip(new).map(|(old, new)| old != new);
-            let (Some(first), Some(last)) = (differs().position(|d| d), differs().rposition(|d| d))
-            else {
-                continue;
-            };
-            let (first_row, offset) = (rows.start + start, offset + start as u64);
-            let (count, blanked_before) =
-                (count(old, new, |old, new| old != new), self.blanked_bytes);
-            self.follow_runs(stretch, first_row, offset, old, new);
-            let range = offset + first as u64..offset + last as u64 + 1;
-            self.damage.add(range.clone());
-            self.changed_bytes += count as u64;
+        let ((old, last_old), new) =
+            (received.as_chunks::<PIECE_BYTES>(), restored.as_chunks::<PIECE_BYTES>().0);
+        auto_vectorized(
+            #[inline(always)]
+            || {
+                for (start, (old, new)) in (0..).step_by(PIECE_BYTES).zip(old.iter().zip(new)) {
+                    self.compare_piece(
+                        stretch,
+                        rows.start + start,
+                        offset + start as u64,
+                        old,
+                        new,
+                    );
+                }
+            },
+        );
+        let start = received.len() - last_old.len();
+        let last_new = &restored[start..received.len()];
+        self.compare_piece(stretch, rows.start + start, offset + start as u64, last_old, last_new);
+    }
 
-            // Near offsets that fail, others may be miscorrected, and so blame an intact shard.
-            let margin = if count >= DENSE_BYTES { 0 } else { MARGIN };
-            let nearby = first_row.saturating_sub(margin)..first_row + old.len() + margin;
-            if !stretch.fails_in(&nearby) && self.blanked_bytes == blanked_before {
-                self.certain_damage.add(range);
-            }
+    #[inline(always)]
+    fn compare_piece(
+        &mut self,
+        stretch: &Stretch,
+        row: usize,
+        offset: u64,
+        old: &[u8],
+        new: &[u8],
+    ) {
+        self.confirmed_bytes += count(old, new, |old, new| (old == new) & (old != 0)) as u64;
+        let changed = count(old, new, |old, new| old != new);
+        if changed == 0 {
+            return;
+        }
+        let is_right = |&(old, new): &(&u8, &u8)| old == new;
+        let first = old.iter().zip(new).take_while(is_right).count();
+        let end = old.len() - old.iter().zip(new).rev().take_while(is_right).count();
+        let blanked_before = self.blanked_bytes;
+        self.follow_runs(stretch, row, offset, old, new);
+        let range = offset + first as u64..offset + end as u64;
+        self.damage.add(range.clone());
+        self.changed_bytes += changed as u64;
+
+        // Near offsets that fail, others may be miscorrected, and so blame an intact shard.
+        let margin = if changed >= DENSE_BYTES { 0 } else { MARGIN };
+        let nearby = row.saturating_sub(margin)..row + old.len() + margin;
+        if !stretch.fails_in(&nearby) && self.blanked_bytes == blanked_before {
+            self.certain_damage.add(range);
         }
     }
 
+    #[inline(always)]
     fn follow_runs(&mut self, stretch: &Stretch, row: usize, offset: u64, old: &[u8], new: &[u8]) {
         // A byte that was zero may have been wiped, and does not show that the shard holds noise.
         let is_telling = |old: u8, new: u8| (old != new) & (old != 0);
@@ -100,8 +136,10 @@ impl ShardFindings {
 
         // In an overwritten shard nearly every piece is one run without a blanked byte.
         let telling = count(old, new, is_telling);
-        let has_blanked = count(old, new, |_, new| new.wrapping_add(1) <= 1) > 0
-            && (0..old.len()).any(is_blanked);
+        let first_shard = &stretch.column(0)[row..][..new.len()];
+        let may_be_blank = |first: u8, new: u8| (first == new) & (new.wrapping_add(1) <= 1);
+        let has_blanked =
+            count(first_shard, new, may_be_blank) > 0 && (0..old.len()).any(is_blanked);
         if old.len() - telling < RUN_GAP as usize && !has_blanked {
             if let Some(first) = changes.next() {
                 self.extend_run(offset + first as u64);

@@ -65,19 +65,22 @@ fn scan_slices(
     let part = |shard: usize, offset: u64, length: usize| {
         shards[shard].contents()?.get(offset as usize..)?.get(..length)
     };
-    code.scan(
-        &lengths,
-        |shard, offset, buffer| {
-            buffer.copy_from_slice(
-                part(shard, offset, buffer.len()).expect("a part within the shard's length"),
-            );
-            Ok(())
-        },
-        |shard, offset, bytes, differs| {
-            if differs {
-                patch(shard, offset as usize, bytes);
-            }
-            Ok(())
-        },
-    )
+    let read = |shard, offset, buffer: &mut [u8]| {
+        let bytes = part(shard, offset, buffer.len()).expect("a part within the shard's length");
+        buffer.copy_from_slice(bytes);
+        Ok(())
+    };
+    let write = |shard, offset, bytes: &[u8], differs| {
+        if differs {
+            patch(shard, offset as usize, bytes);
+        }
+        Ok(())
+    };
+    code.scan_by(&lengths, read, write, |pass, source, write| {
+        let whole = |shard| part(shard, code.skip, source.length as usize);
+        match (0..shards.len()).map(whole).collect::<Option<Vec<_>>>() {
+            Some(shards) => pass.run_in_memory(&shards, source, write),
+            None => pass.run(source, write, |_| false),
+        }
+    })
 }

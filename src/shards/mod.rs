@@ -19,6 +19,7 @@
 //! # Ok::<(), irs_codec::Error>(())
 //! ```
 
+mod checker;
 mod code;
 mod conclusion;
 mod decoder;
@@ -37,6 +38,8 @@ mod shard;
 mod source;
 mod stretch;
 mod swap;
+#[cfg(feature = "cli")]
+mod threads;
 
 pub use code::ShardCode;
 pub use diagnosis::{Caveat, Diagnosis, Verdict};

@@ -24,7 +24,18 @@ impl ShardCode {
         &self,
         lengths: &[Option<u64>],
         read: impl FnMut(usize, u64, &mut [u8]) -> Result<(), E>,
-        mut write: impl FnMut(usize, u64, &[u8], bool) -> Result<(), E>,
+        write: impl FnMut(usize, u64, &[u8], bool) -> Result<(), E>,
+    ) -> Result<Diagnosis, E> {
+        self.scan_by(lengths, read, write, |pass, source, write| pass.run(source, write, |_| false))
+    }
+
+    /// The same, where `run` makes the main pass over the set.
+    pub(super) fn scan_by<E: From<Error>, R: Read<E>, W: Write<E>>(
+        &self,
+        lengths: &[Option<u64>],
+        read: R,
+        mut write: W,
+        run: impl FnOnce(&mut Pass, &mut Source<R>, &mut W) -> Result<(), E>,
     ) -> Result<Diagnosis, E> {
         self.check_count(lengths.len())?;
         let (mut source, mut pass) = (Source::new(self, lengths, read), Pass::new(*self));
@@ -45,10 +56,7 @@ impl ShardCode {
         }
         if pass.rival.is_none() && pass.try_sample(&mut source)? {
             self.copy_headers(&mut source, &mut write)?;
-            let skip = self.skip;
-            let mut write =
-                |shard, offset, bytes: &[u8], is_new| write(shard, skip + offset, bytes, is_new);
-            pass.run(&mut source, &mut write, |_| false)?;
+            run(&mut pass, &mut source, &mut write)?;
         }
         conclusion::conclude(pass, &mut source, lengths)
     }

@@ -14,6 +14,7 @@ pub trait Read<E>: FnMut(usize, u64, &mut [u8]) -> Result<(), E> {}
 impl<E, F: FnMut(usize, u64, &mut [u8]) -> Result<(), E>> Read<E> for F {}
 
 /// Reads shards without their skipped headers.
+#[derive(Clone)]
 pub struct Source<R> {
     read: R,
     skip: u64,

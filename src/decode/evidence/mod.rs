@@ -9,6 +9,7 @@ mod exact;
 mod tests;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 pub use bounds::CountBounds;
 pub use exact::FactFinder;
@@ -69,16 +70,21 @@ pub struct Scale {
     n: usize,
     symbol_bits: f64,
     risk_bits: f64,
-    /// log2(i!) at index i.
-    log_factorials: Vec<f64>,
+    log_factorials: Arc<LogFactorials>,
 }
+
+/// log2(i!) at index i, up to n.
+struct LogFactorials(Vec<f64>);
 
 impl Scale {
     pub fn new(code: &Code, risk_bits: u32) -> Self {
-        let mut log_factorials = vec![0.0];
-        for i in 1..=code.n() {
-            log_factorials.push(log_factorials[i - 1] + (i as f64).log2());
-        }
+        let log_factorials = code.table(|| {
+            let mut sums = vec![0.0];
+            for i in 1..=code.n() {
+                sums.push(sums[i - 1] + (i as f64).log2());
+            }
+            LogFactorials(sums)
+        });
         let symbol_bits = code.field().degree().into();
         Self { n: code.n(), symbol_bits, risk_bits: risk_bits.into(), log_factorials }
     }
@@ -90,7 +96,7 @@ impl Scale {
 
     /// What it costs to pick `picked` columns freely when `given` others are not up for choice.
     pub fn choice(&self, picked: usize, given: usize) -> f64 {
-        let (log_factorial, open) = (&self.log_factorials, self.n - given);
+        let (log_factorial, open) = (&self.log_factorials.0, self.n - given);
         log_factorial[open] - log_factorial[picked] - log_factorial[open - picked]
     }
 

@@ -27,8 +27,11 @@ impl<L: Lanes> RootFinder<L> {
         }
     }
 
-    /// Notes each lane's roots, and returns the lanes that have as many as their register is long.
+    /// Notes the roots of each register that was found, and returns the lanes that have as many as their register is long.
     pub fn search(&mut self, registers: &LaneRegisters<'_, L>, roots: &mut ColumnSets<L>) -> u64 {
+        if registers.found == 0 {
+            return 0;
+        }
         let (lanes, locator) = (self.lanes, registers.connection);
         let degree = locator.len() - 1;
         let by_formula = degree == 0

@@ -28,7 +28,7 @@ impl<L: Lanes> ShallowMasks<L> {
 
     /// Enters the erasures of these frames, and returns the lanes that have any.
     pub fn read(&mut self, batch: &Batch<'_>, indices: &[usize], survey: &mut Survey<L>) -> u64 {
-        if indices.iter().all(|&index| batch.erasures(index).is_none()) {
+        if batch.erased.is_none() || indices.iter().all(|&index| batch.erasures(index).is_none()) {
             return 0;
         }
         self.masks.clear();

@@ -6,6 +6,7 @@
 
 use super::{Answer, Doubt, MARGIN};
 use crate::code::Code;
+use crate::decode::Report;
 use crate::field::Field;
 use crate::receive::Framing;
 
@@ -81,18 +82,20 @@ pub fn judge_alone(framing: &Framing, answer: Answer<'_>) -> Result<bool, Doubt>
 /// Refuses an answer past the classic radius that has the same errors in its first and last rows,
 /// in more columns than one row can locate. A flip inside a frame gives all rows the same errors.
 /// They then count as many witnesses, and have only the checks of one.
-pub fn judge_equal_rows(code: &Code, answer: Answer<'_>) -> Result<(), Doubt> {
-    let (size, column_bytes) = (code.symbol_bytes(), code.column_bytes());
-    let columns =
-        answer.received.rchunks_exact(column_bytes).zip(answer.decoded.rchunks_exact(column_bytes));
-    let is_equal = |(received, decoded): &(&[u8], &[u8])| {
+pub fn judge_equal_rows(code: &Code, answer: Answer<'_>, report: Report<'_>) -> Result<(), Doubt> {
+    let (size, column_bytes, length) =
+        (code.symbol_bytes(), code.column_bytes(), answer.decoded.len());
+    let is_equal = |&column: &usize| {
+        // A short frame lacks its first columns.
+        let Some(start) = length.checked_sub((code.n() - column) * column_bytes) else {
+            return false;
+        };
         // A symbol's first byte and its last, which may be the same.
-        let error = |at: usize| [at, at + size - 1].map(|byte| received[byte] ^ decoded[byte]);
-        let first = error(0);
-        (first != [0; 2]) & (first == error(column_bytes - size))
+        let error = |at: usize| [answer.error(at), answer.error(at + size - 1)];
+        error(start) != [0; 2] && error(start) == error(start + column_bytes - size)
     };
-    let is_unfounded =
-        code.depth() > 1 && 2 * columns.filter(is_equal).count() > code.layout().most_parity();
+    let is_unfounded = code.depth() > 1
+        && 2 * report.columns().filter(is_equal).count() > code.layout().most_parity();
     if is_unfounded { Err(Doubt::Flip) } else { Ok(()) }
 }
 

@@ -29,7 +29,7 @@ pub use alignment::{Alignment, End, Shift, TIE};
 pub use habits::Habits;
 pub use noise::Noise;
 pub use prober::{Probers, Word};
-pub use row_prober::{RowOutcome, RowProber};
+pub use row_prober::RowProber;
 pub use stretch::Stretch;
 use strum::{Display, IntoStaticStr};
 
@@ -64,6 +64,12 @@ pub struct Answer<'a> {
 }
 
 impl Answer<'_> {
+    /// The bits that were corrected in one byte.
+    #[inline]
+    pub fn error(&self, byte: usize) -> u8 {
+        self.received[byte] ^ self.decoded[byte]
+    }
+
     /// For each byte, the bits that were corrected.
     pub fn errors(&self) -> impl DoubleEndedIterator<Item = u8> + ExactSizeIterator + Clone {
         self.received.iter().zip(self.decoded).map(|(received, decoded)| received ^ decoded)
@@ -73,6 +79,9 @@ impl Answer<'_> {
     /// leave their corrections there.
     #[inline]
     pub fn changes_an_end(&self) -> bool {
-        self.errors().take(2).chain(self.errors().rev().take(2)).any(|error| error != 0)
+        match (self.received, self.decoded) {
+            ([a, b, .., y, z], [c, d, .., w, x]) => (a ^ c) | (b ^ d) | (y ^ w) | (z ^ x) != 0,
+            (received, decoded) => received != decoded,
+        }
     }
 }

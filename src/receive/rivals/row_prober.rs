@@ -21,9 +21,20 @@ pub struct RowProber {
     row_code: Code,
     decoder: Decoder,
     rows: Vec<u8>,
-    /// What the 255-bit randomiser puts on a row, in each of its phases. It is made when first needed.
-    phases: Vec<u8>,
+    options: Options,
+    /// It is made when first needed.
+    phases: Option<Phases>,
 }
+
+struct Phases {
+    /// What the 255-bit randomiser puts on a row, in each of its phases.
+    masks: Vec<u8>,
+    /// It gives up on a row that would have too few checks to spare.
+    decoder: Decoder,
+}
+
+/// A row that decodes under one of 255 phases must have so many checks to spare.
+pub const SPARE_CHECKS: usize = 5;
 
 impl RowProber {
     pub fn new(framing: &Framing, options: Options) -> Result<Self> {
@@ -35,7 +46,8 @@ impl RowProber {
             row_code,
             decoder,
             rows: Vec::new(),
-            phases: Vec::new(),
+            options,
+            phases: None,
         })
     }
 
@@ -63,20 +75,26 @@ impl RowProber {
         }
     }
 
-    /// Appends a row of bytes once for each phase of the 255-bit randomiser, with that removed.
-    pub fn add_row_in_every_phase(&mut self, row: usize, byte_at: impl Fn(usize) -> u8) {
-        let (n, stride) = (self.code().n(), self.code().column_bytes());
-        if self.phases.is_empty() {
-            let sequence = Randomizer::Ccsds.sequence(SHORT_PERIOD);
-            let offsets = (0..SHORT_PERIOD)
-                .flat_map(|phase| (0..n).map(move |column| phase + column * stride));
-            self.phases = offsets.map(|offset| sequence[offset % SHORT_PERIOD]).collect();
-        }
+    /// Whether a row of bytes decodes with [`SPARE_CHECKS`] once the 255-bit randomiser is removed
+    /// in some phase. The code must have that much parity, and no rows may be waiting.
+    pub fn decodes_in_some_phase(
+        &mut self,
+        row: usize,
+        byte_at: impl Fn(usize) -> u8,
+    ) -> Result<bool> {
         self.add_row(row, byte_at);
-        let bytes = self.rows.split_off(self.rows.len() - n);
-        for masks in self.phases.chunks(n) {
-            self.rows.extend(bytes.iter().zip(masks).map(|(byte, mask)| byte ^ mask));
+        let bytes = std::mem::take(&mut self.rows);
+        let Phases { masks, decoder } = match &mut self.phases {
+            Some(phases) => phases,
+            None => {
+                self.phases.insert(Phases::new(self.framing.code(), &self.row_code, self.options)?)
+            }
+        };
+        let mut rows = masks.clone();
+        for row in rows.chunks_exact_mut(bytes.len()) {
+            row.iter_mut().zip(&bytes).for_each(|(mask, byte)| *mask ^= byte);
         }
+        Ok(decoder.decode(&mut rows)?.iter().any(|report| report.status() != Status::Failed))
     }
 
     /// Decodes the rows that were added.
@@ -95,5 +113,25 @@ impl RowProber {
             reports.iter().zip(self.rows.chunks(code.frame_bytes())).map(outcome).collect();
         self.rows.clear();
         Ok(outcomes)
+    }
+}
+
+impl Phases {
+    fn new(code: &Code, row_code: &Code, options: Options) -> Result<Self> {
+        let (n, stride) = (code.n(), code.column_bytes());
+        let sequence = Randomizer::Ccsds.sequence(SHORT_PERIOD);
+        let offsets =
+            (0..SHORT_PERIOD).flat_map(|phase| (0..n).map(move |column| phase + column * stride));
+        let mut masks: Vec<u8> = offsets.map(|offset| sequence[offset % SHORT_PERIOD]).collect();
+        // Where the sequence is a codeword in every phase, they all leave the same errors.
+        let mut checker = Decoder::with_options(row_code, options.max_errors(0))?;
+        if checker.decode(&mut masks)?.all_good() {
+            masks.truncate(n);
+        }
+        let most_errors = (code.layout().least_parity() - SPARE_CHECKS) / 2;
+        Ok(Self {
+            masks,
+            decoder: Decoder::with_options(row_code, options.max_errors(most_errors))?,
+        })
     }
 }

@@ -5,16 +5,14 @@
 //! not the uniform noise that the evidence rules assume, and past the classic radius some such
 //! frames decode. At depth 7, for one, the sequence passes for 17 evenly spaced bad columns.
 
-use super::{RowOutcome, RowProber, Stretch};
+use super::row_prober::SPARE_CHECKS;
+use super::{RowProber, Stretch};
 use crate::error::Result;
 use crate::receive::randomizer::is_short_sequence_or_inverse;
 use crate::receive::{Framing, Randomizer};
 
 /// So many rows are tried, since noise may have hit one too hard.
 const MOST_ROWS: usize = 4;
-
-/// A row that decodes under one of 255 phases must have so many checks to spare.
-const SPARE_CHECKS: usize = 5;
 
 /// Whether a frame, with the named randomiser removed, is the sequence from some phase on, in
 /// either polarity. An idle frame that was read out of step is.
@@ -36,17 +34,15 @@ pub fn has_stray_sequence(
         return Ok(Some(false));
     }
     let received = |offset: usize| stretch.get(start + offset as i64).unwrap_or(0);
-    let is_convincing = |outcome: &RowOutcome| outcome.spare >= Some(SPARE_CHECKS);
     let mut decodes_narrowly = false;
     for row in 0..code.depth().min(MOST_ROWS) {
         rows.add_row(row, received);
         let as_it_is = rows.decode_rows()?[0];
-        if is_convincing(&as_it_is) {
+        if as_it_is.spare >= Some(SPARE_CHECKS) {
             return Ok(Some(false));
         }
         decodes_narrowly |= as_it_is.spare.is_some();
-        rows.add_row_in_every_phase(row, received);
-        if rows.decode_rows()?.iter().any(is_convincing) {
+        if rows.decodes_in_some_phase(row, received)? {
             return Ok(Some(true));
         }
     }

@@ -77,8 +77,10 @@ impl ClueReader {
     pub fn is_convincing(&self, (batch, index): FrameIn<'_>) -> bool {
         let (corrected, symbols) =
             (batch.report(index).symbols_corrected(), batch.code.layout().frame_symbols());
-        let erased =
-            batch.erased.chunks(symbols).nth(index).map_or(0, |erased| erased.count_ones());
+        let erased = match batch.erased.is_empty() {
+            true => 0,
+            false => batch.erased.chunks(symbols).nth(index).map_or(0, |mask| mask.count_ones()),
+        };
         // An erasure uses up one check, and an error two.
         let has_checks_left =
             erased == 0 || erased + 2 * corrected.saturating_sub(erased) + 2 <= self.parity_symbols;

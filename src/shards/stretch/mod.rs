@@ -149,8 +149,7 @@ impl Stretch {
     /// decoded, the first shard is a good enough guide.
     pub fn count_nonzero(&self, rows: Range<usize>) -> usize {
         if self.failed_rows.is_empty() {
-            let first = &self.column(0)[rows];
-            return first.iter().fold(0u32, |count, &byte| count + u32::from(byte != 0)) as usize;
+            return count_nonzero(&self.column(0)[rows]);
         }
         rows.filter(|&row| (0..self.code.shards()).any(|shard| self.column(shard)[row] != 0))
             .count()
@@ -187,4 +186,11 @@ impl Stretch {
     pub fn is_changed(&self, shard: usize, row: usize) -> bool {
         self.restored(shard, row) != self.received(shard, row)
     }
+}
+
+/// Sums in one byte let the compiler use vectors.
+pub fn count_nonzero(bytes: &[u8]) -> usize {
+    let count = |piece: &[u8]| piece.iter().fold(0u8, |count, &byte| count + u8::from(byte != 0));
+    let (pieces, rest) = bytes.as_chunks::<128>();
+    pieces.iter().map(|piece| usize::from(count(piece))).sum::<usize>() + usize::from(count(rest))
 }

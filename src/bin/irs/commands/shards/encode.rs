@@ -40,7 +40,8 @@ pub fn write_parity(
     };
     let mut replacements: Vec<Replacement> = parity.map(begin).collect::<Result<_>>()?;
     let progress = console::byte_progress(settings, Some(length * flags.parity as u64));
-    code.encode_with(
+    code.encode_on_threads(
+        settings.threads(),
         &lengths,
         |shard, offset, buffer| set.read(shard, offset, buffer),
         |shard, _, bytes| {

@@ -1,7 +1,7 @@
 //! A shard set on disk.
 
 use std::fs::{self, File};
-use std::io::{ErrorKind, Read, Seek, SeekFrom};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -62,9 +62,8 @@ impl ShardSet {
     }
 
     pub fn read(&self, shard: usize, offset: u64, buffer: &mut [u8]) -> Result<()> {
-        let mut file = self.files[shard].as_ref().context("a missing shard was read")?;
-        let read = file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(buffer));
-        read.with_context(|| {
+        let file = self.files[shard].as_ref().context("a missing shard was read")?;
+        read_at(file, offset, buffer).with_context(|| {
             let name = self.paths[shard].display();
             format!("cannot read {name} at byte {offset}; move it away to have it rebuilt")
         })
@@ -75,13 +74,14 @@ impl ShardSet {
         &self,
         code: &ShardCode,
         settings: &Settings,
-        mut write: impl FnMut(usize, u64, &[u8]) -> Result<()>,
+        mut write: impl FnMut(usize, u64, &[u8]) -> Result<()> + Send,
     ) -> Result<Diagnosis> {
         let lengths = self.lengths()?;
         let longest = lengths.iter().flatten().max();
         let progress =
             console::byte_progress(settings, longest.map(|bytes| bytes * lengths.len() as u64));
-        code.scan(
+        code.scan_on_threads(
+            settings.threads(),
             &lengths,
             |shard, offset, buffer| self.read(shard, offset, buffer),
             |shard, offset, bytes, _| {
@@ -90,4 +90,19 @@ impl ShardSet {
             },
         )
     }
+}
+
+/// Fills the buffer from an offset. Several threads may do so at once.
+#[cfg(unix)]
+fn read_at(file: &File, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+    std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
+}
+
+#[cfg(not(unix))]
+fn read_at(mut file: &File, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+    use std::io::{Read, Seek, SeekFrom};
+    // All threads share a file's position.
+    static POSITION: std::sync::Mutex<()> = std::sync::Mutex::new(());
+    let _guard = POSITION.lock();
+    file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(buffer))
 }
