@@ -24,6 +24,12 @@ impl<T> Jagged<T> {
         self.ends.push(self.items.len());
     }
 
+    /// Adds an item to the list that the next call of [`Jagged::push`] will end.
+    #[inline]
+    pub fn push_item(&mut self, item: T) {
+        self.items.push(item);
+    }
+
     pub fn len(&self) -> usize {
         self.ends.len()
     }

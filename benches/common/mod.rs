@@ -54,11 +54,12 @@ pub fn pair(passes: u64, mut pass: impl FnMut(u64) -> [f64; 2]) -> [f64; 3] {
     [medians[0], medians[1], medians[2]]
 }
 
-/// Whether the command line names no case, or a part of this one's name.
+/// Whether the command line names no case, or a part of this one's name. A part that begins with `^`
+/// must begin the name, and one that ends with `$` must end it.
 pub fn is_selected(name: &str) -> bool {
     let mut filters =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).peekable();
-    filters.peek().is_none() || filters.any(|filter| name.contains(&filter))
+    filters.peek().is_none() || filters.any(|filter| format!("^{name}$").contains(&filter))
 }
 
 /// `IRS_SEEDS=12,345,50000..60000` names the seeds to run in place of the usual ones.

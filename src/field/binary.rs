@@ -88,6 +88,14 @@ impl BinaryField {
         add(rest);
     }
 
+    /// a / (b · c), where neither b nor c is zero.
+    #[inline]
+    pub(crate) fn divide_by_product(&self, a: u16, b: u16, c: u16) -> u16 {
+        let divisor = self.log(b) + self.log(c);
+        let divisor = divisor.min(divisor.wrapping_sub(self.period()));
+        self.powers[self.log(a) + self.period() - divisor]
+    }
+
     #[inline]
     fn log(&self, element: u16) -> usize {
         self.logarithms[usize::from(element)] as usize

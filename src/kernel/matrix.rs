@@ -7,22 +7,27 @@ const BAND: usize = 4;
 
 /// A matrix whose entries are linear maps, or stand for them.
 pub struct BandedMatrix<E> {
-    height: usize,
     width: usize,
-    /// One band of rows after the other, each column by column.
-    entries: Vec<E>,
+    /// The number of rows in each band, and its entries column by column.
+    bands: Vec<(usize, Vec<E>)>,
 }
 
 impl<E> BandedMatrix<E> {
     /// `entry` takes a row and a column.
     pub fn new(height: usize, width: usize, entry: impl Fn(usize, usize) -> E) -> Self {
-        let mut entries = Vec::with_capacity(height * width);
-        for first in (0..height).step_by(BAND) {
+        let band = |first: usize| {
+            let rows = BAND.min(height - first);
+            let mut entries = Vec::with_capacity(rows * width);
             for column in 0..width {
-                entries.extend((first..height.min(first + BAND)).map(|row| entry(row, column)));
+                entries.extend((first..first + rows).map(|row| entry(row, column)));
             }
-        }
-        Self { height, width, entries }
+            (rows, entries)
+        };
+        Self { width, bands: (0..height).step_by(BAND).map(band).collect() }
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
     }
 
     /// Takes the vector for each column from `input`, and hands each row of the product to `output`.
@@ -60,17 +65,14 @@ impl<E> BandedMatrix<E> {
         mut output: impl FnMut(usize, Vector<L>),
     ) {
         let (map_of, input, output) = (&map_of, &input, &mut output);
-        let mut first = 0;
-        while first < self.height {
-            let rows = BAND.min(self.height - first);
-            let band = Band { first, columns, entries: &self.entries[first * self.width..] };
+        for (index, (rows, entries)) in self.bands.iter().enumerate() {
+            let band = Band { first: index * BAND, columns, entries };
             match rows {
                 1 => band.multiply::<L, 1>(lanes, map_of, input, output),
                 2 => band.multiply::<L, 2>(lanes, map_of, input, output),
                 3 => band.multiply::<L, 3>(lanes, map_of, input, output),
                 _ => band.multiply::<L, BAND>(lanes, map_of, input, output),
             }
-            first += rows;
         }
     }
 }

@@ -42,7 +42,7 @@ pub(crate) use dft15::{DFT_POINTS, Dft15};
 pub(crate) use lane_field::{ByteField, Elements, LaneField};
 pub(crate) use lanes::{Lanes, MAX_WIDTH, MIN_WIDTH, first_lanes, set_lanes};
 pub(crate) use matrix::BandedMatrix;
-pub(crate) use offsets::Offsets;
+pub(crate) use offsets::{Offsets, Slices};
 pub(crate) use planes::{PlaneField, PlaneMap, Planes};
 pub(crate) use unroll::unrolled;
 pub(crate) use vector::{Argument, Factor, Vector};

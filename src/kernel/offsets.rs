@@ -1,4 +1,4 @@
-//! Loads from a fixed list of offsets, with one check of the bounds for all of them.
+//! Loads from several places, with one check of the bounds for all of them.
 
 use super::{Lanes, Vector};
 
@@ -27,6 +27,30 @@ impl<const COUNT: usize> Offsets<COUNT> {
             let start = self.offsets[index];
             // SAFETY: a vector fits at the greatest offset, as was checked above.
             Vector::load(lanes, unsafe { bytes.get_unchecked(start..start + L::WIDTH) })
+        }
+    }
+}
+
+/// Slices that are read side by side.
+pub struct Slices<'a> {
+    slices: &'a [&'a [u8]],
+    shortest: usize,
+}
+
+impl<'a> Slices<'a> {
+    pub fn new(slices: &'a [&'a [u8]]) -> Self {
+        Self { slices, shortest: slices.iter().map(|slice| slice.len()).min().unwrap_or(0) }
+    }
+
+    /// A function that loads the vector at this offset of the slice with a given index.
+    #[inline(always)]
+    pub fn loader<L: Lanes>(&self, lanes: L, offset: usize) -> impl Fn(usize) -> Vector<L> {
+        assert!(offset < self.shortest && self.shortest - offset >= L::WIDTH);
+        let slices = self.slices;
+        #[inline(always)]
+        move |index| {
+            // SAFETY: a vector fits there in the shortest slice, as was checked above.
+            Vector::load(lanes, unsafe { slices[index].get_unchecked(offset..offset + L::WIDTH) })
         }
     }
 }

@@ -20,7 +20,7 @@ pub struct BatchDecoder {
     /// Present for frames without markers.
     clue_reader: Option<ClueReader>,
     /// Present if the frames come as soft values.
-    soft: Option<SoftStage>,
+    soft: Option<Box<SoftStage>>,
     /// Whether each batch's data is gathered in one piece.
     gathers_data: bool,
 }
@@ -41,7 +41,7 @@ impl BatchDecoder {
             clue_reader: framing.marker().is_empty().then(|| ClueReader::new(framing.code())),
             soft: framing
                 .has_soft_markers()
-                .then(|| SoftStage::new(framing, options))
+                .then(|| SoftStage::new(framing, options).map(Box::new))
                 .transpose()?,
             gathers_data,
         })

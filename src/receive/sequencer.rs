@@ -19,7 +19,7 @@ pub struct Sequencer {
     /// Present if the markers were found among soft values.
     vote: Option<Vote>,
     /// Present if the input is soft, and the frames were found by its signs.
-    second_try: Option<SecondTry>,
+    second_try: Option<Box<SecondTry>>,
     counter: Counter,
     /// Absent if nobody will read the warnings about the framing.
     sample: Option<Sample>,
@@ -43,7 +43,7 @@ impl Sequencer {
             framing: framing.clone(),
             tracker: framing.marker().is_empty().then(new_tracker),
             vote: framing.has_soft_markers().then(|| Vote::new(framing.marker())),
-            second_try: is_by_signs.then(|| SecondTry::new(framing, options)),
+            second_try: is_by_signs.then(|| Box::new(SecondTry::new(framing, options))),
             counter: Counter::default(),
             sample: Some(Sample::new(framing, options)),
             bytes: 0,

@@ -7,12 +7,13 @@ use super::ShardCode;
 use super::matrix::FIELD;
 use crate::error::Result;
 use crate::field::Field;
-use crate::kernel::{BandedMatrix, Lanes, Vector, WithLanes};
+use crate::kernel::{BandedMatrix, Lanes, Slices, Vector, WithLanes};
 
 /// With more parity shards, the decoder's own syndromes take fewer products.
 const MOST_PARITY: usize = 16;
 
-/// How far ahead each shard's bytes are asked for.
+/// Each shard's bytes are asked for a cache line at a time, and so far ahead.
+const LINE: usize = 64;
 const LOOKAHEAD: usize = 512;
 
 pub trait Checker {
@@ -36,13 +37,12 @@ impl WithLanes for NewChecker<'_> {
         let generator = BandedMatrix::new(parity, data, |row, shard| {
             L::linear_map(|byte| FIELD.mul(byte.into(), factors[row][shard]) as u8)
         });
-        Box::new(InLanes { lanes, data, generator })
+        Box::new(InLanes { lanes, generator })
     }
 }
 
 struct InLanes<L: Lanes> {
     lanes: L,
-    data: usize,
     generator: BandedMatrix<L::Map>,
 }
 
@@ -52,21 +52,23 @@ impl<L: Lanes> Checker for InLanes<L> {
             return false;
         }
         let (lanes, last) = (self.lanes, offsets.end - L::WIDTH);
-        let (data, parity) = shards.split_at(self.data);
+        let (data, parity) = shards.split_at(self.generator.width());
+        let (data, parity) = (Slices::new(data), Slices::new(parity));
         lanes.run(
             #[inline(always)]
             || {
-                for offset in offsets.step_by(L::WIDTH).map(|offset| offset.min(last)) {
+                for (count, offset) in offsets.step_by(L::WIDTH).enumerate() {
+                    if count % (LINE / L::WIDTH) == 0 {
+                        shards.iter().for_each(|shard| lanes.prefetch(shard, offset + LOOKAHEAD));
+                    }
+                    let stored = parity.loader(lanes, offset.min(last));
                     let mut differences = Vector::zero(lanes);
                     self.generator.multiply(
                         lanes,
                         |map| map,
+                        data.loader(lanes, offset.min(last)),
                         #[inline(always)]
-                        |shard| load(lanes, data[shard], offset),
-                        #[inline(always)]
-                        |row, sum| {
-                            differences = differences | (sum + load(lanes, parity[row], offset))
-                        },
+                        |row, sum| differences = differences | (sum + stored(row)),
                     );
                     if differences.nonzero_lanes() != 0 {
                         return false;
@@ -76,10 +78,4 @@ impl<L: Lanes> Checker for InLanes<L> {
             },
         )
     }
-}
-
-#[inline(always)]
-fn load<L: Lanes>(lanes: L, shard: &[u8], offset: usize) -> Vector<L> {
-    lanes.prefetch(shard, offset + LOOKAHEAD);
-    Vector::load(lanes, &shard[offset..offset + L::WIDTH])
 }

@@ -2,7 +2,6 @@
 
 use super::arithmetic::Arithmetic;
 use crate::code::Code;
-use crate::field::Field;
 
 /// Forney's formula, and the buffers to compute it in.
 #[derive(Default)]
@@ -27,22 +26,22 @@ impl Forney {
         // The key equation: Ω(x) = Ψ(x) · S(x) mod x^r has a lower degree than Ψ(x).
         arithmetic.multiply(locator, syndromes, &mut self.evaluator);
         let (evaluator, excess) = self.evaluator.split_at_checked(columns.len())?;
-        if excess.iter().any(|&coefficient| coefficient != 0) {
+        if excess.iter().fold(0, |any, coefficient| any | coefficient) != 0 {
             return None;
         }
 
         // e_j · v_j = Ω(x) / (x · Ψ'(x)) at x = 1/X_j. In characteristic 2, x · Ψ'(x) is the odd
         // terms of Ψ(x).
-        self.odd_terms.clear();
-        let terms = locator.iter().enumerate();
-        self.odd_terms.extend(terms.map(|(power, &term)| if power % 2 == 1 { term } else { 0 }));
+        locator.clone_into(&mut self.odd_terms);
+        self.odd_terms.iter_mut().step_by(2).for_each(|even_term| *even_term = 0);
         arithmetic.evaluate(evaluator, columns, &mut self.numerators);
         arithmetic.evaluate(&self.odd_terms, columns, &mut self.denominators);
 
         let (field, multipliers) = (code.field(), &code.columns().multipliers);
-        for (index, value) in self.numerators.iter_mut().enumerate() {
-            let denominator = field.mul(self.denominators[index], multipliers[columns[index]]);
-            *value = field.div(*value, denominator);
+        for ((value, &derivative), &column) in
+            self.numerators.iter_mut().zip(&self.denominators).zip(columns)
+        {
+            *value = field.divide_by_product(*value, derivative, multipliers[column]);
         }
         Some(&self.numerators)
     }

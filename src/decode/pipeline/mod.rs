@@ -126,18 +126,23 @@ impl Pipeline {
         let arithmetic = &mut *self.arithmetic;
         let values =
             self.forney.error_values(code, arithmetic, &row.syndromes, errata_locator, errata)?;
-        let found = || errata.iter().copied().zip(values.iter().copied());
-        let wrong = || found().filter(|&(_, value)| value != 0);
-        let errors = wrong().filter(|&(column, _)| !row.is_erased(column)).count();
-        if errors > self.max_errors || wrong().any(|(column, _)| column < row.padding) {
+        let mut errors = 0;
+        for (&column, &value) in errata.iter().zip(values).filter(|&(_, &value)| value != 0) {
+            if column < row.padding {
+                return None;
+            }
+            errors += usize::from(!row.is_erased(column));
+            answer.corrections.push_item(Correction { column: column as u16, value });
+        }
+        if errors > self.max_errors {
             return None;
         }
+        answer.corrections.push([]);
 
         let beyond_classic = is_beyond_classic(errors, row.checks());
         answer.members.push(Member { row: index, spare, errors, beyond_classic });
-        answer.corrections.push(wrong().map(|(j, value)| Correction { column: j as u16, value }));
-        let located = found().take(answer.located.len());
-        answer.values.push(located.map(|(j, value)| if erased.contains(&j) { 0 } else { value }));
+        let located = answer.located.iter().zip(values);
+        answer.values.push(located.map(|(j, &value)| if erased.contains(j) { 0 } else { value }));
         Some(())
     }
 }

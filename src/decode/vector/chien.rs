@@ -43,7 +43,12 @@ impl<L: Lanes> RootFinder<L> {
                     let term = |power| locator.get(power).copied().unwrap_or(Vector::zero(lanes));
                     self.solve_quadratic(term(1), term(2), roots)
                 } else {
-                    roots.find_zeros(&self.evaluator.evaluate(locator)[..self.constants.n])
+                    let values = self.evaluator.evaluate(locator);
+                    roots.fill(
+                        self.constants.n.min(values.len()),
+                        #[inline(always)]
+                        |column| values[column].is_zero(),
+                    )
                 };
                 registers.found & count.equals(registers.length).bits()
             },

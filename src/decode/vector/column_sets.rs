@@ -111,23 +111,23 @@ impl<L: Lanes> ColumnSets<L> {
         outside.nonzero_lanes()
     }
 
-    /// Becomes the columns whose values are zero, and returns how many each lane has.
+    /// Starts over with each of the `n` columns in the lanes of its mask. Returns how many columns
+    /// each lane then has.
     #[inline(always)]
-    pub fn find_zeros(&mut self, values: &[Vector<L>]) -> Vector<L> {
+    pub fn fill(&mut self, n: usize, mask_of: impl Fn(usize) -> Vector<L>) -> Vector<L> {
         let mut count = Vector::zero(self.lanes);
-        let (eights, rest) = values.as_chunks::<8>();
-        for (byte, values) in self.bytes.iter_mut().zip(eights) {
-            let mut zeros = Vector::zero(self.lanes);
+        for (index, byte) in self.bytes[..n / 8].iter_mut().enumerate() {
+            let mut bits = Vector::zero(self.lanes);
             unrolled!(place in 0..8 => {
-                let is_zero = values[7 - place].is_zero();
-                (zeros, count) = (zeros.plus(zeros).count(is_zero), count.count(is_zero));
+                let mask = mask_of(8 * index + 7 - place);
+                (bits, count) = (bits.plus(bits).count(mask), count.count(mask));
             });
-            *byte = zeros;
+            *byte = bits;
         }
-        self.bytes[eights.len()..].fill(Vector::zero(self.lanes));
-        for (place, value) in rest.iter().enumerate() {
-            self.insert(8 * eights.len() + place, value.is_zero());
-            count = count.count(value.is_zero());
+        self.bytes[n / 8..].fill(Vector::zero(self.lanes));
+        for column in n - n % 8..n {
+            self.insert(column, mask_of(column));
+            count = count.count(mask_of(column));
         }
         count
     }

@@ -114,11 +114,13 @@ impl<L: Lanes> Locator<L> {
         let (lanes, longest) = (self.field.0, tile.syndromes.len());
         self.erasures.update(&findings.erased);
         let (count, erased) = (self.erasures.count, &self.erasures.polynomial);
+        // The synthesizer passes over as many terms as a row has erasures.
+        let fewest = Vector::bytes(&[count]).iter().fold(u8::MAX, |least, &count| least.min(count));
         self.polynomials.multiply(
             &self.field,
             erased,
             &tile.syndromes,
-            longest,
+            fewest.into()..longest,
             &mut self.filtered,
         );
         let mut decoded = 0;
@@ -133,7 +135,7 @@ impl<L: Lanes> Locator<L> {
         findings.degree = findings.degree.plus(count);
         let (errors, erased) = (&findings.locator, &self.erasures.polynomial);
         let terms = (errors.len() + erased.len() - 1).min(longest + 1);
-        self.polynomials.multiply(&self.field, errors, erased, terms, &mut self.filtered);
+        self.polynomials.multiply(&self.field, errors, erased, 0..terms, &mut self.filtered);
         self.filtered.clone_into(&mut findings.locator);
         decoded
     }

@@ -7,7 +7,7 @@ use super::column_sets::ColumnSets;
 use super::findings::Survey;
 use crate::code::Code;
 use crate::code::lanes::Block;
-use crate::kernel::{Lanes, MAX_WIDTH, Vector, first_lanes};
+use crate::kernel::{Lanes, MAX_WIDTH, Vector, first_lanes, unrolled};
 
 const WORD_BYTES: usize = size_of::<usize>();
 
@@ -28,13 +28,17 @@ impl<L: Lanes> ShallowMasks<L> {
 
     /// Enters the erasures of these frames, and returns the lanes that have any.
     pub fn read(&mut self, batch: &Batch<'_>, indices: &[usize], survey: &mut Survey<L>) -> u64 {
-        if batch.erased.is_none() || indices.iter().all(|&index| batch.erasures(index).is_none()) {
-            return 0;
-        }
-        self.masks.clear();
+        let Some(erased) = batch.erased else { return 0 };
         self.masks.resize(indices.len() * self.mask_bytes, 0);
+        let mut any = 0;
         for (&index, bytes) in indices.iter().zip(self.masks.chunks_mut(self.mask_bytes)) {
-            batch.erasures(index).inspect(|erased| copy_bits(erased, bytes));
+            any |= copy_bits(
+                &erased[index * batch.frame_symbols..(index + 1) * batch.frame_symbols],
+                bytes,
+            );
+        }
+        if any == 0 {
+            return 0;
         }
         let in_order: [usize; MAX_WIDTH] = std::array::from_fn(|lane| lane);
         let transposed = self.block.load(&self.masks, &in_order[..indices.len()]);
@@ -44,15 +48,22 @@ impl<L: Lanes> ShallowMasks<L> {
         lanes.run(
             #[inline(always)]
             || {
+                let bits = unrolled!(place in 0..8 => Vector::splat(lanes, 1 << place));
                 let mut with_erasures = 0;
                 for (row, findings) in rows.iter_mut().enumerate() {
-                    findings.erased.clear();
-                    for column in 0..n {
-                        let position = column * depth + row;
-                        let byte = Vector::load(lanes, &transposed[position / 8 * L::WIDTH..]);
-                        let bit = Vector::splat(lanes, 1 << (position % 8));
-                        findings.erased.insert(column, (byte & bit).equals(bit));
-                    }
+                    findings.erased.fill(
+                        n,
+                        #[inline(always)]
+                        |column| {
+                            let position = column * depth + row;
+                            let bit = bits[position % 8];
+                            (Vector::load(
+                                lanes,
+                                &transposed[position / 8 * L::WIDTH..][..L::WIDTH],
+                            ) & bit)
+                                .equals(bit)
+                        },
+                    );
                     with_erasures |= findings.note_erasures(first_lanes(indices.len()));
                 }
                 with_erasures
@@ -61,16 +72,18 @@ impl<L: Lanes> ShallowMasks<L> {
     }
 }
 
-/// Copies bits to the start of `bytes`, a word at a time.
-fn copy_bits(bits: &BitSlice, bytes: &mut [u8]) {
+/// Copies bits to the start of `bytes`, a word at a time. Returns zero if none is set.
+fn copy_bits(bits: &BitSlice, bytes: &mut [u8]) -> usize {
     let skipped = u32::from(bits.as_bitptr().bit().into_inner());
     let mut words = bits.domain();
     let mut low = words.next().unwrap_or(0);
+    let mut any = low;
     for target in bytes.as_chunks_mut::<WORD_BYTES>().0 {
         let high = words.next().unwrap_or(0);
         *target = (low >> skipped | high.unbounded_shl(usize::BITS - skipped)).to_le_bytes();
-        low = high;
+        (low, any) = (high, any | high);
     }
+    any
 }
 
 /// The erasures of a deep frame.

@@ -1,5 +1,7 @@
 //! Polynomials with other coefficients in every lane, from the constant term up.
 
+use std::ops::Range;
+
 use crate::kernel::{Elements, LaneField, Lanes, Vector};
 
 /// The operations, and the buffers that they need.
@@ -14,33 +16,33 @@ impl<L: Lanes, F: LaneField<L>> Polynomials<L, F> {
         Self { first_factors: Vec::new(), second_factors: Vec::new(), odd_terms: Vec::new() }
     }
 
-    /// product(x) = locator(x) · b(x) modulo x^`terms`. A locator's constant term is 1.
+    /// These terms of locator(x) · b(x). The lower ones get any values. A locator's constant term is 1.
     pub fn multiply(
         &mut self,
         field: &F,
         locator: &[F::Elements],
         b: &[F::Elements],
-        terms: usize,
+        terms: Range<usize>,
         product: &mut Vec<F::Elements>,
     ) {
-        let (lanes, b) = (field.lanes(), &b[..terms.min(b.len())]);
+        let (lanes, b) = (field.lanes(), &b[..terms.end.min(b.len())]);
         lanes.run(
             #[inline(always)]
             || {
                 field.factors(&locator[1..], &mut self.first_factors);
                 field.factors(b, &mut self.second_factors);
                 b.clone_into(product);
-                product.resize(terms, F::Elements::constant(lanes, 0));
-                for (power, coefficient) in product.iter_mut().enumerate() {
+                product.resize(terms.end, F::Elements::constant(lanes, 0));
+                for power in terms {
                     let reach = power.min(b.len());
                     let higher_terms = self.first_factors.get(power - reach..).unwrap_or_default();
-                    let mut sum = *coefficient;
+                    let mut sum = product[power];
                     for (&a, &b) in
                         higher_terms.iter().zip(self.second_factors[..reach].iter().rev())
                     {
                         sum += field.product(a, b);
                     }
-                    *coefficient = sum;
+                    product[power] = sum;
                 }
             },
         );
@@ -56,7 +58,7 @@ impl<L: Lanes, F: LaneField<L>> Polynomials<L, F> {
         evaluator: &mut Vec<F::Elements>,
     ) {
         let lanes = field.lanes();
-        self.multiply(field, locator, syndromes, locator.len() - 1, evaluator);
+        self.multiply(field, locator, syndromes, 0..locator.len() - 1, evaluator);
         lanes.run(
             #[inline(always)]
             || {

@@ -14,7 +14,9 @@ use crate::decode::evidence::{CountBounds, Ruling, Scale};
 use crate::decode::ladder::Ladder;
 use crate::decode::options::Opening;
 use crate::decode::{Options, Reports, Rung};
-use crate::kernel::{AlignedBytes, Lanes, MAX_WIDTH, Vector, first_lanes, set_lanes, transpose};
+use crate::kernel::{
+    AlignedBytes, Lanes, MAX_WIDTH, Vector, first_lanes, set_lanes, transpose, unrolled,
+};
 
 pub struct Shallow<L: Lanes> {
     code: Code,
@@ -226,9 +228,10 @@ impl<L: Lanes> Shallow<L> {
         transpose::from_lanes(lanes, by_vector, finished, &starts, 0..size, by_lane);
         for lane in set_lanes(finished) {
             let words = reports.column_bytes(indices[lane]).as_chunks_mut::<8>().0;
-            for (word, found) in words.iter_mut().zip(by_lane[starts[lane]..].as_chunks().0) {
-                *word = *found;
-            }
+            let found = by_lane[lane * size..][..MOST_BYTES].as_chunks().0;
+            unrolled!(index in 0..4 => if let Some(word) = words.get_mut(index) {
+                *word = found[index];
+            });
         }
     }
 }

@@ -103,9 +103,9 @@ impl Prober {
 pub struct Probers {
     framing: Framing,
     options: Options,
-    frames: Option<Prober>,
-    classic: Option<Prober>,
-    rows: Option<RowProber>,
+    frames: Option<Box<Prober>>,
+    classic: Option<Box<Prober>>,
+    rows: Option<Box<RowProber>>,
 }
 
 impl Probers {
@@ -129,9 +129,9 @@ impl Probers {
     }
 }
 
-fn get_or_make<T>(slot: &mut Option<T>, make: impl FnOnce() -> Result<T>) -> Result<&mut T> {
+fn get_or_make<T>(slot: &mut Option<Box<T>>, make: impl FnOnce() -> Result<T>) -> Result<&mut T> {
     Ok(match slot {
         Some(made) => made,
-        None => slot.insert(make()?),
+        None => slot.insert(Box::new(make()?)),
     })
 }

@@ -38,7 +38,7 @@ pub struct Tracker {
     clue_reader: ClueReader,
     reviewer: Reviewer,
     /// For frames that did not arrive decoded. Many inputs never need it.
-    decoder: Option<BatchDecoder>,
+    decoder: Option<Box<BatchDecoder>>,
     recut_frames: usize,
     /// The offset of the first frame that has not been released, and of the first in its rhythm.
     released: u64,
@@ -161,7 +161,12 @@ impl Tracker {
         let Self { framing, options, erasures, gathers_data, decoder, .. } = self;
         let decoder = match decoder {
             Some(decoder) => decoder,
-            None => decoder.insert(BatchDecoder::new(framing, *options, erasures, *gathers_data)?),
+            None => decoder.insert(Box::new(BatchDecoder::new(
+                framing,
+                *options,
+                erasures,
+                *gathers_data,
+            )?)),
         };
         decoder.decode(batch)
     }
