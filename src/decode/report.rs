@@ -201,6 +201,7 @@ impl<'a> Report<'a> {
     }
 
     /// The columns in which symbols were changed, in rising order.
+    #[inline]
     pub fn columns(&self) -> impl Iterator<Item = usize> + use<'a> {
         let Reports { columns, column_bytes, .. } = self.reports;
         let words = columns[self.frame * column_bytes..][..*column_bytes].as_chunks().0.iter();

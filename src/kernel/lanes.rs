@@ -104,11 +104,13 @@ pub trait Lanes: Copy + Send + Sync + 'static {
 }
 
 /// The set of lanes 0 to `count` − 1, as bits.
+#[inline]
 pub fn first_lanes(count: usize) -> u64 {
     if count >= MAX_WIDTH { u64::MAX } else { (1 << count) - 1 }
 }
 
 /// The lanes of a set, in rising order.
+#[inline]
 pub fn set_lanes(mut bits: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lane = (bits != 0).then(|| bits.trailing_zeros() as usize);

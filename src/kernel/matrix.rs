@@ -30,19 +30,29 @@ impl<E> BandedMatrix<E> {
         self.width
     }
 
-    /// Takes the vector for each column from `input`, and hands each row of the product to `output`.
+    /// Takes the vectors for the first `columns` from `input`, and zeros for the rest. Hands each row
+    /// of the product to `output`. `map_of` gives the map that an entry stands for.
     #[inline(always)]
     pub fn multiply<'a, L: Lanes>(
         &'a self,
         lanes: L,
         map_of: impl Fn(&'a E) -> &'a L::Map,
+        columns: usize,
         input: impl Fn(usize) -> Vector<L>,
-        output: impl FnMut(usize, Vector<L>),
+        mut output: impl FnMut(usize, Vector<L>),
     ) {
-        self.multiply_first(lanes, self.width, map_of, input, output);
+        self.multiply_several(
+            lanes,
+            map_of,
+            columns,
+            #[inline(always)]
+            |column| [input(column)],
+            #[inline(always)]
+            |row, [sum]| output(row, sum),
+        );
     }
 
-    /// The same for a slice of inputs. Those that it lacks count as zero.
+    /// The same for a slice of inputs.
     #[inline(always)]
     pub fn multiply_slice<'a, L: Lanes>(
         &'a self,
@@ -52,26 +62,27 @@ impl<E> BandedMatrix<E> {
         output: impl FnMut(usize, Vector<L>),
     ) {
         let inputs = &inputs[..inputs.len().min(self.width)];
-        self.multiply_first(lanes, inputs.len(), map_of, |column| inputs[column], output);
+        self.multiply(lanes, map_of, inputs.len(), |column| inputs[column], output);
     }
 
+    /// Several products at once, which share the loads of the entries.
     #[inline(always)]
-    fn multiply_first<'a, L: Lanes>(
+    pub fn multiply_several<'a, L: Lanes, const COUNT: usize>(
         &'a self,
         lanes: L,
-        columns: usize,
         map_of: impl Fn(&'a E) -> &'a L::Map,
-        input: impl Fn(usize) -> Vector<L>,
-        mut output: impl FnMut(usize, Vector<L>),
+        columns: usize,
+        input: impl Fn(usize) -> [Vector<L>; COUNT],
+        mut output: impl FnMut(usize, [Vector<L>; COUNT]),
     ) {
         let (map_of, input, output) = (&map_of, &input, &mut output);
         for (index, (rows, entries)) in self.bands.iter().enumerate() {
             let band = Band { first: index * BAND, columns, entries };
             match rows {
-                1 => band.multiply::<L, 1>(lanes, map_of, input, output),
-                2 => band.multiply::<L, 2>(lanes, map_of, input, output),
-                3 => band.multiply::<L, 3>(lanes, map_of, input, output),
-                _ => band.multiply::<L, BAND>(lanes, map_of, input, output),
+                1 => band.multiply::<L, 1, COUNT>(lanes, map_of, input, output),
+                2 => band.multiply::<L, 2, COUNT>(lanes, map_of, input, output),
+                3 => band.multiply::<L, 3, COUNT>(lanes, map_of, input, output),
+                _ => band.multiply::<L, BAND, COUNT>(lanes, map_of, input, output),
             }
         }
     }
@@ -86,23 +97,25 @@ struct Band<'a, E> {
 
 impl<'a, E> Band<'a, E> {
     #[inline(always)]
-    fn multiply<L: Lanes, const ROWS: usize>(
+    fn multiply<L: Lanes, const ROWS: usize, const COUNT: usize>(
         &self,
         lanes: L,
         map_of: &impl Fn(&'a E) -> &'a L::Map,
-        input: &impl Fn(usize) -> Vector<L>,
-        output: &mut impl FnMut(usize, Vector<L>),
+        input: &impl Fn(usize) -> [Vector<L>; COUNT],
+        output: &mut impl FnMut(usize, [Vector<L>; COUNT]),
     ) {
-        let mut sums = [Vector::zero(lanes); ROWS];
+        let mut sums = [[Vector::zero(lanes); COUNT]; ROWS];
         let columns = &self.entries.as_chunks::<ROWS>().0[..self.columns];
         for (column, entries) in columns.iter().enumerate() {
-            let input = input(column).argument();
-            for (sum, entry) in sums.iter_mut().zip(entries) {
-                *sum += input.map(map_of(entry));
+            let inputs = input(column);
+            for (sums, entry) in sums.iter_mut().zip(entries) {
+                for (sum, input) in sums.iter_mut().zip(&inputs) {
+                    *sum += input.map(map_of(entry));
+                }
             }
         }
-        for (row, &sum) in sums.iter().enumerate() {
-            output(self.first + row, sum);
+        for (row, &sums) in sums.iter().enumerate() {
+            output(self.first + row, sums);
         }
     }
 }

@@ -42,15 +42,19 @@ impl<'a> Slices<'a> {
         Self { slices, shortest: slices.iter().map(|slice| slice.len()).min().unwrap_or(0) }
     }
 
-    /// A function that loads the vector at this offset of the slice with a given index.
+    /// A function that loads the two vectors at this offset of the slice with a given index. It also
+    /// asks for later bytes, since the processor does not follow so many streams by itself.
     #[inline(always)]
-    pub fn loader<L: Lanes>(&self, lanes: L, offset: usize) -> impl Fn(usize) -> Vector<L> {
-        assert!(offset < self.shortest && self.shortest - offset >= L::WIDTH);
+    pub fn loader<L: Lanes>(&self, lanes: L, offset: usize) -> impl Fn(usize) -> [Vector<L>; 2] {
+        const LOOKAHEAD: usize = 512;
+        assert!(offset < self.shortest && self.shortest - offset >= 2 * L::WIDTH);
         let slices = self.slices;
         #[inline(always)]
         move |index| {
-            // SAFETY: a vector fits there in the shortest slice, as was checked above.
-            Vector::load(lanes, unsafe { slices[index].get_unchecked(offset..offset + L::WIDTH) })
+            // SAFETY: two vectors fit there in the shortest slice, as was checked above.
+            let bytes = unsafe { slices[index].get_unchecked(offset..offset + 2 * L::WIDTH) };
+            lanes.prefetch(bytes, LOOKAHEAD);
+            [Vector::load(lanes, bytes), Vector::load(lanes, &bytes[L::WIDTH..])]
         }
     }
 }

@@ -128,8 +128,8 @@ impl BatchDecoder {
         Ok(())
     }
 
-    /// The frames that need a closer look: those that are not clean, that begin as a dropout or the
-    /// randomiser's sequence would, or that lack a marker and might be out of step.
+    /// The frames that need a closer look: those with more than ordinary corrections, that begin as
+    /// a dropout or the randomiser's sequence would, or that lack a marker and might be out of step.
     fn unusual_frames(&self, batch: &Batch) -> Vec<usize> {
         let (framing, code) = (&self.framing, self.framing.code());
         let column = code.column_bytes();
@@ -143,13 +143,26 @@ impl BatchDecoder {
         let frames = batch.reports.iter().zip(batch.chunk.bytes().chunks(code.frame_bytes()));
         let (mut unusual, mut plain_before): (_, &[u8]) = (Vec::new(), &[]);
         for (index, (report, frame)) in frames.enumerate() {
-            let is_plain = report.status() == Status::Clean && begins_plainly(frame);
+            let is_ordinary = match report.status() {
+                Status::Clean => true,
+                Status::Corrected => self.has_ordinary_corrections(batch, index),
+                Status::Failed => false,
+            };
+            let is_plain = is_ordinary && begins_plainly(frame);
             if !(is_plain && (has_marker || is_plainly_in_step(frame, plain_before))) {
                 unusual.push(index);
             }
             plain_before = if is_plain { frame } else { &[] };
         }
         unusual
+    }
+
+    /// Whether a corrected frame says as much as a clean one does: its answer is classic, convincing
+    /// and leaves the ends alone, where slips and flips would show.
+    fn has_ordinary_corrections(&self, batch: &Batch, index: usize) -> bool {
+        !batch.report(index).beyond_classic()
+            && !batch.answer(index).changes_an_end()
+            && self.clue_reader.as_ref().is_none_or(|reader| reader.is_convincing((batch, index)))
     }
 }
 

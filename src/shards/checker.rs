@@ -12,10 +12,6 @@ use crate::kernel::{BandedMatrix, Lanes, Slices, Vector, WithLanes};
 /// With more parity shards, the decoder's own syndromes take fewer products.
 const MOST_PARITY: usize = 16;
 
-/// Each shard's bytes are asked for a cache line at a time, and so far ahead.
-const LINE: usize = 64;
-const LOOKAHEAD: usize = 512;
-
 pub trait Checker {
     /// Whether the parity surely matches the data at these offsets, which every shard has.
     fn is_intact(&self, shards: &[&[u8]], offsets: Range<usize>) -> bool;
@@ -48,27 +44,29 @@ struct InLanes<L: Lanes> {
 
 impl<L: Lanes> Checker for InLanes<L> {
     fn is_intact(&self, shards: &[&[u8]], offsets: Range<usize>) -> bool {
-        if offsets.len() < L::WIDTH {
+        if offsets.len() < 2 * L::WIDTH {
             return false;
         }
-        let (lanes, last) = (self.lanes, offsets.end - L::WIDTH);
+        let (lanes, last) = (self.lanes, offsets.end - 2 * L::WIDTH);
         let (data, parity) = shards.split_at(self.generator.width());
         let (data, parity) = (Slices::new(data), Slices::new(parity));
         lanes.run(
             #[inline(always)]
             || {
-                for (count, offset) in offsets.step_by(L::WIDTH).enumerate() {
-                    if count % (LINE / L::WIDTH) == 0 {
-                        shards.iter().for_each(|shard| lanes.prefetch(shard, offset + LOOKAHEAD));
-                    }
-                    let stored = parity.loader(lanes, offset.min(last));
+                for offset in offsets.step_by(2 * L::WIDTH).map(|offset| offset.min(last)) {
+                    let (inputs, stored) =
+                        (data.loader(lanes, offset), parity.loader(lanes, offset));
                     let mut differences = Vector::zero(lanes);
-                    self.generator.multiply(
+                    self.generator.multiply_several(
                         lanes,
                         |map| map,
-                        data.loader(lanes, offset.min(last)),
+                        self.generator.width(),
+                        inputs,
                         #[inline(always)]
-                        |row, sum| differences = differences | (sum + stored(row)),
+                        |row, [first, second]| {
+                            let stored = stored(row);
+                            differences = differences | (first + stored[0]) | (second + stored[1]);
+                        },
                     );
                     if differences.nonzero_lanes() != 0 {
                         return false;

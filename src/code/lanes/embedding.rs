@@ -77,5 +77,10 @@ fn isomorphism<L: Lanes>(polynomial: u32) -> [u8; 256] {
     let root = (0..=255)
         .find(|&point| evaluate(polynomial, point) == 0)
         .expect("an irreducible polynomial of degree 8 splits in GF(2^8)");
-    from_fn(|element| evaluate(element as u32, root))
+    let mut images = [0; 256];
+    for bit in (0..8).map(|place| 1 << place) {
+        let image = evaluate(bit as u32, root);
+        (0..bit).for_each(|lower| images[bit + lower] = images[lower] ^ image);
+    }
+    images
 }

@@ -88,6 +88,7 @@ fn multiply<L: Lanes>(
                 matrix.multiply(
                     lanes,
                     |map| map,
+                    matrix.width(),
                     #[inline(always)]
                     |column| {
                         let start = column * pitch + offset;

@@ -94,8 +94,11 @@ pub fn judge_equal_rows(code: &Code, answer: Answer<'_>, report: Report<'_>) -> 
         let error = |at: usize| [answer.error(at), answer.error(at + size - 1)];
         error(start) != [0; 2] && error(start) == error(start + column_bytes - size)
     };
-    let is_unfounded = code.depth() > 1
-        && 2 * report.columns().filter(is_equal).count() > code.layout().most_parity();
+    // Nearly always the first few columns decide.
+    let may_differ = report.columns().count().checked_sub(code.layout().most_parity() / 2 + 1);
+    let mut differing = report.columns().filter(|column| !is_equal(column));
+    let is_unfounded =
+        code.depth() > 1 && may_differ.is_some_and(|most| differing.nth(most).is_none());
     if is_unfounded { Err(Doubt::Flip) } else { Ok(()) }
 }
 

@@ -74,6 +74,7 @@ impl ClueReader {
         }
     }
 
+    #[inline]
     pub fn is_convincing(&self, (batch, index): FrameIn<'_>) -> bool {
         let (corrected, symbols) =
             (batch.report(index).symbols_corrected(), batch.code.layout().frame_symbols());
