@@ -140,8 +140,9 @@ impl<const WIDTH: usize> Registers for Portable<WIDTH> {
 }
 
 impl<const WIDTH: usize> Lanes for Portable<WIDTH> {
-    const MAP_COST: usize = 24;
-    const PRODUCT_COST: usize = 64;
+    // The tests' emulation of 64 lanes claims the costs of GFNI, so that it takes the same paths.
+    const MAP_COST: usize = if WIDTH == SEGMENT { 24 } else { 2 };
+    const PRODUCT_COST: usize = if WIDTH == SEGMENT { 64 } else { 2 };
     type Registers = Self;
     /// The images of the eight bits, from the top bit down, each in every lane.
     type Map = [Bytes<WIDTH>; 8];

@@ -124,11 +124,13 @@ impl<L: Lanes, F: LaneField<L>> LaneSynthesizer<L, F> {
 
                 let shifted = &mut self.shifted[h * (longest + limit) + longest - n..];
                 shifted[0] = one.only(lengthens);
-                let quotient = field.factor(quotient);
+                let (quotient, any_lengthens) = (field.factor(quotient), lengthens.bits() != 0);
                 for (coefficient, shifted) in tail[..degree].iter_mut().zip(&mut shifted[1..]) {
                     let before = *coefficient;
                     *coefficient = before + field.product(field.factor(*shifted), quotient);
-                    *shifted = shifted.replaced(lengthens, before);
+                    if any_lengthens {
+                        *shifted = shifted.replaced(lengthens, before);
+                    }
                 }
             }
         }

@@ -7,15 +7,14 @@ use super::cosets::{COSETS, coset_columns, leader_power, matrix_cost, root_power
 use super::{Embedding, Form, NO_COLUMN};
 use crate::code::Code;
 use crate::field::Field;
-use crate::kernel::{BandedMatrix, DFT_POINTS, Dft15, Lanes, Vector};
+use crate::kernel::{Argument, BandedMatrix, DFT_POINTS, Dft15, Lanes, Vector, unrolled};
 
 /// A vector for each column, and one that nothing reads for [`NO_COLUMN`].
 pub type ColumnValues<L> = [Vector<L>; 256];
 
 pub struct Evaluator<L: Lanes> {
     tables: Arc<Tables<L>>,
-    /// For each k mod 15 and each coset, the sum of the terms p_k · A^(−k).
-    folded: Box<[[Vector<L>; COSETS]; DFT_POINTS]>,
+    terms: Vec<Argument<L>>,
     values: Box<ColumnValues<L>>,
 }
 
@@ -28,8 +27,8 @@ struct Tables<L: Lanes> {
     plain: BandedMatrix<L::Map>,
     /// The transform with 1/ω for its root.
     dft: Dft15<L>,
-    /// For each k, A^(−k) of every coset.
-    leader_powers: Vec<[L::Map; COSETS]>,
+    /// For each coset, A^(−k) for every k, 15 at a time.
+    leader_powers: [Vec<[L::Map; DFT_POINTS]>; COSETS],
     columns: [[u8; DFT_POINTS]; COSETS],
 }
 
@@ -42,7 +41,10 @@ impl<L: Lanes> Tables<L> {
             |&degree: &usize| matrix_cost::<L>(n, degree) < transform_cost::<L>(degree);
         let plain_degree = (1..=parity).take_while(is_cheaper).count();
         let inverse_locators = &code.columns().inverse_locators;
-        let leader_powers = |k| from_fn(|coset| times(field.div(1, leader_power(field, coset, k))));
+        let leader_powers = |coset: usize| {
+            let power = |k| times(field.div(1, leader_power(field, coset, k)));
+            (0..=parity).step_by(DFT_POINTS).map(|first| from_fn(|k| power(first + k))).collect()
+        };
         let byte = |column: Option<usize>| column.map_or(NO_COLUMN, |column| column as u8);
         Self {
             lanes,
@@ -54,7 +56,7 @@ impl<L: Lanes> Tables<L> {
             dft: Dft15::new(|a, k| {
                 embedding.product(a, Form::Lanes, root_power(field, DFT_POINTS - k), Form::Lanes)
             }),
-            leader_powers: (0..=parity).map(leader_powers).collect(),
+            leader_powers: from_fn(leader_powers),
             columns: coset_columns(code).map(|coset| coset.map(byte)),
         }
     }
@@ -65,7 +67,7 @@ impl<L: Lanes> Evaluator<L> {
         let zero = Vector::zero(lanes);
         Self {
             tables: code.table(|| Tables::new(lanes, code)),
-            folded: Box::new([[zero; _]; _]),
+            terms: Vec::new(),
             values: Box::new([zero; _]),
         }
     }
@@ -77,63 +79,68 @@ impl<L: Lanes> Evaluator<L> {
 
     /// The polynomial has at least one term, and no higher degree than a row has parity.
     pub fn evaluate(&mut self, p: &[Vector<L>]) -> &ColumnValues<L> {
-        let (tables, values) = (&*self.tables, &mut *self.values);
-        let lanes = tables.lanes;
-        if p.len() - 1 <= tables.plain_degree {
-            let constant = p[0];
-            lanes.run(
-                #[inline(always)]
-                || {
-                    tables.plain.multiply_slice(
-                        lanes,
-                        |map| map,
-                        &p[1..],
-                        #[inline(always)]
-                        |column, sum| values[column] = constant + sum,
-                    )
-                },
-            );
-            return values;
-        }
-        let folded = &mut *self.folded;
-        lanes.run(
+        let Self { tables, terms, values } = self;
+        tables.lanes.run(
             #[inline(always)]
-            || {
-                fold(lanes, p, &tables.leader_powers, folded);
-                for (coset, columns) in tables.columns.iter().enumerate() {
-                    tables.dft.apply(
-                        #[inline(always)]
-                        |k| folded[k][coset],
-                        #[inline(always)]
-                        |i, value| values[usize::from(columns[i])] = value,
-                    );
-                }
-            },
+            || tables.evaluate(p, terms, |_| true, |column, value| values[column] = value),
         );
         values
     }
+
+    /// Hands each column and its value to `output`, in any order, and perhaps [`NO_COLUMN`] too.
+    /// `may_have` tells whether the term with a given power may be other than zero.
+    #[inline(always)]
+    pub fn evaluate_with(
+        &mut self,
+        p: &[Vector<L>],
+        may_have: impl Fn(usize) -> bool,
+        output: impl FnMut(usize, Vector<L>),
+    ) {
+        self.tables.evaluate(p, &mut self.terms, may_have, output);
+    }
 }
 
-#[inline(always)]
-fn fold<L: Lanes>(
-    lanes: L,
-    p: &[Vector<L>],
-    leader_powers: &[[L::Map; COSETS]],
-    folded: &mut [[Vector<L>; COSETS]; DFT_POINTS],
-) {
-    for (k, (term, powers)) in p.iter().zip(leader_powers).enumerate() {
-        let (term, sums) = (term.argument(), &mut folded[k % DFT_POINTS]);
-        if k < DFT_POINTS {
-            for (sum, power) in sums.iter_mut().zip(powers) {
-                *sum = term.map(power);
-            }
-        } else {
-            for (sum, power) in sums.iter_mut().zip(powers) {
-                *sum += term.map(power);
-            }
+impl<L: Lanes> Tables<L> {
+    #[inline(always)]
+    fn evaluate(
+        &self,
+        p: &[Vector<L>],
+        terms: &mut Vec<Argument<L>>,
+        may_have: impl Fn(usize) -> bool,
+        mut output: impl FnMut(usize, Vector<L>),
+    ) {
+        let (lanes, constant) = (self.lanes, p[0]);
+        if p.len() - 1 <= self.plain_degree {
+            return self.plain.multiply_slice(
+                lanes,
+                |map| map,
+                &p[1..],
+                #[inline(always)]
+                |column, sum| output(column, constant + sum),
+            );
         }
-    }
-    for sums in folded.iter_mut().skip(p.len()) {
-        *sums = [Vector::zero(lanes); _];
+        terms.clear();
+        for term in p {
+            terms.push(term.argument());
+        }
+        for (leader_powers, columns) in self.leader_powers.iter().zip(&self.columns) {
+            // For each k mod 15, the sum of the terms p_k · A^(−k).
+            let mut sums = unrolled!(_k in 0..15 => Vector::zero(lanes));
+            let (mut terms, mut first) = (&terms[..], 0);
+            for powers in leader_powers {
+                unrolled!(k in 0..15 => match terms.get(k) {
+                    Some(term) if may_have(first + k) => sums[k] += term.map(&powers[k]),
+                    Some(_) => (),
+                    None => break,
+                });
+                (terms, first) = (&terms[DFT_POINTS..], first + DFT_POINTS);
+            }
+            self.dft.apply(
+                #[inline(always)]
+                |k| sums[k],
+                #[inline(always)]
+                |i, value| output(columns[i].into(), value),
+            );
+        }
     }
 }

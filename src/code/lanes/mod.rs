@@ -15,7 +15,7 @@ pub(super) use encoder::{BatchEncoder, NewLaneEncoder};
 pub use evaluation::Evaluator;
 pub use known_columns::solving_matrix;
 pub use row_matrix::{Factors, RowMatrix, Scalings};
-pub use syndromes::{FAR_APART, SyndromeMatrix};
+pub use syndromes::SyndromeMatrix;
 pub use tiles::{Block, Parities, Tile, Tiling, is_deep};
 
 /// No row over GF(2^8) has a column 255, so in a vector of columns this stands for none.

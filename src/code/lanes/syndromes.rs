@@ -4,17 +4,11 @@ use std::array::from_fn;
 use std::sync::Arc;
 
 use super::cosets::{COSETS, coset_columns, leader_power, matrix_cost, root_power, transform_cost};
-use super::tiles::{Tile, Tiling, pitch};
+use super::tiles::{RUN_BYTES, Tile, Tiling, pitch};
 use super::{Embedding, Form};
 use crate::code::Code;
 use crate::field::Field;
 use crate::kernel::{BandedMatrix, DFT_POINTS, Dft15, Lanes, Offsets, Vector, unrolled};
-
-/// From this many bytes between columns, the processor does not foresee what is read next.
-pub const FAR_APART: usize = 1024;
-
-/// Where columns lie far apart, so many bytes of each are read as one run.
-const RUN_BYTES: usize = 256;
 
 /// For each k mod 15: that output of every coset's transform, and then the first column.
 pub type Spectrum<L> = [[Vector<L>; COSETS + 1]; DFT_POINTS];
@@ -143,8 +137,7 @@ impl<L: Lanes> ByCosets<L> {
     }
 
     fn apply(&self, lanes: L, sheet: &[u8], tiling: &mut Tiling<L>) {
-        let is_far_apart = tiling.pitch >= FAR_APART;
-        let together = if is_far_apart { RUN_BYTES / L::WIDTH } else { 1 };
+        let (is_far_apart, together) = (tiling.is_far_apart(), tiling.tiles_together());
         let Tiling { tiles, spectra, .. } = tiling;
         if spectra.is_empty() {
             spectra.resize(together, [[Vector::zero(lanes); _]; _]);

@@ -10,6 +10,9 @@ use super::syndromes::Spectrum;
 use crate::code::Layout;
 use crate::kernel::{AlignedBytes, Lanes, Vector, first_lanes, transpose};
 
+/// Where columns lie far apart, so many bytes of each are read as one run.
+pub(super) const RUN_BYTES: usize = 512;
+
 /// Each parity count among the rows in some lanes, with the lanes that have it.
 #[derive(Default)]
 pub struct Parities(Vec<(usize, u64)>);
@@ -54,6 +57,16 @@ pub struct Tiling<L: Lanes> {
 }
 
 impl<L: Lanes> Tiling<L> {
+    /// Whether the columns lie so far apart that the processor does not foresee what is read next.
+    pub fn is_far_apart(&self) -> bool {
+        self.pitch >= 1024
+    }
+
+    /// How many tiles should pass through the columns together, so that memory is read in runs.
+    pub fn tiles_together(&self) -> usize {
+        if self.is_far_apart() { RUN_BYTES / L::WIDTH } else { 1 }
+    }
+
     pub fn new(lanes: L, layout: &Layout) -> Self {
         let (depth, pitch, spectra) = (layout.depth(), pitch::<L>(layout), Vec::new());
         // The rows in the lanes begin with `row`, and lie `step` apart.
@@ -106,6 +119,10 @@ impl<L: Lanes> Block<L> {
         self.starts.extend(indices.iter().map(|index| index * self.frame_bytes));
         self.sheet.resize(self.frame_bytes * L::WIDTH);
         transpose::to_lanes(self.lanes, frames, &self.starts, 0..self.frame_bytes, &mut self.sheet);
+        &mut self.sheet
+    }
+
+    pub fn sheet(&mut self) -> &mut [u8] {
         &mut self.sheet
     }
 

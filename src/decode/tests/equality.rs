@@ -207,6 +207,8 @@ fn decoding_frames_whose_columns_lie_far_apart() {
     let mut link = Transmission::new(&code(&[239, 235], 1100), 8, 5);
     (0..link.frames()).for_each(|frame| damage(&mut link, frame));
     assert_backends_agree(&link, Options::default().strategy(Strategy::Rows));
+    let heavy = Transmission::new(&code(&[223], 1100), 1, 5).with_row_errors(16);
+    assert_backends_agree(&heavy, Options::default());
 }
 
 #[test]

@@ -114,7 +114,7 @@ impl<L: Lanes> ColumnSets<L> {
     /// Starts over with each of the `n` columns in the lanes of its mask. Returns how many columns
     /// each lane then has.
     #[inline(always)]
-    pub fn fill(&mut self, n: usize, mask_of: impl Fn(usize) -> Vector<L>) -> Vector<L> {
+    pub fn fill(&mut self, n: usize, mut mask_of: impl FnMut(usize) -> Vector<L>) -> Vector<L> {
         let mut count = Vector::zero(self.lanes);
         for (index, byte) in self.bytes[..n / 8].iter_mut().enumerate() {
             let mut bits = Vector::zero(self.lanes);
@@ -126,11 +126,18 @@ impl<L: Lanes> ColumnSets<L> {
         }
         self.bytes[n / 8..].fill(Vector::zero(self.lanes));
         for column in n - n % 8..n {
-            self.insert(column, mask_of(column));
-            count = count.count(mask_of(column));
+            let mask = mask_of(column);
+            self.insert(column, mask);
+            count = count.count(mask);
         }
         count
     }
+}
+
+/// The mask of the lanes that have a column, from the bytes of their sets.
+#[inline(always)]
+pub fn lanes_with<L: Lanes>(lanes: L, bytes: &[Vector<L>], column: usize) -> Vector<L> {
+    !(bytes[column / 8] & Vector::splat(lanes, BITS[column % 8])).is_zero()
 }
 
 /// Some columns of each lane, all from one byte of its set.

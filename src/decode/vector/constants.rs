@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::code::Code;
-use crate::code::lanes::{Embedding, NO_COLUMN};
+use crate::code::lanes::{Embedding, Form, NO_COLUMN};
+use crate::field::Field;
 use crate::kernel::{Lanes, Vector};
 
 pub struct Constants<L: Lanes> {
@@ -17,6 +18,8 @@ pub struct Constants<L: Lanes> {
     /// Takes c to a solution of z² + z = c, if there is one.
     pub solve_quadratic: L::Map,
     pub to_stored: L::Map,
+    /// For each column, the map from e_j · v_j to the stored symbol of e_j.
+    pub unweigh: [L::Map; 256],
 }
 
 impl<L: Lanes> Constants<L> {
@@ -30,6 +33,8 @@ impl<L: Lanes> Constants<L> {
             for column in 0..code.n() {
                 columns_plus_one[usize::from(locators[column])] = column as u8 + 1;
             }
+            let unweigh =
+                |&v: &u16| embedding.map(Form::Lanes, code.field().div(1, v), Form::Stored);
             let has_multipliers = columns.multipliers.iter().any(|&v| v != 1);
             Self {
                 lanes,
@@ -39,6 +44,7 @@ impl<L: Lanes> Constants<L> {
                 columns_plus_one,
                 solve_quadratic: quadratic_solver::<L>(),
                 to_stored: embedding.to_stored,
+                unweigh: std::array::from_fn(|j| unweigh(columns.multipliers.get(j).unwrap_or(&1))),
             }
         })
     }

@@ -3,19 +3,19 @@
 
 use super::batch::{Batch, BatchDecoder};
 use super::column_sets::ColumnSets;
+use super::corrections::{Corrections, add_by_columns};
 use super::findings::Survey;
-use super::forney::{Corrections, Forney};
+use super::forney::Forney;
 use super::hopeless::Hopeless;
 use super::known_columns::KnownColumns;
 use super::locate::Locator;
 use super::masks::DeepMask;
 use crate::code::Code;
-use crate::code::lanes::FAR_APART;
 use crate::decode::evidence::{ClassicAnswer, Scale, is_beyond_classic, neighbourhood};
 use crate::decode::ladder::{Ladder, Received};
 use crate::decode::options::Opening;
-use crate::decode::{Options, Rung};
-use crate::kernel::{Lanes, MAX_WIDTH, Vector, set_lanes};
+use crate::decode::{Options, Reports, Rung};
+use crate::kernel::{Lanes, Vector, set_lanes};
 
 /// With no more errata in any row, most columns of a tile have none.
 const FEW_ERRATA: usize = 3;
@@ -37,11 +37,10 @@ pub struct Deep<L: Lanes> {
     mask: DeepMask,
     locator: Locator<L>,
     forney: Forney<L>,
-    corrections: Corrections<L>,
+    /// One for each of the tiles that are repaired together.
+    corrections: Vec<Corrections<L>>,
     known_columns: KnownColumns<L>,
     hopeless: Hopeless<L>,
-    /// All of a tile's errors by column, and zeros between repairs.
-    errors: Vec<Vector<L>>,
     sets: ColumnSets<L>,
     sample: Vec<usize>,
     /// The columns that are erased in every row, followed by the located ones.
@@ -83,10 +82,9 @@ impl<L: Lanes> Deep<L> {
             mask: DeepMask::default(),
             locator: Locator::new(lanes, code, options.max_errors),
             forney: Forney::new(lanes, code),
-            corrections: Corrections::new(),
+            corrections: Vec::new(),
             known_columns: KnownColumns::new(lanes, code),
             hopeless: Hopeless::new(lanes, code, options.strategy),
-            errors: vec![Vector::zero(lanes); code.n()],
             sets: ColumnSets::new(lanes, code.n()),
             sample: Vec::new(),
             errata: Vec::new(),
@@ -194,37 +192,53 @@ impl<L: Lanes> Deep<L> {
     }
 
     fn repair_rows(&mut self, batch: &mut Batch<'_>, index: usize) {
-        let Self { survey, forney, corrections, sets: changed_columns, .. } = self;
-        let (lanes, depth) = (survey.lanes, survey.tiling.pitch);
+        let Self { survey: Survey { lanes, tiling, findings, .. }, forney, corrections, .. } = self;
         let frame = &mut batch.frames[index * batch.frame_bytes..][..batch.frame_bytes];
-        let mut symbols_corrected = 0;
-        changed_columns.clear();
-        for (tile, findings) in survey.tiling.tiles.iter().zip(&mut survey.findings) {
-            findings.chosen = findings.dirty & !findings.failed;
-            forney.solve(tile, findings, corrections);
-            let rows = &mut frame[tile.offset..];
-            if depth >= FAR_APART && corrections.most_errata() > FEW_ERRATA {
-                add_by_columns(lanes, corrections, findings.chosen, &mut self.errors, rows, depth);
-            } else {
-                for lane in set_lanes(findings.chosen) {
-                    corrections.apply(lane, &mut rows[lane..], depth);
+        let (together, mut symbols_corrected) = (tiling.tiles_together(), 0);
+        corrections.resize_with(together, Corrections::new);
+        for (tiles, findings) in tiling.tiles.chunks(together).zip(findings.chunks_mut(together)) {
+            for ((tile, findings), corrections) in tiles.iter().zip(findings).zip(&mut *corrections)
+            {
+                findings.chosen = findings.dirty & !findings.failed;
+                forney.solve(tile, findings, corrections);
+                symbols_corrected += sum(&corrections.changed);
+                // Columns that lie far apart compete for the same sets of the cache, so row by row
+                // each error would miss it.
+                if tiling.is_far_apart() && corrections.columns.len() > FEW_ERRATA {
+                    corrections.spread(*lanes, self.code.n(), findings.chosen);
+                }
+                for lane in set_lanes(if corrections.is_by_column { 0 } else { findings.chosen }) {
+                    corrections.add_listed(lane, &mut frame[tile.offset + lane..], tiling.pitch);
                 }
             }
-            symbols_corrected += sum(&corrections.changed);
-            lanes.run(
-                #[inline(always)]
-                || changed_columns.include(&findings.errata, Vector::mask(lanes, findings.chosen)),
-            );
-            for lane in set_lanes(findings.failed) {
-                batch.reports.fail_row(index, tile.offset + lane);
-            }
-        }
-        let in_lanes = Vector::bytes(changed_columns.bytes()).chunks(L::WIDTH);
-        for (byte, in_lanes) in batch.reports.column_bytes(index).iter_mut().zip(in_lanes) {
-            *byte = in_lanes.iter().fold(0, |any, byte| any | byte);
+            let offsets = tiles.iter().map(|tile| tile.offset);
+            add_by_columns(*lanes, offsets.zip(&*corrections), frame, tiling.pitch);
         }
         let tally = batch.reports.tally(index);
         (tally.symbols_corrected, tally.rung) = (symbols_corrected, Some(Rung::Rows));
+        self.report_rows(batch.reports, index);
+    }
+
+    /// Reports the failed rows, and the columns that were changed in the others.
+    fn report_rows(&mut self, reports: &mut Reports, index: usize) {
+        let (Survey { lanes, tiling, findings, .. }, changed_columns) =
+            (&self.survey, &mut self.sets);
+        lanes.run(
+            #[inline(always)]
+            || {
+                changed_columns.clear();
+                for (tile, findings) in tiling.tiles.iter().zip(findings) {
+                    changed_columns
+                        .include(&findings.errata, Vector::mask(*lanes, findings.chosen));
+                    set_lanes(findings.failed)
+                        .for_each(|lane| reports.fail_row(index, tile.offset + lane));
+                }
+            },
+        );
+        let in_lanes = Vector::bytes(changed_columns.bytes()).chunks(L::WIDTH);
+        for (byte, in_lanes) in reports.column_bytes(index).iter_mut().zip(in_lanes) {
+            *byte = in_lanes.iter().fold(0, |any, byte| any | byte);
+        }
     }
 
     fn repair_errata(&mut self, rung: Rung, batch: &mut Batch<'_>, index: usize) {
@@ -253,32 +267,6 @@ impl<L: Lanes> Deep<L> {
                 })
             })
     }
-}
-
-/// Corrects the chosen rows of a tile with one access to each column. Columns that lie far apart
-/// compete for the same sets of the cache, so row by row each error would miss it.
-fn add_by_columns<L: Lanes>(
-    lanes: L,
-    corrections: &Corrections<L>,
-    chosen: u64,
-    errors: &mut [Vector<L>],
-    rows: &mut [u8],
-    pitch: usize,
-) {
-    for lane in set_lanes(chosen) {
-        corrections.apply(lane, &mut Vector::bytes_mut(errors)[lane..], L::WIDTH);
-    }
-    lanes.run(
-        #[inline(always)]
-        || {
-            for (column, errors) in errors.iter_mut().enumerate() {
-                let symbols = &mut rows[column * pitch..];
-                (Vector::load(lanes, symbols) + *errors).store(symbols);
-                lanes.prefetch(symbols, MAX_WIDTH);
-                *errors = Vector::zero(lanes);
-            }
-        },
-    );
 }
 
 fn sum(counts: &[u8]) -> u32 {

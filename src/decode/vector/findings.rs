@@ -21,6 +21,8 @@ pub struct Findings<L: Lanes> {
     pub has_erasures: bool,
     /// Each row's *errata*: the columns that are erased or located.
     pub errata: ColumnSets<L>,
+    /// Whether some of those may turn out to be right, as an erased or a shared column can.
+    pub may_have_right_errata: bool,
     /// Ψ(x), the locator of the errata.
     pub locator: Vec<Vector<L>>,
     /// How many errata each row has.
@@ -46,6 +48,7 @@ impl<L: Lanes> Survey<L> {
             erased: ColumnSets::new(lanes, code.n()),
             has_erasures: false,
             errata: ColumnSets::new(lanes, code.n()),
+            may_have_right_errata: false,
             locator: Vec::new(),
             degree: Vector::zero(lanes),
             chosen: 0,

@@ -62,6 +62,7 @@ impl<L: Lanes> Locator<L> {
                             true => self.locate_beside_erasures(tile, findings),
                             false => self.locate_errors(tile, None, findings),
                         };
+                        findings.may_have_right_errata = findings.has_erasures;
                         findings.failed = findings.dirty & !decoded;
                     }
                 }

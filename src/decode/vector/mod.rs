@@ -8,6 +8,7 @@ mod batch;
 mod chien;
 mod column_sets;
 mod constants;
+mod corrections;
 mod deep;
 mod erasures;
 mod findings;

@@ -3,8 +3,9 @@
 use super::FEWEST_LANES;
 use super::batch::{Batch, BatchDecoder};
 use super::column_sets::{ColumnSets, MOST_BYTES};
+use super::corrections::{Corrections, add_by_columns};
 use super::findings::Survey;
-use super::forney::{Corrections, Forney};
+use super::forney::Forney;
 use super::hopeless::Hopeless;
 use super::locate::Locator;
 use super::masks::ShallowMasks;
@@ -159,6 +160,7 @@ impl<L: Lanes> Shallow<L> {
                     // tile has the same one, and Forney's denominators are found only once.
                     let mask = mask | !Vector::mask(lanes, findings.chosen);
                     findings.chosen |= found;
+                    findings.may_have_right_errata = true;
                     findings.degree = mask.select(shared.length, findings.degree);
                     findings.errata.replace(mask, &shared.roots);
                     let locator = &mut findings.locator;
@@ -190,16 +192,27 @@ impl<L: Lanes> Shallow<L> {
     }
 
     /// Corrects the finished frames where they are stored, and reports how many symbols changed.
-    fn correct(&self, finished: u64, indices: &[usize], batch: &mut Batch<'_>) {
+    fn correct(&mut self, finished: u64, indices: &[usize], batch: &mut Batch<'_>) {
+        set_lanes(finished).for_each(|lane| batch.keep_original(indices[lane]));
+        if self.corrections.iter().any(|row| row.is_by_column) {
+            let Survey { lanes, tiling, .. } = &self.survey;
+            let offsets = tiling.tiles.iter().map(|tile| tile.offset);
+            add_by_columns(
+                *lanes,
+                offsets.zip(&self.corrections),
+                self.block.sheet(),
+                tiling.pitch,
+            );
+            self.block.store(finished, 0..batch.frame_bytes, batch.frames);
+        }
         let depth = self.code.depth();
         for lane in set_lanes(finished) {
             let index = indices[lane];
-            batch.keep_original(index);
             let frame = &mut batch.frames[index * batch.frame_bytes..][..batch.frame_bytes];
             let tally = batch.reports.tally(index);
             tally.rung = tally.rung.or(Some(Rung::Rows));
             for (row, corrections) in self.corrections.iter().enumerate() {
-                corrections.apply(lane, &mut frame[row..], depth);
+                corrections.add_listed(lane, &mut frame[row..], depth);
                 tally.symbols_corrected += u32::from(corrections.changed[lane]);
             }
         }

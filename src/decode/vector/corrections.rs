@@ -1,0 +1,88 @@
+//! What is to be added to the chosen rows of a tile.
+
+use crate::kernel::{Lanes, MAX_WIDTH, Vector, set_lanes};
+
+pub struct Corrections<L: Lanes> {
+    /// Whether the errors are in `by_column`, and not in the lists.
+    pub is_by_column: bool,
+    /// For each column, every row's error as a stored symbol.
+    pub by_column: Vec<Vector<L>>,
+    /// Vector i has each row's i-th erratum: its column, and its error as a stored symbol.
+    pub columns: Vec<Vector<L>>,
+    pub errors: Vec<Vector<L>>,
+    /// How many errata each row has in those lists.
+    pub listed: [u8; MAX_WIDTH],
+    /// How many symbols change in each row.
+    pub changed: [u8; MAX_WIDTH],
+}
+
+impl<L: Lanes> Corrections<L> {
+    pub fn new() -> Self {
+        let (by_column, columns, errors) = (Vec::new(), Vec::new(), Vec::new());
+        Self { is_by_column: false, by_column, columns, errors, listed: [0; _], changed: [0; _] }
+    }
+
+    pub fn clear(&mut self) {
+        (self.is_by_column, self.listed, self.changed) = (false, [0; _], [0; _]);
+        self.columns.clear();
+    }
+
+    /// Adds the listed errors of one lane to its row, which has a symbol at every `stride` bytes.
+    #[inline(always)]
+    pub fn add_listed(&self, lane: usize, row: &mut [u8], stride: usize) {
+        assert!(lane < L::WIDTH);
+        let errata = self.columns.iter().zip(&self.errors).take(self.listed[lane].into());
+        for (columns, errors) in errata {
+            row[usize::from(columns.lane(lane)) * stride] ^= errors.lane(lane);
+        }
+    }
+
+    /// Moves the listed errors of these lanes into `by_column`, for rows of `n` columns.
+    pub fn spread(&mut self, lanes: L, n: usize, chosen: u64) {
+        let mut by_column = std::mem::take(&mut self.by_column);
+        by_column.resize(n, Vector::zero(lanes));
+        let bytes = Vector::bytes_mut(&mut by_column);
+        bytes.fill(0);
+        set_lanes(chosen).for_each(|lane| self.add_listed(lane, &mut bytes[lane..], L::WIDTH));
+        (self.is_by_column, self.by_column, self.listed) = (true, by_column, [0; _]);
+    }
+}
+
+/// Adds the errors that are given by column to their tiles of a sheet. Each tile comes with its
+/// offset. All tiles are served in one column before the next, so that memory is written in runs.
+pub fn add_by_columns<'a, L: Lanes>(
+    lanes: L,
+    tiles: impl Iterator<Item = (usize, &'a Corrections<L>)>,
+    sheet: &mut [u8],
+    pitch: usize,
+) {
+    /// So many columns ahead, the bytes are asked for.
+    const LOOKAHEAD: usize = 4;
+    let tiles = tiles.filter(|(_, corrections)| corrections.is_by_column);
+    let tiles: Vec<(usize, &[Vector<L>])> =
+        tiles.map(|(offset, all)| (offset, &all.by_column[..])).collect();
+    lanes.run(
+        #[inline(always)]
+        || match tiles[..] {
+            [] => (),
+            [(offset, errors)] => {
+                for (symbols, &errors) in sheet.chunks_exact_mut(pitch).zip(errors) {
+                    add(lanes, errors, &mut symbols[offset..]);
+                }
+            }
+            _ => {
+                for (column, symbols) in sheet.chunks_exact_mut(pitch).enumerate() {
+                    for &(offset, errors) in &tiles {
+                        lanes.prefetch(symbols, offset + LOOKAHEAD * pitch);
+                        add(lanes, errors[column], &mut symbols[offset..]);
+                    }
+                }
+            }
+        },
+    );
+}
+
+#[inline(always)]
+fn add<L: Lanes>(lanes: L, errors: Vector<L>, symbols: &mut [u8]) {
+    (Vector::load(lanes, symbols) + errors).store(symbols);
+}
