@@ -186,3 +186,25 @@ fn a_missing_header_is_asked_for() {
     scratch.run(&repair).exits(0);
     assert!(load(&scratch, 7) == original);
 }
+
+#[test]
+fn the_number_of_threads_changes_nothing() {
+    let original = vandermonde(6, 3, 200_000);
+    let mut damaged = overwritten(&original, &[4]);
+    damaged[1][70_000..90_000].fill(0);
+    damaged[8][199_999] ^= 1;
+    let outcomes = [1, 2, 7].map(|threads| {
+        let scratch = store(&damaged);
+        let run =
+            |action: &str| scratch.run(&format!("{} --threads {threads}", arguments(action, 6, 3)));
+        let found = run("verify").exits(1).text();
+        run("repair").exits(0);
+        assert!(load(&scratch, 9) == original);
+        (6..9).for_each(|shard| fs::remove_file(scratch.path(&format!("s{shard}"))).unwrap());
+        run("encode").exits(0);
+        assert!(load(&scratch, 9) == original);
+        found
+    });
+    assert!(outcomes[0].contains("shard 8 (s8): corrupt in bytes 199999"), "{}", outcomes[0]);
+    assert!(outcomes.iter().all(|outcome| *outcome == outcomes[0]));
+}

@@ -261,3 +261,27 @@ fn every_form_of_shard_that_the_crate_takes() {
         Err(Error::ShardBuffer { shard: 1, length: 50, .. })
     ));
 }
+
+/// In memory, intact stretches are checked where they lie. `scan` copies and decodes them all.
+#[test]
+fn one_wrong_byte_is_found_in_memory_as_by_a_scan() {
+    for (data, parity, length) in [(10, 4, 20_000), (3, 7, 8_200), (5, 2, 131), (2, 3, 40)] {
+        let original = vandermonde(data, parity, length);
+        let offsets = [0, 63, 64, 8_191, 8_192, 8_199, 16_500, length - 1];
+        for (shard, offset) in (0..data + parity).rev().cycle().zip(offsets.map(|at| at % length)) {
+            let mut damaged = original.clone();
+            damaged[shard][offset] ^= 0x40;
+            let code = ShardCode::new(data, parity, Matrix::Vandermonde).unwrap();
+            let read = |shard: usize, offset: u64, buffer: &mut [u8]| {
+                buffer.copy_from_slice(&damaged[shard][offset as usize..][..buffer.len()]);
+                Ok::<_, Error>(())
+            };
+            let lengths = vec![Some(length as u64); data + parity];
+            let scanned = code.scan(&lengths, read, |_, _, _, _| Ok(())).unwrap();
+            assert_eq!(scanned.corrupt(), [shard]);
+            for backend in Backend::available() {
+                assert_eq!(code.backend(backend).locate(&damaged).unwrap(), scanned, "{backend}");
+            }
+        }
+    }
+}
