@@ -88,6 +88,7 @@ impl Reviewer {
             rhythms.insist_on(held.stretch.end());
         }
         if rhythms.has_others() && self.budget.allows_comparison() {
+            debug!(others = ?rhythms.others(), "rhythms to compare");
             let lattice = self.lattice(held, &mut rhythms, &suggestions)?;
             return self.compare(held, &lattice, &suggestions, occasion, watch);
         }

@@ -169,7 +169,8 @@ impl Suggestions {
     ///
     /// A shift that the next frame contradicts needs a slip and an equal slip back. A burst over a
     /// header that the next frame repeats is likelier. So it counts only between two failures,
-    /// which can then show whether they hold the slips.
+    /// which can then show whether they hold the slips. And a bad first column fits a later start
+    /// only as long as the bytes after the frame have not arrived, so that waits for the next review.
     fn gains(&self, held: &Held) -> impl Iterator<Item = Shift> {
         let has_failed = |index: usize| held.is_convincing.get(index) == Some(&false);
         self.frames.iter().enumerate().flat_map(move |(rank, &(index, shifts))| {
@@ -179,8 +180,9 @@ impl Suggestions {
                 let gains = neighbours.map(|frame| frame.map(|(_, shifts)| shifts[*side].gain));
                 let is_alone = gains[0].is_none_or(|gain| gain < SUGGESTING_BITS / 2)
                     && gains[1].is_some_and(|gain| gain < TIE);
-                shifts[*side].gain > 0
-                    && (!is_alone || is_between_failures || shifts[*side].gain >= SURE_BITS)
+                let is_premature = *side == 0 && !held.has_ended && index + 1 == held.words.len();
+                let is_borne_out = !is_premature && (!is_alone || is_between_failures);
+                shifts[*side].gain > 0 && (is_borne_out || shifts[*side].gain >= SURE_BITS)
             };
             [0, 2].into_iter().filter(counts).map(move |side| shifts[side])
         })
