@@ -65,7 +65,7 @@ fn damage(link: &mut Transmission, frame: usize) {
 }
 
 #[track_caller]
-fn assert_backends_agree(link: &Transmission, options: Options) {
+pub fn assert_backends_agree(link: &Transmission, options: Options) {
     let plain = link.decode_with(options.backend(Backend::Plain));
     for backend in vector_backends() {
         let outcome = link.decode_with(options.backend(backend));
@@ -174,32 +174,6 @@ fn decoding_at_the_edge_of_the_joint_radius() {
 fn decoding_deep_frames_whose_rows_miscorrect() {
     let code = Code::builder().n(14).k([10]).depth(3000).build().unwrap();
     assert_backends_agree(&Transmission::new(&code, 4, 2).with_columns(3), Options::default());
-}
-
-/// Among rows that fail, a few neighbours have classic answers in other columns. Whether those
-/// yield to the joint answer depends on how many of them agree.
-#[test]
-fn decoding_deep_frames_with_neighbours_that_miscorrect_alike() {
-    let code = Code::builder().n(14).k([10]).depth(130).build().unwrap();
-    // With the generator, of weight 5, in columns 9 to 13, three of its symbols as errors look
-    // like the other two.
-    let mut unit = [0; 10];
-    unit[9] = 1;
-    let one_row = Code::builder().n(14).k([10]).build().unwrap();
-    let generator = irs_codec::encode(&one_row, &unit).unwrap();
-    let mut link = Transmission::new(&code, 40, 4);
-    for frame in 0..link.frames() {
-        let first = link.rng.random_range(0..120);
-        let alike = first..first + 1 + frame % 10;
-        for (row, column) in (0..130).flat_map(|row| (9..12).map(move |column| (row, column))) {
-            let error =
-                if alike.contains(&row) { generator[column].into() } else { link.nonzero() };
-            link.add(link.position(frame, row, column), error);
-        }
-    }
-    for risk_bits in [0, 1, 8, 16, 32, 64] {
-        assert_backends_agree(&link, Options::default().risk_bits(risk_bits));
-    }
 }
 
 #[test]

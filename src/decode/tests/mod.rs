@@ -1,6 +1,7 @@
 //! The vector path against the plain pipeline. These tests are inside the crate, where there is an
 //! emulated back end with 64 lanes, and where they can see which frames the vector path finishes.
 
+mod crafted;
 mod equality;
 mod finishing;
 mod short_codes;
