@@ -4,7 +4,7 @@
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a request was refused.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A number lies outside its valid range.
@@ -180,6 +180,88 @@ pub enum Error {
         /// The index of the first lost frame.
         first: usize,
     },
+
+    /// The powers of the element that was named for α do not run through the field.
+    #[error("the powers of {generator} do not run through the field; those of {example} do")]
+    #[non_exhaustive]
+    NotAGenerator {
+        /// The element given.
+        generator: u16,
+        /// One that would do.
+        example: u16,
+    },
+
+    /// No standard code has this name.
+    #[error(
+        "'{0}' is no known code; there are ccsds, ccsds-e8, dvb, dab+, otn, jt65, \
+         qr-1-l to qr-40-h, datamatrix-10x10 to datamatrix-132x132, and fx25-1 to fx25-11"
+    )]
+    UnknownCode(String),
+
+    /// Parity that is kept apart does not have the length that goes with its data.
+    #[error("the parity has {given} bytes, but {due} are due for data of this length")]
+    #[non_exhaustive]
+    ParityLength {
+        /// Its length.
+        given: u64,
+        /// The length that it should have.
+        due: u64,
+    },
+
+    /// The caller's slice for some frames does not have their size.
+    #[error("the slice for the frames has {given} bytes, but they take {due}")]
+    #[non_exhaustive]
+    FrameBuffer {
+        /// Its length.
+        given: usize,
+        /// The length that it should have.
+        due: usize,
+    },
+
+    /// Where symbols are stored without gaps, a part of the framing would end inside one.
+    #[error(
+        "the {part} has {bytes} bytes, which is no whole number of symbols of {symbol_bits} bits"
+    )]
+    #[non_exhaustive]
+    SplitsSymbol {
+        /// The marker, the header or the trailer.
+        part: &'static str,
+        /// Its size.
+        bytes: usize,
+        /// The size of a symbol.
+        symbol_bits: u32,
+    },
+
+    /// An input that should have a byte for each bit has another value.
+    #[error("byte {offset} is {value}, but with a byte for each bit it must be 0 or 1")]
+    #[non_exhaustive]
+    NotABit {
+        /// Where it stands.
+        offset: u64,
+        /// Its value.
+        value: u8,
+    },
+
+    /// Symbols without gaps would end in padding that could not be told from a symbol.
+    #[error(
+        "the short last frame would leave room for another symbol in its last byte, so it could \
+         not be read back; fill the frame, or use another format"
+    )]
+    AmbiguousPadding,
+
+    /// Symbols without gaps end with a part of one.
+    #[error("the input ends with {bits} bits that make no symbol of {symbol_bits} bits")]
+    #[non_exhaustive]
+    StrayBits {
+        /// How many are left over.
+        bits: u32,
+        /// The size of a symbol.
+        symbol_bits: u32,
+    },
+
+    /// Two choices do not go together.
+    #[error("{0} does not go with {1}")]
+    Conflict(&'static str, &'static str),
 }
 
 /// Returns `value` if it lies in `range`, and otherwise an error that names both.

@@ -45,8 +45,8 @@ pub mod text;
 
 /// The crate whose bit slices are the erasure masks.
 pub use bitvec;
-pub use code::{Basis, Code, CodeBuilder, Encoder, Preset};
-pub use decode::{Decoder, Effort, Options, Report, Reports, Rung, Status, Strategy};
+pub use code::{Basis, Code, CodeBuilder, Encoder, Fill, Order, Preset};
+pub use decode::{Decoder, Effort, Options, Report, ReportIter, Reports, Rung, Status, Strategy};
 pub use error::{Error, Result};
 pub use kernel::Backend;
 pub use one_call::{decode, encode};

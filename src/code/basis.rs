@@ -76,11 +76,12 @@ impl SymbolMap {
     }
 }
 
-/// The basis is dual to 1, β, …, β⁷ with β = α^117, so bit i from the top is Tr(β^i · element).
+/// The basis is dual to 1, β, …, β⁷ with β = x^117, so bit i from the top is Tr(β^i · element).
 fn dual_symbol(field: &BinaryField, element: u16) -> u8 {
     let trace = |z: u16| (0..8).fold(0, |sum, i| sum ^ field.pow(z, 1 << i));
-    (0..8)
-        .fold(0, |symbol, i| symbol << 1 | trace(field.mul(field.alpha_to(117 * i), element)) as u8)
+    (0..8).fold(0, |symbol, i| {
+        symbol << 1 | trace(field.mul(field.pow(0b10, 117 * i), element)) as u8
+    })
 }
 
 /// The table that undoes a permutation of the bytes.

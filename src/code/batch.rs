@@ -10,11 +10,11 @@ const MOST_BYTES: usize = 1 << 20;
 const MOST_FRAMES: usize = 4096;
 
 impl Code {
-    /// About `bytes` of frames, and for shallow frames a number that fills the widest lanes.
-    pub(crate) fn frames_in_batch(&self, bytes: usize) -> usize {
-        let frames = (bytes / self.frame_bytes()).clamp(1, MOST_FRAMES);
+    /// About `bytes` of frames of this size, and for shallow frames a number that fills the widest lanes.
+    pub(crate) fn frames_in_batch(&self, frame_bytes: usize, bytes: usize) -> usize {
+        let frames = (bytes / frame_bytes).clamp(1, MOST_FRAMES);
         let in_full_lanes = (frames / MAX_WIDTH).max(1) * MAX_WIDTH;
-        let fits = in_full_lanes * self.frame_bytes() <= MOST_BYTES;
+        let fits = in_full_lanes * frame_bytes <= MOST_BYTES;
         if self.depth() < MAX_WIDTH && fits { in_full_lanes } else { frames }
     }
 
@@ -24,6 +24,7 @@ impl Code {
     pub(crate) fn worker_bytes(&self, frames: usize) -> usize {
         let parity_symbols = self.parity_bytes() / self.symbol_bytes();
         let ladder = 24 * parity_symbols + 384 * self.depth();
-        frames * (4 * self.frame_bytes() + 256) + ladder + (1 << 20)
+        let gathered = if self.is_rectangle() { 0 } else { self.layout().frame_bytes() };
+        frames * (4 * self.frame_bytes() + gathered + 256) + ladder + (1 << 20)
     }
 }

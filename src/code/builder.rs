@@ -1,31 +1,107 @@
 //! Naming a code, and checking its parameters.
 
-use super::preset::{Defaults, Depth};
-use super::{Basis, Code, Columns, Layout, Preset};
+use super::shape::Shape;
+use super::{Arrangement, Basis, Code, Columns, Fill, Layout, Order, Roots, Storage};
 use crate::error::{Error, Result, in_range};
 use crate::field::BinaryField;
 
 const MAX_DEPTH: usize = 65_536;
 const MAX_FRAME_BYTES: u64 = 256 << 20;
 
-/// The parameters of a [`Code`]. Start with [`Code::builder`] or [`Code::preset`].
-#[derive(Clone, Debug, Default)]
+/// A layout other than the plain one has tables with an entry for each symbol.
+const MAX_ARRANGED_SYMBOLS: u64 = 16 << 20;
+
+/// The parameters of a [`Code`]. Start with [`Code::builder`], [`Code::preset`] or [`Code::named`].
+///
+/// A frame whose rows differ in length, are reversed, or have a parity order, is two *sections*:
+/// its data, and then its parity. Each is stored column by column unless another order is set.
+///
+/// ```
+/// use irs_codec::{Code, Order};
+///
+/// // Two rows, lowest degree first, with the parity of each row in one piece.
+/// let rows = Code::builder().n(156).k([132]).depth(2);
+/// let code = rows.reverse(true).parity_order(Order::Rows).build()?;
+/// let frame = irs_codec::encode(&code, &[7; 264])?;
+/// assert_eq!(frame[48..], [7; 264]);
+/// # Ok::<(), irs_codec::Error>(())
+/// ```
+#[derive(Clone, Debug)]
 #[must_use]
 pub struct CodeBuilder {
-    values: Defaults,
-    n: Option<usize>,
+    polynomial: u32,
+    generator: Option<u16>,
+    roots: Roots,
+    basis: Basis,
+    /// Either list may be empty.
+    n: Vec<usize>,
     k: Vec<usize>,
+    /// A standard's n − k, which holds unless k is set.
+    parity: Option<usize>,
+    depth: Depth,
+    storage: Storage,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Depth {
+    Fixed(usize),
+    AsListed,
+    MustBeGiven,
+}
+
+impl Default for CodeBuilder {
+    fn default() -> Self {
+        Self {
+            polynomial: 0x11d,
+            generator: None,
+            roots: Roots { first: 0, step: 1 },
+            basis: Basis::Conventional,
+            n: Vec::new(),
+            k: Vec::new(),
+            parity: None,
+            depth: Depth::AsListed,
+            storage: Storage::default(),
+        }
+    }
+}
+
+impl Code {
+    /// A builder with all the values of this code, from which to make a similar one.
+    pub fn to_builder(&self) -> CodeBuilder {
+        CodeBuilder {
+            polynomial: self.field().polynomial(),
+            generator: Some(self.field().generator()),
+            roots: self.roots(),
+            basis: self.basis(),
+            n: super::shortest_pattern(&self.row_lengths().collect::<Vec<_>>()).to_vec(),
+            k: self.k_pattern().to_vec(),
+            parity: None,
+            depth: Depth::Fixed(self.depth()),
+            storage: self.storage(),
+        }
+    }
 }
 
 impl CodeBuilder {
-    pub(super) fn from_preset(preset: Preset) -> Self {
-        Self { values: preset.defaults(), ..Self::default() }
+    /// Sets a standard's rows: their lengths, and the parity that each has.
+    pub(super) fn rows(self, lengths: &[usize], parity: usize) -> Self {
+        let n = super::shortest_pattern(lengths).iter().copied();
+        Self { parity: Some(parity), ..self.row_lengths(n).depth(lengths.len()) }
+    }
+
+    pub(super) fn without_depth(self) -> Self {
+        Self { depth: Depth::MustBeGiven, ..self }
     }
 
     /// Sets the number of symbols in a row. Below 2^m − 1 the code is shortened. A preset keeps its
     /// n − k.
-    pub fn n(mut self, n: usize) -> Self {
-        self.n = Some(n);
+    pub fn n(self, n: usize) -> Self {
+        self.row_lengths([n])
+    }
+
+    /// Sets n for each row. The list repeats to fill the depth.
+    pub fn row_lengths(mut self, n: impl IntoIterator<Item = usize>) -> Self {
+        self.n = n.into_iter().collect();
         self
     }
 
@@ -36,82 +112,147 @@ impl CodeBuilder {
     }
 
     /// Sets the number of rows in a frame, from 1 to 65,536. Without a preset, the default is the
-    /// number of values of k.
+    /// number of values of k, or of n if there are more of those.
     pub fn depth(mut self, depth: usize) -> Self {
-        self.values.depth = Depth::Fixed(depth);
+        self.depth = Depth::Fixed(depth);
         self
     }
 
     /// Sets the field's primitive polynomial. Its degree, from 2 to 16, is the symbol size m.
     pub fn polynomial(mut self, polynomial: u32) -> Self {
-        self.values.polynomial = polynomial;
+        self.polynomial = polynomial;
         self
     }
 
     /// Sets B in the generator's roots α^(S·(B + i)). This is libfec's `fcr`.
     pub fn first_root(mut self, first_root: usize) -> Self {
-        self.values.first_root = first_root;
+        self.roots.first = first_root;
         self
     }
 
     /// Sets the exponent S in the generator's roots α^(S·(B + i)). This is libfec's `prim`.
     pub fn root_step(mut self, root_step: usize) -> Self {
-        self.values.root_step = root_step;
+        self.roots.step = root_step;
         self
     }
 
     /// Sets the basis in which symbols are stored.
     pub fn basis(mut self, basis: Basis) -> Self {
-        self.values.basis = basis;
+        self.basis = basis;
+        self
+    }
+
+    /// Sets α to an element other than x. Its powers must run through the field, and the
+    /// polynomial then need only be irreducible.
+    pub fn generator(mut self, generator: u16) -> Self {
+        self.generator = Some(generator);
+        self
+    }
+
+    /// Sets the order of the message that the encoder takes and the decoder gives: as it is stored,
+    /// which is the default, or row after row.
+    pub fn data_order(mut self, order: Order) -> Self {
+        self.storage.data_order = order;
+        self
+    }
+
+    /// Sets the order of the parity section.
+    pub fn parity_order(mut self, order: Order) -> Self {
+        self.storage.parity_order = Some(order);
+        self
+    }
+
+    /// Stores the lowest degree first: the parity section comes first, and each row runs backwards.
+    /// The message keeps the direction in which it is stored.
+    pub fn reverse(mut self, reverse: bool) -> Self {
+        self.storage.reverse = reverse;
+        self
+    }
+
+    /// Sets where a shortened row has its zeros.
+    pub fn fill(mut self, fill: Fill) -> Self {
+        self.storage.fill = fill;
+        self
+    }
+
+    /// Leaves out so many parity symbols of each row, those of the lowest degrees. n still counts
+    /// them.
+    pub fn puncture(mut self, symbols: usize) -> Self {
+        self.storage.puncture = symbols;
         self
     }
 
     /// Builds the code. An error names the first parameter that is not valid.
     pub fn build(&self) -> Result<Code> {
-        let Defaults { polynomial, first_root, root_step, basis, shape, .. } = self.values;
-        let field = BinaryField::primitive(polynomial)?;
+        let Self { polynomial, roots, basis, .. } = *self;
+        let field = match self.generator {
+            Some(generator) => BinaryField::with_generator(polynomial, generator)?,
+            None => BinaryField::primitive(polynomial)?,
+        };
         let period = field.period();
         if !basis.exists_for(polynomial) {
             return Err(Error::DualBasis(polynomial));
         }
-        in_range("the first root", first_root, 0..=period)?;
-        if greatest_common_divisor(root_step, period) != 1 {
-            return Err(Error::RootStep { step: root_step, period });
+        in_range("the first root", roots.first, 0..=period)?;
+        if greatest_common_divisor(roots.step, period) != 1 {
+            return Err(Error::RootStep { step: roots.step, period });
         }
-        in_range("the root step", root_step, 1..=period - 1)?;
+        in_range("the root step", roots.step, 1..=period - 1)?;
 
-        let n = self.n.or(shape.map(|(n, _)| n)).unwrap_or(period);
-        let k = self.k_of_rows(in_range("n", n, 2..=period)?, period)?;
-        let symbol_bytes = field.degree().div_ceil(8) as usize;
-        let value = n as u64 * k.len() as u64 * symbol_bytes as u64;
-        if value > MAX_FRAME_BYTES {
-            let name = "the size of a frame in bytes (n × depth, at most 256 MiB)";
-            return Err(Error::OutOfRange { name, value, min: 2, max: MAX_FRAME_BYTES });
+        let (shape, symbol_bytes) = (self.shape(period)?, field.degree().div_ceil(8) as usize);
+        check_size(&shape, symbol_bytes)?;
+        if !shape.is_plain() {
+            return Ok(Code::arranged(Arrangement::new(&field, basis, roots, shape)));
         }
-        let columns = Columns::cyclic(&field, n, first_root, root_step);
-        Ok(Code::new(field, columns, Layout::new(n, k, symbol_bytes), basis))
+        let columns = Columns::cyclic(&field, shape.n[0], roots);
+        Ok(Code::new(field, columns, Layout::new(shape.n[0], shape.k, symbol_bytes), basis))
     }
 
-    fn k_of_rows(&self, n: usize, period: usize) -> Result<Vec<usize>> {
-        let pattern = match self.values.shape {
+    fn shape(&self, period: usize) -> Result<Shape> {
+        let lengths = if self.n.is_empty() { &[period][..] } else { &self.n };
+        lengths.iter().try_for_each(|&n| in_range("n", n, 2..=period).map(drop))?;
+        let data = match self.parity {
             _ if !self.k.is_empty() => self.k.clone(),
-            Some((_, parity)) => vec![in_range("n", n, parity + 1..=period)? - parity],
+            Some(parity) => {
+                let k_of = |&n: &usize| Ok(in_range("n", n, parity + 1..=period)? - parity);
+                lengths.iter().map(k_of).collect::<Result<_>>()?
+            }
             None => return Err(Error::Missing("k, the number of data symbols in a row,")),
         };
-        for &k in &pattern {
+        let depth = self.depth_for(lengths.len(), data.len())?;
+        let [n, k] =
+            [lengths, &data].map(|list| Vec::from_iter(list.iter().copied().cycle().take(depth)));
+        for (&n, &k) in n.iter().zip(&k) {
             in_range("k", k, 1..=n - 1)?;
+            in_range("the number of punctured symbols", self.storage.puncture, 0..=n - k - 1)?;
         }
-        let depth = match self.values.depth {
+        Ok(Shape { n, k, storage: self.storage, period })
+    }
+
+    fn depth_for(&self, values_of_n: usize, values_of_k: usize) -> Result<usize> {
+        let depth = match self.depth {
             Depth::Fixed(depth) => depth,
-            Depth::OneRowForEachK => pattern.len(),
+            Depth::AsListed => values_of_n.max(values_of_k),
             Depth::MustBeGiven => {
                 return Err(Error::Missing("the depth of dab+, its bit rate in kbit/s over 8,"));
             }
         };
         in_range("the depth", depth, 1..=MAX_DEPTH)?;
-        in_range("the depth, with a row for each value of k,", depth, pattern.len()..=MAX_DEPTH)?;
-        Ok(pattern.into_iter().cycle().take(depth).collect())
+        in_range("the depth, with a row for each value of n,", depth, values_of_n..=MAX_DEPTH)?;
+        in_range("the depth, with a row for each value of k,", depth, values_of_k..=MAX_DEPTH)
     }
+}
+
+fn check_size(shape: &Shape, symbol_bytes: usize) -> Result<()> {
+    let symbols = shape.longest() as u64 * shape.n.len() as u64;
+    let (name, value, max) = match shape.is_plain() {
+        true => {
+            let name = "the size of a frame in bytes (n × depth, at most 256 MiB)";
+            (name, symbols * symbol_bytes as u64, MAX_FRAME_BYTES)
+        }
+        false => ("the size of a frame of this layout (n × depth)", symbols, MAX_ARRANGED_SYMBOLS),
+    };
+    if value > max { Err(Error::OutOfRange { name, value, min: 2, max }) } else { Ok(()) }
 }
 
 fn greatest_common_divisor(a: usize, b: usize) -> usize {

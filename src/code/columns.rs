@@ -12,12 +12,12 @@ pub(crate) struct Columns {
     pub inverse_locators: Vec<u16>,
     /// Not zero.
     pub multipliers: Vec<u16>,
-    /// Meaningful for a cyclic code, which is the only kind that the library's users hold.
-    pub roots: Roots,
+    /// Present if the code is a cyclic one, shortened or not, with its highest degree first.
+    pub roots: Option<Roots>,
 }
 
 /// A cyclic code's generator has the roots α^(step · (first + i)).
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Roots {
     pub first: usize,
     pub step: usize,
@@ -32,18 +32,60 @@ impl Roots {
 impl Columns {
     pub fn new(field: &BinaryField, locators: Vec<u16>, multipliers: Vec<u16>) -> Self {
         let inverse_locators = locators.iter().map(|&locator| field.div(1, locator)).collect();
-        Self { locators, inverse_locators, multipliers, roots: Roots::default() }
+        Self { locators, inverse_locators, multipliers, roots: None }
     }
 
-    /// The cyclic code, shortened to `n`, whose generator has the roots β^(first_root + i) with
-    /// β = α^root_step. Column j holds the coefficient of x^p, p = n − 1 − j, so X_j = β^p and
-    /// v_j = X_j^first_root.
-    pub fn cyclic(field: &BinaryField, n: usize, first_root: usize, root_step: usize) -> Self {
-        let exponents = (0..n as u64).rev().map(|power| power * root_step as u64);
-        let locators = exponents.clone().map(|exponent| field.alpha_to(exponent));
-        let multipliers = exponents.map(|exponent| field.alpha_to(exponent * first_root as u64));
-        let roots = Roots { first: first_root, step: root_step };
-        Self { roots, ..Self::new(field, locators.collect(), multipliers.collect()) }
+    /// The cyclic code, shortened to `n`, whose generator has the roots β^(first + i) with
+    /// β = α^step. Column j holds the coefficient of x^p, p = n − 1 − j, so X_j = β^p and
+    /// v_j = X_j^first.
+    pub fn cyclic(field: &BinaryField, n: usize, roots: Roots) -> Self {
+        Self { roots: Some(roots), ..Self::punctured(field, roots, (0..n).rev(), 0) }
+    }
+
+    /// The columns of a cyclic code that hold these degrees, where the `puncture` lowest degrees
+    /// are unknown and all others are zero.
+    pub fn of_degrees(
+        field: &BinaryField,
+        roots: Roots,
+        degrees: &[usize],
+        puncture: usize,
+    ) -> Self {
+        let n = degrees.len();
+        if puncture == 0 && degrees.iter().copied().eq((0..n).rev()) {
+            Self::cyclic(field, n, roots)
+        } else if puncture == 0 && degrees.iter().copied().eq(0..n) {
+            // A codeword read backwards is one of the code with the inverse roots.
+            Self::cyclic(field, n, Roots { step: field.period() - roots.step, ..roots })
+        } else {
+            Self::punctured(field, roots, degrees.iter().copied(), puncture)
+        }
+    }
+
+    /// A punctured symbol is an erasure in every row, so it can be removed from the syndromes once
+    /// and for all. That multiplies v_j by Π (X_j − X_p) over the punctured columns p, and leaves
+    /// one syndrome less for each of them.
+    fn punctured(
+        field: &BinaryField,
+        roots: Roots,
+        degrees: impl Iterator<Item = usize>,
+        puncture: usize,
+    ) -> Self {
+        let locator = |degree: usize| field.alpha_to(degree as u64 * roots.step as u64);
+        let (locators, erased): (Vec<u16>, Vec<u16>) =
+            (degrees.map(locator).collect(), (0..puncture).map(locator).collect());
+        let multiplier = |&locator: &u16| {
+            let differences = erased.iter().map(|&other| field.sub(locator, other));
+            differences.fold(field.pow(locator, roots.first as u64), |a, b| field.mul(a, b))
+        };
+        let multipliers = locators.iter().map(multiplier).collect();
+        Self::new(field, locators, multipliers)
+    }
+
+    /// Σ_j y_j · v_j · X_j^i, for a row of field elements.
+    pub fn syndrome(&self, field: &BinaryField, row: impl Iterator<Item = u16>, i: usize) -> u16 {
+        let weights = self.locators.iter().zip(&self.multipliers);
+        let weights = weights.map(|(&x, &v)| field.mul(v, field.pow(x, i as u64)));
+        row.zip(weights).fold(0, |sum, (y, weight)| field.add(sum, field.mul(y, weight)))
     }
 }
 

@@ -1,22 +1,23 @@
 //! The systematic encoder.
 
-use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::Arc;
 
-use super::Code;
-use super::lanes::{BatchEncoder, NewLaneEncoder};
+use super::moves::Moves;
+use super::plain_encoder::PlainEncoder;
+use super::plain_form::PlainForm;
+use super::{Arrangement, Code};
 use crate::error::{Error, Result};
-use crate::field::Field;
-use crate::field::polynomial::include_locator;
 use crate::kernel::Backend;
 
 /// Encodes data, and keeps its tables from one call to the next.
 pub struct Encoder {
     code: Code,
-    /// Without vectors, for each parity count: the generator polynomial, from its leading 1 down.
-    generators: BTreeMap<usize, Vec<u16>>,
-    remainder: Vec<u16>,
-    batch: Option<Box<dyn BatchEncoder>>,
+    plain: PlainEncoder,
+    /// Present if the layout is not the plain one.
+    plain_form: Option<Arc<PlainForm>>,
+    /// Some frames in that form.
+    plain_frames: Vec<u8>,
 }
 
 impl Encoder {
@@ -27,78 +28,121 @@ impl Encoder {
 
     /// An encoder on a chosen back end. Fails if the processor lacks it.
     pub fn with_backend(code: &Code, backend: Backend) -> Result<Self> {
-        let batch = code.byte_backend(backend)?.select(NewLaneEncoder(code))?;
-        let generators = if batch.is_some() { BTreeMap::new() } else { generators(code) };
-        Ok(Self { code: code.clone(), generators, remainder: Vec::new(), batch })
+        let plain_form = code.arrangement().map(|layout| code.table(|| PlainForm::new(layout)));
+        let plain =
+            PlainEncoder::new(plain_form.as_ref().map_or(code, |form| &form.code), backend)?;
+        Ok(Self { code: code.clone(), plain, plain_form, plain_frames: Vec::new() })
     }
 
     /// Appends the frames of `data` to `frames`.
     ///
     /// If the data does not fill the last frame, that frame is short: the missing data symbols
-    /// count as zeros at its start, and are not stored. So only the last part of a stream may have
-    /// a size that is not a multiple of [`Code::data_bytes`].
+    /// count as zeros beside the [`Fill`](super::Fill), and are not stored. So only the last part of
+    /// a stream may have a size that is not a multiple of [`Code::data_bytes`].
     pub fn encode(&mut self, data: &[u8], frames: &mut Vec<u8>) -> Result<()> {
-        let size = self.code.symbol_bytes();
-        if !data.len().is_multiple_of(size) {
-            return Err(Error::Ragged { length: data.len() as u64, unit: "symbols", size });
-        }
-        self.code.check_symbols(data, 0)?;
-        let (whole, rest) = data.split_at(data.len() - data.len() % self.code.data_bytes());
-        self.encode_whole(whole, frames);
-        if !rest.is_empty() {
-            self.encode_short(rest, frames);
+        self.check(data)?;
+        frames.reserve(self.code.encoded_bytes(data.len()));
+        // A part at a time, so that its frames are still in the cache when their parity is added.
+        for part in data.chunks(self.plain.frames_at_once() * self.code.data_bytes()) {
+            let start = frames.len();
+            frames.resize(start + self.code.encoded_bytes(part.len()), 0);
+            self.encode_part(part, &mut frames[start..]);
         }
         Ok(())
     }
 
-    fn encode_whole(&mut self, data: &[u8], frames: &mut Vec<u8>) {
+    /// As [`Encoder::encode`], into a slice of the size that [`Code::encoded_bytes`] gives.
+    pub fn encode_into(&mut self, data: &[u8], frames: &mut [u8]) -> Result<()> {
+        self.check(data)?;
+        let (given, due) = (frames.len(), self.code.encoded_bytes(data.len()));
+        if given != due {
+            return Err(Error::FrameBuffer { given, due });
+        }
+        let count = self.plain.frames_at_once();
+        let targets = frames.chunks_mut(count * self.code.frame_bytes());
+        for (part, target) in data.chunks(count * self.code.data_bytes()).zip(targets) {
+            target.fill(0);
+            self.encode_part(part, target);
+        }
+        Ok(())
+    }
+
+    /// As [`Encoder::encode`], with one number for each symbol, whatever its size.
+    pub fn encode_symbols(&mut self, data: &[u16], frames: &mut Vec<u16>) -> Result<()> {
+        let mut bytes = Vec::new();
+        self.encode(&self.code.bytes_of(data)?, &mut bytes)?;
+        frames.extend(self.code.symbols_of(&bytes));
+        Ok(())
+    }
+
+    fn check(&self, data: &[u8]) -> Result<()> {
+        let size = self.code.symbol_bytes();
+        if !data.len().is_multiple_of(size) {
+            return Err(Error::Ragged { length: data.len() as u64, unit: "symbols", size });
+        }
+        self.code.check_symbols(data, 0)
+    }
+
+    /// `frames` is zero so far.
+    fn encode_part(&mut self, data: &[u8], frames: &mut [u8]) {
         let (data_bytes, frame_bytes) = (self.code.data_bytes(), self.code.frame_bytes());
-        frames.reserve(data.len() / data_bytes * frame_bytes);
-        // A part at a time, so that its frames are still in the cache when their parity is added.
-        let frames_at_once = self.batch.as_ref().map_or(1, |batch| batch.frames_at_once());
-        for part in data.chunks(frames_at_once * data_bytes) {
-            let start = frames.len();
-            for frame_data in part.chunks(data_bytes) {
-                self.code.layout().spread_data(frame_data, frames);
+        let count = data.len() / data_bytes;
+        let ((data, short_data), (frames, short_frame)) =
+            (data.split_at(count * data_bytes), frames.split_at_mut(count * frame_bytes));
+        for (data, frame) in data.chunks(data_bytes).zip(frames.chunks_mut(frame_bytes)) {
+            match self.code.arrangement() {
+                Some(arrangement) => arrangement.write_message(data, 0, frame),
+                None => self.code.layout().spread_data(data, frame),
             }
-            match &mut self.batch {
-                Some(batch) => batch.add_parity(&mut frames[start..]),
-                None => self.add_parity(&mut frames[start..]),
+        }
+        if count > 0 {
+            self.add_parity(frames);
+        }
+        if !short_data.is_empty() {
+            let (code, missing_bytes) = (self.code.clone(), data_bytes - short_data.len());
+            let missing = missing_bytes / code.symbol_bytes();
+            match code.arrangement() {
+                Some(layout) => {
+                    self.encode_arranged_short(layout, short_data, missing, short_frame)
+                }
+                None => {
+                    let mut whole = vec![0; frame_bytes];
+                    self.encode_part(&[&vec![0; missing_bytes], short_data].concat(), &mut whole);
+                    code.layout().shorten(&whole, missing, short_frame);
+                }
             }
         }
     }
 
-    fn encode_short(&mut self, data: &[u8], frames: &mut Vec<u8>) {
-        let missing_bytes = self.code.data_bytes() - data.len();
-        let mut padded = vec![0; missing_bytes];
-        padded.extend_from_slice(data);
-        let mut whole = Vec::new();
-        self.encode_whole(&padded, &mut whole);
-
-        let start = frames.len();
-        frames.resize(start + whole.len() - missing_bytes, 0);
-        let missing = missing_bytes / self.code.symbol_bytes();
-        self.code.layout().shorten(&whole, missing, &mut frames[start..]);
+    fn encode_arranged_short(
+        &mut self,
+        layout: &Arrangement,
+        data: &[u8],
+        missing: usize,
+        frame: &mut [u8],
+    ) {
+        let pairs = layout.present(missing).enumerate().map(|(short, whole)| [short, whole]);
+        let to_whole = Moves::new(pairs, self.code.symbol_bytes());
+        let mut whole = vec![0; self.code.frame_bytes()];
+        layout.write_message(data, missing, frame);
+        to_whole.forward(frame, &mut whole);
+        self.add_parity(&mut whole);
+        to_whole.backward(&whole, frame);
     }
 
-    /// The parity of a row is the remainder of data(x) · x^r, divided by the generator.
-    fn add_parity(&mut self, frame: &mut [u8]) {
-        let (field, layout, symbols) = (self.code.field(), self.code.layout(), self.code.symbols());
-        for (row, &k) in layout.k.iter().enumerate() {
-            let generator = &self.generators[&layout.parity(row)];
-            let data = (0..k).map(|column| layout.read(frame, layout.position(row, column)));
-            self.remainder.clear();
-            self.remainder.extend(data.map(|symbol| symbols.element(symbol)));
-            self.remainder.resize(layout.n, 0);
-            for column in 0..k {
-                let quotient = self.remainder[column];
-                for (term, &coefficient) in self.remainder[column..].iter_mut().zip(generator) {
-                    *term = field.sub(*term, field.mul(quotient, coefficient));
-                }
-            }
-            for (column, &element) in self.remainder.iter().enumerate().skip(k) {
-                layout.add(frame, layout.position(row, column), symbols.symbol(element));
-            }
+    /// Fills in the parity, which is zero so far, of whole frames.
+    fn add_parity(&mut self, frames: &mut [u8]) {
+        let Self { code, plain, plain_form, plain_frames } = self;
+        let Some(form) = plain_form else { return plain.add_parity(frames) };
+        let (size, plain_size) = (code.frame_bytes(), form.code.frame_bytes());
+        plain_frames.clear();
+        plain_frames.resize(frames.len() / size * plain_size, 0);
+        for (frame, plain_frame) in frames.chunks(size).zip(plain_frames.chunks_mut(plain_size)) {
+            form.data.forward(frame, plain_frame);
+        }
+        plain.add_parity(plain_frames);
+        for (frame, plain_frame) in frames.chunks_mut(size).zip(plain_frames.chunks(plain_size)) {
+            form.parity.backward(plain_frame, frame);
         }
     }
 }
@@ -107,17 +151,4 @@ impl fmt::Debug for Encoder {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_struct("Encoder").field("code", &self.code).finish_non_exhaustive()
     }
-}
-
-/// Π_(i<r) (x − root_i) for each r of the code. Read from the top down, that is Π (1 − root_i · x).
-pub(super) fn generators(code: &Code) -> BTreeMap<usize, Vec<u16>> {
-    let mut roots = (0..).map(|i| code.columns().roots.get(code.field(), i));
-    let mut generator = vec![1];
-    let extend_to = |parity: usize| {
-        for root in roots.by_ref().take(parity + 1 - generator.len()) {
-            include_locator(code.field(), &mut generator, root);
-        }
-        (parity, generator.clone())
-    };
-    code.layout().distinct_parities().into_iter().map(extend_to).collect()
 }

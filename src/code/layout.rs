@@ -1,8 +1,9 @@
-//! Where the symbols of a frame are stored.
+//! Where the symbols of a frame are stored in the plain layout.
 
 use std::ops::Range;
 
 /// The shape of a frame. A *position* counts symbols in stored order: column · depth + row.
+#[derive(Clone)]
 pub(crate) struct Layout {
     pub n: usize,
     /// The number of data symbols in each row.
@@ -101,15 +102,13 @@ impl Layout {
         }
     }
 
-    /// Appends a whole frame that holds `data`, with zeros for its parity.
+    /// Puts `data` into a whole frame that is zero so far.
     #[inline]
-    pub fn spread_data(&self, data: &[u8], frames: &mut Vec<u8>) {
-        let (leading, mixed) = data.split_at(self.leading_data_bytes());
-        let (start, mut next) = (frames.len(), 0);
-        frames.extend_from_slice(leading);
-        frames.resize(start + self.frame_bytes(), 0);
+    pub fn spread_data(&self, data: &[u8], frame: &mut [u8]) {
+        let ((leading, mixed), mut next) = (data.split_at(self.leading_data_bytes()), 0);
+        frame[..leading.len()].copy_from_slice(leading);
         self.for_mixed_data(|position| {
-            self.add(&mut frames[start..], position, self.read(mixed, next));
+            self.add(frame, position, self.read(mixed, next));
             next += 1;
         });
     }

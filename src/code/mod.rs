@@ -1,45 +1,79 @@
 //! Interleaved Reed-Solomon codes: their parameters, layout, encoder and radii.
 
+mod arrangement;
 mod basis;
 mod batch;
 mod builder;
 mod cache;
 mod columns;
 mod encoder;
+mod families;
+mod frames;
 pub(crate) mod lanes;
 mod layout;
+mod moves;
+mod plain_encoder;
+mod plain_form;
 mod preset;
 mod radius;
+mod sections;
+mod shape;
+mod symbols;
 
 use std::fmt;
 use std::sync::Arc;
 
+pub(crate) use arrangement::Arrangement;
 pub use basis::Basis;
 pub(crate) use basis::SymbolMap;
 pub use builder::CodeBuilder;
-pub(crate) use columns::{Columns, difference_products};
+pub(crate) use columns::{Columns, Roots, difference_products};
 pub use encoder::Encoder;
 pub(crate) use layout::{Layout, RowSymbols};
 pub use preset::Preset;
+pub(crate) use sections::Sections;
+pub(crate) use shape::Storage;
+pub use shape::{Fill, Order};
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::field::BinaryField;
 use crate::kernel::Backend;
 
 /// An interleaved Reed-Solomon code: `depth` rows of `n` symbols, each row with its own `k`.
 ///
-/// A frame is stored column by column: symbol `j * depth + i` is symbol `j` of row `i`. A symbol
-/// takes one byte, or two bytes, little-endian, if it has more than 8 bits. Clones share their
-/// tables.
+/// In the plain layout a frame is stored column by column: symbol `j * depth + i` is symbol `j` of
+/// row `i`. The [`CodeBuilder`] offers other layouts. A symbol takes one byte, or two bytes,
+/// little-endian, if it has more than 8 bits. Clones share their tables.
 #[derive(Clone)]
 pub struct Code(Arc<Parts>);
 
 struct Parts {
     field: BinaryField,
+    /// These two describe the rectangle that the decoders work on.
     columns: Columns,
     layout: Layout,
+    /// Present if frames are not stored in the plain layout.
+    arrangement: Option<Box<Arrangement>>,
+    /// The sizes of a whole frame as it is stored, and of its data.
+    frame_bytes: usize,
+    data_bytes: usize,
     symbols: SymbolMap,
     cache: cache::Cache,
+}
+
+impl Parts {
+    fn new(field: BinaryField, columns: Columns, layout: Layout, basis: Basis) -> Self {
+        Self {
+            symbols: SymbolMap::new(&field, basis),
+            frame_bytes: layout.frame_bytes(),
+            data_bytes: layout.data_bytes(),
+            arrangement: None,
+            cache: cache::Cache::default(),
+            field,
+            columns,
+            layout,
+        }
+    }
 }
 
 impl Code {
@@ -51,12 +85,24 @@ impl Code {
 
     /// Starts a code from a standard. The builder's setters override the standard's values.
     pub fn preset(preset: Preset) -> CodeBuilder {
-        CodeBuilder::from_preset(preset)
+        preset.builder()
     }
 
+    /// A code in the plain layout.
     pub(crate) fn new(field: BinaryField, columns: Columns, layout: Layout, basis: Basis) -> Self {
-        let symbols = SymbolMap::new(&field, basis);
-        Self(Arc::new(Parts { field, columns, layout, symbols, cache: cache::Cache::default() }))
+        Self(Arc::new(Parts::new(field, columns, layout, basis)))
+    }
+
+    fn arranged(arrangement: Arrangement) -> Self {
+        let rectangle = &arrangement.rectangle;
+        let (columns, layout) = (rectangle.columns().clone(), rectangle.layout().clone());
+        let plain = Parts::new(rectangle.field().clone(), columns, layout, rectangle.basis());
+        Self(Arc::new(Parts {
+            frame_bytes: arrangement.frame_symbols() * rectangle.symbol_bytes(),
+            data_bytes: arrangement.data_symbols() * rectangle.symbol_bytes(),
+            arrangement: Some(Box::new(arrangement)),
+            ..plain
+        }))
     }
 
     /// The field of the symbols.
@@ -71,34 +117,44 @@ impl Code {
 
     /// B in the generator's roots α^(S·(B + i)).
     pub fn first_root(&self) -> usize {
-        self.columns().roots.first
+        self.roots().first
     }
 
     /// S in the generator's roots α^(S·(B + i)).
     pub fn root_step(&self) -> usize {
-        self.columns().roots.step
+        self.roots().step
     }
 
-    /// The number of symbols in a row.
+    /// The number of symbols in a row, with any that are punctured. If the rows differ, it is that
+    /// of the longest.
     pub fn n(&self) -> usize {
-        self.layout().n
+        self.arrangement().map_or(self.layout().n, |arrangement| arrangement.shape.longest())
+    }
+
+    /// The number of symbols in each row, with any that are punctured.
+    pub fn row_lengths(&self) -> impl ExactSizeIterator<Item = usize> + Clone {
+        let lengths = self.arrangement().map(|arrangement| &arrangement.shape.n);
+        (0..self.depth()).map(move |row| lengths.map_or(self.layout().n, |lengths| lengths[row]))
     }
 
     /// The number of data symbols in each row.
     pub fn k(&self) -> &[usize] {
-        &self.layout().k
+        self.arrangement().map_or(&self.layout().k, |arrangement| &arrangement.shape.k)
     }
 
     /// The shortest list that, repeated, gives [`Code::k`].
     pub fn k_pattern(&self) -> &[usize] {
-        let k = self.k();
-        let period = (1..k.len()).find(|&period| k[period..] == k[..k.len() - period]);
-        &k[..period.unwrap_or(k.len())]
+        shortest_pattern(self.k())
     }
 
     /// The number of rows in a frame.
     pub fn depth(&self) -> usize {
         self.layout().depth()
+    }
+
+    /// Whether the lowest degree is stored first, so that the parity comes before the data.
+    pub fn is_reversed(&self) -> bool {
+        self.storage().reverse
     }
 
     /// The number of bytes that store a symbol: 1 or 2.
@@ -107,13 +163,15 @@ impl Code {
     }
 
     /// The size of a whole frame.
+    #[inline]
     pub fn frame_bytes(&self) -> usize {
-        self.layout().frame_bytes()
+        self.0.frame_bytes
     }
 
     /// The size of a whole frame's data.
+    #[inline]
     pub fn data_bytes(&self) -> usize {
-        self.layout().data_bytes()
+        self.0.data_bytes
     }
 
     /// The back end that decodes this code when `choice` is asked for. Rows with more than 255
@@ -129,12 +187,9 @@ impl Code {
         Ok(if self.field().degree() == 8 { backend } else { Backend::Plain })
     }
 
-    /// Appends the data of `frames` to `data`, without decoding. The last frame may be short. If it
-    /// is too short to be a frame at all, its bytes are appended as they are.
-    pub fn extract_data(&self, frames: &[u8], data: &mut Vec<u8>) {
-        for frame in frames.chunks(self.frame_bytes()) {
-            self.layout().extract_data(frame, data);
-        }
+    /// The number of symbols that a whole frame stores.
+    pub(crate) fn frame_symbols(&self) -> usize {
+        self.frame_bytes() / self.symbol_bytes()
     }
 
     /// The size of a whole frame's parity.
@@ -147,51 +202,31 @@ impl Code {
         self.depth() * self.symbol_bytes()
     }
 
-    /// Whether a symbol uses every bit of its bytes, so that any bytes are valid symbols.
-    pub(crate) fn symbols_fill_bytes(&self) -> bool {
-        self.field().degree() as usize == 8 * self.symbol_bytes()
-    }
-
-    /// Fails on the first symbol outside the field. `bytes` begin at `offset` in the input.
-    pub(crate) fn check_symbols(&self, bytes: &[u8], offset: u64) -> Result<()> {
-        let (size, max) = (self.symbol_bytes(), self.field().period() as u16);
-        if self.symbols_fill_bytes() {
-            return Ok(());
-        }
-        // Nearly always all are inside, which one quick pass over the words shows.
-        let (words, rest) = bytes.as_chunks::<8>();
-        let mut any =
-            words.iter().fold(0, |any, word| any | u64::from_le_bytes(*word)).to_le_bytes();
-        any.iter_mut().zip(rest).for_each(|(any, byte)| *any |= byte);
-        if (0..any.len() / size).all(|index| self.layout().read(&any, index) <= max) {
-            return Ok(());
-        }
-        let symbols = (0..bytes.len() / size).map(|index| self.layout().read(bytes, index));
-        match symbols.enumerate().find(|&(_, value)| value > max) {
-            Some((index, value)) => Err(Error::SymbolOutsideField {
-                offset: offset + (index * size) as u64,
-                value,
-                max,
-            }),
-            None => Ok(()),
-        }
-    }
-
-    /// Clears the bits of each symbol that lie outside the field.
-    pub(crate) fn confine_symbols(&self, bytes: &mut [u8]) {
-        let (size, max) = (self.symbol_bytes(), (self.field().period() as u16).to_le_bytes());
-        if self.symbols_fill_bytes() {
-            return;
-        }
-        bytes.chunks_exact_mut(size).for_each(|symbol| symbol[size - 1] &= max[size - 1]);
-    }
-
-    /// The code of depth 1 that contains every row of this one.
+    /// The code of depth 1 that contains every row of the rectangle.
     pub(crate) fn weakest_row(&self) -> Self {
         let layout = self.layout();
         let row =
             Layout::new(layout.n, vec![layout.n - layout.least_parity()], layout.symbol_bytes);
         Self::new(self.field().clone(), self.columns().clone(), row, self.basis())
+    }
+
+    pub(crate) fn arrangement(&self) -> Option<&Arrangement> {
+        self.0.arrangement.as_deref()
+    }
+
+    /// The code that the decoders work on. In the plain layout, it is this one.
+    pub(crate) fn rectangle(&self) -> &Self {
+        self.arrangement().map_or(self, |arrangement| &arrangement.rectangle)
+    }
+
+    pub(crate) fn storage(&self) -> Storage {
+        self.arrangement().map(|arrangement| arrangement.shape.storage).unwrap_or_default()
+    }
+
+    /// The generator's roots. Every code that the library's users hold has them.
+    fn roots(&self) -> Roots {
+        let roots = self.arrangement().map(|arrangement| arrangement.roots);
+        roots.or(self.columns().roots).unwrap_or_default()
     }
 
     pub(crate) fn columns(&self) -> &Columns {
@@ -205,6 +240,12 @@ impl Code {
     pub(crate) fn symbols(&self) -> &SymbolMap {
         &self.0.symbols
     }
+}
+
+/// The shortest list that, repeated, gives these values.
+pub(crate) fn shortest_pattern<T: PartialEq>(values: &[T]) -> &[T] {
+    let repeats = |&period: &usize| values[period..] == values[..values.len() - period];
+    &values[..(1..values.len()).find(repeats).unwrap_or(values.len())]
 }
 
 impl fmt::Debug for Code {

@@ -2,6 +2,7 @@
 
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
+use super::CodeBuilder;
 use super::basis::{Basis, CCSDS_POLYNOMIAL};
 
 /// A standard code.
@@ -24,56 +25,20 @@ pub enum Preset {
     Otn,
 }
 
-/// The values that a code has unless they are overridden.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Defaults {
-    pub polynomial: u32,
-    pub first_root: usize,
-    pub root_step: usize,
-    pub basis: Basis,
-    /// n and n − k.
-    pub shape: Option<(usize, usize)>,
-    pub depth: Depth,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Depth {
-    Fixed(usize),
-    OneRowForEachK,
-    MustBeGiven,
-}
-
-impl Default for Defaults {
-    fn default() -> Self {
-        Self {
-            polynomial: 0x11d,
-            first_root: 0,
-            root_step: 1,
-            basis: Basis::Conventional,
-            shape: None,
-            depth: Depth::OneRowForEachK,
-        }
-    }
-}
-
 impl Preset {
-    pub(super) fn defaults(self) -> Defaults {
-        let common =
-            |n, parity, depth| Defaults { shape: Some((n, parity)), depth, ..Defaults::default() };
+    pub(super) fn builder(self) -> CodeBuilder {
+        let plain = CodeBuilder::default();
         // The roots are α^(11j) for j from 128 − E to 127 + E.
-        let ccsds = |e: usize| Defaults {
-            polynomial: CCSDS_POLYNOMIAL,
-            first_root: 128 - e,
-            root_step: 11,
-            basis: Basis::Dual,
-            ..common(255, 2 * e, Depth::Fixed(1))
+        let ccsds = |e: usize| {
+            let field = CodeBuilder::default().polynomial(CCSDS_POLYNOMIAL).basis(Basis::Dual);
+            field.first_root(128 - e).root_step(11).rows(&[255], 2 * e)
         };
         match self {
             Self::Ccsds => ccsds(16),
             Self::CcsdsE8 => ccsds(8),
-            Self::Dvb => common(204, 16, Depth::Fixed(1)),
-            Self::DabPlus => common(120, 10, Depth::MustBeGiven),
-            Self::Otn => common(255, 16, Depth::Fixed(16)),
+            Self::Dvb => plain.rows(&[204], 16),
+            Self::DabPlus => plain.rows(&[120], 10).without_depth(),
+            Self::Otn => plain.rows(&[255], 16).depth(16),
         }
     }
 }

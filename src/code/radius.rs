@@ -24,7 +24,7 @@ impl Code {
     pub fn power_radius(&self) -> usize {
         let parity = self.layout().least_parity();
         let extended = |powers| {
-            let virtual_rows = self.virtual_parities(self.n() - parity).take(powers);
+            let virtual_rows = self.virtual_parities(self.layout().n - parity).take(powers);
             joint_limit(virtual_rows.chain([parity])) as usize
         };
         (0..HIGHEST_POWER).map(extended).max().unwrap_or(0)
@@ -50,7 +50,7 @@ impl Code {
 
     /// The parity of the powers 2, 3, … of a row. Power p has the dimension p(k − 1) + 1.
     pub(crate) fn virtual_parities(&self, k: usize) -> impl Iterator<Item = usize> + use<> {
-        let n = self.n();
+        let n = self.layout().n;
         (2..=HIGHEST_POWER).map_while(move |power| (n - 1).checked_sub(power * (k - 1)))
     }
 }

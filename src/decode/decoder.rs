@@ -3,13 +3,12 @@
 use std::fmt;
 
 use bitvec::prelude::*;
-use tracing::{debug, debug_span};
 
-use super::ladder::{Ladder, Received};
-use super::vector::{Batch, BatchDecoder, NewBatchDecoder, may_pay};
+use super::gather::Gatherer;
+use super::rectangle::RectangleDecoder;
 use super::{Options, Originals, Reports};
 use crate::code::Code;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, in_range};
 
 /// Corrects frames in place. It keeps its tables and scratch memory from one call to the next, and
 /// is fastest with hundreds of rows a call.
@@ -23,7 +22,7 @@ use crate::error::{Error, Result};
 /// frame[40] ^= 0x55;
 ///
 /// let mut decoder = Decoder::new(&code);
-/// for report in decoder.decode(&mut frame)?.iter() {
+/// for report in decoder.decode(&mut frame)? {
 ///     assert_eq!(report.status(), Status::Corrected);
 ///     assert_eq!(report.columns().collect::<Vec<_>>(), [8]);
 /// }
@@ -32,16 +31,8 @@ use crate::error::{Error, Result};
 /// ```
 pub struct Decoder {
     code: Code,
-    ladder: Ladder,
-    options: Options,
-    /// It is built for the first call that has enough frames.
-    vectors: Option<Box<dyn BatchDecoder>>,
-    reports: Reports,
-    /// The frames that the vector path leaves to the ladder.
-    unfinished: Vec<usize>,
-    /// A short frame and its erasures, with the missing symbols put back.
-    lengthened: Vec<u8>,
-    lengthened_erasures: BitVec,
+    rectangles: RectangleDecoder,
+    gatherer: Gatherer,
 }
 
 impl Decoder {
@@ -52,16 +43,8 @@ impl Decoder {
 
     /// A decoder with chosen options. Fails if the processor lacks the back end.
     pub fn with_options(code: &Code, options: Options) -> Result<Self> {
-        Ok(Self {
-            code: code.clone(),
-            ladder: Ladder::new(code, &options)?,
-            options: options.backend(code.backend_for(options.backend)?),
-            vectors: None,
-            reports: Reports::new(code.layout()),
-            unfinished: Vec::new(),
-            lengthened: Vec::new(),
-            lengthened_erasures: BitVec::new(),
-        })
+        let rectangles = RectangleDecoder::new(code.rectangle(), options)?;
+        Ok(Self { code: code.clone(), rectangles, gatherer: Gatherer::default() })
     }
 
     /// Corrects `frames`, and reports on each.
@@ -88,6 +71,42 @@ impl Decoder {
         self.run(frames, Some(erased), None)
     }
 
+    /// As [`Decoder::decode_with_erasures`], with the erasures as a list in any order. A position
+    /// counts symbols from the start of `frames`.
+    pub fn decode_with_positions(
+        &mut self,
+        frames: &mut [u8],
+        erased: &[usize],
+    ) -> Result<&Reports> {
+        let symbols = frames.len() / self.code.symbol_bytes();
+        let mut mask = BitVec::repeat(false, if erased.is_empty() { 0 } else { symbols });
+        for &position in erased {
+            let last = symbols.checked_sub(1).ok_or(Error::Missing("a frame for the erasures"))?;
+            mask.set(in_range("the position of an erasure", position, 0..=last)?, true);
+        }
+        self.decode_masked(frames, &mask)
+    }
+
+    /// As [`Decoder::decode_with_positions`], with one number for each symbol, whatever its size.
+    ///
+    /// ```
+    /// use irs_codec::{Code, Decoder, Encoder};
+    ///
+    /// let code = Code::builder().polynomial(0x409).n(7).k([3]).build()?;
+    /// let mut frame = Vec::new();
+    /// Encoder::new(&code).encode_symbols(&[1000, 2, 513], &mut frame)?;
+    /// frame[..3].fill(0);
+    /// assert!(Decoder::new(&code).decode_symbols(&mut frame, &[0, 2])?.all_good());
+    /// assert_eq!(frame[..3], [1000, 2, 513]);
+    /// # Ok::<(), irs_codec::Error>(())
+    /// ```
+    pub fn decode_symbols(&mut self, frames: &mut [u16], erased: &[usize]) -> Result<&Reports> {
+        let mut bytes = self.code.bytes_of(frames)?;
+        self.decode_with_positions(&mut bytes, erased)?;
+        frames.iter_mut().zip(self.code.symbols_of(&bytes)).for_each(|(old, new)| *old = new);
+        Ok(&self.rectangles.reports)
+    }
+
     /// As [`Decoder::decode_with_erasures`], where an empty mask stands for no erasures.
     pub(crate) fn decode_masked(
         &mut self,
@@ -112,7 +131,7 @@ impl Decoder {
     ) -> Result<()> {
         originals.clear();
         self.run(frames, Some(erased).filter(|erased| !erased.is_empty()), Some(originals))?;
-        std::mem::swap(&mut self.reports, reports);
+        std::mem::swap(&mut self.rectangles.reports, reports);
         Ok(())
     }
 
@@ -123,71 +142,21 @@ impl Decoder {
         originals: Option<&mut Originals>,
     ) -> Result<&Reports> {
         self.code.check_symbols(frames, 0)?;
-        let (size, symbols) = (self.code.frame_bytes(), self.code.layout().frame_symbols());
-        let count = frames.len() / size;
-        let (whole, rest) = frames.split_at_mut(count * size);
-        self.reports.reset(count + usize::from(!rest.is_empty()));
-
-        let uses_vectors = may_pay(&self.code, count);
-        if uses_vectors && self.vectors.is_none() {
-            self.vectors =
-                self.options.backend.select(NewBatchDecoder(&self.code, &self.options))?;
+        let is_whole = || frames.len().is_multiple_of(self.code.frame_bytes());
+        if self.code.arrangement().is_none_or(|layout| layout.is_rectangle() && is_whole()) {
+            self.rectangles.run(frames, erased, originals)?;
+        } else {
+            self.gatherer.gather(&self.code, frames, erased);
+            self.gatherer.decode(&mut self.rectangles)?;
+            self.gatherer.scatter(&self.code, frames, &mut self.rectangles.reports, originals);
         }
-        self.unfinished.clear();
-        let mut batch = Batch {
-            frames: whole,
-            erased,
-            frame_bytes: size,
-            frame_symbols: symbols,
-            reports: &mut self.reports,
-            originals,
-            unfinished: &mut self.unfinished,
-        };
-        match &mut self.vectors {
-            Some(vectors) if uses_vectors => vectors.decode(&mut batch, &mut self.ladder),
-            _ => batch.unfinished.extend(0..count),
-        }
-        debug!(frames = count, for_the_ladder = batch.unfinished.len(), "batch");
-        for next in 0..batch.unfinished.len() {
-            let index = batch.unfinished[next];
-            let _span = debug_span!("frame", index).entered();
-            self.ladder.decode(batch.received(index));
-            batch.keep_original(index);
-            self.ladder.finish(&mut batch.frames[index * size..][..size], batch.reports, index);
-        }
-
-        if !rest.is_empty() {
-            if let Some(originals) = batch.originals {
-                originals.keep(count, rest);
-            }
-            self.decode_short(rest, erased.map(|erased| &erased[count * symbols..]), count);
-        }
-        Ok(&self.reports)
+        Ok(&self.rectangles.reports)
     }
 
     /// How many whole frames of the last call the vector path did not finish.
     #[cfg(test)]
     pub(super) fn left_to_the_ladder(&self) -> usize {
-        self.unfinished.len()
-    }
-
-    fn decode_short(&mut self, short: &mut [u8], erased: Option<&BitSlice>, index: usize) {
-        let layout = self.code.layout();
-        let Some(missing) = layout.missing_symbols(short.len()) else {
-            return (0..layout.depth()).for_each(|row| self.reports.fail_row(index, row));
-        };
-        layout.lengthen(short, missing, &mut self.lengthened);
-        let erased = erased.map(|erased| {
-            self.lengthened_erasures.clear();
-            self.lengthened_erasures.resize(layout.frame_symbols(), false);
-            for (position, is_erased) in layout.stored_positions(missing).zip(erased) {
-                self.lengthened_erasures.set(position, *is_erased);
-            }
-            self.lengthened_erasures.as_bitslice()
-        });
-        self.ladder.decode(Received { bytes: &self.lengthened, erased, missing });
-        self.ladder.finish(&mut self.lengthened, &mut self.reports, index);
-        layout.shorten(&self.lengthened, missing, short);
+        self.rectangles.left_to_the_ladder()
     }
 }
 

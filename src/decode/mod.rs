@@ -2,10 +2,12 @@
 
 mod decoder;
 mod evidence;
+mod gather;
 mod ladder;
 mod options;
 mod originals;
 mod pipeline;
+mod rectangle;
 mod report;
 #[cfg(test)]
 mod tests;
@@ -16,4 +18,4 @@ pub(crate) use evidence::Scale;
 pub use options::{Effort, Options, Strategy};
 pub(crate) use originals::Originals;
 pub(crate) use pipeline::{Answer as RowAnswer, Pipeline, Row};
-pub use report::{Report, Reports, Rung, Status};
+pub use report::{Report, ReportIter, Reports, Rung, Status};

@@ -104,7 +104,7 @@ impl Reports {
     /// The reports in the order of the frames.
     #[inline]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Report<'_>> {
-        self.tallies.iter().enumerate().map(|(frame, tally)| Report { reports: self, frame, tally })
+        self.into_iter()
     }
 
     pub(crate) fn new(layout: &Layout) -> Self {
@@ -183,6 +183,43 @@ impl Reports {
     }
 }
 
+/// Goes through [`Reports`] in the order of the frames.
+#[derive(Clone, Debug)]
+pub struct ReportIter<'a> {
+    reports: &'a Reports,
+    frames: Range<usize>,
+}
+
+impl<'a> IntoIterator for &'a Reports {
+    type Item = Report<'a>;
+    type IntoIter = ReportIter<'a>;
+
+    #[inline]
+    fn into_iter(self) -> ReportIter<'a> {
+        ReportIter { reports: self, frames: 0..self.len() }
+    }
+}
+
+impl<'a> Iterator for ReportIter<'a> {
+    type Item = Report<'a>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Report<'a>> {
+        self.reports.get(self.frames.next()?)
+    }
+
+    #[inline]
+    fn nth(&mut self, skipped: usize) -> Option<Report<'a>> {
+        self.reports.get(self.frames.nth(skipped)?)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.frames.size_hint()
+    }
+}
+
+impl ExactSizeIterator for ReportIter<'_> {}
+
 impl<'a> Report<'a> {
     /// What became of the frame.
     #[inline]
@@ -200,7 +237,8 @@ impl<'a> Report<'a> {
         self.tally.symbols_corrected as usize
     }
 
-    /// The columns in which symbols were changed, in rising order.
+    /// The columns in which symbols were changed, in rising order. They count in the direction in
+    /// which rows are stored. Rows of different lengths line up at their lowest degree.
     #[inline]
     pub fn columns(&self) -> impl Iterator<Item = usize> + use<'a> {
         let Reports { columns, column_bytes, .. } = self.reports;

@@ -40,7 +40,7 @@ pub fn is_telling(row: &[u8]) -> bool {
 }
 
 /// Whether every row repeats itself, at least twice over.
-fn is_periodic(frame: &[u8], depth: usize) -> bool {
+pub fn is_periodic(frame: &[u8], depth: usize) -> bool {
     let repeats = |period: usize| {
         frame.len() >= 2 * period && frame[period..] == frame[..frame.len() - period]
     };

@@ -3,16 +3,26 @@
 use crate::code::Code;
 use crate::error::Result;
 use crate::receive::{CCSDS_MARKER, Framing, Plainness, Randomizer, Signal};
+use crate::stream::Format;
 
 /// A framing that decodes the sample.
 #[derive(Clone)]
 pub struct Candidate {
     pub frames_tried: usize,
     pub frames_decoded: usize,
+    pub format: Format,
+    /// Whether it is the twin of another candidate, with roots that hardly any code has.
+    pub is_unlikely: bool,
     /// How unlikely it is that so many frames decode by chance, in bits.
     pub(super) evidence: f64,
     pub(super) framing: Framing,
+    /// Whether most frames decode just where the framing expects them.
+    pub(super) is_in_step: bool,
     pub(super) plainness: Plainness,
+    /// How regular the first and the last symbols of the codewords are, in bits.
+    pub(super) regularity_of_ends: [f64; 2],
+    /// How many columns of zeros stand before and after every codeword.
+    pub(super) zero_columns: [usize; 2],
 }
 
 impl Candidate {
@@ -21,7 +31,7 @@ impl Candidate {
     }
 
     pub fn flags(&self) -> String {
-        super::flags(&self.framing)
+        super::flags(&self.framing, self.format)
     }
 
     /// Whether this is the same code and framing, whatever the flags.
@@ -32,6 +42,17 @@ impl Candidate {
     /// Whether the two decode alike, and differ at most in their randomiser.
     pub fn is_twin_of(&self, other: &Self) -> bool {
         self.has_code_of(&other.framing) && self.evidence == other.evidence
+    }
+
+    /// Whether this one explains a sample better than one that has the usual layout. Words end to end
+    /// can be a word of a longer code, and a short header can pass for errors.
+    pub(super) fn replaces(&self, usual: &Self) -> bool {
+        let density =
+            |of: &Self| of.evidence / (of.frames_tried * of.framing.record_bytes()) as f64;
+        let checks = |of: &Self| (of.framing.record_bytes(), of.framing.code().parity_bytes());
+        let is_shifted = checks(self) == checks(usual) && self.is_in_step && !usual.is_in_step;
+        let has_same_code = parameters(self.framing.code()) == parameters(usual.framing.code());
+        is_shifted || (!has_same_code && density(self) > 1.03 * density(usual))
     }
 
     /// Whether this one explains clearly more, as more parity does, or is the other's twin with
@@ -55,26 +76,34 @@ impl Candidate {
     }
 
     pub(super) fn with_signal(self, signal: Signal) -> Result<Self> {
-        Ok(Self { framing: self.framing.with_signal(signal)?, ..self })
+        Ok(Self {
+            framing: self.framing.with_signal(signal)?,
+            format: signal.format.into(),
+            ..self
+        })
+    }
+
+    pub(super) fn with_framing(&self, framing: Framing) -> Self {
+        Self { framing, ..self.clone() }
     }
 
     fn has_code_of(&self, framing: &Framing) -> bool {
-        let parameters = |code: &Code| {
-            (code.n(), code.field().polynomial(), code.first_root(), code.root_step(), code.basis())
-        };
-        let (ours, theirs) = (self.framing.code(), framing.code());
-        parameters(ours) == parameters(theirs)
-            && ours.k() == theirs.k()
+        parameters(self.framing.code()) == parameters(framing.code())
+            && self.framing.uncoded() == framing.uncoded()
             && self.framing.marker() == framing.marker()
             && self.framing.signal() == framing.signal()
     }
 }
 
+/// All that decides which words belong to a code, and which of their symbols are data.
+fn parameters(code: &Code) -> impl PartialEq {
+    let (field, storage) = (code.field(), code.storage());
+    let roots = (field.polynomial(), field.generator(), code.first_root(), code.root_step());
+    (roots, code.basis(), code.frame_bytes(), code.k(), storage.reverse, storage.fill)
+}
+
 /// The same framing, with other values of k and another first root.
 pub fn with_parity(framing: &Framing, k: Vec<usize>, first_root: usize) -> Result<Framing> {
-    let code = framing.code();
-    let field = Code::builder().polynomial(code.field().polynomial()).basis(code.basis());
-    let shape = field.n(code.n()).k(k).depth(code.depth());
-    let code = shape.first_root(first_root).root_step(code.root_step()).build()?;
-    Framing::new(code, framing.marker(), framing.randomizer())?.with_signal(framing.signal())
+    let code = framing.code().to_builder().k(k).first_root(first_root).build()?;
+    Ok(framing.around(code, framing.randomizer()))
 }

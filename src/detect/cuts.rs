@@ -15,7 +15,7 @@ const FRAMES_IN_RUN: usize = 8;
 /// Noise has a marker this good once in a megabyte, and the tolerance of the decoder far oftener.
 const MOST_WRONG_BITS: u32 = 2;
 
-/// The deepest frame that is tried, of 255 symbols a row.
+/// The deepest frame that is tried without having been seen, of 255 symbols a row.
 pub const MOST_DEPTH: usize = 16;
 
 /// Of the bytes that may be a marker, so many are tried, those that stand out most.
@@ -87,7 +87,8 @@ pub fn behind_other_markers(sample: &[u8]) -> Vec<Cut> {
     likeliest.filter_map(|m| regular_cut(sample, m.frame_bytes, &m.bytes, m.offset)).collect()
 }
 
-fn regular_cut(sample: &[u8], frame_bytes: usize, marker: &[u8], offset: usize) -> Option<Cut> {
+/// The cut into records that lie end to end from `offset` on.
+pub fn regular_cut(sample: &[u8], frame_bytes: usize, marker: &[u8], offset: usize) -> Option<Cut> {
     let records = (offset..sample.len()).step_by(marker.len() + frame_bytes);
     cut(sample, frame_bytes, marker, records.map(|byte| (8 * byte as u64, false)).collect())
 }
@@ -135,7 +136,7 @@ fn commonest_spacing(markers: &[(u64, bool)]) -> Option<usize> {
     let mut counts = BTreeMap::<usize, usize>::new();
     for bits in markers.windows(2).map(|pair| pair[1].0 - pair[0].0).filter(|bits| bits % 8 == 0) {
         let size = (bits / 8).saturating_sub(CCSDS_MARKER.len() as u64) as usize;
-        if (1..=255 * MOST_DEPTH).contains(&size) {
+        if (1..=255 * super::layouts::MOST_DEPTH).contains(&size) {
             *counts.entry(size).or_default() += 1;
         }
     }

@@ -2,16 +2,18 @@
 
 use strum::VariantArray;
 
-use crate::code::{Basis, Code, Preset};
-use crate::receive::{CCSDS_MARKER, Framing, Inner, Randomizer, SignalFormat};
+use crate::code::{Basis, Code, Fill, Order, Preset, shortest_pattern};
+use crate::receive::{CCSDS_MARKER, Framing, Inner, Randomizer};
+use crate::stream::Format;
 
 /// The flags for a framing, without those that only repeat a default.
-pub fn flags(framing: &Framing) -> String {
+pub fn flags(framing: &Framing, format: Format) -> String {
     let code = framing.code();
     let mut flags = Preset::VARIANTS
         .iter()
         .find_map(|&preset| preset_flags(preset, code))
         .unwrap_or_else(|| explicit_flags(code));
+    flags.extend(layout_flags(framing));
 
     let (marker, randomizer) = (framing.marker(), framing.randomizer());
     let is_cadu = marker == CCSDS_MARKER && randomizer != Randomizer::None;
@@ -25,11 +27,15 @@ pub fn flags(framing: &Framing) -> String {
     }
     let signal = framing.signal();
     flags.extend(needed([
-        (signal.format != SignalFormat::Binary, format!("--input-format {}", signal.format)),
+        (format != Format::Binary, format!("--input-format {format}")),
         (signal.inner != Inner::None, format!("--inner {}", signal.inner)),
         (signal.nrzm, "--nrzm".into()),
     ]));
     flags.join(" ")
+}
+
+pub(super) fn is_preset(code: &Code) -> bool {
+    Preset::VARIANTS.iter().any(|&preset| preset_flags(preset, code).is_some())
 }
 
 /// The flags that name the code by a preset, if it is that one. Only the CCSDS codes are commonly
@@ -41,7 +47,10 @@ fn preset_flags(preset: Preset, code: &Code) -> Option<Vec<String>> {
     let roots = |code: &Code| (code.field().polynomial(), code.first_root(), code.root_step());
     let parity = standard.n() - standard.k()[0];
     let is_preset = roots(code) == roots(&standard)
-        && code.k().iter().all(|&k| code.n() - k == parity)
+        && code
+            .row_lengths()
+            .zip(code.k())
+            .all(|row| row == (code.n(), &(code.n().wrapping_sub(parity))))
         && (is_ccsds
             || (code.n() == standard.n() && usual_depth.is_none_or(|d| d == code.depth())));
     let flags = [
@@ -54,14 +63,33 @@ fn preset_flags(preset: Preset, code: &Code) -> Option<Vec<String>> {
 }
 
 fn explicit_flags(code: &Code) -> Vec<String> {
-    let k: Vec<String> = code.k_pattern().iter().map(usize::to_string).collect();
+    let lengths: Vec<usize> = code.row_lengths().collect();
+    let (n, k) = (shortest_pattern(&lengths), code.k_pattern());
+    let list = |values: &[usize]| values.iter().map(usize::to_string).collect::<Vec<_>>().join(",");
     needed([
-        (code.n() != code.field().period(), format!("--n {}", code.n())),
-        (true, format!("--k {}", k.join(","))),
-        (code.depth() != k.len(), format!("--depth {}", code.depth())),
+        (n != [code.field().period()], format!("--n {}", list(n))),
+        (true, format!("--k {}", list(k))),
+        (code.depth() != k.len().max(n.len()), format!("--depth {}", code.depth())),
         (true, format!("--poly {:#x}", code.field().polynomial())),
         (true, format!("--first-root {} --root-step {}", code.first_root(), code.root_step())),
         (code.basis() != Basis::Conventional, format!("--basis {}", code.basis())),
+    ])
+}
+
+fn layout_flags(framing: &Framing) -> Vec<String> {
+    let (storage, generator) = (framing.code().storage(), framing.code().field().generator());
+    let parity_order = storage.parity_order.unwrap_or_default();
+    needed([
+        (generator != 2, format!("--generator {generator}")),
+        (storage.reverse, "--reverse".into()),
+        (storage.fill != Fill::Before, format!("--fill {}", storage.fill)),
+        (storage.puncture > 0, format!("--puncture {}", storage.puncture)),
+        (storage.data_order != Order::Columns, format!("--data-order {}", storage.data_order)),
+        (storage.parity_order.is_some(), format!("--parity-order {parity_order}")),
+        (framing.skip() > 0, format!("--skip {}", framing.skip())),
+        (framing.header() > 0, format!("--header {}", framing.header())),
+        (framing.trailer() > 0, format!("--trailer {}", framing.trailer())),
+        (!framing.mask().is_empty(), format!("--mask {}", hex::encode_upper(framing.mask()))),
     ])
 }
 

@@ -2,16 +2,20 @@
 //!
 //! The sample is cut into frames in every plausible way. Each way suggests codes: the presets, and
 //! whatever the spectra of its rows show. Every suggestion is put to the real decoder, and one that
-//! decodes is then put to the whole receiver.
+//! decodes is then put to the whole receiver. Frames of other sizes and in other places are left to
+//! [`layouts`].
 
 mod blank;
 mod candidate;
 mod constant_marker;
 mod cuts;
 mod flags;
+mod formats;
+mod layouts;
 mod soft;
 mod spectrum;
 mod trial;
+mod twins;
 mod vetting;
 
 pub use candidate::{Candidate, with_parity};
@@ -23,7 +27,8 @@ use strum::VariantArray;
 use crate::code::{Basis, Code, Preset};
 use crate::error::Result;
 use crate::kernel::Backend;
-use crate::receive::{Framing, Inner, Randomizer, Signal, SignalFormat, TextKind};
+use crate::receive::{Framing, Inner, Randomizer, Signal, TextKind};
+use crate::stream::Format;
 
 /// How much of a file [`detect`] wants to see.
 pub const SAMPLE_BYTES: u64 = 8 << 20;
@@ -31,7 +36,7 @@ pub const SAMPLE_BYTES: u64 = 8 << 20;
 /// What the user has said about the signal.
 #[derive(Clone, Copy, Default)]
 pub struct Hints {
-    pub format: Option<SignalFormat>,
+    pub format: Option<Format>,
     pub inner: Option<Inner>,
     /// If false, the signal may have NRZ-M or not.
     pub nrzm: bool,
@@ -39,18 +44,47 @@ pub struct Hints {
 
 impl Hints {
     fn allow(self, signal: Signal) -> bool {
-        self.format.is_none_or(|format| format == signal.format)
+        self.format.is_none_or(|format| format.signal() == signal.format)
             && self.inner.is_none_or(|inner| inner == signal.inner)
             && (signal.nrzm || !self.nrzm)
     }
 }
 
 /// The framings that fit the start of a file, best first.
+pub fn detect(sample: &[u8], hints: Hints, backend: Backend) -> Result<Vec<Candidate>> {
+    let may_be = |format: Format| hints.format.is_none_or(|given| given == format);
+    let is_bits = || sample.iter().all(|&byte| byte <= 1);
+    match hints.format {
+        Some(format) if format.is_text() => return formats::in_text(sample, hints, backend),
+        _ if may_be(Format::Bits) && is_bits() => {
+            return formats::without_gaps(sample, Format::Bits, hints, backend);
+        }
+        Some(Format::Bits) => return Ok(Vec::new()),
+        // Parity takes all values, so a text of numbers is no codeword itself.
+        None if formats::is_text_of_numbers(sample) => {
+            return formats::in_text(sample, hints, backend);
+        }
+        _ => (),
+    }
+    // Bytes are packed as they are.
+    let unpacked =
+        hints.format.map(|format| if format == Format::Packed { Format::Binary } else { format });
+    let mut found = in_signal(sample, Hints { format: unpacked, ..hints }, backend)?;
+    if hints.format == Some(Format::Packed) {
+        found.retain(|found| found.framing.code().field().degree() == 8);
+    }
+    match found.is_empty() && may_be(Format::Packed) {
+        true => formats::without_gaps(sample, Format::Packed, hints, backend),
+        false => Ok(found),
+    }
+}
+
+/// The same for the formats that a receiver takes as they are.
 ///
 /// Soft values and NRZ-M are recognised behind the CCSDS marker. Without that marker, the hints
 /// must name them: nothing else tells signed values from unsigned ones, which give inverted bits.
-pub fn detect(sample: &[u8], hints: Hints, backend: Backend) -> Result<Vec<Candidate>> {
-    let named = Signal::new(hints.format.unwrap_or_default()).with_nrzm(hints.nrzm);
+fn in_signal(sample: &[u8], hints: Hints, backend: Backend) -> Result<Vec<Candidate>> {
+    let named = Signal::new(hints.format.unwrap_or_default().signal()).with_nrzm(hints.nrzm);
     let with_signal = |found: Vec<Candidate>, signal: Signal| -> Vec<Candidate> {
         found.into_iter().flat_map(|found| found.with_signal(signal)).collect()
     };
@@ -78,7 +112,7 @@ fn behind_ccsds_markers(sample: &[u8], backend: Backend) -> Result<Vec<Candidate
     }
     let mut search = Search::new(sample, backend)?;
     search.try_cuts(&cuts)?;
-    Ok(search.best())
+    Ok(best_of(&search.found))
 }
 
 fn among_bytes(sample: &[u8], backend: Backend) -> Result<Vec<Candidate>> {
@@ -95,7 +129,44 @@ fn among_bytes(sample: &[u8], backend: Backend) -> Result<Vec<Candidate>> {
             search.try_cuts(&cuts::behind_other_markers(sample))?;
         }
     }
-    Ok(search.best())
+    let usual = best_of(&search.found);
+    let others = other_layouts(sample, &ccsds_cuts, usual.first(), backend)?;
+    let is_better = |other: &Candidate| usual.first().is_none_or(|usual| other.replaces(usual));
+    let found = if others.first().is_some_and(is_better) { others } else { usual };
+    Ok(found.into_iter().map(twins::of).collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// The framings with frames of any size and in any place. If a usual one fits, only its field is tried.
+fn other_layouts(
+    sample: &[u8],
+    ccsds_cuts: &[Cut],
+    usual: Option<&Candidate>,
+    backend: Backend,
+) -> Result<Vec<Candidate>> {
+    let fields = match usual.map(|usual| usual.framing.code()) {
+        Some(code) => vec![(code.field().polynomial(), code.basis())],
+        None => layouts::likely_fields(sample),
+    };
+    if ccsds_cuts.iter().any(Cut::is_blank) {
+        return Ok(Vec::new());
+    }
+    // There is one cut if the distance between the markers is known.
+    if let [cut] = ccsds_cuts {
+        let found = layouts::behind_markers(sample, cut, &fields, backend)?;
+        if !found.is_empty() || usual.is_some() {
+            return Ok(best_of(&found));
+        }
+    }
+    Ok(layouts::in_file(sample, &fields, backend)?.into_iter().collect())
+}
+
+/// The candidates that no other outdoes, best first.
+fn best_of(found: &[Candidate]) -> Vec<Candidate> {
+    let is_outdone = |weaker: &&Candidate| found.iter().any(|other| other.outdoes(weaker));
+    let mut kept: Vec<Candidate> = found.iter().filter(|c| !is_outdone(c)).cloned().collect();
+    // Among equals, what the standard prescribes stays first.
+    kept.sort_by(|a, b| b.evidence.total_cmp(&a.evidence).then(b.is_usual().cmp(&a.is_usual())));
+    kept
 }
 
 /// The kind of text that a sample is, if it is text.
@@ -113,17 +184,6 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn new(sample: &'a [u8], backend: Backend) -> Result<Self> {
         Ok(Self { sample, backend, spectra: Spectra::new(backend)?, found: Vec::new() })
-    }
-
-    fn best(self) -> Vec<Candidate> {
-        let is_outdone = |weaker: &&Candidate| self.found.iter().any(|other| other.outdoes(weaker));
-        let mut kept: Vec<Candidate> =
-            self.found.iter().filter(|c| !is_outdone(c)).cloned().collect();
-        // Among equals, what the standard prescribes stays first.
-        kept.sort_by(|a, b| {
-            b.evidence.total_cmp(&a.evidence).then(b.is_usual().cmp(&a.is_usual()))
-        });
-        kept
     }
 
     fn try_cuts(&mut self, cuts: &[Cut]) -> Result<()> {

@@ -10,7 +10,7 @@ use strum::VariantArray;
 
 use super::blank::is_telling;
 use super::cuts::Cut;
-use crate::code::{Basis, Code, Columns, Layout, RowSymbols};
+use crate::code::{Basis, Code, Columns, Layout, Roots, RowSymbols};
 use crate::decode::{Options, Pipeline};
 use crate::error::Result;
 use crate::field::BinaryField;
@@ -38,7 +38,7 @@ impl Spectra {
             fields.flat_map(|field| Basis::VARIANTS.iter().map(move |basis| (field.clone(), basis)))
         {
             if basis.exists_for(field.polynomial()) {
-                let columns = Columns::cyclic(&field, N, 0, 1);
+                let columns = Columns::cyclic(&field, N, Roots { first: 0, step: 1 });
                 let code = Code::new(field, columns, Layout::new(N, vec![0], 1), basis);
                 analysers.push((
                     code.clone(),

@@ -14,15 +14,19 @@ const FRAMES: usize = 48;
 ///
 /// `input` begins at the first frame that was tried.
 pub fn vet(candidate: Candidate, input: &[u8], backend: Backend) -> Result<Option<Candidate>> {
-    let framing = candidate.framing().clone();
-    let input = &input[..input.len().min(FRAMES * framing.record_bytes())];
+    let framing = candidate.framing().clone().with_skip(0)?;
+    let mut input = input[..input.len().min(FRAMES * framing.record_bytes())].to_vec();
+    let has_markers = !framing.marker().is_empty();
+    if !has_markers {
+        framing.code().confine_symbols(&mut input);
+    }
     let (mut good, mut slipped) = (0, 0);
     let mut count = |frames: &Frames| {
         good += frames.iter().filter(|frame| frame.is_good()).count() as u64;
         slipped += frames.iter().filter(|frame| frame.doubt() == Some(Doubt::Slip)).count() as u64;
     };
     let mut receiver = Receiver::new(framing, Options::default().backend(backend))?;
-    count(receiver.push(input)?);
+    count(receiver.push(&input)?);
     let (last_frames, summary) = receiver.finish()?;
     count(&last_frames);
 
@@ -30,6 +34,8 @@ pub fn vet(candidate: Candidate, input: &[u8], backend: Backend) -> Result<Optio
     if slipped > good || (summary.slips > 1 && 2 * summary.slips > good) {
         return Ok(None);
     }
+    let is_in_step = has_markers || (summary.skipped_bits == 0 && 2 * good > summary.frames);
+    let candidate = Candidate { is_in_step, ..candidate };
     for warning in summary.warnings {
         if let Warning::MoreParity { k, first_root } = warning {
             return candidate.with_more_parity(k, first_root).map(Some);

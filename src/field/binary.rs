@@ -26,6 +26,18 @@ impl BinaryField {
             .find_map(|generator| full_cycle(generator, polynomial))
             .ok_or(Error::NotIrreducible(polynomial))?;
 
+        Ok(Self::from_powers(polynomial, &cycle))
+    }
+
+    /// As [`BinaryField::new`], with `generator` for α.
+    pub(crate) fn with_generator(polynomial: u32, generator: u16) -> Result<Self> {
+        let field = Self::new(polynomial)?;
+        in_range("the generator", generator.into(), 2..=field.period())?;
+        let refusal = Error::NotAGenerator { generator, example: field.generator() };
+        Ok(Self::from_powers(polynomial, &full_cycle(generator.into(), polynomial).ok_or(refusal)?))
+    }
+
+    fn from_powers(polynomial: u32, cycle: &[u16]) -> Self {
         let period = cycle.len();
         let mut logarithms = vec![2 * period as u32; period + 1];
         for (exponent, &power) in cycle.iter().enumerate() {
@@ -33,7 +45,7 @@ impl BinaryField {
         }
         let mut powers = cycle.repeat(2);
         powers.resize(4 * period + 1, 0);
-        Ok(Self { polynomial, logarithms: logarithms.into(), powers: powers.into() })
+        Self { polynomial, logarithms: logarithms.into(), powers: powers.into() }
     }
 
     /// GF(2^`degree`) over the least primitive polynomial of that degree, such as 0x11d for 8.
@@ -56,6 +68,12 @@ impl BinaryField {
         self.polynomial
     }
 
+    /// α, an element whose powers run through the field. Unless a code names another, it is the
+    /// least such element, which is x if the polynomial is primitive.
+    pub fn generator(&self) -> u16 {
+        self.alpha_to(1)
+    }
+
     /// m, the number of bits in an element.
     pub fn degree(&self) -> u32 {
         self.polynomial.ilog2()
@@ -66,7 +84,7 @@ impl BinaryField {
         self.logarithms.len() - 1
     }
 
-    /// α^exponent for the field's generator α, which is x if the polynomial is primitive.
+    /// α^exponent.
     pub(crate) fn alpha_to(&self, exponent: u64) -> u16 {
         self.powers[(exponent % self.period() as u64) as usize]
     }

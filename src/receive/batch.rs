@@ -5,11 +5,12 @@ use std::ops::Range;
 use bitvec::prelude::*;
 
 use super::chunk::{Chunk, Supply};
+use super::framing::Uncoded;
 use super::place::Place;
 use super::rivals::{Answer, Doubt};
 use super::soft::SoftPart;
 use super::unmarked::Clue;
-use super::{Erasures, Framing};
+use super::{Erasures, Framing, Origin};
 use crate::code::Code;
 use crate::decode::{Originals, Report, Reports, Status};
 use crate::error::Result;
@@ -46,7 +47,7 @@ pub struct Batch {
     pub(super) input_bytes: u64,
     /// Whether the input paused or ended after these bytes.
     pub(super) followed_by: Option<Supply>,
-    /// A bit for each symbol, or empty if there are no erasures.
+    /// A bit for each symbol of the codewords, or empty if there are no erasures.
     pub(super) erased: BitVec,
     pub(super) reports: Reports,
     pub(super) originals: Originals,
@@ -55,16 +56,16 @@ pub struct Batch {
     pub(super) data: Vec<u8>,
     pub(super) soft: SoftPart,
     pub(super) code: Code,
-    /// A place counts received bits, and each of those takes so many bits of the input.
-    pub(super) bits_per_value: u64,
+    pub(super) uncoded: Uncoded,
+    pub(super) origin: Origin,
 }
 
 impl Batch {
     pub fn new(framing: &Framing) -> Self {
-        Self::empty(framing.code(), framing.signal().format.bits_per_value())
+        Self::empty(framing.code(), framing.uncoded(), framing.origin)
     }
 
-    pub(super) fn empty(code: &Code, bits_per_value: u64) -> Self {
+    pub(super) fn empty(code: &Code, uncoded: Uncoded, origin: Origin) -> Self {
         Self {
             chunk: Chunk::default(),
             places: Vec::new(),
@@ -78,7 +79,8 @@ impl Batch {
             data: Vec::new(),
             soft: SoftPart::default(),
             code: code.clone(),
-            bits_per_value,
+            uncoded,
+            origin,
         }
     }
 
@@ -101,7 +103,7 @@ impl Batch {
         self.refill(other.chunk.offset + bytes.start as u64, &other.chunk.bytes()[bytes]);
         self.places.extend(other.places.get(frames.clone()).unwrap_or_default());
         self.reports.copy_from(&other.reports, frames.clone());
-        let symbols = self.code.layout().frame_symbols();
+        let symbols = self.code.frame_symbols();
         let erased = other.erased.chunks(symbols).skip(frames.start).take(frames.len());
         erased.for_each(|erased| self.erased.extend_from_bitslice(erased));
         self.notes.extend(&other.notes[frames.clone()]);
@@ -110,7 +112,7 @@ impl Batch {
             .extend_from_slice(other.soft.readings.get(frames.clone()).unwrap_or_default());
         self.data.extend(other.data_of(frames.clone()));
         for (copy, index) in frames.enumerate() {
-            if let Some(original) = other.originals.get(index, other.frame(index).len()) {
+            if let Some(original) = other.originals.get(index, other.codeword(index).len()) {
                 self.originals.keep(copy, original);
             }
         }
@@ -122,15 +124,34 @@ impl Batch {
         self.notes.len()
     }
 
+    /// The size of a whole frame.
     #[inline]
-    pub(super) fn byte_range(&self, frames: Range<usize>) -> Range<usize> {
-        let size = self.code.frame_bytes();
-        frames.start * size..self.chunk.bytes().len().min(frames.end * size)
+    pub(super) fn frame_bytes(&self) -> usize {
+        self.code.frame_bytes() + self.uncoded.bytes()
     }
 
     #[inline]
+    pub(super) fn byte_range(&self, frames: Range<usize>) -> Range<usize> {
+        let size = self.frame_bytes();
+        frames.start * size..self.chunk.bytes().len().min(frames.end * size)
+    }
+
+    /// A frame with its header and its trailer.
+    #[inline]
     pub(super) fn frame(&self, index: usize) -> &[u8] {
         &self.chunk.bytes()[self.byte_range(index..index + 1)]
+    }
+
+    #[inline]
+    pub(super) fn codeword_range(&self, index: usize) -> Range<usize> {
+        let frame = self.byte_range(index..index + 1);
+        let inside = self.uncoded.codeword_in(frame.len());
+        frame.start + inside.start..frame.start + inside.end
+    }
+
+    #[inline]
+    pub(super) fn codeword(&self, index: usize) -> &[u8] {
+        &self.chunk.bytes()[self.codeword_range(index)]
     }
 
     /// The data of these frames, if it was gathered.
@@ -152,25 +173,25 @@ impl Batch {
     }
 
     pub(super) fn has_erasures(&self, index: usize) -> bool {
-        let mut frames = self.erased.chunks(self.code.layout().frame_symbols());
+        let mut frames = self.erased.chunks(self.code.frame_symbols());
         frames.nth(index).is_some_and(|erased| erased.any())
     }
 
     /// A frame before and after decoding, both without the randomiser.
     #[inline]
     pub(super) fn answer(&self, index: usize) -> Answer<'_> {
-        let decoded = self.frame(index);
+        let decoded = self.codeword(index);
         Answer { received: self.originals.get(index, decoded.len()).unwrap_or(decoded), decoded }
     }
 
     pub(super) fn place(&self, index: usize) -> Place {
-        let end_to_end = self.chunk.offset + (index * self.code.frame_bytes()) as u64;
+        let end_to_end = self.chunk.offset + (index * self.frame_bytes()) as u64;
         self.places.get(index).copied().unwrap_or(Place::at_byte(end_to_end))
     }
 
     /// Undoes a frame's corrections, and reports it as failed.
     pub(super) fn refuse(&mut self, index: usize, doubt: Option<Doubt>) {
-        let bytes = self.byte_range(index..index + 1);
+        let bytes = self.codeword_range(index);
         if let Some(original) = self.originals.get(index, bytes.len()) {
             self.chunk.bytes_mut()[bytes].copy_from_slice(original);
         }
@@ -190,8 +211,7 @@ impl Batch {
         index: usize,
         observation: Observation<'_>,
     ) -> Result<()> {
-        let (received, bytes) =
-            (self.answer(index).received.to_vec(), self.byte_range(index..index + 1));
+        let (received, bytes) = (self.answer(index).received.to_vec(), self.codeword_range(index));
         self.originals.keep(index, &received);
         decoder.improve(
             observation,
@@ -201,11 +221,23 @@ impl Batch {
         )
     }
 
+    /// Puts the data of all the frames in one piece.
+    pub(super) fn gather_data(&mut self) {
+        let mut data = std::mem::take(&mut self.data);
+        data.clear();
+        if self.uncoded.bytes() == 0 {
+            self.code.extract_data(self.chunk.bytes(), &mut data);
+        } else {
+            (0..self.count())
+                .for_each(|index| self.code.extract_data(self.codeword(index), &mut data));
+        }
+        self.data = data;
+    }
+
     /// Brings the data up to date after frames have changed, if it was gathered.
     pub(super) fn gather_data_again(&mut self) {
         if !self.data.is_empty() {
-            self.data.clear();
-            self.code.extract_data(self.chunk.bytes(), &mut self.data);
+            self.gather_data();
         }
     }
 
@@ -217,21 +249,30 @@ impl Batch {
         input: &mut Vec<u8>,
     ) {
         let start = input.len();
-        frames.for_each(|index| input.extend_from_slice(self.answer(index).received));
-        framing.randomize(&mut input[start..]);
+        for index in frames {
+            let frame = self.frame(index);
+            let codeword = self.uncoded.codeword_in(frame.len());
+            let parts =
+                [&frame[..codeword.start], self.answer(index).received, &frame[codeword.end..]];
+            parts.into_iter().for_each(|part| input.extend_from_slice(part));
+        }
+        framing.frame_mask().apply(&mut input[start..]);
     }
 
-    /// Marks the erasures in some bytes of the chunk, which begin at `first_bit` of the input.
+    /// Marks the erasures in some bytes of the codewords, counted as if those lay end to end. The
+    /// bytes begin at `first_bit` of the input.
     pub(super) fn mark_erasures(
         &mut self,
         erasures: &Erasures,
         first_bit: i64,
         bytes: Range<usize>,
     ) {
-        let (size, count) = (self.code.symbol_bytes(), self.chunk.bytes().len());
+        let size = self.code.symbol_bytes();
         for erased in erased_bytes(erasures, first_bit, bytes.len()) {
-            self.erased.resize(count / size, false);
-            let end = (bytes.start + erased.end).div_ceil(size).min(count / size);
+            let last = (self.chunk.bytes().len() - 1) / self.frame_bytes();
+            let symbols = (last * self.code.frame_bytes() + self.codeword_range(last).len()) / size;
+            self.erased.resize(symbols, false);
+            let end = (bytes.start + erased.end).div_ceil(size).min(symbols);
             self.erased[(bytes.start + erased.start) / size..end].fill(true);
         }
     }

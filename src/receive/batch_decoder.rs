@@ -23,6 +23,8 @@ pub struct BatchDecoder {
     soft: Option<Box<SoftStage>>,
     /// Whether each batch's data is gathered in one piece.
     gathers_data: bool,
+    /// The batch's codewords end to end, if uncoded bytes lie between them.
+    codewords: Vec<u8>,
 }
 
 impl BatchDecoder {
@@ -38,12 +40,13 @@ impl BatchDecoder {
             decoder: Decoder::with_options(framing.code(), options)?,
             second_opinion: (options.strategy == Strategy::Joint)
                 .then(|| Probers::new(framing, options)),
-            clue_reader: framing.marker().is_empty().then(|| ClueReader::new(framing.code())),
+            clue_reader: framing.needs_rhythm().then(|| ClueReader::new(framing)),
             soft: framing
                 .has_soft_markers()
                 .then(|| SoftStage::new(framing, options).map(Box::new))
                 .transpose()?,
             gathers_data,
+            codewords: Vec::new(),
         })
     }
 
@@ -55,9 +58,8 @@ impl BatchDecoder {
             Some(soft) => soft.decide(batch),
             None => self.prepare(batch)?,
         }
-        let Batch { chunk, erased, reports, originals, notes, .. } = batch;
-        self.decoder.decode_keeping(chunk.bytes_mut(), erased, reports, originals)?;
-        notes.resize(reports.len(), Notes { clue: Clue::InStep, ..Notes::default() });
+        self.correct(batch)?;
+        batch.notes.resize(batch.reports.len(), Notes { clue: Clue::InStep, ..Notes::default() });
 
         refuse_doubted_places(batch);
         self.refuse_scattered(batch)?;
@@ -73,7 +75,28 @@ impl BatchDecoder {
             reader.read_some(batch, &unusual);
         }
         if self.gathers_data {
-            batch.code.extract_data(batch.chunk.bytes(), &mut batch.data);
+            batch.gather_data();
+        }
+        Ok(())
+    }
+
+    fn correct(&mut self, batch: &mut Batch) -> Result<()> {
+        let (uncoded, size) = (batch.uncoded, batch.frame_bytes());
+        let Batch { chunk, erased, reports, originals, code, .. } = batch;
+        if uncoded.bytes() == 0 {
+            return self.decoder.decode_keeping(chunk.bytes_mut(), erased, reports, originals);
+        }
+        self.codewords.clear();
+        for frame in chunk.bytes().chunks(size) {
+            self.codewords.extend_from_slice(&frame[uncoded.codeword_in(frame.len())]);
+        }
+        self.decoder.decode_keeping(&mut self.codewords, erased, reports, originals)?;
+        let frames =
+            chunk.bytes_mut().chunks_mut(size).zip(self.codewords.chunks(code.frame_bytes()));
+        for ((frame, codeword), report) in frames.zip(reports.iter()) {
+            if report.symbols_corrected() > 0 {
+                frame[uncoded.header..][..codeword.len()].copy_from_slice(codeword);
+            }
         }
         Ok(())
     }
@@ -82,34 +105,38 @@ impl BatchDecoder {
     fn prepare(&self, batch: &mut Batch) -> Result<()> {
         let (code, start) = (self.framing.code(), batch.chunk.offset);
         if batch.places.is_empty() {
-            self.framing.randomize(batch.chunk.bytes_mut());
-            batch.mark_erasures(&self.erasures, 8 * start as i64, 0..batch.chunk.bytes().len());
-            return code.check_symbols(batch.chunk.bytes(), start);
+            self.framing.frame_mask().apply(batch.chunk.bytes_mut());
         }
         if code.symbols_fill_bytes() && self.erasures.is_empty() {
             return Ok(());
         }
-        for index in 0..batch.places.len() {
-            let (place, bytes) = (batch.places[index], batch.byte_range(index..index + 1));
-            let first_bit = place.bit + 8 * self.framing.marker().len() as u64;
-            let frame = &mut batch.chunk.bytes_mut()[bytes.clone()];
-            // A frame whose marker is destroyed, or whose place is in doubt, may hold anything.
-            let expected =
-                if self.framing.marker().is_empty() { Trust::InRhythm } else { Trust::Marked };
-            if place.trust != expected {
-                code.confine_symbols(frame);
-            }
-            code.check_symbols(frame, first_bit / 8)?;
-            if !self.erasures.is_empty() {
-                let (at, shift) = (place.slip.at as usize, i64::from(place.slip.shift));
-                let after_slip = first_bit as i64 + 8 * (at as i64 + shift);
-                batch.mark_erasures(
-                    &self.erasures,
-                    first_bit as i64,
-                    bytes.start..bytes.start + at,
-                );
-                batch.mark_erasures(&self.erasures, after_slip, bytes.start + at..bytes.end);
-            }
+        if batch.places.is_empty() && batch.uncoded.bytes() == 0 {
+            batch.mark_erasures(&self.erasures, 8 * start as i64, 0..batch.chunk.bytes().len());
+            return code.check_symbols(batch.chunk.bytes(), start);
+        }
+        let count = batch.chunk.bytes().len().div_ceil(batch.frame_bytes());
+        (0..count).try_for_each(|index| self.prepare_frame(batch, index))
+    }
+
+    fn prepare_frame(&self, batch: &mut Batch, index: usize) -> Result<()> {
+        let (code, marker) = (self.framing.code(), self.framing.marker());
+        let (place, bytes) = (batch.place(index), batch.codeword_range(index));
+        let header = bytes.start - index * batch.frame_bytes();
+        let first_bit = place.bit + 8 * (marker.len() + header) as u64;
+        let codeword = &mut batch.chunk.bytes_mut()[bytes.clone()];
+        // A frame whose marker is destroyed, or whose place is in doubt, may hold anything. So may
+        // one without a marker, where a slip can bring uncoded bytes into it.
+        let expected = if marker.is_empty() { Trust::InRhythm } else { Trust::Marked };
+        if place.trust != expected || (self.framing.needs_rhythm() && batch.uncoded.bytes() > 0) {
+            code.confine_symbols(codeword);
+        }
+        code.check_symbols(codeword, first_bit / 8)?;
+        if !self.erasures.is_empty() {
+            let at = (place.slip.at as usize).saturating_sub(header).min(bytes.len());
+            let after_slip = first_bit as i64 + 8 * (at as i64 + i64::from(place.slip.shift));
+            let start = index * code.frame_bytes();
+            batch.mark_erasures(&self.erasures, first_bit as i64, start..start + at);
+            batch.mark_erasures(&self.erasures, after_slip, start + at..start + bytes.len());
         }
         Ok(())
     }
@@ -133,14 +160,16 @@ impl BatchDecoder {
     fn unusual_frames(&self, batch: &Batch) -> Vec<usize> {
         let (framing, code) = (&self.framing, self.framing.code());
         let column = code.column_bytes();
-        let step_of_mask = framing.mask(0) ^ framing.mask(column);
+        let step_of_mask = framing.mask_at(0) ^ framing.mask_at(column);
         let has_sequence = framing.randomizer() == Randomizer::Ccsds;
-        let has_marker = !framing.marker().is_empty();
+        let (is_placed, parity_is_first) = (!framing.needs_rhythm(), code.storage().reverse);
         let begins_plainly = |frame: &[u8]| {
             frame.get(column).is_some_and(|byte| byte ^ frame[0] != step_of_mask)
                 && !(has_sequence && is_short_sequence_or_inverse(&frame[..2]))
         };
-        let frames = batch.reports.iter().zip(batch.chunk.bytes().chunks(code.frame_bytes()));
+        let codewords = batch.chunk.bytes().chunks(batch.frame_bytes());
+        let codewords = codewords.map(|frame| &frame[batch.uncoded.codeword_in(frame.len())]);
+        let frames = batch.reports.iter().zip(codewords);
         let (mut unusual, mut plain_before): (_, &[u8]) = (Vec::new(), &[]);
         for (index, (report, frame)) in frames.enumerate() {
             let is_ordinary = match report.status() {
@@ -149,7 +178,9 @@ impl BatchDecoder {
                 Status::Failed => false,
             };
             let is_plain = is_ordinary && begins_plainly(frame);
-            if !(is_plain && (has_marker || is_plainly_in_step(frame, plain_before))) {
+            if !(is_plain
+                && (is_placed || is_plainly_in_step(frame, plain_before, parity_is_first)))
+            {
                 unusual.push(index);
             }
             plain_before = if is_plain { frame } else { &[] };

@@ -2,6 +2,7 @@
 
 use super::batch::Batch;
 use super::chunk::Supply;
+use super::delimited::Delimited;
 use super::soft::{self, Signs};
 use super::unmarked::Slicer;
 use super::{Erasures, Framing, marked};
@@ -24,6 +25,7 @@ pub struct ByteCutter {
 enum Finder {
     Marked(Box<marked::Synchronizer>),
     Unmarked(Slicer),
+    Delimited(Box<Delimited>),
 }
 
 impl Cutter {
@@ -36,6 +38,7 @@ impl Cutter {
             signs: signal.is_soft().then(|| Signs::new(signal, erasures)),
             nrzm: signal.nrzm.then(Nrzm::default),
             finder: match framing.marker() {
+                _ if framing.is_delimited => Finder::Delimited(Box::new(Delimited::new(framing))),
                 [] => Finder::Unmarked(Slicer::new(framing)),
                 _ => {
                     Finder::Marked(Box::new(marked::Synchronizer::new(framing, options, &in_bytes)))
@@ -75,6 +78,7 @@ impl Cutter {
         let is_ready = match finder {
             Finder::Marked(synchronizer) => synchronizer.next(batch, &mut bytes)?,
             Finder::Unmarked(slicer) => slicer.next(batch, rhythm, &mut bytes)?,
+            Finder::Delimited(records) => records.next(batch, &mut bytes)?,
         };
         batch.soft.value_count = 8 * batch.input_bytes;
         if let Some(signs) = signs.as_ref().filter(|_| is_ready) {

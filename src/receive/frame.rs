@@ -31,9 +31,16 @@ impl<'a> Frame<'a> {
         self.batch.data_of(self.in_batch..self.in_batch + 1)
     }
 
-    /// The frame with its parity, without the marker and the randomiser.
+    /// The uncoded bytes before the codeword and after it, as received but without the randomiser.
+    pub fn header_and_trailer(&self) -> [&'a [u8]; 2] {
+        let frame = self.batch.frame(self.in_batch);
+        let codeword = self.batch.uncoded.codeword_in(frame.len());
+        [&frame[..codeword.start], &frame[codeword.end..]]
+    }
+
+    /// The frame with its parity, without the marker, the header, the trailer and the randomiser.
     pub fn codeword(&self) -> &'a [u8] {
-        self.batch.frame(self.in_batch)
+        self.batch.codeword(self.in_batch)
     }
 
     /// What the decoder did to the frame.
@@ -49,7 +56,7 @@ impl<'a> Frame<'a> {
     /// Where the frame begins in the input, at its marker if it has one. Behind an interleaver,
     /// it counts in the values as they are once that is undone.
     pub fn bit_offset(&self) -> u64 {
-        self.batch.place(self.in_batch).bit * self.batch.bits_per_value
+        self.batch.origin.input_bit(self.batch.place(self.in_batch).bit)
     }
 
     /// Whether the frame arrived with its bits inverted.
@@ -103,8 +110,9 @@ impl<'a> Run<'a> {
         self.batch.data_of(self.frames.clone())
     }
 
+    /// All the frames, each with its header and its trailer.
     #[cfg(feature = "cli")]
-    pub fn codewords(&self) -> &'a [u8] {
+    pub fn bytes(&self) -> &'a [u8] {
         &self.batch.chunk.bytes()[self.batch.byte_range(self.frames.clone())]
     }
 }
@@ -147,7 +155,7 @@ impl Frames {
 
     pub(super) fn append(&mut self, run: Run<'_>) {
         if self.used == self.batches.len() {
-            self.batches.push(Batch::empty(&run.batch.code, run.batch.bits_per_value));
+            self.batches.push(Batch::empty(&run.batch.code, run.batch.uncoded, run.batch.origin));
         }
         self.count += run.frames.len();
         self.batches[self.used].copy_from(run.batch, run.frames);

@@ -1,18 +1,28 @@
-//! What surrounds a frame in a stream: a marker before it, and a randomiser over it.
+//! What surrounds a codeword in a stream: a marker, uncoded bytes, and what is XORed over them.
+//!
+//! A *record* is a marker and a frame. A *frame* is a header, a codeword and a trailer. All but the
+//! codeword may be empty.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Erasures, Inner, Randomizer, Signal};
+use super::mask::Mask;
+use super::{Erasures, Inner, Origin, Randomizer, Signal};
 use crate::code::Code;
 use crate::decode::Options;
 use crate::error::{Error, Result, in_range};
-use crate::kernel;
 use crate::soft::{self, SoftDecoder};
 
 /// The attached sync marker of CCSDS 131.0-B.
 pub const CCSDS_MARKER: [u8; 4] = [0x1a, 0xcf, 0xfc, 0x1d];
 
 pub(crate) const MAX_MARKER_BYTES: usize = 16;
+
+/// The limit of a header, of a trailer and of a mask.
+const MAX_UNCODED_BYTES: usize = 64 << 10;
+
+/// So many bytes can be skipped, and their bits still be counted.
+const MAX_SKIP: u64 = 1 << 56;
 
 /// Without an inner code, a shorter marker is not looked for among the soft values themselves.
 const LEAST_SOFT_MARKER_BYTES: usize = 4;
@@ -21,14 +31,56 @@ const LEAST_SOFT_MARKER_BYTES: usize = 4;
 const BATCH_BYTES: usize = 256 << 10;
 
 /// A code, and how its frames are sent.
+///
+/// ```
+/// use irs_codec::Code;
+/// use irs_codec::receive::Framing;
+///
+/// // Four bytes of marker, then ten that the code does not cover, then the codeword.
+/// let framing = Framing::cadu(Code::builder().n(40).k([24]).build()?).with_header(10)?;
+/// assert_eq!(framing.encode(&[7; 24])?.len(), 4 + 10 + 40);
+/// # Ok::<(), irs_codec::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Framing {
     code: Code,
     marker: Vec<u8>,
     randomizer: Randomizer,
-    sequence: Arc<[u8]>,
+    pattern: Arc<[u8]>,
+    uncoded: Uncoded,
+    skip: u64,
     signal: Signal,
+    frame_mask: Mask,
+    codeword_mask: Mask,
     hard_batch_frames: usize,
+    /// How the bytes that the stages see relate to the input.
+    pub(crate) origin: Origin,
+    /// Whether the input comes a record at a time, each of which may be short.
+    pub(crate) is_delimited: bool,
+}
+
+/// The sizes of a frame's header and trailer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Uncoded {
+    pub header: usize,
+    pub trailer: usize,
+}
+
+impl Uncoded {
+    #[inline]
+    pub fn bytes(self) -> usize {
+        self.header + self.trailer
+    }
+
+    /// Where the codeword lies in a whole or short frame of this size. Of what is too short to have
+    /// one, the last byte stands in for it, and fails like any codeword that is cut off.
+    #[inline]
+    pub fn codeword_in(self, frame_bytes: usize) -> Range<usize> {
+        match frame_bytes > self.bytes() {
+            true => self.header..frame_bytes - self.trailer,
+            false => frame_bytes.saturating_sub(1)..frame_bytes,
+        }
+    }
 }
 
 impl Framing {
@@ -36,13 +88,20 @@ impl Framing {
     /// the frames lie end to end. Fails if the marker has more than 16 bytes.
     pub fn new(code: Code, marker: &[u8], randomizer: Randomizer) -> Result<Self> {
         in_range("the size of the sync marker in bytes", marker.len(), 0..=MAX_MARKER_BYTES)?;
+        let mask = Mask::new(randomizer, &[], 0..code.frame_bytes());
         Ok(Self {
-            sequence: randomizer.sequence(code.frame_bytes()).into(),
             randomizer,
             marker: marker.to_vec(),
-            hard_batch_frames: code.frames_in_batch(BATCH_BYTES),
-            code,
+            pattern: Arc::default(),
+            uncoded: Uncoded::default(),
+            skip: 0,
             signal: Signal::default(),
+            frame_mask: mask.clone(),
+            codeword_mask: mask,
+            hard_batch_frames: code.frames_in_batch(code.frame_bytes(), BATCH_BYTES),
+            origin: Origin::default(),
+            is_delimited: false,
+            code,
         })
     }
 
@@ -50,6 +109,35 @@ impl Framing {
     /// randomiser.
     pub fn cadu(code: Code) -> Self {
         Self::new(code, &CCSDS_MARKER, Randomizer::Ccsds).expect("the marker has four bytes")
+    }
+
+    /// The same frames, with up to 64 KiB between the marker and the codeword that the code does not
+    /// cover. The randomiser does. They are no part of the data.
+    pub fn with_header(mut self, bytes: usize) -> Result<Self> {
+        self.uncoded.header = in_range("the size of the header", bytes, 0..=MAX_UNCODED_BYTES)?;
+        Ok(self.refreshed())
+    }
+
+    /// As [`Framing::with_header`], for bytes after the codeword.
+    pub fn with_trailer(mut self, bytes: usize) -> Result<Self> {
+        self.uncoded.trailer = in_range("the size of the trailer", bytes, 0..=MAX_UNCODED_BYTES)?;
+        Ok(self.refreshed())
+    }
+
+    /// The same frames, with a pattern of up to 64 KiB XORed over each, again and again from the
+    /// first byte after the marker.
+    pub fn with_mask(self, pattern: &[u8]) -> Result<Self> {
+        in_range("the size of the mask", pattern.len(), 0..=MAX_UNCODED_BYTES)?;
+        Ok(self.with_masks(pattern))
+    }
+
+    /// The same frames, after so many bytes of the input that are passed over.
+    pub fn with_skip(self, bytes: u64) -> Result<Self> {
+        if bytes > MAX_SKIP {
+            let name = "the number of bytes to skip";
+            return Err(Error::OutOfRange { name, value: bytes, min: 0, max: MAX_SKIP });
+        }
+        Ok(Self { skip: bytes, ..self })
     }
 
     /// The same frames, in an input that holds this signal.
@@ -86,9 +174,56 @@ impl Framing {
         self.randomizer
     }
 
-    /// The size of a frame with its marker.
+    /// The number of uncoded bytes before each codeword.
+    pub fn header(&self) -> usize {
+        self.uncoded.header
+    }
+
+    /// The number of uncoded bytes after each codeword.
+    pub fn trailer(&self) -> usize {
+        self.uncoded.trailer
+    }
+
+    /// The pattern that is XORed over each frame. It may be empty.
+    pub fn mask(&self) -> &[u8] {
+        &self.pattern
+    }
+
+    /// The number of bytes before the first frame.
+    pub fn skip(&self) -> u64 {
+        self.skip
+    }
+
+    /// The size of a frame with its marker, its header and its trailer.
     pub fn record_bytes(&self) -> usize {
-        self.marker.len() + self.code.frame_bytes()
+        self.marker.len() + self.frame_bytes()
+    }
+
+    /// The same framing around another code, or under another randomiser.
+    #[doc(hidden)]
+    pub fn around(&self, code: Code, randomizer: Randomizer) -> Self {
+        Self { code, randomizer, ..self.clone() }.refreshed()
+    }
+
+    /// The size of a frame with its header and its trailer.
+    #[inline]
+    pub(crate) fn frame_bytes(&self) -> usize {
+        self.code.frame_bytes() + self.uncoded.bytes()
+    }
+
+    pub(crate) fn uncoded(&self) -> Uncoded {
+        self.uncoded
+    }
+
+    /// The number of bytes from the start of a record to that of its codeword.
+    pub(crate) fn lead_bytes(&self) -> usize {
+        self.marker.len() + self.uncoded.header
+    }
+
+    /// Whether a record is more than its codeword as it is.
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_other_bytes(&self) -> bool {
+        self.record_bytes() > self.code.frame_bytes() || !self.frame_mask.is_empty()
     }
 
     /// The number of received bits, hard or soft, in a frame with its marker.
@@ -107,69 +242,35 @@ impl Framing {
         self.signal.inner != Inner::None || (self.signal.is_soft() && is_long_enough)
     }
 
+    /// Whether only decoding can show where the frames begin.
+    pub(super) fn needs_rhythm(&self) -> bool {
+        self.marker.is_empty() && !self.is_delimited
+    }
+
     /// The erasures for the stages that work on bytes. Erased soft values become zeros instead.
     pub(super) fn erasures_in_bytes(&self, erasures: &Erasures) -> Erasures {
         if self.signal.is_soft() { Erasures::default() } else { erasures.clone() }
     }
 
-    pub(super) fn soft_decoder(&self, options: Options) -> SoftDecoder {
-        let mask = (0..self.code.frame_bytes()).map(|byte| self.mask(byte)).collect();
-        SoftDecoder::new(&self.code, self.signal.coding(), mask, options)
+    pub(super) fn soft_decoder(&self, options: Options) -> Option<SoftDecoder> {
+        let mask = (0..self.code.frame_bytes()).map(|byte| self.mask_at(byte)).collect();
+        SoftDecoder::for_layout(&self.code, self.signal.coding(), mask, options)
     }
 
-    /// XORs the randomiser over each of the frames, which have no markers. This also undoes it.
-    pub(crate) fn randomize(&self, frames: &mut [u8]) {
-        if self.sequence.is_empty() {
-            return;
-        }
-        kernel::auto_vectorized(
-            #[inline(always)]
-            || {
-                for frame in frames.chunks_mut(self.code.frame_bytes()) {
-                    for part in frame.chunks_mut(self.sequence.len()) {
-                        part.iter_mut().zip(&*self.sequence).for_each(|(byte, mask)| *byte ^= mask);
-                    }
-                }
-            },
-        );
+    /// What the randomiser and the pattern XOR over a whole frame.
+    pub(crate) fn frame_mask(&self) -> &Mask {
+        &self.frame_mask
     }
 
-    /// What the randomiser XORs over this byte of a frame.
+    /// XORs those over each of these codewords, which lie end to end. This also undoes it.
+    pub(crate) fn randomize(&self, codewords: &mut [u8]) {
+        self.codeword_mask.apply(codewords);
+    }
+
+    /// What they XOR over this byte of a codeword.
     #[inline]
-    pub(super) fn mask(&self, byte: usize) -> u8 {
-        match self.sequence.get(byte) {
-            Some(&mask) => mask,
-            None if self.sequence.is_empty() => 0,
-            None => self.sequence[byte % self.sequence.len()],
-        }
-    }
-
-    /// Fills `targets` with frames that lie a record apart in `input`, and applies
-    /// [`Framing::randomize`] in the same pass.
-    pub(super) fn copy_randomized(&self, input: &[u8], targets: &mut [u8]) {
-        const RUN: usize = 64;
-        let size = self.code.frame_bytes();
-        let records = input.chunks(self.record_bytes());
-        if !(RUN..=self.sequence.len()).contains(&size) {
-            for (record, target) in records.zip(targets.chunks_exact_mut(size)) {
-                target.copy_from_slice(&record[..size]);
-            }
-            return self.randomize(targets);
-        }
-        kernel::auto_vectorized(
-            #[inline(always)]
-            || {
-                for (record, target) in records.zip(targets.chunks_exact_mut(size)) {
-                    // The last run overlaps the one before it, so no bytes are left to do one by one.
-                    for start in (0..size).step_by(RUN).map(|start| start.min(size - RUN)) {
-                        let (bytes, masks) =
-                            (&record[start..][..RUN], &self.sequence[start..][..RUN]);
-                        let run: [u8; RUN] = std::array::from_fn(|i| bytes[i] ^ masks[i]);
-                        target[start..][..RUN].copy_from_slice(&run);
-                    }
-                }
-            },
-        );
+    pub(super) fn mask_at(&self, byte: usize) -> u8 {
+        self.codeword_mask.at(byte)
     }
 
     /// How many frames make a batch.
@@ -190,12 +291,30 @@ impl Framing {
     /// A generous estimate of what one thread needs.
     #[cfg(feature = "cli")]
     pub(crate) fn worker_bytes(&self) -> usize {
-        let for_bytes = self.code.worker_bytes(self.batch_frames());
+        let frames = self.batch_frames();
+        let for_bytes = self.code.worker_bytes(frames) + 4 * frames * self.uncoded.bytes();
         if !self.has_soft_markers() {
             return for_bytes;
         }
         // The values stand twice, with margins that may double them.
-        let values = 4 * self.batch_frames() * (self.record_values() + 256);
+        let values = 4 * frames * (self.record_values() + 256);
         for_bytes + values + SoftDecoder::scratch_bytes(&self.code)
+    }
+
+    /// As [`Framing::with_mask`], for a pattern of any size.
+    pub(super) fn with_masks(self, pattern: &[u8]) -> Self {
+        Self { pattern: pattern.into(), ..self }.refreshed()
+    }
+
+    /// Brings up to date what follows from the other values.
+    fn refreshed(self) -> Self {
+        let size = self.frame_bytes();
+        let mask = |part: Range<usize>| Mask::new(self.randomizer, &self.pattern, part);
+        Self {
+            frame_mask: mask(0..size),
+            codeword_mask: mask(self.uncoded.codeword_in(size)),
+            hard_batch_frames: self.code.frames_in_batch(size, BATCH_BYTES),
+            ..self
+        }
     }
 }

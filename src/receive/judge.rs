@@ -9,7 +9,7 @@ use crate::decode::{Rung, Status};
 /// Refuses those of these frames that an accident explains as well, and notes what is unsure.
 pub fn judge(framing: &Framing, batch: &mut Batch, frames: &[usize]) {
     for &index in frames {
-        let (status, frame) = (batch.report(index).status(), batch.frame(index));
+        let (status, frame) = (batch.report(index).status(), batch.codeword(index));
         if status == Status::Failed {
             continue;
         }
@@ -59,19 +59,20 @@ fn apply_rivals(
 
 /// A row with as many erasures as parity symbols becomes a codeword whatever else it holds.
 fn note_unchecked_rows(batch: &mut Batch) {
-    let layout = batch.code.layout();
+    let (code, layout) = (&batch.code, batch.code.layout());
     let mut erasures = vec![0; layout.depth()];
-    for (index, erased) in batch.erased.chunks(layout.frame_symbols()).enumerate() {
+    for (index, erased) in batch.erased.chunks(code.frame_symbols()).enumerate() {
         if !batch.is_good(index) || erased.count_ones() < layout.least_parity() {
             continue;
         }
         erasures.fill(0);
-        let mut count = |position: usize| erasures[position % layout.depth()] += 1;
-        match layout.missing_symbols(batch.frame(index).len()).unwrap_or(0) {
-            0 => erased.iter_ones().for_each(count),
-            missing => (layout.stored_positions(missing).zip(erased))
-                .filter(|(_, is_erased)| **is_erased)
-                .for_each(|(position, _)| count(position)),
+        let count = |position: usize| erasures[position % layout.depth()] += 1;
+        match code.missing_symbols(batch.codeword(index).len()).unwrap_or(0) {
+            0 if code.is_rectangle() => erased.iter_ones().for_each(count),
+            missing => {
+                let positions = code.positions(missing);
+                erased.iter_ones().map(|stored| positions[stored]).for_each(count);
+            }
         }
         batch.notes[index].is_unchecked = layout.parities().zip(&erasures).any(|(r, &e)| r == e);
     }

@@ -7,7 +7,7 @@ use super::batch_decoder::BatchDecoder;
 use super::chunk::Supply;
 use super::cutter::Cutter;
 use super::sequencer::Sequencer;
-use super::{Erasures, Frames, Framing, Summary};
+use super::{Erasures, Frames, Framing, Intake, Summary};
 use crate::decode::Options;
 use crate::error::{Error, Result};
 
@@ -17,6 +17,7 @@ use crate::error::{Error, Result};
 /// markers the next three frames. The frames and their reports do not depend on how the input is
 /// cut into pieces.
 pub struct Receiver {
+    intake: Intake,
     cutter: Cutter,
     decoder: BatchDecoder,
     sequencer: Sequencer,
@@ -34,7 +35,11 @@ impl Receiver {
 
     /// The same, for an input of which some bytes are known to be unreliable.
     pub fn with_erasures(framing: Framing, options: Options, erasures: Erasures) -> Result<Self> {
+        let stages = framing.for_stages()?;
+        let intake = Intake::for_frames(&framing, &stages);
+        let (erasures, framing) = (stages.origin.erasures(&erasures)?, stages);
         Ok(Self {
+            intake,
             cutter: Cutter::new(&framing, options, &erasures),
             decoder: BatchDecoder::new(&framing, options, &erasures, true)?,
             sequencer: Sequencer::new(&framing, options, &erasures, true),
@@ -74,16 +79,19 @@ impl Receiver {
     /// Ends the input, and returns the last frames and the totals.
     pub fn finish(mut self) -> Result<(Frames, Summary)> {
         self.run(|_| Supply::End)?;
-        Ok((self.finished, self.sequencer.finish()?))
+        let mut summary = self.sequencer.finish()?;
+        self.intake.complete(&mut summary);
+        Ok((self.finished, summary))
     }
 
     fn run(&mut self, mut source: impl FnMut(&mut [u8]) -> Supply) -> Result<&Frames> {
-        let Self { cutter, decoder, sequencer, batch, finished, has_stopped } = self;
+        let Self { intake, cutter, decoder, sequencer, batch, finished, has_stopped } = self;
         if std::mem::replace(has_stopped, true) {
             return Err(Error::ReceiverStopped);
         }
         finished.clear();
-        let mut source = |buffer: &mut [u8]| Ok::<_, Error>(source(buffer));
+        let mut input = |buffer: &mut [u8]| Ok::<_, Error>(source(buffer));
+        let mut source = |buffer: &mut [u8]| intake.supply(buffer, &mut input);
         while cutter.next(batch, sequencer.rhythm(), &mut source)? {
             decoder.decode(batch)?;
             sequencer.accept(batch, &mut |run| {

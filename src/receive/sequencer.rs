@@ -23,8 +23,7 @@ pub struct Sequencer {
     counter: Counter,
     /// Absent if nobody will read the warnings about the framing.
     sample: Option<Sample>,
-    /// The length of the input so far, in bytes and in received bits.
-    bytes: u64,
+    /// The length of the input so far, in received bits.
     values: u64,
 }
 
@@ -41,12 +40,11 @@ impl Sequencer {
         let is_by_signs = framing.signal().is_soft() && !framing.has_soft_markers();
         Self {
             framing: framing.clone(),
-            tracker: framing.marker().is_empty().then(new_tracker),
+            tracker: framing.needs_rhythm().then(new_tracker),
             vote: framing.has_soft_markers().then(|| Vote::new(framing.marker())),
             second_try: is_by_signs.then(|| Box::new(SecondTry::new(framing, options))),
             counter: Counter::default(),
             sample: Some(Sample::new(framing, options)),
-            bytes: 0,
             values: 0,
         }
     }
@@ -68,8 +66,8 @@ impl Sequencer {
         batch: &mut Batch,
         release: &mut impl FnMut(Run<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
-        let Self { framing, tracker, vote, second_try, counter, sample, bytes, values } = self;
-        (*bytes, *values) = (batch.input_bytes, batch.soft.value_count);
+        let Self { framing, tracker, vote, second_try, counter, sample, values } = self;
+        *values = batch.soft.value_count;
         if let Some(second_try) = second_try {
             second_try.take_tape(batch);
         }
@@ -93,7 +91,7 @@ impl Sequencer {
 
     /// The totals, once the batch that the end of the input follows has been accepted.
     pub fn finish(self) -> Result<Summary, Error> {
-        let mut summary = self.counter.finish(&self.framing, self.bytes, self.values);
+        let mut summary = self.counter.finish(&self.framing, self.values);
         if let Some(tracker) = &self.tracker {
             summary.slips = tracker.slips;
             summary.cut_off |= tracker.is_cut_off;

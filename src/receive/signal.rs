@@ -23,16 +23,26 @@ pub enum SignalFormat {
     U8,
     /// Soft values as little-endian floating-point numbers of 32 bits. NaN means unknown.
     F32,
+    /// Symbols of m bits without gaps, the highest bit first. Zeros fill up the last byte. Unless m
+    /// is 8, the marker, the header and the trailer must each be a whole number of symbols long.
+    Packed,
+    /// The same bits, each in a byte of its own that is 0 or 1.
+    Bits,
 }
 
 impl SignalFormat {
     /// The bits of the input that one received bit takes.
     pub(crate) fn bits_per_value(self) -> u64 {
         match self {
-            Self::Binary => 1,
-            Self::S8 | Self::U8 => 8,
+            Self::Binary | Self::Packed => 1,
+            Self::S8 | Self::U8 | Self::Bits => 8,
             Self::F32 => 32,
         }
+    }
+
+    /// Whether a symbol takes just its m bits.
+    pub(crate) fn is_gapless(self) -> bool {
+        matches!(self, Self::Packed | Self::Bits)
     }
 }
 
@@ -95,7 +105,8 @@ impl Signal {
 
     /// Whether the input is read as soft values. Hard bits under an inner code are, all equally sure.
     pub fn is_soft(self) -> bool {
-        self.format != SignalFormat::Binary || self.inner != Inner::None
+        let is_hard = self.format == SignalFormat::Binary || self.format.is_gapless();
+        !is_hard || self.inner != Inner::None
     }
 
     pub(crate) fn coding(self) -> Coding {

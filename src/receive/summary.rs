@@ -99,12 +99,11 @@ impl Counter {
         self.covered = covered;
     }
 
-    /// Completes the summary of an input of so many bytes, which hold so many received bits.
-    pub fn finish(mut self, framing: &Framing, bytes: u64, values: u64) -> Summary {
+    /// Completes the summary of an input that holds so many received bits.
+    pub fn finish(mut self, framing: &Framing, values: u64) -> Summary {
         let summary = &mut self.summary;
-        summary.bytes = bytes;
         summary.skipped_bits += values.saturating_sub(self.covered);
-        summary.skipped_bits *= framing.signal().format.bits_per_value();
+        summary.skipped_bits = framing.origin.input_length(summary.skipped_bits);
         let skipped = if framing.marker().is_empty() { summary.skipped_bits / 8 } else { 0 };
         let warnings = [
             (skipped, Warning::SkippedBytes { bytes: skipped }),

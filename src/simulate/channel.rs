@@ -91,10 +91,10 @@ impl Channel {
         burst_length: f64,
     ) -> Result<Self, SimulationError> {
         let check = |range| SimulationError::check(kind.quantity(), at, range);
-        let symbols = code.layout().frame_symbols();
+        let symbols = code.frame_symbols();
         let model = match kind {
             ChannelKind::Columns if at.fract() != 0.0 => return Err(SimulationError::Fraction(at)),
-            ChannelKind::Columns => Model::Columns(check(0.0..=code.n() as f64)? as usize),
+            ChannelKind::Columns => Model::Columns(check(0.0..=code.layout().n as f64)? as usize),
             ChannelKind::Symbols => Model::Symbols(Count::new(symbols, check(0.0..=1.0)?)),
             ChannelKind::Bursts => {
                 SimulationError::check("mean burst length", burst_length, 1.0..=1e9)?;

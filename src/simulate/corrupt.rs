@@ -1,43 +1,63 @@
 //! Damaging a stream of frames.
 
-use std::io::{Read, Write};
+use std::io;
 use std::ops::ControlFlow;
 
 use super::Channel;
+use crate::error::Error;
 use crate::ordered::Crew;
 use crate::receive::{Chunk, Framing};
-use crate::stream::{Chunks, StreamError};
+use crate::stream::{Chunks, End, Reader, Sink, Source, StreamError, Writer, check_conversion};
 
-/// Sends every frame through the channel, and returns the number of frames. The frames must lie end
-/// to end from the first byte. Their markers pass unharmed.
+struct Worker {
+    chunk: Chunk,
+    /// The number of frames before the chunk.
+    first_frame: u64,
+    channel: Channel,
+}
+
+/// Sends every codeword through the channel, and returns the number of frames. The frames must lie
+/// end to end. All bytes outside the code pass unharmed, and so does a parity file.
 pub fn corrupt(
     framing: &Framing,
-    channel: &Channel,
-    seed: u64,
+    (channel, seed): (&Channel, u64),
     threads: usize,
-    input: impl Read + Send,
-    mut output: impl Write + Send,
+    input: End<Reader<'_>>,
+    output: End<Writer<'_>>,
 ) -> Result<u64, StreamError> {
-    let (size, marker) = (framing.record_bytes(), framing.marker().len());
-    let mut chunks = Chunks::new(input, size, framing.batch_frames());
-    Crew::new(threads).within_memory(framing.worker_bytes() + channel.scratch_bytes(), 0).run(
-        || Ok((Chunk::default(), channel.clone())),
-        |(chunk, _)| chunks.next(chunk),
-        |(chunk, channel)| {
-            let first = chunk.offset / size as u64;
-            for (index, record) in (first..).zip(chunk.bytes_mut().chunks_mut(size)) {
-                let frame = record.get_mut(marker..).unwrap_or_default();
-                framing.randomize(frame);
-                framing.code().check_symbols(frame, index * size as u64 + marker as u64)?;
-                channel.damage(frame, &mut channel.generator(seed, index));
-                framing.randomize(frame);
-            }
-            Ok(())
+    check_conversion(framing, input.format, output.format)?;
+    let mut nowhere = io::sink();
+    let parity = input.parity.is_some().then_some(&mut nowhere as Writer<'_>);
+    let (mut sink, _) =
+        Sink::of_frames(End { file: &mut *output.file, parity, format: output.format }, framing)?;
+    let (mut source, stages) = Source::of_frames(input, framing)?;
+    source.copy_skipped(|bytes| sink.write_skipped(bytes))?;
+    let mut chunks = Chunks::new(source, stages.record_bytes(), stages.batch_frames());
+    Crew::new(threads).within_memory(stages.worker_bytes() + channel.scratch_bytes(), 0).run(
+        || Ok(Worker { chunk: Chunk::default(), first_frame: 0, channel: channel.clone() }),
+        |worker| {
+            worker.first_frame = chunks.records;
+            chunks.next(&mut worker.chunk)
         },
-        |(chunk, _)| {
-            output.write_all(chunk.bytes()).map_err(StreamError::Write)?;
-            Ok(ControlFlow::Continue(()))
-        },
+        |worker| Ok(worker.damage(&stages, seed)?),
+        |worker| sink.write(worker.chunk.bytes()).map(ControlFlow::Continue),
     )?;
-    Ok(chunks.length.div_ceil(size as u64))
+    sink.finish()?;
+    Ok(chunks.records)
+}
+
+impl Worker {
+    fn damage(&mut self, framing: &Framing, seed: u64) -> Result<(), Error> {
+        let (size, lead, start) = (framing.record_bytes(), framing.lead_bytes(), self.chunk.offset);
+        for (index, record) in (0..).zip(self.chunk.bytes_mut().chunks_mut(size)) {
+            let end = record.len().saturating_sub(framing.trailer());
+            let codeword = record.get_mut(lead..end).unwrap_or_default();
+            framing.randomize(codeword);
+            framing.code().check_symbols(codeword, start + index * size as u64 + lead as u64)?;
+            self.channel
+                .damage(codeword, &mut self.channel.generator(seed, self.first_frame + index));
+            framing.randomize(codeword);
+        }
+        Ok(())
+    }
 }

@@ -40,6 +40,9 @@ impl Bursts {
 impl<R: Rng> Target<'_, R> {
     /// Hits so many of the columns that are stored whole, each with a uniform non-zero vector.
     pub fn hit_columns(self, count: usize) {
+        if self.code.arrangement().is_some() {
+            return self.hit_arranged_columns(count);
+        }
         let (layout, mask) = (self.code.layout(), symbol_mask(self.code));
         let columns = layout.whole_columns(self.frame.len());
         let size = layout.depth() * layout.symbol_bytes;
@@ -48,6 +51,25 @@ impl<R: Rng> Target<'_, R> {
             add_nonzero_vector(&mut self.frame[start + column * size..][..size], mask, generator);
         };
         self.picker.pick(columns, columns.min(count), self.generator, hit);
+    }
+
+    /// The same in any layout. Here a column counts if any row stores it.
+    fn hit_arranged_columns(self, count: usize) {
+        let (layout, mask) = (self.code.layout(), symbol_mask(self.code));
+        let Some(missing) = self.code.missing_symbols(self.frame.len()) else { return };
+        let mut columns = vec![Vec::new(); layout.n];
+        for (stored, position) in self.code.positions(missing).into_iter().enumerate() {
+            columns[position / layout.depth()].push(stored);
+        }
+        columns.retain(|symbols| !symbols.is_empty());
+        let hit = |column: usize, _, generator: &mut R| {
+            let mut errors = vec![0; columns[column].len() * layout.symbol_bytes];
+            add_nonzero_vector(&mut errors, mask, generator);
+            for (index, &stored) in columns[column].iter().enumerate() {
+                layout.add(self.frame, stored, layout.read(&errors, index));
+            }
+        };
+        self.picker.pick(columns.len(), columns.len().min(count), self.generator, hit);
     }
 
     /// `count` is the distribution of the number of wrong symbols in a whole frame.
@@ -59,7 +81,12 @@ impl<R: Rng> Target<'_, R> {
                 layout.add(self.frame, position, 1 + error as u16);
             }
         };
-        self.picker.pick(layout.frame_symbols(), count.sample(self.generator), self.generator, hit);
+        self.picker.pick(
+            self.code.frame_symbols(),
+            count.sample(self.generator),
+            self.generator,
+            hit,
+        );
     }
 
     /// `count` is the distribution of the number of wrong bits in a whole frame.
@@ -73,7 +100,7 @@ impl<R: Rng> Target<'_, R> {
                 layout.add(self.frame, position, 1 << bit);
             }
         };
-        let bits = layout.frame_symbols() * m;
+        let bits = self.code.frame_symbols() * m;
         self.picker.pick(bits, count.sample(self.generator), self.generator, flip);
     }
 

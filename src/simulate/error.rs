@@ -16,6 +16,11 @@ pub enum SimulationError {
     NoSoftValues,
     #[error("--decoder soft does not go with --erasure-rate, which erases hard decisions")]
     SoftWithErasures,
+    #[error(
+        "simulate takes rows of one length that are stored column by column; give one value of --n, \
+         and no --code that has another layout"
+    )]
+    Layout,
     #[error("this is not what `irs simulate --format json` writes")]
     Json(#[source] serde_json::Error),
     #[error("this is JSON, but not what `irs simulate --format json` writes")]

@@ -33,6 +33,10 @@ impl Simulation {
         backend: Backend,
         threads: usize,
     ) -> Result<Self, SimulationError> {
+        // The results have no place to record a layout.
+        if code.arrangement().is_some() {
+            return Err(SimulationError::Layout);
+        }
         SimulationError::check("erasure rate", settings.erasure_rate, 0.0..=1.0)?;
         settings
             .seconds
@@ -117,7 +121,7 @@ impl Simulation {
 
     /// The frames of each of this part's blocks.
     fn blocks(&self) -> impl Iterator<Item = std::ops::Range<u64>> + Send + use<> {
-        let size = self.code.frames_in_batch(BLOCK_BYTES) as u64;
+        let size = self.code.frames_in_batch(self.code.frame_bytes(), BLOCK_BYTES) as u64;
         let (Part { index, count }, limit) = (self.part, self.frame_limit());
         let starts = (0..).map(move |turn| (turn * count + index) * size);
         starts

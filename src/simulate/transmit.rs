@@ -1,6 +1,5 @@
 //! Sending a stream of frames through Gaussian noise, and writing the soft values.
 
-use std::io::{Read, Write};
 use std::ops::ControlFlow;
 
 use rand::prelude::*;
@@ -11,7 +10,7 @@ use super::viterbi::SOFT_GAIN;
 use crate::ordered::Crew;
 use crate::receive::{Chunk, Framing, SignalFormat};
 use crate::soft::{Coding, Nrzm};
-use crate::stream::{Chunks, StreamError};
+use crate::stream::{Chunks, End, Reader, Source, StreamError, Writer};
 
 /// About so many bytes of frames are sent at a time. Their values take up to 64 times as much.
 const CHUNK_BYTES: usize = 16 << 10;
@@ -41,13 +40,15 @@ impl Transmitter {
         framing: &Framing,
         (channel, seed): (&Channel, u64),
         threads: usize,
-        input: impl Read + Send,
-        mut output: impl Write + Send,
+        input: End<Reader<'_>>,
+        output: Writer<'_>,
     ) -> Result<u64, StreamError> {
+        let (mut source, _) = Source::of_frames(input, framing)?;
+        source.copy_skipped(|bytes| output.write_all(bytes).map_err(StreamError::Write))?;
         let size = framing.record_bytes();
         let frames = (CHUNK_BYTES / size).max(1);
         let (mut chunks, mut nrzm, mut last) =
-            (Chunks::new(input, size, frames), Nrzm::default(), 0);
+            (Chunks::new(source, size, frames), Nrzm::default(), 0);
         Crew::new(threads).within_memory(160 * frames * size, 0).run(
             || Ok::<_, StreamError>(Worker::default()),
             |worker| {
@@ -75,7 +76,7 @@ impl Transmitter {
                 Ok(ControlFlow::Continue(()))
             },
         )?;
-        Ok(chunks.length.div_ceil(size as u64))
+        Ok(chunks.records)
     }
 
     fn add_noise(self, sent: &[i8], generator: &mut impl Rng, output: &mut Vec<u8>) {

@@ -9,6 +9,8 @@
 //! A row that decodes is pinned in the trellis. Its bytes lie between those of the other rows, so
 //! their probabilities sharpen, and the steps begin again. Often one row brings all the others.
 
+use std::borrow::Cow;
+
 use tracing::debug;
 
 use super::bcjr::{Bcjr, Observation};
@@ -27,7 +29,10 @@ const SEARCH_BUDGET: usize = 6;
 const MOST_ROUNDS: usize = 32;
 
 pub struct SoftDecoder {
+    /// The code of the rectangle.
     code: Code,
+    /// If a frame stores the rectangle's bytes in another order: where it has each of them.
+    stored_at: Option<Vec<usize>>,
     coding: Coding,
     /// What the randomiser XORs over a frame.
     mask: Vec<u8>,
@@ -59,7 +64,36 @@ impl SoftDecoder {
     /// `mask` is the randomiser's sequence for a whole frame.
     pub fn new(code: &Code, coding: Coding, mask: Vec<u8>, options: Options) -> Self {
         let (scale, plans) = (Scale::new(code, options.risk_bits), Plan::list(options.effort));
-        Self { code: code.clone(), coding, mask, scale, options, plans, tools: None }
+        Self {
+            code: code.clone(),
+            stored_at: None,
+            coding,
+            mask,
+            scale,
+            options,
+            plans,
+            tools: None,
+        }
+    }
+
+    /// The same for any layout. The trellis needs the bytes column by column, so other orders work
+    /// only where each byte's values depend on no other byte. Rows must have equal lengths.
+    pub fn for_layout(
+        code: &Code,
+        coding: Coding,
+        mask: Vec<u8>,
+        options: Options,
+    ) -> Option<Self> {
+        let Some(layout) = code.arrangement().filter(|layout| !layout.is_rectangle()) else {
+            return Some(Self::new(code.rectangle(), coding, mask, options));
+        };
+        let stored_at =
+            (0..code.layout().frame_symbols()).map(|position| layout.stored_at(position));
+        let stored_at: Vec<usize> = stored_at.collect::<Option<_>>()?;
+        let mask = stored_at.iter().map(|&at| mask[at]).collect();
+        let decoder = Self::new(code.rectangle(), coding, mask, options);
+        (!coding.is_convolutional && !coding.nrzm)
+            .then_some(Self { stored_at: Some(stored_at), ..decoder })
     }
 
     /// The memory that decoding takes, generously.
@@ -81,7 +115,10 @@ impl SoftDecoder {
         match report.status() {
             Status::Failed => true,
             _ if self.errors_convince(least_parity, most_errors) => false,
-            _ => (0..self.code.depth()).any(|row| !self.row_convinces(row, received, frame)),
+            _ => {
+                let [received, frame] = [received, frame].map(|bytes| self.by_columns(bytes, 1));
+                (0..self.code.depth()).any(|row| !self.row_convinces(row, &received, &frame))
+            }
         }
     }
 
@@ -89,6 +126,37 @@ impl SoftDecoder {
     /// and replaces it with any better one. `received` has the hard decisions. Neither it nor
     /// `frame` has the randomiser on it.
     pub fn improve(
+        &mut self,
+        observation: Observation<'_>,
+        received: &[u8],
+        frame: &mut [u8],
+        report: (&mut Reports, usize),
+    ) -> Result<()> {
+        if self.stored_at.is_none() {
+            return self.improve_rectangle(observation, received, frame, report);
+        }
+        let inside = self.by_columns(observation.inside(self.coding), 8);
+        let margin = vec![0; 8 * observation.margin];
+        let values = [&margin, &*inside, &margin].concat();
+        let observation = Observation { values: &values, before: &[], after: &[], ..observation };
+        let (received, mut rectangle) =
+            (self.by_columns(received, 1), self.by_columns(frame, 1).into_owned());
+        self.improve_rectangle(observation, &received, &mut rectangle, report)?;
+        self.stored_at.iter().flatten().zip(rectangle).for_each(|(&at, byte)| frame[at] = byte);
+        Ok(())
+    }
+
+    /// The items of a frame, of which each byte has `size`, in the order of the rectangle.
+    fn by_columns<'a, T: Copy>(&self, items: &'a [T], size: usize) -> Cow<'a, [T]> {
+        match &self.stored_at {
+            None => items.into(),
+            Some(stored_at) => {
+                stored_at.iter().flat_map(|&at| &items[at * size..][..size]).copied().collect()
+            }
+        }
+    }
+
+    fn improve_rectangle(
         &mut self,
         observation: Observation<'_>,
         received: &[u8],

@@ -1,52 +1,20 @@
 //! Decoding a stream.
 
-use std::io::{self, IoSlice, Read, Write};
+use std::io;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use strum::{Display, EnumString, IntoStaticStr, VariantArray};
-
-use super::StreamError;
-use super::chunks::supply;
+use super::emit::{Emit, Emitter, OnFailure};
+use super::{End, Reader, Source, StreamError, Writer};
 use crate::decode::Options;
 use crate::ordered::Crew;
 use crate::receive::{
     Batch, BatchDecoder, Cutter, Erasures, Frame, Framing, Run, Sequencer, Summary,
 };
 
-/// The data of a frame this large is written from where it lies, and not gathered first. Only Unix
-/// writes many pieces with one call.
-const LARGE_FRAME_BYTES: usize = if cfg!(unix) { 1 << 10 } else { 128 << 10 };
-
 /// Is shown the frames of a stream, some at a time and in order.
 pub type Observer<'a> =
     dyn FnMut(&mut dyn Iterator<Item = Frame<'_>>) -> io::Result<()> + Send + 'a;
-
-/// What is written for a frame.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, IntoStaticStr, VariantArray,
-)]
-#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-pub enum Emit {
-    #[default]
-    Data,
-    /// With parity, and without the randomiser.
-    Codewords,
-    /// The same behind a clean marker.
-    Frames,
-}
-
-/// What is written for a frame that failed.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, IntoStaticStr, VariantArray,
-)]
-#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-pub enum OnFailure {
-    #[default]
-    Keep,
-    Drop,
-    Zero,
-}
 
 #[derive(Clone, Debug)]
 pub struct DecodeJob {
@@ -71,20 +39,21 @@ impl DecodeJob {
     /// A reader that fails with [`io::ErrorKind::WouldBlock`] has paused, and is read again.
     pub fn run(
         &self,
-        mut input: impl Read + Send,
-        mut output: impl Write + Send,
+        input: End<Reader<'_>>,
+        output: End<Writer<'_>>,
         mut observer: Option<&mut Observer<'_>>,
     ) -> Result<Summary, StreamError> {
-        let Self { framing, options, erasures, .. } = self;
-        if self.emit == Some(Emit::Frames) && framing.marker().is_empty() {
-            return Err(StreamError::MarkerNeeded);
-        }
-        let gathers_data = self.gathers_data();
+        let input_format = input.format;
+        let (mut source, stages) = Source::of_frames(input, &self.framing)?;
+        let (framing, options) = (&stages, &self.options);
+        let erasures = &framing.origin.erasures(&self.erasures)?;
+        let mut emitter = Emitter::new(self.emit, self.on_failure, framing, input_format, output)?;
+        let gathers_data = emitter.needs_gathered_data();
         let mut cutter = Cutter::new(framing, *options, erasures);
         let mut sequencer = Sequencer::new(framing, *options, erasures, gathers_data);
-        let (rhythm, mut assembled) = (AtomicU64::new(0), Vec::new());
+        let rhythm = AtomicU64::new(0);
         let mut release = |run: Run<'_>| {
-            self.write(&run, &mut assembled, &mut output).map_err(StreamError::Write)?;
+            emitter.write(&run)?;
             let observed = observer.as_mut().map(|observe| observe(&mut run.iter()));
             observed.transpose().map(drop).map_err(StreamError::Report)
         };
@@ -105,7 +74,7 @@ impl DecodeJob {
             },
             |(_, batch)| {
                 let rhythm = rhythm.load(Ordering::Relaxed);
-                cutter.next(batch, rhythm, &mut |buffer| supply(&mut input, buffer))
+                cutter.next(batch, rhythm, &mut |buffer| source.supply(buffer))
             },
             |(decoder, batch)| Ok(decoder.decode(batch)?),
             |(_, batch)| {
@@ -115,88 +84,13 @@ impl DecodeJob {
             },
         )?;
 
-        match sequencer.finish()? {
+        emitter.finish()?;
+        let mut summary = sequencer.finish()?;
+        source.complete(&mut summary);
+        match summary {
             summary if summary.frames > 0 || framing.marker().is_empty() => Ok(summary),
             Summary { bytes: 0, .. } => Err(StreamError::EmptyInput),
             Summary { bytes, .. } => Err(StreamError::NoMarker(bytes)),
         }
     }
-
-    fn gathers_data(&self) -> bool {
-        let code = self.framing.code();
-        let lies_in_one_piece = code.k_pattern().len() == 1;
-        self.emit == Some(Emit::Data)
-            && !(lies_in_one_piece && code.frame_bytes() >= LARGE_FRAME_BYTES)
-    }
-
-    fn write(
-        &self,
-        run: &Run<'_>,
-        assembled: &mut Vec<u8>,
-        output: &mut impl Write,
-    ) -> io::Result<()> {
-        let Some(emit) = self.emit else { return Ok(()) };
-        let is_as_decoded = self.on_failure == OnFailure::Keep || run.iter().all(|f| f.is_good());
-        match emit {
-            Emit::Codewords if is_as_decoded => output.write_all(run.codewords()),
-            Emit::Data if is_as_decoded && !run.data().is_empty() => output.write_all(run.data()),
-            Emit::Data if is_as_decoded => {
-                let pieces = run.codewords().chunks(self.framing.code().frame_bytes());
-                write_pieces(output, pieces.map(|frame| self.data_in_place(frame)))
-            }
-            _ => {
-                assembled.clear();
-                run.iter().for_each(|frame| self.assemble(emit, frame, assembled));
-                output.write_all(assembled)
-            }
-        }
-    }
-
-    /// With equal rows, a frame's data is all that comes before its parity.
-    fn data_in_place<'a>(&self, codeword: &'a [u8]) -> &'a [u8] {
-        let code = self.framing.code();
-        if codeword.len() == code.frame_bytes() {
-            return &codeword[..code.data_bytes()];
-        }
-        let missing = code.layout().missing_symbols(codeword.len());
-        &codeword[..missing.map_or(codeword.len(), |m| code.data_bytes() - m * code.symbol_bytes())]
-    }
-
-    fn assemble(&self, emit: Emit, frame: Frame<'_>, output: &mut Vec<u8>) {
-        let treatment = if frame.is_good() { OnFailure::Keep } else { self.on_failure };
-        if treatment == OnFailure::Drop {
-            return;
-        }
-        if emit == Emit::Frames {
-            output.extend_from_slice(self.framing.marker());
-        }
-        let start = output.len();
-        match emit {
-            Emit::Data => self.framing.code().extract_data(frame.codeword(), output),
-            Emit::Codewords | Emit::Frames => output.extend_from_slice(frame.codeword()),
-        }
-        if treatment == OnFailure::Zero {
-            output[start..].fill(0);
-        }
-    }
-}
-
-/// Like [`Write::write_all`], for many pieces at once.
-fn write_pieces<'a>(
-    output: &mut impl Write,
-    pieces: impl Iterator<Item = &'a [u8]>,
-) -> io::Result<()> {
-    let mut pieces: Vec<IoSlice<'_>> = pieces.map(IoSlice::new).collect();
-    let mut rest = &mut pieces[..];
-    // This drops empty pieces at the front, for which a write would make no progress.
-    IoSlice::advance_slices(&mut rest, 0);
-    while !rest.is_empty() {
-        match output.write_vectored(rest) {
-            Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
-            Ok(written) => IoSlice::advance_slices(&mut rest, written),
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => (),
-            Err(error) => return Err(error),
-        }
-    }
-    Ok(())
 }

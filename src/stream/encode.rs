@@ -1,9 +1,8 @@
 //! Encoding a stream.
 
-use std::io::{Read, Write};
 use std::ops::ControlFlow;
 
-use super::{Chunks, StreamError};
+use super::{Chunks, End, Reader, Sink, Source, StreamError, Writer};
 use crate::code::Encoder;
 use crate::error::Error;
 use crate::kernel::Backend;
@@ -13,7 +12,7 @@ use crate::receive::{Chunk, Framing};
 struct Worker {
     encoder: Encoder,
     data: Chunk,
-    frames: Vec<u8>,
+    codewords: Vec<u8>,
     records: Vec<u8>,
 }
 
@@ -22,48 +21,51 @@ pub fn encode(
     framing: &Framing,
     backend: Backend,
     threads: usize,
-    input: impl Read + Send,
-    mut output: impl Write + Send,
+    input: End<Reader<'_>>,
+    output: End<Writer<'_>>,
 ) -> Result<u64, StreamError> {
-    let code = framing.code();
+    let (mut sink, stages) = Sink::of_frames(output, framing)?;
+    let code = stages.code();
+    write_zeros(&mut sink, framing.skip())?;
     let new_worker = || {
         let encoder = Encoder::with_backend(code, backend)?;
-        Ok(Worker { encoder, data: Chunk::default(), frames: Vec::new(), records: Vec::new() })
+        Ok(Worker { encoder, data: Chunk::default(), codewords: Vec::new(), records: Vec::new() })
     };
-    let mut chunks = Chunks::new(input, code.data_bytes(), framing.batch_frames());
-    Crew::new(threads).within_memory(framing.worker_bytes(), 0).run(
+    let source = Source::of_data(input, code);
+    let mut chunks = Chunks::new(source, code.data_bytes(), stages.batch_frames());
+    Crew::new(threads).within_memory(stages.worker_bytes(), 0).run(
         new_worker,
         |worker| chunks.next(&mut worker.data),
-        |worker| Ok(worker.encode(framing)?),
-        |worker| {
-            let bytes = if framing.marker().is_empty() { &worker.frames } else { &worker.records };
-            output.write_all(bytes).map_err(StreamError::Write)?;
-            Ok(ControlFlow::Continue(()))
-        },
+        |worker| Ok(worker.encode(&stages)?),
+        |worker| sink.write(&worker.records).map(ControlFlow::Continue),
     )?;
-    Ok(chunks.length.div_ceil(code.data_bytes() as u64))
+    sink.finish()?;
+    Ok(chunks.records)
+}
+
+fn write_zeros(sink: &mut Sink<'_>, mut count: u64) -> Result<(), StreamError> {
+    const ZEROS: [u8; 4096] = [0; 4096];
+    while count > 0 {
+        let part = count.min(ZEROS.len() as u64);
+        sink.write_skipped(&ZEROS[..part as usize])?;
+        count -= part;
+    }
+    Ok(())
 }
 
 impl Worker {
     fn encode(&mut self, framing: &Framing) -> Result<(), Error> {
         let (code, data) = (framing.code(), self.data.bytes());
-        let (unit, size) = match framing.marker() {
-            [] => ("symbols", code.symbol_bytes()),
-            _ => ("frames, as a sync marker needs them,", code.data_bytes()),
-        };
-        if !data.len().is_multiple_of(size) {
-            return Err(Error::Ragged { length: self.data.offset + data.len() as u64, unit, size });
-        }
+        framing.check_fills_frames(self.data.end())?;
         code.check_symbols(data, self.data.offset)?;
-        self.frames.clear();
-        self.encoder.encode(data, &mut self.frames)?;
-        framing.randomize(&mut self.frames);
-        if !framing.marker().is_empty() {
-            self.records.clear();
-            for frame in self.frames.chunks(code.frame_bytes()) {
-                self.records.extend_from_slice(framing.marker());
-                self.records.extend_from_slice(frame);
-            }
+        self.records.clear();
+        if framing.record_bytes() == code.frame_bytes() {
+            self.encoder.encode(data, &mut self.records)?;
+            framing.randomize(&mut self.records);
+        } else {
+            self.codewords.clear();
+            self.encoder.encode(data, &mut self.codewords)?;
+            framing.wrap(&self.codewords, &mut self.records);
         }
         Ok(())
     }

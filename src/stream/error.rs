@@ -2,7 +2,9 @@
 
 use std::io;
 
+use super::Format;
 use crate::error::Error;
+use crate::text::TextError;
 
 #[derive(Debug, thiserror::Error)]
 pub enum StreamError {
@@ -18,6 +20,21 @@ pub enum StreamError {
     NoMarker(u64),
     #[error("--emit frames puts a marker before each frame; name one with --sync or --cadu")]
     MarkerNeeded,
+    #[error(
+        "a short frame stands before others, and --output-format {0} could not show where it ends; \
+         use hex-lines"
+    )]
+    ShortFrameInside(Format),
+    #[error("in the parity file")]
+    Parity(#[source] Box<StreamError>),
+    #[error(transparent)]
+    Text(#[from] TextError),
     #[error(transparent)]
     Coding(#[from] Error),
+}
+
+impl StreamError {
+    pub(super) fn in_parity(self) -> Self {
+        Self::Parity(Box::new(self))
+    }
 }

@@ -1,11 +1,23 @@
-//! Files and pipes: reading, writing, and batches on several threads that come out in order.
+//! Files and pipes: their formats, and batches on several threads that come out in order.
 
+mod byte_source;
 mod chunks;
 mod decode;
+mod emit;
 mod encode;
+mod ends;
 mod error;
+mod format;
+mod sink;
+mod source;
 
 pub(crate) use chunks::Chunks;
-pub use decode::{DecodeJob, Emit, Observer, OnFailure};
+pub use decode::{DecodeJob, Observer};
+pub use emit::{Emit, OnFailure};
 pub use encode::encode;
+pub(crate) use ends::check_conversion;
+pub use ends::{End, Reader, Writer};
 pub use error::StreamError;
+pub use format::Format;
+pub(crate) use sink::Sink;
+pub(crate) use source::Source;

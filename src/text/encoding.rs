@@ -2,46 +2,77 @@
 
 use std::io::Read;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::{MAX_BYTES, TextError};
 
-/// What MS-DOS put at the end of a file.
-const END_OF_FILE: char = '\x1a';
+/// What MS-DOS put at the end of a file, and what pads a file.
+pub(super) const END_MARKS: [char; 2] = ['\x1a', '\0'];
 
 /// A file is converted so many bytes at a time, so that it is never in memory twice.
 const BLOCK_BYTES: u64 = 64 << 10;
 
+/// So many bytes are enough for a byte-order mark, or to show UTF-16 without one.
+const TELLING_BYTES: usize = 4;
+
 /// Reads all of a text file, with "\n" for its line ends.
 pub fn read(mut input: impl Read) -> Result<String, TextError> {
-    let mut next_block = || {
-        let mut block = Vec::new();
-        input.by_ref().take(BLOCK_BYTES).read_to_end(&mut block).map(|_| block)
-    };
-    let mut block = next_block()?;
-    // All data is ASCII, so other code pages can differ from UTF-8 only in comments and titles.
-    let encoding =
-        Encoding::for_bom(&block).map_or_else(|| guess(&block), |(encoding, _)| encoding);
-    let mut decoder = encoding.new_decoder_with_bom_removal();
-    let (mut text, mut bytes_read, mut follows_return) = (String::new(), 0, false);
+    let (mut transcoder, mut text, mut bytes_read) = (Transcoder::default(), String::new(), 0);
     loop {
-        // No byte becomes more than three.
-        let mut part = String::with_capacity(3 * block.len() + 8);
-        let _ = decoder.decode_to_string(&block, &mut part, block.is_empty());
-        let part = if follows_return { part.strip_prefix('\n').unwrap_or(&part) } else { &part };
-        text += &part.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n");
-        follows_return = part.ends_with('\r');
-        bytes_read += block.len() as u64;
+        let mut block = Vec::new();
+        bytes_read += input.by_ref().take(BLOCK_BYTES).read_to_end(&mut block)? as u64;
+        transcoder.push(&block, &mut text);
         if bytes_read.max(text.len() as u64) > MAX_BYTES {
             return Err(TextError::TooLarge);
         } else if block.is_empty() {
             break;
         }
-        block = next_block()?;
     }
-    text.truncate(text.trim_end_matches([END_OF_FILE, '\0']).len());
-    let is_binary = text.contains(|c: char| c.is_ascii_control() && !c.is_whitespace());
-    if is_binary { Err(TextError::Binary) } else { Ok(text) }
+    text.truncate(text.trim_end_matches(END_MARKS).len());
+    if text.contains(is_binary) { Err(TextError::Binary) } else { Ok(text) }
+}
+
+/// Whether no text has this character.
+pub(super) fn is_binary(character: char) -> bool {
+    character.is_ascii_control() && !character.is_whitespace()
+}
+
+/// Converts a text to UTF-8 as it arrives, with "\n" for its line ends.
+#[derive(Default)]
+pub(super) struct Transcoder {
+    /// Absent until the first bytes have shown the encoding. They wait in `start`.
+    decoder: Option<Decoder>,
+    start: Vec<u8>,
+    follows_return: bool,
+}
+
+impl Transcoder {
+    /// Appends the characters of the next block to `text`. An empty block ends the input.
+    pub fn push(&mut self, block: &[u8], text: &mut String) {
+        let is_last = block.is_empty();
+        if self.decoder.is_some() {
+            return self.convert(block, is_last, text);
+        }
+        self.start.extend_from_slice(block);
+        if is_last || self.start.len() >= TELLING_BYTES {
+            let start = std::mem::take(&mut self.start);
+            self.convert(&start, is_last, text);
+        }
+    }
+
+    fn convert(&mut self, block: &[u8], is_last: bool, text: &mut String) {
+        // All data is ASCII, so other code pages can differ from UTF-8 only in comments and titles.
+        let encoding = || Encoding::for_bom(block).map_or_else(|| guess(block), |found| found.0);
+        let decoder = self.decoder.get_or_insert_with(|| encoding().new_decoder_with_bom_removal());
+        // No byte becomes more than three.
+        let mut part = String::with_capacity(3 * block.len() + 8);
+        let _ = decoder.decode_to_string(block, &mut part, is_last);
+        let Some(last) = part.chars().next_back() else { return };
+        let rest = part.strip_prefix('\n').filter(|_| self.follows_return).unwrap_or(&part);
+        *text +=
+            &rest.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n");
+        self.follows_return = last == '\r';
+    }
 }
 
 /// ASCII in UTF-16 has a zero in every other byte.

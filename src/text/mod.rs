@@ -7,11 +7,13 @@ mod mapfile;
 mod number;
 mod records;
 mod sequences;
+mod symbols;
 
 pub use encoding::read;
 pub use erasures::{ErasureFile, ErasureMismatch};
 pub use number::parse_number;
 pub use sequences::{Sequence, sequences};
+pub(crate) use symbols::{Notation, SymbolReader, Syntax};
 
 /// The largest text file that is read.
 pub const MAX_BYTES: u64 = 64 << 20;

@@ -155,7 +155,7 @@ impl<'a> Iterator for Records<'a> {
 }
 
 /// A spreadsheet writes its errors with a #, and the line of such a cell must not vanish unnoticed.
-fn without_comment(number: usize, line: &str) -> Result<&str, TextError> {
+pub(super) fn without_comment(number: usize, line: &str) -> Result<&str, TextError> {
     const SPREADSHEET_ERRORS: [&str; 7] =
         ["DIV/0!", "N/A", "NAME?", "NULL!", "NUM!", "REF!", "VALUE!"];
     let (content, comment) = line.split_once('#').unwrap_or((line, ""));
@@ -196,7 +196,7 @@ fn is_punctuation(c: char) -> bool {
 }
 
 /// Spaces, quotes, and the invisible characters that come along with pasted text.
-fn is_blank(c: char) -> bool {
+pub(super) fn is_blank(c: char) -> bool {
     c.is_whitespace() || "\"'‘’“”\u{feff}\u{200b}\u{200e}\u{200f}".contains(c)
 }
 

@@ -1,11 +1,15 @@
 //! The flags that name a code and its framing.
 
-use anyhow::{Context, Result};
-use clap::{ArgGroup, Args};
-use irs_codec::receive::{CCSDS_MARKER, Framing, Randomizer};
-use irs_codec::{Basis, Code, CodeBuilder, Preset};
+use std::ffi::OsStr;
 
-use crate::values::{choice, number};
+use anyhow::{Result, anyhow};
+use clap::builder::{PossibleValue, TypedValueParser};
+use clap::{Arg, ArgGroup, Args, Command};
+use irs_codec::receive::{CCSDS_MARKER, Framing, Randomizer};
+use irs_codec::{Basis, Code, CodeBuilder, Error, Preset};
+use strum::VariantArray;
+
+use crate::values::{choice, hex_bytes, number};
 
 /// The group of the flags of which most commands need one.
 pub const CODE_OR_K: &str = "code or k";
@@ -14,13 +18,15 @@ pub const CODE_OR_K: &str = "code or k";
 #[command(next_help_heading = "Code")]
 #[command(group = ArgGroup::new(CODE_OR_K).args(["code", "k"]).required(true).multiple(true))]
 pub struct CodeFlags {
-    /// A standard code; the other flags override its values
-    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = choice::<Preset>())]
-    code: Option<Preset>,
+    /// A standard code; the other flags override its values. There are also qr-V-L (such as qr-5-q),
+    /// datamatrix-RxC (such as datamatrix-16x16) and fx25-1 to fx25-11
+    #[arg(long, value_name = "NAME", value_parser = CodeName)]
+    code: Option<CodeBuilder>,
 
-    /// Symbols per row; below 2^m − 1 the code is shortened [default: 2^m − 1]
-    #[arg(long, value_parser = number::<usize>)]
-    n: Option<usize>,
+    /// Symbols per row; below 2^m − 1 the code is shortened. A list repeats to fill the depth
+    /// [default: 2^m − 1]
+    #[arg(long, value_name = "N[,N...]", value_delimiter = ',', value_parser = number::<usize>)]
+    n: Vec<usize>,
 
     /// Data symbols per row; the list repeats to fill the depth
     #[arg(long, value_name = "K[,K...]", value_delimiter = ',', value_parser = number::<usize>)]
@@ -47,7 +53,7 @@ pub struct CodeFlags {
     basis: Option<Basis>,
 
     /// A marker of 1 to 16 bytes before each frame, outside the code
-    #[arg(long, value_name = "HEX", value_parser = marker)]
+    #[arg(long, value_name = "HEX", value_parser = hex_bytes)]
     sync: Option<Box<[u8]>>,
 
     /// A sequence XORed over each frame after encoding [default: none]
@@ -61,9 +67,9 @@ pub struct CodeFlags {
 
 impl CodeFlags {
     pub fn builder(&self) -> CodeBuilder {
-        let mut builder =
-            self.code.map_or_else(Code::builder, Code::preset).k(self.k.iter().copied());
-        builder = set(builder, self.n, CodeBuilder::n);
+        let mut builder = self.code.clone().unwrap_or_else(Code::builder).k(self.k.iter().copied());
+        builder =
+            set(builder, (!self.n.is_empty()).then(|| self.n.clone()), CodeBuilder::row_lengths);
         builder = set(builder, self.depth, CodeBuilder::depth);
         builder = set(builder, self.poly, CodeBuilder::polynomial);
         builder = set(builder, self.first_root, CodeBuilder::first_root);
@@ -85,7 +91,7 @@ impl CodeFlags {
         let code = framing.code();
         let marker = self.sync.as_deref().or(self.cadu.then_some(&CCSDS_MARKER));
         let randomizer = self.randomizer.or(self.cadu.then_some(Randomizer::Ccsds));
-        self.n.is_none_or(|n| n == code.n())
+        self.n.iter().all(|&n| n == code.n())
             && self.depth.is_none_or(|depth| depth == code.depth())
             && self.poly.is_none_or(|poly| poly == code.field().polynomial())
             && self.first_root.is_none_or(|root| root == code.first_root())
@@ -95,8 +101,10 @@ impl CodeFlags {
             && randomizer.is_none_or(|randomizer| randomizer == framing.randomizer())
     }
 
-    pub fn framing(&self) -> Result<Framing> {
-        let code = self.builder().build().context("no such code")?;
+    /// The framing around the code of a builder, which must come from [`CodeFlags::builder`].
+    pub fn framing(&self, builder: &CodeBuilder) -> Result<Framing> {
+        let code =
+            builder.build().map_err(|error| anyhow!("no such code: {error}{}", remedy(&error)))?;
         let (marker, randomizer) = match self.cadu {
             true => (&CCSDS_MARKER[..], Randomizer::Ccsds),
             false => (&[][..], Randomizer::None),
@@ -106,7 +114,20 @@ impl CodeFlags {
     }
 }
 
-fn set<T>(
+/// The flags that an error in a code's parameters is about, where its text does not show them.
+fn remedy(error: &Error) -> &'static str {
+    match error {
+        Error::NotPrimitive { .. } => "; to keep this --poly, name another α with --generator",
+        Error::NotAGenerator { .. } => "; this --generator does not go with this --poly",
+        Error::OutOfRange { name, .. } if name.contains("punctured") => {
+            "; --puncture must leave some of the parity that --n and --k give"
+        }
+        Error::OutOfRange { name: "k", .. } => "; each --k must be less than its --n",
+        _ => "",
+    }
+}
+
+pub fn set<T>(
     builder: CodeBuilder,
     value: Option<T>,
     setter: fn(CodeBuilder, T) -> CodeBuilder,
@@ -117,8 +138,24 @@ fn set<T>(
     }
 }
 
-fn marker(text: &str) -> Result<Box<[u8]>, &'static str> {
-    let digits = text.to_lowercase().replace(' ', "");
-    let bytes = hex::decode(digits.trim_start_matches("0x")).ok().filter(|bytes| !bytes.is_empty());
-    bytes.map(Vec::into).ok_or("expected whole bytes in hex, such as 1ACFFC1D")
+/// Takes any name of a code, and shows the commonest in the help.
+#[derive(Clone)]
+struct CodeName;
+
+impl TypedValueParser for CodeName {
+    type Value = CodeBuilder;
+
+    fn parse_ref(
+        &self,
+        command: &Command,
+        arg: Option<&Arg>,
+        value: &OsStr,
+    ) -> Result<CodeBuilder, clap::Error> {
+        Code::named.parse_ref(command, arg, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        let presets = Preset::VARIANTS.iter().map(|&preset| <&str>::from(preset));
+        Some(Box::new(presets.chain(["jt65"]).map(PossibleValue::new)))
+    }
 }

@@ -6,6 +6,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use irs_codec::stream::Format;
 use same_file::Handle;
 use tempfile::TempPath;
 
@@ -93,14 +94,10 @@ impl Files {
         Ok((irs_codec::text::read(file).with_context(|| name.clone())?, name))
     }
 
-    /// An output that a terminal could not show.
-    pub fn create_binary(&mut self, path: Option<&Path>) -> Result<Output> {
+    /// An output for symbols. A terminal may be given only text.
+    pub fn create_for(&mut self, path: Option<&Path>, format: Format) -> Result<Output> {
         let output = self.create(path)?;
-        ensure!(
-            !output.file.is_terminal(),
-            "will not write binary data to a terminal; use -o FILE or a pipe"
-        );
-        Ok(output)
+        output.check_format(format).map(|()| output)
     }
 
     /// Without a path, this is standard output.
@@ -151,6 +148,15 @@ impl Files {
 }
 
 impl Output {
+    /// Fails if this is a terminal, and the format is not text.
+    pub fn check_format(&self, format: Format) -> Result<()> {
+        ensure!(
+            format.is_text() || !self.file.is_terminal(),
+            "will not write binary data to a terminal; use -o FILE, a pipe or --output-format hex"
+        );
+        Ok(())
+    }
+
     /// Gives a regular file its name. An output that is dropped before that leaves nothing behind.
     pub fn publish(mut self) -> Result<Self> {
         if let Some((temporary, target)) = self.pending.take() {

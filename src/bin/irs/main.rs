@@ -6,6 +6,7 @@ mod console;
 mod curves;
 mod files;
 mod interrupt;
+mod layout_flags;
 mod live;
 mod permissions;
 mod settings;

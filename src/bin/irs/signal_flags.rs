@@ -1,20 +1,22 @@
 //! The flags that say what an input holds.
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, bail};
 use clap::Args;
 use irs_codec::Error;
 use irs_codec::detect::Hints;
-use irs_codec::receive::{Framing, Inner, Signal, SignalFormat};
+use irs_codec::receive::{Framing, Inner, Signal};
+use irs_codec::stream::Format;
 
 use crate::values::choice;
 
 #[derive(Args)]
 #[command(next_help_heading = "Signal")]
 pub struct SignalFlags {
-    /// binary: the bytes of the frames; s8, u8, f32: a soft value for each bit, of any scale, with
-    /// 1 above the middle [default: binary]
-    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = choice::<SignalFormat>())]
-    input_format: Option<SignalFormat>,
+    /// binary: a symbol in one byte, or in two; packed: symbols without gaps; bits: a byte for each bit;
+    /// hex, decimal: text; hex-lines: a frame in each line; s8, u8, f32: a soft value for each bit, of
+    /// any scale, with 1 above the middle [default: binary]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = choice::<Format>())]
+    input_format: Option<Format>,
 
     /// The code that the input still carries. ccsds: the convolutional code with K = 7 and rate
     /// 1/2; meteor-80k: the same behind Meteor-M's interleaver. Needs a marker [default: none]
@@ -32,15 +34,25 @@ impl SignalFlags {
         Hints { format: self.input_format, inner: self.inner, nrzm: self.nrzm }
     }
 
+    pub fn format(&self) -> Format {
+        self.input_format.unwrap_or_default()
+    }
+
     /// The framing with this signal, where a flag that was not given has its default.
-    pub fn apply(&self, framing: Framing) -> Result<Framing> {
-        let (format, inner) =
-            (self.input_format.unwrap_or_default(), self.inner.unwrap_or_default());
-        let signal = Signal::new(format).with_inner(inner).with_nrzm(self.nrzm);
-        let flag = match format {
-            SignalFormat::Binary => format!("--inner {inner}"),
-            _ => format!("--input-format {format}"),
+    pub fn apply(&self, framing: Framing, has_parity_file: bool) -> Result<Framing> {
+        let (format, inner) = (self.format(), self.inner.unwrap_or_default());
+        let signal = Signal::new(format.signal()).with_inner(inner).with_nrzm(self.nrzm);
+        let flag = match format.is_soft() {
+            false if inner == Inner::None => "--nrzm".into(),
+            false => format!("--inner {inner}"),
+            true => format!("--input-format {format}"),
         };
+        let is_stream_of_bits = signal.is_soft() || self.nrzm;
+        if is_stream_of_bits && has_parity_file {
+            bail!("{flag} does not go with --parity-file, since a signal has its parity in it");
+        } else if is_stream_of_bits && format == Format::HexLines {
+            bail!("{flag} does not go with --input-format hex-lines, since a signal has no lines");
+        }
         framing.with_signal(signal).map_err(|error| match error {
             Error::InnerCodeNeedsMarker => {
                 anyhow!("--inner {inner} needs --cadu or --sync: {error}")

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use irs_codec::stream::Format;
 use irs_codec::text::parse_number;
 use strum::VariantArray;
 
@@ -44,6 +45,18 @@ where
 {
     PossibleValuesParser::new(T::VARIANTS.iter().map(|&variant| variant.into()))
         .try_map(|name| name.parse::<T>())
+}
+
+/// One of the formats that are not soft.
+pub fn hard_format() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(Format::HARD.map(<&str>::from)).try_map(|name| name.parse::<Format>())
+}
+
+/// At least one byte, in hex.
+pub fn hex_bytes(text: &str) -> Result<Box<[u8]>, &'static str> {
+    let digits = text.to_lowercase().replace(' ', "");
+    let bytes = hex::decode(digits.trim_start_matches("0x")).ok().filter(|bytes| !bytes.is_empty());
+    bytes.map(Vec::into).ok_or("expected whole bytes in hex, such as 1ACFFC1D")
 }
 
 /// Numbers and inclusive ranges FROM:TO:STEP, separated by commas. The step defaults to 1.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::row_matrix::{Factors, RowMatrix, Scalings};
 use crate::code::Code;
-use crate::code::encoder::generators;
+use crate::code::plain_encoder::generators;
 use crate::field::Field;
 use crate::kernel::Lanes;
 

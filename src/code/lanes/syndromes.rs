@@ -100,9 +100,8 @@ fn multiply<L: Lanes>(
 impl<L: Lanes> ByCosets<L> {
     fn new(code: &Code, embedding: &Embedding<L>) -> Self {
         let (field, columns, cosets) = (code.field(), code.columns(), coset_columns(code));
-        let mut constants = columns.locators.iter().zip(&columns.multipliers);
-        let is_cyclic = constants.all(|(&x, &v)| field.pow(x, columns.roots.first as u64) == v);
-        let first_power = if is_cyclic { columns.roots.first } else { 0 };
+        let is_cyclic = columns.roots.is_some();
+        let first_power = columns.roots.map_or(0, |roots| roots.first);
         let weight = |column: Option<usize>| {
             embedding.map(Form::Stored, column.map_or(0, |j| columns.multipliers[j]), Form::Stored)
         };

@@ -35,7 +35,9 @@ const FEWEST_LANES: usize = 5;
 /// Whether the vector path could be of use for so many frames. It is not built until then.
 pub fn may_pay(code: &Code, frames: usize) -> bool {
     let rows_take_lanes = code.field().degree() != 8 || code.depth() >= MIN_WIDTH;
-    frames * if rows_take_lanes { code.depth() } else { 1 } >= FEWEST_LANES
+    // Over other fields, the lanes know only cyclic codes.
+    let has_kernels = code.field().degree() == 8 || code.columns().roots.is_some();
+    has_kernels && frames * if rows_take_lanes { code.depth() } else { 1 } >= FEWEST_LANES
 }
 
 pub struct NewBatchDecoder<'a>(pub &'a Code, pub &'a Options);

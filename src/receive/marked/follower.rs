@@ -213,7 +213,7 @@ impl Inspector {
     ) -> Result<bool, Halt> {
         let received = &stretch.bytes[-stretch.start as usize..];
         for index in (0..word.bytes.len()).filter(|&index| received[index] != word.bytes[index]) {
-            let bit = place.bit + self.marker_bits() + 8 * index as u64;
+            let bit = self.codeword_bit(place) + 8 * index as u64;
             if self.sure_marker_at(bit)?.is_some() {
                 return Ok(true);
             }
@@ -240,7 +240,7 @@ impl Inspector {
         let answer = Answer { received, decoded: &word.bytes };
         let runs = Runs::of(answer).with_marker(self.wrong_bits_at_end(place));
         let choice = match is_flipped.filter(|_| has_rival) {
-            Some(true) => flip::choose(runs, answer.changes_an_end()),
+            Some(true) => flip::choose(runs, answer.changes_an_end(), self.framing.header() > 0),
             None if has_rival => flip::judge_without_follower(runs).map(|()| Choice::AsMarked),
             _ => Ok(Choice::AsMarked),
         };

@@ -64,6 +64,11 @@ impl Inspector {
         self.marker.bits.into()
     }
 
+    /// The bit at which the codeword of a place begins.
+    pub fn codeword_bit(&self, place: Place) -> u64 {
+        place.bit + 8 * self.framing.lead_bytes() as u64
+    }
+
     /// The place at `bit` in its marker's nearer polarity, and the number of wrong bits. `None` if
     /// the marker has not arrived.
     #[inline]
@@ -182,24 +187,29 @@ impl Inspector {
         // With a marker, a slip is only ever undone at an end of the frame.
         let shift = if first.slip.at == 0 { 8 * i64::from(first.slip.shift) } else { 0 };
         let start = (first.bit + self.marker_bits()).saturating_add_signed(shift);
-        let (size, bytes) = (self.framing.code().frame_bytes(), self.window.bytes_from(start));
+        let (size, bytes) = (self.framing.frame_bytes(), self.window.bytes_from(start));
         let marker_bytes = (targets.len() / size - 1) * self.framing.marker().len();
         if start.is_multiple_of(8) && !first.inverted && bytes.len() >= targets.len() + marker_bytes
         {
-            return self.framing.copy_randomized(bytes, targets);
+            return self.framing.frame_mask().copy_applying(
+                bytes,
+                self.framing.record_bytes(),
+                targets,
+            );
         }
         let starts = (start..).step_by(self.period as usize);
         for (start, target) in starts.zip(targets.chunks_exact_mut(size)) {
             self.window.copy(start, first.inverted, target);
         }
-        self.framing.randomize(targets);
+        self.framing.frame_mask().apply(targets);
     }
 
-    /// The frame at a place, and up to `margin` bytes on either side. Position 0 is its first byte.
+    /// The codeword at a place, and up to `margin` bytes on either side. Position 0 is its first byte.
     pub fn stretch(&self, place: Place, margin: u64) -> Result<Stretch, Halt> {
-        let start = place.bit + self.marker_bits();
+        let start = self.codeword_bit(place);
         let before = margin.min(start.saturating_sub(self.window.keep_from) / 8);
-        let (first_bit, end) = (start - 8 * before, place.bit + self.period + 8 * margin);
+        let length = self.framing.code().frame_bytes() as u64;
+        let (first_bit, end) = (start - 8 * before, start + 8 * (length + margin));
         self.window.reaches(end)?;
         let mut bytes =
             vec![0; (end.min(self.window.end()).saturating_sub(first_bit) / 8) as usize];
@@ -242,7 +252,7 @@ impl Inspector {
         if !self.window.reaches(place.bit + self.period)? {
             return Ok(false);
         }
-        let start = place.bit + self.marker_bits();
+        let start = self.codeword_bit(place);
         let (bytes, shift) = (self.window.bytes_from(start), start % 8);
         let polarity = if place.inverted { 0xff } else { 0 };
         let rows = self.probers.rows()?;

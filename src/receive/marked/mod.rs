@@ -93,7 +93,7 @@ impl Synchronizer {
         source: &mut impl FnMut(&mut [u8]) -> Result<Supply, E>,
     ) -> Result<bool, E> {
         batch.refill(0, &[]);
-        let (limit, size) = (self.inspector.framing.batch_frames(), batch.code.frame_bytes());
+        let (limit, size) = (self.inspector.framing.batch_frames(), batch.frame_bytes());
         while batch.places.len() < limit {
             let window = &self.inspector.window;
             let can_step = window.has_ended || window.end() >= self.needed;
@@ -151,7 +151,7 @@ impl Synchronizer {
         let nth =
             |index: usize| Place { bit: first.bit + index as u64 * inspector.period, ..first };
         batch.places.extend((0..count).map(nth));
-        inspector.copy_frames(first, batch.chunk.grow(count * batch.code.frame_bytes()));
+        inspector.copy_frames(first, batch.chunk.grow(count * batch.frame_bytes()));
         let last = nth(count - 1);
         (self.last, self.floor) = (Some(last), last.bit + inspector.marker_bits());
     }

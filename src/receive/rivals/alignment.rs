@@ -1,6 +1,7 @@
 //! A codeword laid over the input: how well it fits there, and what a shift or a slip would gain.
 
 use std::cmp::Reverse;
+use std::rc::Rc;
 
 use super::{Noise, Stretch};
 use crate::receive::randomizer::{SHORT_PERIOD, next_short_byte, short_sequence_position};
@@ -26,11 +27,13 @@ const NEWS_IN_A_COMMON_VALUE: i64 = 4;
 const SEQUENCE_BITS: i64 = 64;
 
 /// A word, and the position at which it is compared with the input. Its bytes repeat cyclically.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Alignment<'a> {
     noise: &'a Noise,
     stretch: &'a Stretch,
     word: &'a [u8],
+    /// What a punctured word goes on with before it repeats.
+    continuation: Option<Rc<[u8]>>,
     /// Where `word[0]` lies.
     origin: i64,
     /// Where the frame begins.
@@ -68,10 +71,12 @@ impl<'a> Alignment<'a> {
     pub fn new(noise: &'a Noise, stretch: &'a Stretch, start: i64, word: &'a [u8]) -> Self {
         let shown = noise.has_short_sequence.then(|| short_sequence_position(word)).flatten();
         let sequence_start = shown.map(|position| start + position as i64);
+        let continuation = noise.code.continuation(word);
         Self {
             noise,
             stretch,
             word,
+            continuation: (!continuation.is_empty()).then(|| continuation.into()),
             origin: start,
             start,
             sequence_start,
@@ -92,8 +97,8 @@ impl<'a> Alignment<'a> {
         let mut in_burst = false;
         let error_cost = |position: i64| self.cost(position, self.witness(position), &mut in_burst);
         let errors: i64 = (self.origin..end).map(error_cost).sum();
-        let parity = end - noise.parity_bytes as i64..end;
-        let checks: i64 = parity.map(|position| self.news(position)).sum();
+        let parity = noise.code.parity_range(self.word.len());
+        let checks: i64 = parity.map(|index| self.news(self.origin + index as i64)).sum();
         checks - errors - noise.quiet_bits + self.sequence_bits(self.origin)
     }
 
@@ -113,7 +118,7 @@ impl<'a> Alignment<'a> {
     ///
     /// A byte that is wrong or absent uses up the checks that it takes to say what was sent. Noise
     /// in a run costs nothing, since every account, even that of no frame at all, has to name it.
-    /// Only in the last byte does its place tell against the word.
+    /// Only in the outermost byte of the parity does its place tell against the word.
     #[inline]
     fn cost(&self, position: i64, received: Option<u8>, in_burst: &mut bool) -> i64 {
         let is_right = received == Some(self.sent(position));
@@ -121,9 +126,10 @@ impl<'a> Alignment<'a> {
         if is_right {
             return 0;
         }
-        let is_last = position == self.origin + self.word.len() as i64 - 1;
+        let outermost = self.noise.code.outermost_parity(self.word.len());
+        let is_outermost = position == self.origin + outermost as i64;
         match if self.has_uniform_noise { self.noise.byte_bits } else { self.news(position) } {
-            0 if !is_last => 0,
+            0 if !is_outermost => 0,
             news => news + if opens_burst { self.noise.burst_bits } else { 0 },
         }
     }
@@ -164,11 +170,12 @@ impl<'a> Alignment<'a> {
     /// Whether other frames that decoded have the word's byte at this place.
     fn is_like_examples(&self, position: i64) -> bool {
         let Some(habits) = &self.stretch.habits else { return false };
-        let mut alike =
-            habits.counterparts(position, self.origin).filter(|b| b[1] == self.sent(position));
+        let mut alike = habits
+            .counterparts(position, self.origin)
+            .filter(|b| b[1] == Some(self.sent(position)));
         alike.next().is_some_and(|[before, _, after]| {
-            before == self.sent(position - 1)
-                || after == self.sent(position + 1)
+            before == Some(self.sent(position - 1))
+                || after == Some(self.sent(position + 1))
                 || alike.next().is_some()
         })
     }
@@ -196,7 +203,7 @@ impl<'a> Alignment<'a> {
         let index = position - self.origin;
         match self.word.get(index as usize) {
             Some(&byte) => byte,
-            None => self.word[index.rem_euclid(self.word.len() as i64) as usize],
+            None => around(self.word, self.continuation.as_deref().unwrap_or_default(), index),
         }
     }
 
@@ -228,15 +235,16 @@ impl<'a> Alignment<'a> {
     /// takes in the same bytes of the word at its other end.
     /// Each wrong byte that it takes in costs `surcharge` more.
     fn shifts_from(&self, end: End, surcharge: i64) -> impl Iterator<Item = Shift> + use<'a> {
-        let (this, length) = (*self, self.word.len() as i64);
+        let (this, length) = (self.clone(), self.word.len() as i64);
         let (edge, step) = self.edge(end);
+        let after_parity = length - self.noise.code.parity_range(self.word.len()).end as i64;
         (0..length - 1).scan(0, move |gain, moved| {
             let (leaves, enters) = (edge + step * moved, edge + step * (moved + length));
             *gain +=
                 this.cost_beside(leaves, leaves + step) - this.cost_beside(enters, enters - step);
             *gain -= if this.is_wrong(enters) { surcharge } else { 0 };
-            // The parity, which is the frame's last bytes, moves along.
-            let last = if end == End::First { enters } else { leaves };
+            // The parity moves along.
+            let last = if end == End::First { enters } else { leaves } - after_parity;
             *gain += step * (this.news(last) - this.news(last - this.noise.parity_bytes as i64));
             let by = step * (moved + 1);
             let in_sequence = this.sequence_bits(this.start + by) - this.sequence_bits(this.start);
@@ -288,22 +296,24 @@ impl<'a> Alignment<'a> {
         added: i64,
         surcharge: i64,
     ) -> impl Iterator<Item = Cut> + use<'a> {
-        let (this, (edge, step), lost) = (*self, self.edge(end), (-added).max(0));
+        let (this, (edge, step), lost) = (self.clone(), self.edge(end), (-added).max(0));
         // A slip takes back just what `evidence` has charged, also for chance matches in a burst.
-        let unslipped_cost = move |index: i64| {
+        let unslipped_cost = move |this: &Self, index: i64| {
             let (position, inner) = (edge + step * index, edge + step * (index + 1));
             let mut in_burst = this.is_wrong(inner) || this.is_inside_burst(inner);
             this.cost(position, this.witness(position), &mut in_burst)
         };
-        let lost_cost = move |index: i64| this.cost(edge + step * index, None, &mut false);
-        let mut gain: i64 = (0..lost).map(|index| unslipped_cost(index) - lost_cost(index)).sum();
+        let lost_cost =
+            move |this: &Self, index: i64| this.cost(edge + step * index, None, &mut false);
+        let mut gain: i64 =
+            (0..lost).map(|index| unslipped_cost(&this, index) - lost_cost(&this, index)).sum();
         let (first, mut in_burst) = (Cut { bytes: 0, gain }, false);
         let later = (0..self.word.len() as i64 - lost).map(move |index| {
             let position = edge + step * index;
             let moved_cost =
                 this.cost(position, this.stretch.get(position - step * added), &mut in_burst);
-            gain += unslipped_cost(index + lost) - lost_cost(index + lost);
-            gain += lost_cost(index) - moved_cost - if in_burst { surcharge } else { 0 };
+            gain += unslipped_cost(&this, index + lost) - lost_cost(&this, index + lost);
+            gain += lost_cost(&this, index) - moved_cost - if in_burst { surcharge } else { 0 };
             Cut { bytes: index as usize + 1, gain }
         });
         std::iter::once(first).chain(later)
@@ -340,7 +350,7 @@ impl<'a> Alignment<'a> {
         shifts.sort_by_cached_key(|shift| (Reverse(matches(shift)), Reverse(shift.gain)));
 
         let with_slip = |shift: Shift| {
-            let shifted = Self { start: self.start + shift.by, ..*self };
+            let shifted = Self { start: self.start + shift.by, ..self.clone() };
             Shift { gain: shift.gain + shifted.slip_near(End::First, shift.by).gain, ..shift }
         };
         let named = |shift: Shift| Shift {
@@ -350,4 +360,10 @@ impl<'a> Alignment<'a> {
         let trials = shifts.into_iter().take(MOST_TRIALS).chain(best_by_itself);
         trials.map(with_slip).map(named).max_by_key(|shift| shift.gain)
     }
+}
+
+/// The byte at any index, also a negative one, of a word and its continuation, repeated for ever.
+pub fn around(word: &[u8], continuation: &[u8], index: i64) -> u8 {
+    let index = index.rem_euclid((word.len() + continuation.len()) as i64) as usize;
+    word.get(index).copied().unwrap_or_else(|| continuation[index - word.len()])
 }

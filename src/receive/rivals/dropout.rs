@@ -29,11 +29,13 @@ impl Remains {
 /// Under a randomiser that is any frame of constant rows. Without one, it is all zeros or all ones.
 #[inline]
 pub fn is_constant_on_air(framing: &Framing, frame: &[u8]) -> bool {
-    if framing.randomizer() == Randomizer::None {
+    let on_air = |index: usize| frame[index] ^ framing.mask_at(index);
+    if framing.frame_mask().is_empty() {
         return is_blank(frame);
+    } else if framing.randomizer() == Randomizer::None {
+        return is_blank(&[on_air(0)]) && (1..frame.len()).all(|index| on_air(index) == on_air(0));
     }
     let column = framing.code().column_bytes();
-    let on_air = |index: usize| frame[index] ^ framing.mask(index);
     frame.len() > column && (column..frame.len()).all(|i| on_air(i) == on_air(i - column))
 }
 
@@ -64,7 +66,8 @@ pub fn judge_mostly_constant(framing: &Framing, frame: &[u8]) -> Result<(), Doub
     }
     let is_mostly = |byte: u8, step: usize| {
         let places = (0..frame.len()).step_by(step);
-        2 * places.clone().filter(|&at| frame[at] ^ framing.mask(at) == byte).count() > places.len()
+        2 * places.clone().filter(|&at| frame[at] ^ framing.mask_at(at) == byte).count()
+            > places.len()
     };
     let is_dropout = |byte| is_mostly(byte, frame.len().div_ceil(SAMPLES)) && is_mostly(byte, 1);
     if [0, 0xff].into_iter().any(is_dropout) { Err(Doubt::Dropout) } else { Ok(()) }

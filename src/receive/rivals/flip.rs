@@ -4,10 +4,11 @@
 //! start of a frame, the decoder inverts the bits before the flip to match the rest. Its
 //! corrections are then a run of inverted bits at that end.
 
+use std::collections::BTreeSet;
+
 use super::{Answer, Doubt, MARGIN};
 use crate::code::Code;
 use crate::decode::Report;
-use crate::field::Field;
 use crate::receive::Framing;
 
 /// Between two markers of the same polarity it takes two flips, so the runs must be this long.
@@ -56,11 +57,18 @@ impl Runs {
 
 /// Whether inverting a codeword gives a codeword.
 pub fn is_possible(code: &Code) -> bool {
-    let (field, n) = (code.field(), code.n() as u64);
-    // The all-ones row is 1 + x + … + x^(n−1), which is (x^n − 1) / (x − 1) unless x is 1.
-    let is_zero_at = |root| if root == 1 { n % 2 == 0 } else { field.pow(root, n) == 1 };
-    let mut roots = (0..code.layout().most_parity()).map(|i| code.columns().roots.get(field, i));
-    code.symbols_fill_bytes() && roots.all(is_zero_at)
+    struct HasOnes(bool);
+    let is_codeword = |row: usize| {
+        let ones = || (0..code.layout().n).map(|j| u16::from(code.stored_at(row, j).is_some()));
+        (0..code.layout().parity(row))
+            .all(|i| code.columns().syndrome(code.field(), ones(), i) == 0)
+    };
+    let has_ones = || {
+        let mut shapes = BTreeSet::new();
+        let rows = code.row_lengths().zip(code.k()).enumerate();
+        HasOnes(rows.filter(|&(_, shape)| shapes.insert(shape)).all(|(row, _)| is_codeword(row)))
+    };
+    code.symbols_fill_bytes() && code.table(has_ones).0
 }
 
 /// Refuses a frame in which the polarity seems to have flipped, and flipped back.
@@ -83,13 +91,11 @@ pub fn judge_alone(framing: &Framing, answer: Answer<'_>) -> Result<bool, Doubt>
 /// in more columns than one row can locate. A flip inside a frame gives all rows the same errors.
 /// They then count as many witnesses, and have only the checks of one.
 pub fn judge_equal_rows(code: &Code, answer: Answer<'_>, report: Report<'_>) -> Result<(), Doubt> {
-    let (size, column_bytes, length) =
-        (code.symbol_bytes(), code.column_bytes(), answer.decoded.len());
+    let (size, column_bytes) = (code.symbol_bytes(), code.column_bytes());
+    let [received, decoded] = [answer.received, answer.decoded].map(|word| code.to_rectangle(word));
+    let answer = Answer { received: &received, decoded: &decoded };
     let is_equal = |&column: &usize| {
-        // A short frame lacks its first columns.
-        let Some(start) = length.checked_sub((code.n() - column) * column_bytes) else {
-            return false;
-        };
+        let start = column * column_bytes;
         // A symbol's first byte and its last, which may be the same.
         let error = |at: usize| [answer.error(at), answer.error(at + size - 1)];
         error(start) != [0; 2] && error(start) == error(start + column_bytes - size)
@@ -110,10 +116,11 @@ pub fn judge_without_follower(runs: Runs) -> Result<(), Doubt> {
 /// Decides at which end of a frame the polarity flipped, when the next marker is inverted.
 ///
 /// If neither end shows anything, the flip is taken to lie between the frame and the next marker,
-/// where recordings are joined. It could as well lie between the frame and its own marker.
-pub fn choose(runs: Runs, changes_an_end: bool) -> Result<Choice, Doubt> {
+/// where recordings are joined. It could as well lie between the frame and its own marker, which is
+/// too likely to ignore if there is a header.
+pub fn choose(runs: Runs, changes_an_end: bool, has_header: bool) -> Result<Choice, Doubt> {
     match runs.at_start - runs.at_end {
-        0 if !changes_an_end => Ok(Choice::AsMarked),
+        0 if !changes_an_end && !has_header => Ok(Choice::AsMarked),
         lead if lead <= -MARGIN => Ok(Choice::AsMarked),
         lead if lead >= MARGIN => Ok(Choice::Inverted),
         _ => Err(Doubt::Flip),

@@ -20,8 +20,9 @@ impl Habits {
     pub fn new(framing: &Framing, examples: Vec<(i64, Vec<u8>)>) -> Self {
         let mut counts = [0; 256];
         for (_, word) in &examples {
-            let data = word.iter().take(framing.code().data_bytes()).enumerate();
-            data.for_each(|(index, byte)| counts[usize::from(byte ^ framing.mask(index))] += 1);
+            let parity = framing.code().parity_range(word.len());
+            let data = word.iter().enumerate().filter(|(index, _)| !parity.contains(index));
+            data.for_each(|(index, byte)| counts[usize::from(byte ^ framing.mask_at(index))] += 1);
         }
         // Runs of zeros are recognised by themselves, and would hide how even the rest is.
         counts[0] = 0;
@@ -37,22 +38,29 @@ impl Habits {
     /// The bytes that each example has before, at and after the place of `position` in its frame.
     /// An example is no witness for its own bytes, nor for a shifted copy of itself that begins at
     /// `own_start`.
-    pub fn counterparts(&self, position: i64, own_start: i64) -> impl Iterator<Item = [u8; 3]> {
+    pub fn counterparts(
+        &self,
+        position: i64,
+        own_start: i64,
+    ) -> impl Iterator<Item = [Option<u8>; 3]> {
         let others = self.examples.iter().filter(move |(start, word)| {
             2 * (start - own_start).unsigned_abs() > word.len() as u64
                 && !(*start..start + word.len() as i64).contains(&position)
         });
         others.map(move |(start, word)| {
-            [-1, 0, 1]
-                .map(|step| word[(position + step - start).rem_euclid(word.len() as i64) as usize])
+            [-1, 0, 1].map(|step| word.get(self.index_in_frame(position + step - start)).copied())
         })
+    }
+
+    fn index_in_frame(&self, distance: i64) -> usize {
+        distance.rem_euclid(self.framing.frame_bytes() as i64) as usize
     }
 
     /// Whether `byte` on the air at `position` stands for a common value.
     pub fn is_common(&self, position: i64, byte: u8) -> bool {
-        self.examples.first().is_some_and(|(start, word)| {
-            let index = (position - start).rem_euclid(word.len() as i64) as usize;
-            self.is_common[usize::from(byte ^ self.framing.mask(index))]
+        self.examples.first().is_some_and(|(start, _)| {
+            let index = self.index_in_frame(position - start);
+            self.is_common[usize::from(byte ^ self.framing.mask_at(index))]
         })
     }
 }

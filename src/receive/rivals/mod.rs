@@ -25,7 +25,7 @@ pub mod sequence;
 pub mod slip;
 mod stretch;
 
-pub use alignment::{Alignment, End, Shift, TIE};
+pub use alignment::{Alignment, End, Shift, TIE, around};
 pub use habits::Habits;
 pub use noise::Noise;
 pub use prober::{Probers, Word};

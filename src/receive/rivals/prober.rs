@@ -42,6 +42,9 @@ impl Prober {
         slip: Slip,
         length: usize,
     ) -> Result<Option<Word>> {
+        if length == 0 {
+            return Ok(None);
+        }
         let mut bytes = vec![0; length];
         stretch.copy_frame(start, slip, &mut bytes);
         self.erased.clear();
@@ -60,8 +63,10 @@ impl Prober {
 
     /// What `word` would be if it began `shift` bytes later, and that is a codeword too.
     pub fn rotate(&mut self, word: &[u8], shift: i64) -> Result<Option<Word>> {
-        let mut bytes = word.to_vec();
-        bytes.rotate_left(shift.rem_euclid(word.len() as i64) as usize);
+        let mut bytes = [word, &self.framing.code().continuation(word)].concat();
+        let ring = bytes.len() as i64;
+        bytes.rotate_left(shift.rem_euclid(ring) as usize);
+        bytes.truncate(word.len());
         self.erased.clear();
         let status = self.correct(&mut bytes.clone())?;
         Ok((status == Status::Clean).then_some(Word { bytes, decodes: false }))
@@ -79,7 +84,8 @@ impl Prober {
     ) -> Result<bool> {
         let noise = Noise::estimate(&self.framing, stretch, [(start, word)]);
         let alignment = Alignment::new(&noise, stretch, start, word);
-        let slips = [alignment, alignment.with_uniform_noise()].map(|model| model.hidden_slip());
+        let slips =
+            [alignment.clone(), alignment.with_uniform_noise()].map(|model| model.hidden_slip());
         for slip in slips.into_iter().flatten() {
             if slip.gain >= BITS_WITHOUT_FOLLOWER + bits_against
                 && self.rotate(word, slip.by)?.is_some_and(|rival| rival.bytes != word)

@@ -60,18 +60,15 @@ impl RowProber {
     #[inline]
     pub fn add_row(&mut self, row: usize, byte_at: impl Fn(usize) -> u8) {
         let code = self.framing.code();
-        let (size, stride) = (code.symbol_bytes(), code.column_bytes());
-        let first = self.rows.len();
-        let symbols = (0..code.n()).map(move |column| column * stride + row * size);
-        let offsets = symbols.clone().flat_map(|offset| offset..offset + size);
-        match size {
-            1 => self.rows.extend(symbols.map(byte_at)),
-            _ => self.rows.extend(offsets.clone().map(byte_at)),
+        let (size, stride, columns) =
+            (code.symbol_bytes(), code.column_bytes(), 0..code.layout().n);
+        if size == 1 && code.is_rectangle() && self.framing.frame_mask().is_empty() {
+            return self.rows.extend(columns.map(move |column| byte_at(column * stride + row)));
         }
-        if self.framing.randomizer() != Randomizer::None {
-            for (byte, offset) in self.rows[first..].iter_mut().zip(offsets) {
-                *byte ^= self.framing.mask(offset);
-            }
+        let unmasked = |offset: usize| byte_at(offset) ^ self.framing.mask_at(offset);
+        for stored in columns.map(|column| code.stored_at(row, column)) {
+            self.rows
+                .extend((0..size).map(|byte| stored.map_or(0, |at| unmasked(at * size + byte))));
         }
     }
 
@@ -118,11 +115,12 @@ impl RowProber {
 
 impl Phases {
     fn new(code: &Code, row_code: &Code, options: Options) -> Result<Self> {
-        let (n, stride) = (code.n(), code.column_bytes());
-        let sequence = Randomizer::Ccsds.sequence(SHORT_PERIOD);
-        let offsets =
-            (0..SHORT_PERIOD).flat_map(|phase| (0..n).map(move |column| phase + column * stride));
-        let mut masks: Vec<u8> = offsets.map(|offset| sequence[offset % SHORT_PERIOD]).collect();
+        let (n, sequence) = (row_code.n(), Randomizer::Ccsds.sequence(SHORT_PERIOD));
+        let mask = |phase: usize, column: usize| {
+            code.stored_at(0, column).map_or(0, |at| sequence[(phase + at) % SHORT_PERIOD])
+        };
+        let places = (0..SHORT_PERIOD).flat_map(|phase| (0..n).map(move |column| (phase, column)));
+        let mut masks: Vec<u8> = places.map(|(phase, column)| mask(phase, column)).collect();
         // Where the sequence is a codeword in every phase, they all leave the same errors.
         let mut checker = Decoder::with_options(row_code, options.max_errors(0))?;
         if checker.decode(&mut masks)?.all_good() {

@@ -25,14 +25,15 @@ pub fn has_rival_row(
         return Ok(false);
     }
     let size = code.symbol_bytes();
-    let symbols = answer.received.chunks(size).zip(answer.decoded.chunks(size));
+    let [received, decoded] = [answer.received, answer.decoded].map(|word| code.to_rectangle(word));
+    let symbols = received.chunks(size).zip(decoded.chunks(size));
     let mut errors = vec![0; code.depth()];
     for (position, (received, decoded)) in symbols.enumerate() {
         errors[position % code.depth()] += usize::from(received != decoded);
     }
     for (row, parity) in code.layout().parities().enumerate() {
         if 2 * errors[row] > parity {
-            rows.add_row(row, |offset| answer.received[offset] ^ framing.mask(offset));
+            rows.add_row(row, |offset| answer.received[offset] ^ framing.mask_at(offset));
         }
     }
     // With t errors and s spare checks over GF(q), that chance is at most 1 / (t! · q^s).

@@ -6,6 +6,7 @@
 //! bytes before it match the answer once that is shifted.
 
 use super::{Alignment, Answer, Doubt, Noise, Stretch};
+use crate::code::Code;
 use crate::receive::{Framing, Randomizer};
 
 /// A frame between two that are in step would need a slip and a slip back, so the gain must be
@@ -63,8 +64,24 @@ fn judge_short(framing: &Framing, answer: Answer<'_>) -> Result<(), Doubt> {
     let bytes = || answer.received.iter().zip(answer.decoded);
     let is_foreign = begins_with_foreign_bytes(bytes()) || begins_with_foreign_bytes(bytes().rev());
     let missing = framing.code().frame_bytes() - answer.decoded.len();
-    let has_slipped = is_foreign || ends_shifted(answer, missing);
+    let has_slipped =
+        is_foreign || ends_shifted(answer, missing) || has_foreign_parity(framing.code(), answer);
     if has_slipped && framing.randomizer() == Randomizer::None { Err(Doubt::Slip) } else { Ok(()) }
+}
+
+/// In a punctured frame, a foreign byte beyond the parity is "corrected" to a punctured symbol, and
+/// the zero stands among those.
+fn has_foreign_parity(code: &Code, answer: Answer<'_>) -> bool {
+    let punctured = code.storage().puncture * code.column_bytes();
+    if punctured == 0 || answer.error(code.outermost_parity(answer.decoded.len())) == 0 {
+        return false;
+    }
+    let ring = code.continuation(answer.decoded);
+    let outermost = match code.storage().reverse {
+        true => ring.iter().nth_back(punctured - 1),
+        false => ring.get(punctured - 1),
+    };
+    outermost == Some(&0)
 }
 
 /// Whether the last wrong bytes are those of the answer, `missing` bytes early. A whole frame that

@@ -40,11 +40,6 @@ impl ValueReader {
         }
     }
 
-    /// The length of the input so far.
-    pub fn input_bytes(&self) -> u64 {
-        self.raw.end()
-    }
-
     /// Asks `source` once for about `wanted` values, and appends those that are ready. After
     /// [`Supply::Bytes`] there may be none. After any other answer, no value is held back.
     pub fn read<E>(
@@ -74,7 +69,7 @@ impl ValueReader {
         let (start, bytes) = (values.len(), self.raw.bytes());
         let mut used = bytes.len();
         match self.format {
-            SignalFormat::Binary => {
+            SignalFormat::Binary | SignalFormat::Packed | SignalFormat::Bits => {
                 let value =
                     |byte: u8, bit: u8| if byte << bit >= 0x80 { HARD_SIZE } else { -HARD_SIZE };
                 values

@@ -17,7 +17,8 @@ const SHIFTED_MARKER_BITS: f32 = 14.0;
 /// far as a slip after which it would still decode.
 pub fn margin_bytes(framing: &Framing, place_is_sure: bool) -> usize {
     let shift = if place_is_sure { 0 } else { framing.most_shift() };
-    shift + framing.marker().len().max(SETTLING_BYTES)
+    let to_markers = framing.marker().len() + framing.header().max(framing.trailer());
+    shift + to_markers.max(SETTLING_BYTES)
 }
 
 /// `received` gives the hard decisions in the frame and around it, and `word` its decoded bytes,
@@ -60,7 +61,15 @@ impl Surroundings<'_> {
 
     /// The bytes at which the frame's own marker begins, and the next one.
     fn marker_starts(&self) -> [i64; 2] {
-        [-(self.framing.marker().len() as i64), self.framing.code().frame_bytes() as i64]
+        let own = -(self.framing.lead_bytes() as i64);
+        [own, own + self.framing.record_bytes() as i64]
+    }
+
+    /// The hard decisions on the uncoded bytes.
+    fn header_and_trailer(&self) -> [&[u8]; 2] {
+        let (before, rest) = self.bytes.split_at(self.reading.margin);
+        let after = &rest[self.framing.code().frame_bytes()..];
+        [&before[before.len() - self.framing.header()..], &after[..self.framing.trailer()]]
     }
 
     /// For each of those two markers, the evidence for it and for its inverse.
@@ -76,7 +85,7 @@ impl Surroundings<'_> {
     pub fn fit(&self, frame: &[u8]) -> Fit {
         let received =
             |at: i64| self.bytes.get((self.reading.margin as i64 + at) as usize).copied();
-        match fit(frame.len(), received, |index| frame[index] ^ self.framing.mask(index)) {
+        match fit(frame.len(), received, |index| frame[index] ^ self.framing.mask_at(index)) {
             // Counted back from the next marker, a frame fits even if that marker is named too short.
             Fit::Exact if !self.reading.start_is_sure && !self.seen_markers()[0] => Fit::Blurred,
             fit => fit,
@@ -105,7 +114,9 @@ impl Surroundings<'_> {
         let mut word = frame.to_vec();
         self.framing.randomize(&mut word);
         let with_markers = self.values_from(self.marker_starts()[0]);
-        if !lock_is_sure && turn::has_rival(self.framing, self.marker, with_markers, &word) {
+        let [header, trailer] = self.header_and_trailer();
+        let whole = [header, &word, trailer].concat();
+        if !lock_is_sure && turn::has_rival(self.framing, self.marker, with_markers, &whole) {
             return Ok(Some(Doubt::Flip));
         }
         if (!self.reading.end_is_sure || next[0] < SEEN_BITS) && self.has_garbled_marker_end() {
@@ -120,7 +131,7 @@ impl Surroundings<'_> {
     /// Whether the last byte of the frame's marker has more wrong bits than scattered errors give.
     /// Behind a Viterbi decoder that says nothing, since its errors come in bursts.
     fn has_garbled_marker_end(&self) -> bool {
-        let received = self.bytes[self.reading.margin - 1];
+        let received = self.bytes[self.reading.margin - self.framing.header() - 1];
         let ends_garbled = |sent: &u8| is_garbled(sent ^ received);
         !self.framing.signal().coding().is_convolutional
             && self.framing.marker().last().is_some_and(ends_garbled)
@@ -130,7 +141,9 @@ impl Surroundings<'_> {
     fn is_dropout(&self, frame: &[u8]) -> bool {
         let (code, size) = (self.framing.code(), self.framing.signal().coding().values_per_byte());
         let values = self.inside();
-        if self.framing.randomizer() == Randomizer::None && dropout::is_blank(frame) {
+        if self.framing.randomizer() == Randomizer::None
+            && dropout::is_constant_on_air(self.framing, frame)
+        {
             let unknown = values.iter().filter(|&&value| value == 0).count();
             return 2 * unknown >= code.parity_bytes() * size || !self.seen_markers()[0];
         }

@@ -31,7 +31,9 @@ impl SecondTry {
     pub fn new(framing: &Framing, options: Options) -> Self {
         Self {
             framing: framing.clone(),
-            decoder: (options.strategy == Strategy::Auto).then(|| framing.soft_decoder(options)),
+            decoder: (options.strategy == Strategy::Auto)
+                .then(|| framing.soft_decoder(options))
+                .flatten(),
             probers: Probers::new(framing, options),
             tape: Tape::default(),
             batch: Batch::new(framing),
@@ -50,9 +52,9 @@ impl SecondTry {
         let mut has_changed = false;
         for index in 0..self.batch.count() {
             let place = self.batch.place(index);
-            let start = (place.bit + 8 * self.framing.marker().len() as u64) as i64;
+            let start = (place.bit + 8 * self.framing.lead_bytes() as u64) as i64;
             let moments = Moments::of(
-                &self.tape.get(start..start + 8 * self.batch.frame(index).len() as i64),
+                &self.tape.get(start..start + 8 * self.batch.codeword(index).len() as i64),
             );
             let orientation =
                 Orientation { inverted: [place.inverted; 2], ..Orientation::default() };
@@ -75,7 +77,7 @@ impl SecondTry {
             && place.slip.shift == 0
             && !(place.inverted && self.framing.signal().nrzm)
             && batch.notes[index].doubt.is_none()
-            && batch.frame(index).len() == self.framing.code().frame_bytes()
+            && batch.codeword(index).len() == self.framing.code().frame_bytes()
             && self.decoder.as_ref().is_some_and(|decoder| batch.needs_soft_values(decoder, index))
     }
 
@@ -90,10 +92,10 @@ impl SecondTry {
             values.iter_mut().for_each(|value| *value = -*value);
         }
         let Some(decoder) = &mut self.decoder else { return Ok(()) };
-        let before = self.batch.frame(index).to_vec();
+        let before = self.batch.codeword(index).to_vec();
         let observation = Observation { values: &values, margin: MARGIN, before: &[], after: &[] };
         self.batch.improve(decoder, index, observation)?;
-        if self.batch.is_good(index) && self.batch.frame(index) != before {
+        if self.batch.is_good(index) && self.batch.codeword(index) != before {
             judge::judge(&self.framing, &mut self.batch, &[index]);
             if let Some(doubt) = self.find_rival(index, start)? {
                 self.batch.refuse(index, Some(doubt));

@@ -94,7 +94,6 @@ impl Signs {
 
     /// Gives a batch the values that its frames, and those still held, came from.
     pub fn accompany(&self, batch: &mut Batch) {
-        batch.input_bytes = self.reader.input_bytes();
         (batch.soft.tape, batch.soft.value_count) = (self.tape.clone(), self.value_count);
     }
 }

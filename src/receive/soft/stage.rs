@@ -30,7 +30,9 @@ impl SoftStage {
             framing: framing.clone(),
             marker: SoftMarker::new(framing.marker(), coding),
             decisions: HardDecisions::new(coding, usual_bytes, options.backend)?,
-            decoder: (options.strategy == Strategy::Auto).then(|| framing.soft_decoder(options)),
+            decoder: (options.strategy == Strategy::Auto)
+                .then(|| framing.soft_decoder(options))
+                .flatten(),
             probers: Probers::new(framing, options),
             bytes: Vec::new(),
         })
@@ -50,12 +52,11 @@ impl SoftStage {
             readings.iter().map(|reading| (&values[reading.values.clone()], reading.moments));
         self.decisions.decide(blocks, &mut self.bytes);
         for reading in readings {
-            let frame = batch.chunk.grow(self.framing.code().frame_bytes());
-            frame.copy_from_slice(
-                &self.bytes[reading.values.start / size + reading.margin..][..frame.len()],
-            );
+            let frame = batch.chunk.grow(self.framing.frame_bytes());
+            let start = reading.values.start / size + reading.margin - self.framing.header();
+            frame.copy_from_slice(&self.bytes[start..][..frame.len()]);
         }
-        self.framing.randomize(batch.chunk.bytes_mut());
+        self.framing.frame_mask().apply(batch.chunk.bytes_mut());
     }
 
     /// Gives the frames that need it to the soft decoder.
@@ -68,9 +69,11 @@ impl SoftStage {
             if batch.places[index].trust != Trust::CutOff && batch.needs_soft_values(decoder, index)
             {
                 let around = surroundings(framing, marker, &soft, bytes, index);
-                let [before, after] = around
-                    .seen_markers()
-                    .map(|is_seen| if is_seen { framing.marker() } else { &[] });
+                // A marker helps only where it touches the codeword.
+                let [own, next] = around.seen_markers();
+                let touching = [own && framing.header() == 0, next && framing.trailer() == 0];
+                let [before, after] =
+                    touching.map(|helps| if helps { framing.marker() } else { &[] });
                 let observation = Observation {
                     values: around.values,
                     margin: around.reading.margin,
@@ -107,7 +110,7 @@ impl SoftStage {
                 Role::Alternative if !batch.is_good(index) => index,
                 Role::Alternative if !batch.is_good(index - 1) => index - 1,
                 Role::Alternative => {
-                    if batch.frame(index) != batch.frame(index - 1) {
+                    if batch.codeword(index) != batch.codeword(index - 1) {
                         batch.refuse(index - 1, Some(Doubt::Slip));
                     }
                     index
@@ -120,7 +123,7 @@ impl SoftStage {
 
     fn weigh(&mut self, batch: &Batch, index: usize) -> Result<(Fit, Option<Doubt>)> {
         let around = surroundings(&self.framing, &self.marker, &batch.soft, &self.bytes, index);
-        let (frame, report) = (batch.frame(index), batch.report(index));
+        let (frame, report) = (batch.codeword(index), batch.report(index));
         // A stray randomiser passes for bad columns, but never for noise that the values show.
         let is_by_columns = report.beyond_classic()
             && !matches!(report.rung(), Some(Rung::Pinning | Rung::Erasures | Rung::Search));

@@ -100,7 +100,6 @@ impl Synchronizer {
                 Supply::Bytes(_) | Supply::End => (),
             }
         }
-        batch.input_bytes = self.window.input_bytes();
         batch.soft.value_count = self.window.end() as u64;
         Ok(true)
     }
@@ -141,13 +140,14 @@ impl Synchronizer {
         Ok(())
     }
 
-    /// The positions of a frame's values with their margins, and the bytes in a margin.
+    /// The positions of a codeword's values with their margins, and the bytes in a margin.
     fn extent(&self, spot: Spot) -> (std::ops::Range<i64>, usize) {
         let is_sure = spot.start_is_sure && spot.end_is_sure;
         let margin = super::rivals::margin_bytes(&self.framing, is_sure);
-        let values = (margin * self.framing.signal().coding().values_per_byte()) as i64;
-        let start = spot.marker.start + self.marker.values() as i64;
-        (start - values..spot.marker.start + self.period + values, margin)
+        let values =
+            |bytes: usize| (bytes * self.framing.signal().coding().values_per_byte()) as i64;
+        let start = spot.marker.start + values(self.framing.lead_bytes());
+        (start - values(margin)..start + values(self.framing.code().frame_bytes() + margin), margin)
     }
 
     /// Whether all of a frame's values that are going to arrive soon have done so.

@@ -55,7 +55,7 @@ impl Vote {
             }
             start = index + 1;
             if !reading.is_dropped {
-                let mut copy = Batch::empty(&batch.code, batch.bits_per_value);
+                let mut copy = Batch::empty(&batch.code, batch.uncoded, batch.origin);
                 copy.copy_from(batch, index..index + 1);
                 self.waiting.push(copy);
             }

@@ -40,10 +40,6 @@ impl Window {
         window
     }
 
-    pub fn input_bytes(&self) -> u64 {
-        self.reader.input_bytes()
-    }
-
     /// The number of values that have arrived.
     pub fn end(&self) -> i64 {
         self.start + self.values.len() as i64

@@ -6,8 +6,9 @@
 
 use crate::code::Code;
 use crate::decode::Status;
+use crate::receive::Framing;
 use crate::receive::batch::Batch;
-use crate::receive::rivals::Answer;
+use crate::receive::rivals::{Answer, around};
 
 /// A frame's answer counts for its rhythm if noise would give one as good with a chance below
 /// 2^−this.
@@ -38,6 +39,7 @@ pub enum Clue {
 pub type FrameIn<'a> = (&'a Batch, usize);
 
 pub struct ClueReader {
+    framing: Framing,
     /// A frame with more corrections has too little evidence.
     most_corrections: usize,
     parity_symbols: usize,
@@ -48,9 +50,10 @@ pub struct ClueReader {
 }
 
 impl ClueReader {
-    pub fn new(code: &Code) -> Self {
-        let column_bytes = code.column_bytes();
+    pub fn new(framing: &Framing) -> Self {
+        let (code, column_bytes) = (framing.code(), framing.code().column_bytes());
         Self {
+            framing: framing.clone(),
             most_corrections: most_convincing_corrections(code),
             parity_symbols: code.layout().parities().sum(),
             column_bytes,
@@ -68,8 +71,11 @@ impl ClueReader {
     }
 
     pub fn read(&self, frame: FrameIn<'_>, previous: Option<FrameIn<'_>>) -> Clue {
+        let parity_is_first = self.framing.code().storage().reverse;
         match (if_clean(frame), previous.and_then(if_clean)) {
-            (Some(frame), Some(before)) if is_plainly_in_step(frame, before) => Clue::InStep,
+            (Some(frame), Some(before)) if is_plainly_in_step(frame, before, parity_is_first) => {
+                Clue::InStep
+            }
             _ => self.read_closely(frame, previous),
         }
     }
@@ -77,7 +83,7 @@ impl ClueReader {
     #[inline]
     pub fn is_convincing(&self, (batch, index): FrameIn<'_>) -> bool {
         let (corrected, symbols) =
-            (batch.report(index).symbols_corrected(), batch.code.layout().frame_symbols());
+            (batch.report(index).symbols_corrected(), batch.code.frame_symbols());
         let erased = match batch.erased.is_empty() {
             true => 0,
             false => batch.erased.chunks(symbols).nth(index).map_or(0, |mask| mask.count_ones()),
@@ -91,7 +97,8 @@ impl ClueReader {
     fn read_closely(&self, (batch, index): FrameIn<'_>, previous: Option<FrameIn<'_>>) -> Clue {
         let (answer, is_blank) = (batch.answer(index), batch.notes[index].is_blank);
         let before = previous.map(|(batch, index)| batch.answer(index));
-        let matches = before.map_or(0, |before| matching_corrections(before, answer));
+        let matches =
+            previous.map_or(0, |before| self.matching_corrections(before, (batch, index)));
         // Among failures, an answer past the classic radius may be a randomiser's doing.
         let is_previous_good = previous.is_some_and(|(batch, index)| batch.is_good(index));
         let is_lone_rescue = !is_previous_good && batch.report(index).beyond_classic();
@@ -104,12 +111,12 @@ impl ClueReader {
         } else if answer.changes_an_end() {
             // With no frame before it, nothing shows what a late frame's last byte should be.
             if before.is_none() { Clue::Hint } else { Clue::EndCorrected }
-        } else if !is_blank && self.may_be_late(answer.decoded, before) {
+        } else if !is_blank && self.may_be_shifted(answer.decoded, before) {
             Clue::Coincidence
         } else {
             let is_repeat = |(before, previous): FrameIn<'_>| match is_blank {
                 true => before.notes[previous].is_blank,
-                false => before.frame(previous) == answer.decoded,
+                false => before.codeword(previous) == answer.decoded,
             };
             if is_previous_good && previous.is_some_and(is_repeat) {
                 Clue::Repeat
@@ -121,16 +128,51 @@ impl ClueReader {
         }
     }
 
-    /// Whether the last byte, which should be parity, looks like the start of some data: it is zero
-    /// or the last byte of the frame before, and yet its row is not zero or a repeat.
-    fn may_be_late(&self, frame: &[u8], before: Option<Answer<'_>>) -> bool {
-        let last = frame.len() - 1;
-        let is_stray_zero = frame[last] == 0 && self.samples(frame, last).any(|byte| byte != 0);
+    /// Whether the outermost byte, which should be parity, looks like the edge of some data: it is
+    /// zero or as in the frame before, and yet its row is not zero or a repeat.
+    fn may_be_shifted(&self, frame: &[u8], before: Option<Answer<'_>>) -> bool {
+        let code = self.framing.code();
+        let edge = code.outermost_parity(frame.len());
+        let is_stray_zero = frame[edge] == 0 && self.samples(frame, edge).any(|byte| byte != 0);
         is_stray_zero
             || before.is_some_and(|before| {
-                before.received.last() == Some(&frame[last])
-                    && !self.is_row_repeated(frame, before.decoded, last)
+                before.received[code.outermost_parity(before.received.len())] == frame[edge]
+                    && !self.is_row_repeated(frame, before.decoded, edge)
             })
+    }
+
+    /// How many of the first two bytes of `before` were corrected as if it had been read early, and
+    /// of the last two of the `frame` after it as if that had been read late. The input then holds,
+    /// beyond a codeword's other end, just what the codeword would go on with.
+    fn matching_corrections(&self, before: FrameIn<'_>, frame: FrameIn<'_>) -> usize {
+        let (size, header) = (self.framing.frame_bytes(), self.framing.header());
+        let count = |(batch, index): FrameIn<'_>, start: usize, pairs: [(usize, i64); 2]| {
+            let answer = batch.answer(index);
+            let mut corrected =
+                pairs.into_iter().filter(|&(byte, _)| answer.error(byte) != 0).peekable();
+            if corrected.peek().is_none() {
+                return 0;
+            }
+            let mut word = answer.decoded.to_vec();
+            self.framing.randomize(&mut word);
+            let continuation = self.framing.code().continuation(&word);
+            let is_match = |&(_, beyond): &(usize, i64)| {
+                let offset = (start as i64 + beyond) as usize;
+                let received = self.received_byte([before, frame][offset / size], offset % size);
+                received == Some(around(&word, &continuation, beyond))
+            };
+            corrected.filter(is_match).count()
+        };
+        let [length, last] = [before, frame].map(|(batch, index)| batch.codeword(index).len());
+        let early = count(before, header, [(0, length as i64), (1, length as i64 + 1)]);
+        early + count(frame, size + header, [(last - 1, -1), (last.saturating_sub(2), -2)])
+    }
+
+    /// A byte of a frame as it was on the air.
+    fn received_byte(&self, (batch, index): FrameIn<'_>, offset: usize) -> Option<u8> {
+        let inside = offset.checked_sub(self.framing.header());
+        let coded = inside.and_then(|inside| batch.answer(index).received.get(inside));
+        Some(coded.or(batch.frame(index).get(offset))? ^ self.framing.frame_mask().at(offset))
     }
 
     /// Whether the first or the last row is a repeat, so that it would fit one byte further on too.
@@ -153,31 +195,20 @@ impl ClueReader {
 }
 
 fn if_clean((batch, index): FrameIn<'_>) -> Option<&[u8]> {
-    (batch.report(index).status() == Status::Clean).then(|| batch.frame(index))
+    (batch.report(index).status() == Status::Clean).then(|| batch.codeword(index))
 }
 
 /// Whether a clean frame, after another one, would not be clean a byte earlier or later. Nearly
 /// every frame is decided by this test.
 #[inline]
-pub fn is_plainly_in_step(frame: &[u8], before: &[u8]) -> bool {
+pub fn is_plainly_in_step(frame: &[u8], before: &[u8], parity_is_first: bool) -> bool {
     match (frame, before) {
         ([first, .., last], [first_before, .., last_before]) => {
-            first != first_before && last != last_before && *last != 0
+            let parity = if parity_is_first { first } else { last };
+            first != first_before && last != last_before && *parity != 0
         }
         _ => false,
     }
-}
-
-/// Of the first two bytes of `before` and the last two of the frame after it, how many were
-/// corrected to what the other frame has there.
-fn matching_corrections(before: Answer<'_>, frame: Answer<'_>) -> usize {
-    let is_corrected_to = |own: Answer<'_>, other: Answer<'_>, byte: usize| {
-        own.received[byte] != own.decoded[byte]
-            && other.received.get(byte) == Some(&own.decoded[byte])
-    };
-    let last_two = frame.decoded.len().saturating_sub(2)..frame.decoded.len();
-    (0..2).filter(|&byte| is_corrected_to(before, frame, byte)).count()
-        + last_two.filter(|&byte| is_corrected_to(frame, before, byte)).count()
 }
 
 /// With little parity, a row of noise is often within the radius of some codeword. For such codes,
@@ -185,7 +216,7 @@ fn matching_corrections(before: Answer<'_>, frame: Answer<'_>) -> usize {
 fn most_convincing_corrections(code: &Code) -> usize {
     let symbol_bits = f64::from(code.field().degree());
     let parity_symbols = code.parity_bytes() / code.symbol_bytes();
-    let symbols = code.layout().frame_symbols();
+    let symbols = code.frame_symbols();
     let mut evidence = parity_symbols as f64 * symbol_bits;
     // Past the classic radius, the decoder demands evidence itself.
     let radius = parity_symbols / 2;

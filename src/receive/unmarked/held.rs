@@ -5,7 +5,12 @@ use crate::receive::rivals::{Answer, Habits, Stretch, dropout};
 
 /// Consecutive frames of the present rhythm, and the input around them.
 pub struct Held {
+    /// Its positions are offsets in the input less the size of a header. So the codeword of the
+    /// frame at some offset has that same position.
     pub stretch: Stretch,
+    /// The offset at which the stretch ends in the input.
+    pub arrived: i64,
+    uncoded_bytes: i64,
     /// Where the first frame begins.
     pub first: i64,
     pub frame_bytes: i64,
@@ -20,9 +25,30 @@ pub struct Held {
 }
 
 impl Held {
-    pub fn new(stretch: Stretch, first: i64, frame_bytes: i64, has_ended: bool) -> Self {
-        let (words, is_convincing, is_beyond_classic) = Default::default();
-        Self { stretch, first, frame_bytes, has_ended, words, is_convincing, is_beyond_classic }
+    /// The bytes were `received` from `offset` on, and the first frame begins at `first`.
+    pub fn new(
+        framing: &Framing,
+        offset: u64,
+        received: Vec<u8>,
+        first: u64,
+        has_ended: bool,
+    ) -> Self {
+        Self {
+            arrived: offset as i64 + received.len() as i64,
+            stretch: Stretch::new(offset as i64 - framing.header() as i64, received),
+            uncoded_bytes: framing.uncoded().bytes() as i64,
+            first: first as i64,
+            frame_bytes: framing.frame_bytes() as i64,
+            has_ended,
+            words: Vec::new(),
+            is_convincing: Vec::new(),
+            is_beyond_classic: Vec::new(),
+        }
+    }
+
+    /// The size of the codeword in a frame that lies between these offsets.
+    pub fn codeword_bytes(&self, start: i64, end: i64) -> usize {
+        (end - start - self.uncoded_bytes).max(0) as usize
     }
 
     /// Adds the next frame.
@@ -98,8 +124,8 @@ impl Held {
     /// Whether more follows a frame, and nothing confirms that it ends where it seems to. The end
     /// of the input does if it lies a whole number of frames later.
     pub fn is_adrift_after(&self, index: usize) -> bool {
-        let ends_in_rhythm = self.has_ended && self.stretch.end() == self.end();
-        self.stretch.end() > self.start_of(index + 1) && !ends_in_rhythm
+        let ends_in_rhythm = self.has_ended && self.arrived == self.end();
+        self.arrived > self.start_of(index + 1) && !ends_in_rhythm
     }
 
     /// Whether the blank `word` at `start` had other bytes at an end, and the input beyond that end
@@ -111,11 +137,12 @@ impl Held {
 
         let parity_bytes = framing.code().parity_bytes();
         let is_blank_from = |start: i64| {
-            let bytes = (start..start + self.frame_bytes).filter_map(|at| self.stretch.get(at));
+            let bytes = (start..start + self.frame_bytes - self.uncoded_bytes)
+                .filter_map(|at| self.stretch.get(at));
             let others = bytes.clone().filter(|&byte| byte != word[0]).count();
             others < parity_bytes && 2 * others < bytes.count()
         };
         (remains.at_start && !is_blank_from(start - self.frame_bytes))
-            || (remains.at_end && !is_blank_from(start + word.len() as i64))
+            || (remains.at_end && !is_blank_from(start + word.len() as i64 + self.uncoded_bytes))
     }
 }

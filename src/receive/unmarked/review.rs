@@ -75,7 +75,7 @@ impl Reviewer {
         let held = &*held;
         let memory = watch.frames_in_review as i64 * held.frame_bytes;
         self.recent_slips.retain(|&slip| held.first - slip < memory);
-        let has_tail = held.stretch.end() > held.end();
+        let has_tail = held.arrived > held.end();
         let short_frame = if has_tail { self.decode_tail(held)? } else { None };
 
         let suggestions = Suggestions::new(&self.framing, held);
@@ -83,9 +83,9 @@ impl Reviewer {
         // A short frame confirms the rhythm, unless it begins with a zero: it could then have been
         // longer or shorter.
         let is_firm =
-            short_frame.as_ref().is_some_and(|word| word.bytes[0] != self.framing.mask(0));
+            short_frame.as_ref().is_some_and(|word| word.bytes[0] != self.framing.mask_at(0));
         if has_tail && (!is_firm || rhythms.has_others()) {
-            rhythms.insist_on(held.stretch.end());
+            rhythms.insist_on(held.arrived);
         }
         if rhythms.has_others() && self.budget.allows_comparison() {
             debug!(others = ?rhythms.others(), "rhythms to compare");
@@ -134,7 +134,7 @@ impl Reviewer {
         occasion: Occasion,
         watch: &Watch,
     ) -> Result<Rhythms> {
-        let mut rhythms = Rhythms::new(self.framing.code(), held.first);
+        let mut rhythms = Rhythms::new(&self.framing, held.first);
         self.alternatives.iter().for_each(|&(offset, _)| rhythms.insist_on(offset));
         suggestions.add_to(&mut rhythms, held);
         let failures = held.latest_failures();
@@ -158,7 +158,7 @@ impl Reviewer {
 
     /// Decodes the bytes after the last whole frame, as a short frame.
     fn decode_tail(&mut self, held: &Held) -> Result<Option<Word>> {
-        let length = (held.stretch.end() - held.end()) as usize;
+        let length = held.codeword_bytes(held.end(), held.arrived);
         let prober = self.probers.frames()?;
         prober.decode_with(&held.stretch, held.end(), Slip::default(), length)
     }
@@ -172,7 +172,7 @@ impl Reviewer {
         suggestions: &Suggestions,
     ) -> Result<Lattice> {
         const MOST_ROUNDS: usize = 3;
-        let input_end = held.has_ended.then(|| held.stretch.end());
+        let input_end = held.has_ended.then(|| held.arrived);
         let mut rounds_left = if suggestions.are_unsteady(held) { 1 } else { MOST_ROUNDS };
         loop {
             rounds_left -= 1;
@@ -213,7 +213,7 @@ impl Reviewer {
         occasion: Occasion,
         watch: &Watch,
     ) -> Result<Ruling> {
-        let input_end = held.has_ended.then(|| held.stretch.end());
+        let input_end = held.has_ended.then(|| held.arrived);
         let (judge, nodes) =
             (Judge { lattice, frame_bytes: held.frame_bytes, input_end }, &lattice.nodes);
         debug!(?occasion, first = held.first, path = ?lattice.best_nodes(), "compared rhythms");
@@ -288,7 +288,7 @@ impl Reviewer {
             // Only a later frame could show that the slip had just this size.
             return Ok(true);
         }
-        let rest = held.stretch.end() - entry.end;
+        let rest = held.arrived - entry.end;
         let ends_in_rhythm = held.has_ended && rest % held.frame_bytes == 0;
         let bits_against = if ends_in_rhythm { held.frame_bytes.ilog2().into() } else { 0 };
         let prober = self.probers.frames()?;
@@ -323,8 +323,8 @@ impl Reviewer {
         }
         self.reviewed_up_to = next;
         let is_too_short = |entry: &Entry| {
-            let (layout, length) = (self.framing.code().layout(), entry.end - entry.start);
-            entry.place.slip.shift == 0 && layout.missing_symbols(length as usize).is_none()
+            let length = held.codeword_bytes(entry.start, entry.end);
+            entry.place.slip.shift == 0 && self.framing.code().missing_symbols(length).is_none()
         };
         Ruling {
             places: entries.iter().map(|entry| entry.place).collect(),

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::held::Held;
-use crate::code::Code;
 use crate::receive::Framing;
 use crate::receive::rivals::{Alignment, End, Noise, Shift, TIE};
 
@@ -28,9 +27,10 @@ pub struct Rhythms {
 }
 
 impl Rhythms {
-    pub fn new(code: &Code, present: i64) -> Self {
-        let frame_bytes = code.frame_bytes() as i64;
-        let unit = if code.field().degree() == 16 { 1 } else { code.symbol_bytes() as i64 };
+    pub fn new(framing: &Framing, present: i64) -> Self {
+        let (code, frame_bytes) = (framing.code(), framing.frame_bytes() as i64);
+        let is_any_byte = code.field().degree() == 16 || framing.uncoded().bytes() % 2 == 1;
+        let unit = if is_any_byte { 1 } else { code.symbol_bytes() as i64 };
         Self { frame_bytes, unit, suggested: vec![present % frame_bytes] }
     }
 

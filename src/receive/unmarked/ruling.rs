@@ -42,7 +42,7 @@ impl Entry {
         if blank.is_some_and(|word| held.is_edge_of_dropout(framing, start, word)) {
             place = place.doubted(Doubt::Dropout);
         }
-        let end = held.stretch.end().min(start + held.frame_bytes);
+        let end = held.arrived.min(start + held.frame_bytes);
         let (decodes, is_telling) = (word.is_some(), word.is_some() && blank.is_none());
         Self { place, start, end, decodes, is_telling, content: None }
     }

@@ -6,9 +6,9 @@
 use super::held::Held;
 use super::rhythms::{Rhythms, best_shifts};
 use crate::error::Result;
+use crate::receive::Framing;
 use crate::receive::randomizer::SHORT_PERIOD;
 use crate::receive::rivals::{Alignment, Noise, Probers, RowProber, Stretch};
-use crate::receive::{Framing, Randomizer};
 
 /// A search tries at most so many rows, and at most so many products for their syndromes. Longer
 /// codes are searched only near the old rhythm.
@@ -67,8 +67,7 @@ impl RhythmSearch {
             if is_known || around < 0 || self.paid_up_to + price > held.end() {
                 continue;
             }
-            let is_randomized = self.framing.randomizer() != Randomizer::None;
-            let start = find_start(probers.rows()?, is_randomized, stretch, around)?;
+            let start = find_start(probers.rows()?, &self.framing, stretch, around)?;
             let start = start.filter(|&start| (start - held.first) % size != 0);
             let word =
                 start.map(|start| probers.frames()?.decode(stretch, start)).transpose()?.flatten();
@@ -94,7 +93,7 @@ pub fn add_sequence_twins(rhythms: &mut Rhythms, held: &Held, probers: &mut Prob
         let mut best = (0, rhythm);
         for twin in (rhythm..rhythm + size).step_by(SHORT_PERIOD).take(MOST_TWINS) {
             let first = held.first + (twin - held.first).rem_euclid(size);
-            let starts = (first..=held.stretch.end() - size).step_by(size as usize);
+            let starts = (first..=held.arrived - size).step_by(size as usize);
             let mut decoded = 0;
             for start in starts.take(FRAMES_FOR_A_TWIN) {
                 decoded += usize::from(probers.classic()?.decode(&held.stretch, start)?.is_some());
@@ -111,21 +110,24 @@ pub fn add_sequence_twins(rhythms: &mut Rhythms, held: &Held, probers: &mut Prob
 /// The likeliest start of a frame within half a frame of `around`, if any row there decodes.
 fn find_start(
     rows: &mut RowProber,
-    is_randomized: bool,
+    framing: &Framing,
     stretch: &Stretch,
     around: i64,
 ) -> Result<Option<i64>> {
     let code = rows.code().clone();
     let (size, depth) = (code.symbol_bytes() as i64, code.depth() as i64);
-    // A randomiser differs from row to row. So under one, the first row is tried at every byte.
-    let stride = if is_randomized { size } else { size * depth };
+    // Under a mask, or in some layouts, one row does not pass for another. Then the first row is
+    // tried at every byte.
+    let rows_differ = !framing.frame_mask().is_empty() || !code.is_rectangle();
+    let stride = if rows_differ { size } else { size * depth };
     let affordable = MOST_PRODUCTS / (code.n() * code.layout().least_parity());
-    let count = (code.frame_bytes() as i64 / stride).min(MOST_ROWS.min(affordable) as i64);
+    let count = (framing.frame_bytes().div_ceil(stride as usize) as i64)
+        .min(MOST_ROWS.min(affordable) as i64);
     let starts: Vec<i64> = (0..count).map(|i| around + (i - count / 2) * stride).collect();
     let saved = savings(rows, stretch, &starts)?;
     let best = starts.iter().zip(saved).max_by_key(|&(_, saving)| saving);
     let Some((&row, 1..)) = best else { return Ok(None) };
-    if is_randomized || depth == 1 {
+    if rows_differ || depth == 1 {
         return Ok(Some(row));
     }
 

@@ -17,7 +17,7 @@ pub struct Slicer {
 
 impl Slicer {
     pub fn new(framing: &Framing) -> Self {
-        let frame_bytes = framing.code().frame_bytes();
+        let frame_bytes = framing.frame_bytes();
         Self {
             frame_bytes,
             batch_bytes: frame_bytes * framing.batch_frames(),

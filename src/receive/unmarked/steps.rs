@@ -117,7 +117,7 @@ impl StepFinder<'_> {
 
             let mut add = |to: usize, (score, kind)| steps.push(Step { from, to, score, kind });
             // An input of less than a frame is a short frame, and not the end of a whole one.
-            let is_only_a_part = start < 0 && start + size == self.held.stretch.end();
+            let is_only_a_part = start < 0 && start + size == self.held.arrived;
             if let Ok(to) = self.nodes.binary_search(&(start + size))
                 && !is_only_a_part
                 && let Some(step) = whole_frame(start, decoded[&start].as_deref())
@@ -201,7 +201,7 @@ impl StepFinder<'_> {
     /// The last frame of the input, which may be short by design.
     fn short_frame(&mut self, start: i64) -> Result<(i64, Kind)> {
         let stretch = &self.held.stretch;
-        let length = (stretch.end() - start) as usize;
+        let length = self.held.codeword_bytes(start, self.held.arrived);
         Ok(match self.probers.frames()?.decode_with(stretch, start, Slip::default(), length)? {
             Some(word) => {
                 let content = self.candidate(start, word).content;
@@ -257,7 +257,7 @@ impl StepFinder<'_> {
 
     /// Joins the start of a frame to its shifted end at one place after another, until it decodes.
     fn slip_in_the_middle(&mut self, start: i64, shift: i64) -> Result<Option<(i64, Kind)>> {
-        let (code, size) = (self.framing.code(), self.noise.frame_bytes);
+        let (code, size) = (self.framing.code(), self.framing.code().frame_bytes());
         let radius_bytes = code.classic_radius() * code.column_bytes();
         if -shift >= radius_bytes as i64 {
             return Ok(None);
@@ -283,7 +283,7 @@ impl StepFinder<'_> {
             // it would do as well.
             if from_start.gain.min(from_end.gain) >= 2 * MARGIN {
                 let content = self.candidate(start + shift, word).content;
-                let slip = Slip { at: from_start.bytes as u32, ..slip };
+                let slip = Slip { at: (self.framing.header() + from_start.bytes) as u32, ..slip };
                 let score = content.evidence + from_start.gain - SLIP_BITS;
                 return Ok(Some((score, Kind::Frame(content, slip))));
             }

@@ -45,7 +45,7 @@ impl Tape {
             }
         }
         if let Some(first) = self.arrived.front_mut() {
-            let size = self.framing.code().frame_bytes();
+            let size = self.framing.frame_bytes();
             let needed = offset.saturating_sub(first.chunk.offset) as usize / size..first.count();
             if !first.is_loose && needed.len() * SHARE_WORTH_COPYING <= first.count() {
                 unused.copy_from(first, needed);
@@ -77,7 +77,7 @@ impl Tape {
 
     /// The decoded frame that begins at `offset`, if there is one.
     pub fn frame_at(&self, offset: u64) -> Option<FrameIn<'_>> {
-        let size = self.framing.code().frame_bytes() as u64;
+        let size = self.framing.frame_bytes() as u64;
         [&self.recut, &self.arrived].into_iter().find_map(|batches| {
             let batch =
                 batches.get(batches.partition_point(|batch| batch.chunk.end() <= offset))?;
@@ -88,7 +88,7 @@ impl Tape {
 
     /// These bytes of the input, as they were received.
     pub fn received(&self, bytes: Range<u64>) -> Vec<u8> {
-        let size = self.framing.code().frame_bytes();
+        let size = self.framing.frame_bytes();
         let first = self.arrived.partition_point(|batch| batch.chunk.end() <= bytes.start);
         let mut received = Vec::with_capacity((bytes.end - bytes.start) as usize + size);
         for batch in self.arrived.range(first..).take_while(|batch| batch.chunk.offset < bytes.end)

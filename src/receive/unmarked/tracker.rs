@@ -14,7 +14,6 @@ use crate::receive::batch::Batch;
 use crate::receive::batch_decoder::BatchDecoder;
 use crate::receive::chunk::Supply;
 use crate::receive::place::Place;
-use crate::receive::rivals::Stretch;
 use crate::receive::{Erasures, Framing};
 
 /// A review looks at so many frames before the first that it rules on.
@@ -54,7 +53,7 @@ impl Tracker {
         erasures: &Erasures,
         gathers_data: bool,
     ) -> Self {
-        let frame_bytes = framing.code().frame_bytes();
+        let frame_bytes = framing.frame_bytes();
         Self {
             framing: framing.clone(),
             options,
@@ -63,7 +62,7 @@ impl Tracker {
             frame_bytes: frame_bytes as u64,
             tape: Tape::new(framing),
             watch: Watch::new(frame_bytes, 0),
-            clue_reader: ClueReader::new(framing.code()),
+            clue_reader: ClueReader::new(framing),
             reviewer: Reviewer::new(framing, options),
             decoder: None,
             recut_frames: FIRST_RECUT_FRAMES,
@@ -111,7 +110,7 @@ impl Tracker {
             self.decode(&mut short)?;
             // Most files end with a clean short frame. Unless that begins with a zero, it could be
             // no longer or shorter, and so confirms the rhythm.
-            if short.report(0).status() == Status::Clean && short.frame(0)[0] != 0 {
+            if short.report(0).status() == Status::Clean && short.codeword(0)[0] != 0 {
                 self.release_up_to(self.watch.seen, release)?;
                 return release(&short, 0..1);
             }
@@ -189,7 +188,7 @@ impl Tracker {
         self.release_up_to(self.watch.cleared, release)?;
         let mut held = self.held(occasion);
         let ruling = self.reviewer.review(&mut held, occasion, &self.watch)?;
-        self.release_ruled(&held.stretch, &ruling, release)?;
+        self.release_ruled(&held, &ruling, release)?;
 
         self.slips += ruling.slips;
         self.is_cut_off = ruling.is_cut_off;
@@ -212,11 +211,11 @@ impl Tracker {
         let (start, has_ended) = (self.context_start(), occasion == Occasion::EndOfInput);
         let received =
             self.tape.received(start..if has_ended { self.tape.end } else { self.watch.seen });
-        let stretch = Stretch::new(start as i64, received).with_erasures(&self.erasures, 8 * start);
-        let mut held = Held::new(stretch, self.released as i64, self.frame_bytes as i64, has_ended);
+        let mut held = Held::new(&self.framing, start, received, self.released, has_ended);
+        held.stretch = held.stretch.with_erasures(&self.erasures, 8 * start);
         let offsets = (self.released..self.watch.seen).step_by(self.frame_bytes as usize);
         for (batch, index) in offsets.filter_map(|offset| self.tape.frame_at(offset)) {
-            let mut word = batch.is_good(index).then(|| batch.frame(index).to_vec());
+            let mut word = batch.is_good(index).then(|| batch.codeword(index).to_vec());
             word.iter_mut().for_each(|word| self.framing.randomize(word));
             let is_convincing = self.clue_reader.is_convincing((batch, index));
             held.push(word, is_convincing, batch.report(index).beyond_classic());
@@ -227,7 +226,7 @@ impl Tracker {
     /// Releases the frames of a ruling. Those that it leaves as they were are on the tape already.
     fn release_ruled<E: From<Error>>(
         &mut self,
-        stretch: &Stretch,
+        held: &Held,
         ruling: &Ruling,
         release: &mut impl Release<E>,
     ) -> Result<(), E> {
@@ -243,10 +242,10 @@ impl Tracker {
                 let start = (place.bit / 8) as i64;
                 // Only the last frame of the input can be short, and only without a slip.
                 let is_whole = place.slip.shift != 0;
-                let present = if is_whole { u64::MAX } else { (stretch.end() - start) as u64 };
+                let present = if is_whole { u64::MAX } else { (held.arrived - start) as u64 };
                 let frame = batch.chunk.grow(present.min(self.frame_bytes) as usize);
-                stretch.copy_frame(start, place.slip, frame);
-                self.framing.randomize(frame);
+                held.stretch.copy_frame(start - self.framing.header() as i64, place.slip, frame);
+                self.framing.frame_mask().apply(frame);
                 batch.places.push(place);
             }
             self.decode(&mut batch)?;

@@ -70,6 +70,15 @@ pub enum Warning {
         /// How many.
         frames: u64,
     },
+    /// The last frame is short, and its last symbol is a zero that may be the padding of a packed
+    /// byte. If it is, the frame's data ends with a symbol that is parity.
+    PossiblePadding,
+    /// The input ends with bits that make no whole symbol.
+    #[non_exhaustive]
+    StrayBits {
+        /// How many.
+        bits: u64,
+    },
 }
 
 /// The start of the input and its first good frames, from which the framing is checked.
@@ -114,7 +123,7 @@ impl Sample {
             }
             let notes = &batch.notes[index];
             if !notes.is_blank && batch.is_good(index) && self.frames.len() < wanted {
-                self.frames.extend_from_slice(batch.frame(index));
+                self.frames.extend_from_slice(batch.codeword(index));
             }
         }
     }
@@ -144,7 +153,7 @@ impl Sample {
         let mut present = None;
         for &randomizer in Randomizer::VARIANTS.iter().filter(|&&r| r != self.framing.randomizer())
         {
-            let other = Framing::new(code.clone(), &[], randomizer)?;
+            let other = self.framing.around(code.clone(), randomizer);
             let exchange = |frames: &[u8]| {
                 let mut exchanged = frames.to_vec();
                 self.framing.randomize(&mut exchanged);

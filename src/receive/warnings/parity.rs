@@ -3,9 +3,10 @@
 //! A code with more parity has the same roots and further ones, so its words decode under the
 //! weaker code too. They are then zero at those further roots, which others are once in q.
 
+use std::borrow::Cow;
+
 use super::Warning;
-use crate::code::Code;
-use crate::field::Field;
+use crate::code::{Code, shortest_pattern};
 
 /// Further roots are believed if chance would give them less often than once in 2^this.
 const LEAST_BITS: usize = 32;
@@ -22,13 +23,13 @@ const FEWEST_VALUES: usize = 3;
 /// The code with more parity that all these frames belong to, if there is one.
 pub fn find_more(code: &Code, frames: &[u8]) -> Option<Warning> {
     let (layout, period) = (code.layout(), code.field().period());
-    let frames: Vec<Vec<u8>> = frames.chunks(code.frame_bytes()).map(|f| whole(code, f)).collect();
+    let frames: Vec<_> = frames.chunks(code.frame_bytes()).map(|f| code.to_rectangle(f)).collect();
     let rows = 0..code.depth().min(MOST_ROWS);
     let samples: Vec<Vec<Vec<u16>>> = rows.map(|row| telling_rows(code, &frames, row)).collect();
 
     // The roots run on after the last one, in each row by its own count. They may also begin
     // earlier, in all rows alike, as those of the CCSDS code with E = 16 do.
-    let most = |row: usize| (layout.k[row] - 1).min(MOST_PRODUCTS / code.n());
+    let most = |row: usize| (code.k()[row] - 1).min(MOST_PRODUCTS / code.n());
     let count_roots = |row: usize, root_index: &dyn Fn(usize) -> usize| {
         let is_root =
             |&i: &usize| samples[row].iter().all(|r| evaluate(code, r, root_index(i)) == 0);
@@ -49,40 +50,30 @@ pub fn find_more(code: &Code, frames: &[u8]) -> Option<Warning> {
 
     let k_of = |row: usize| {
         let own = later[row].filter(|&own| is_convincing(own - everywhere, samples[row].len()));
-        layout.k[row].checked_sub(earlier + own.unwrap_or(everywhere)).filter(|&k| k > 0)
+        code.k()[row].checked_sub(earlier + own.unwrap_or(everywhere)).filter(|&k| k > 0)
     };
     let mut k: Vec<usize> = (0..samples.len()).map(k_of).collect::<Option<_>>()?;
-    if k == layout.k[..k.len()] {
+    if k == code.k()[..k.len()] {
         return None;
     }
-    k.truncate((1..k.len()).find(|&p| k[p..] == k[..k.len() - p]).unwrap_or(k.len()));
+    k.truncate(shortest_pattern(&k).len());
     Some(Warning::MoreParity { k, first_root: (code.first_root() + period - earlier) % period })
 }
 
 /// Whether the first row of a whole frame is zero at the code's first few roots.
 pub fn is_first_row_a_codeword(code: &Code, frame: &[u8]) -> bool {
-    let row = elements(code, frame, 0);
+    let row = elements(code, &code.to_rectangle(frame), 0);
     (0..code.layout().parity(0).min(4)).all(|root| evaluate(code, &row, root) == 0)
-}
-
-/// A frame with the symbols put back that a short one leaves out.
-fn whole(code: &Code, frame: &[u8]) -> Vec<u8> {
-    let mut whole = Vec::new();
-    match code.layout().missing_symbols(frame.len()) {
-        Some(missing @ 1..) => code.layout().lengthen(frame, missing, &mut whole),
-        _ => whole.extend_from_slice(frame),
-    }
-    whole
 }
 
 fn elements(code: &Code, frame: &[u8], row: usize) -> Vec<u16> {
     let layout = code.layout();
     let symbol = |column: usize| layout.read(frame, layout.position(row, column));
-    (0..code.n()).map(|column| code.symbols().element(symbol(column))).collect()
+    (0..layout.n).map(|column| code.symbols().element(symbol(column))).collect()
 }
 
 /// The different rows of this index, but for those that are zero at many points anyway.
-fn telling_rows(code: &Code, frames: &[Vec<u8>], row: usize) -> Vec<Vec<u16>> {
+fn telling_rows(code: &Code, frames: &[Cow<'_, [u8]>], row: usize) -> Vec<Vec<u16>> {
     let is_telling = |row: &Vec<u16>| {
         let mut values: Vec<u16> = row.iter().rev().take(64).copied().collect();
         values.sort_unstable();
@@ -97,8 +88,7 @@ fn telling_rows(code: &Code, frames: &[Vec<u8>], row: usize) -> Vec<Vec<u16>> {
     rows
 }
 
-/// The row's value at the generator's root with this index, by Horner's rule.
+/// The row's syndrome for the generator's root with this index.
 fn evaluate(code: &Code, row: &[u16], root_index: usize) -> u16 {
-    let (field, root) = (code.field(), code.columns().roots.get(code.field(), root_index));
-    row.iter().fold(0, |value, &element| field.add(field.mul(value, root), element))
+    code.columns().syndrome(code.field(), row.iter().copied(), root_index)
 }

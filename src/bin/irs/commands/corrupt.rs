@@ -4,17 +4,20 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use irs_codec::receive::SignalFormat;
 use irs_codec::simulate::{self, Channel};
+use irs_codec::stream::{End, Format, Reader, Writer};
 
-use super::shared::{ChannelFlags, Destination, Verdict};
+use super::shared::{ChannelFlags, Destination, InputFormat, Verdict};
 use crate::code_flags::CodeFlags;
 use crate::console;
+use crate::files::Files;
+use crate::layout_flags::LayoutFlags;
 use crate::settings::Settings;
 use crate::values::{choice, real};
 use crate::wording::Counted;
 
-/// Damage a codeword file as a channel would; markers pass unharmed, except among soft values
+/// Damage a codeword file as a channel would. Bytes outside the code pass unharmed, except among
+/// soft values, and a parity file is left as it is
 #[derive(Args)]
 #[command(after_help = "Example:
   echo hello | irs encode --k 223 - -o hello.bin
@@ -30,37 +33,57 @@ pub struct Corrupt {
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true, value_parser = real)]
     #[arg(help_heading = "Channel")]
     at: f64,
-    /// binary: the damaged frames; s8, u8, f32: a soft value for each bit on the air, for the
-    /// channels awgn and viterbi
-    #[arg(long, value_name = "FORMAT", default_value_t, ignore_case = true)]
-    #[arg(value_parser = choice::<SignalFormat>(), help_heading = "Channel")]
-    output_format: SignalFormat,
+    #[command(flatten)]
+    from: InputFormat,
+    /// As --input-format; or s8, u8, f32: a soft value for each bit on the air, for the channels awgn
+    /// and viterbi [default: binary, or the input's if that is text]
+    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    #[arg(value_parser = choice::<Format>(), help_heading = "Formats")]
+    output_format: Option<Format>,
     /// Code the bits differentially before they become soft values
     #[arg(long, help_heading = "Channel")]
     nrzm: bool,
     #[command(flatten)]
     code: CodeFlags,
+    #[command(flatten)]
+    layout: LayoutFlags,
 }
 
 impl Corrupt {
     pub fn run(self, settings: &Settings) -> Result<Verdict> {
         let ChannelFlags { channel: kind, burst_length, seed } = self.channel;
-        let (framing, format, threads) =
-            (self.code.framing()?, self.output_format, settings.threads());
+        let (framing, from) = (self.layout.framing(&self.code)?, self.from.input_format);
+        let format = self.output_format.unwrap_or(from.default_output());
         let channel = Channel::new(framing.code(), kind, self.at, burst_length)?;
-        let is_soft = format != SignalFormat::Binary;
-        ensure!(is_soft || !self.nrzm, "--nrzm needs --output-format s8, u8 or f32");
-        let transmitter = is_soft.then(|| channel.transmitter(format, self.nrzm)).transpose();
-        let transmitter = transmitter.with_context(|| {
+        ensure!(format.is_soft() || !self.nrzm, "--nrzm needs --output-format s8, u8 or f32");
+        ensure!(
+            !format.is_soft() || self.layout.parity_file.is_none(),
+            "--output-format {format} does not go with --parity-file, since a signal has its parity in it"
+        );
+        let transmitter = format.is_soft().then(|| channel.transmitter(format.signal(), self.nrzm));
+        let transmitter = transmitter.transpose().with_context(|| {
             format!("--output-format {format} does not go with --channel {kind} and this code")
         })?;
-        let frames =
-            self.destination.filter(settings, &self.input, |input, output| match transmitter {
-                Some(transmitter) => {
-                    transmitter.run(&framing, (&channel, seed), threads, input, output)
+        let mut files = Files::default();
+        let input = files.open(&self.input)?;
+        let mut parity =
+            self.layout.parity_file.as_deref().map(|path| files.open_once(path)).transpose()?;
+        let mut output = files.create_for(self.destination.output.as_deref(), format)?;
+
+        let frames = {
+            let mut input = console::byte_progress(settings, input.length).wrap_read(input.file);
+            let parity = parity.as_mut().map(|parity| &mut parity.file as Reader<'_>);
+            let input = End { file: &mut input as Reader<'_>, parity, format: from };
+            let (noise, threads, output) =
+                ((&channel, seed), settings.threads(), &mut output as Writer<'_>);
+            match transmitter {
+                Some(transmitter) => transmitter.run(&framing, noise, threads, input, output)?,
+                None => {
+                    simulate::corrupt(&framing, noise, threads, input, End::new(output, format))?
                 }
-                None => simulate::corrupt(&framing, &channel, seed, threads, input, output),
-            })?;
+            }
+        };
+        output.finish()?;
         console::say(
             settings,
             format_args!("{} sent through the channel", Counted(frames, "frame")),

@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::Args;
 use irs_codec::stream::{Emit, OnFailure};
 
-use super::shared::{Decoding, Destination, Verdict, is_text};
+use super::shared::{Decoding, Destination, OutputFormat, Verdict, Writes, is_text};
 use crate::code_flags::{CODE_OR_K, CodeFlags};
 use crate::settings::Settings;
 use crate::values::choice;
@@ -19,8 +19,8 @@ pub struct Decode {
     #[command(flatten)]
     destination: Destination,
 
-    /// data; codewords: corrected, with parity, derandomised; frames: the same behind a clean
-    /// marker
+    /// data; codewords: corrected, with parity, header and trailer, without randomiser and mask;
+    /// frames: the same behind a clean marker
     #[arg(long, default_value_t, ignore_case = true, value_parser = choice::<Emit>())]
     emit: Emit,
 
@@ -29,12 +29,16 @@ pub struct Decode {
     on_failure: OnFailure,
 
     #[command(flatten)]
+    to: OutputFormat,
+
+    #[command(flatten)]
     decoding: Decoding,
 }
 
 impl Decode {
     pub fn run(self, settings: &Settings) -> Result<Verdict> {
-        let writes = (self.emit, self.on_failure, self.destination.output.as_deref());
+        let (path, format) = (self.destination.output.as_deref(), self.to.output_format);
+        let writes = Writes { emit: self.emit, on_failure: self.on_failure, path, format };
         let summary = self.decoding.run(settings, Some(writes))?;
         Ok(Verdict::good_if(summary.failed == 0 && !is_text(&summary)))
     }

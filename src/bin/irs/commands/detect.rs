@@ -63,6 +63,10 @@ impl Detect {
                 settings,
                 "the file decodes with and without the randomiser, and its data does not tell which is right",
             ),
+            [_, _, ..] => console::say(
+                settings,
+                "these give different data from the same codewords, and the data does not tell which is right",
+            ),
             _ => (),
         }
         Ok(Verdict::good_if(!candidates.is_empty()))

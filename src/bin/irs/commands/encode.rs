@@ -4,11 +4,13 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use irs_codec::stream;
+use irs_codec::stream::{self, End, Reader, Writer};
 
-use super::shared::{Destination, Verdict};
+use super::shared::{Destination, InputFormat, OutputFormat, Verdict};
 use crate::code_flags::CodeFlags;
 use crate::console;
+use crate::files::{Files, Output};
+use crate::layout_flags::LayoutFlags;
 use crate::settings::Settings;
 use crate::wording::Counted;
 
@@ -21,15 +23,35 @@ pub struct Encode {
     #[command(flatten)]
     destination: Destination,
     #[command(flatten)]
+    from: InputFormat,
+    #[command(flatten)]
+    to: OutputFormat,
+    #[command(flatten)]
     code: CodeFlags,
+    #[command(flatten)]
+    layout: LayoutFlags,
 }
 
 impl Encode {
     pub fn run(self, settings: &Settings) -> Result<Verdict> {
-        let framing = self.code.framing()?;
-        let frames = self.destination.filter(settings, &self.input, |input, output| {
-            stream::encode(&framing, settings.backend, settings.threads(), input, output)
-        })?;
+        let (framing, from) = (self.layout.framing(&self.code)?, self.from.input_format);
+        let format = self.to.output_format.unwrap_or(from.default_output());
+        let mut files = Files::default();
+        let input = files.open(&self.input)?;
+        let mut output = files.create_for(self.destination.output.as_deref(), format)?;
+        let parity =
+            self.layout.parity_file.as_deref().map(|path| files.create_for(Some(path), format));
+        let mut parity = parity.transpose()?;
+
+        let frames = {
+            let mut input = console::byte_progress(settings, input.length).wrap_read(input.file);
+            let input = End::new(&mut input as Reader<'_>, from);
+            let parity = parity.as_mut().map(|parity| parity as Writer<'_>);
+            let output = End { file: &mut output as Writer<'_>, parity, format };
+            stream::encode(&framing, settings.backend, settings.threads(), input, output)?
+        };
+        parity.map(Output::finish).transpose()?;
+        output.finish()?;
         console::say(settings, format_args!("{} encoded", Counted(frames, "frame")));
         Ok(Verdict::Good)
     }

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::shared::{Destination, Format, Verdict};
 use crate::code_flags::CodeFlags;
 use crate::files::Files;
+use crate::layout_flags::LayoutFlags;
 use crate::settings::Settings;
 use crate::wording::joined;
 
@@ -21,18 +22,22 @@ pub struct Info {
     destination: Destination,
     #[command(flatten)]
     code: CodeFlags,
+    #[command(flatten)]
+    layout: LayoutFlags,
 }
 
 #[derive(Serialize)]
-struct Facts<'a> {
+struct Facts {
     symbol_bits: u32,
     poly: u32,
     first_root: usize,
     root_step: usize,
     basis: &'static str,
+    /// That of the longest row.
     n: usize,
-    /// The list that repeats to fill the depth, and the rate for each of its values.
-    k: &'a [usize],
+    /// The lists that repeat to fill the depth, and the rate for each of their values.
+    row_lengths: Vec<usize>,
+    k: Vec<usize>,
     rates: Vec<f64>,
     depth: usize,
     frame_bytes: usize,
@@ -48,7 +53,7 @@ struct Facts<'a> {
 
 impl Info {
     pub fn run(self, settings: &Settings) -> Result<Verdict> {
-        let framing = self.code.framing()?;
+        let framing = self.layout.framing(&self.code)?;
         let facts = Facts::new(framing.code(), settings)?;
         let text = match self.format {
             Format::Table => facts.table(),
@@ -59,9 +64,15 @@ impl Info {
     }
 }
 
-impl<'a> Facts<'a> {
-    fn new(code: &'a Code, settings: &Settings) -> Result<Self> {
-        let k = code.k_pattern();
+impl Facts {
+    fn new(code: &Code, settings: &Settings) -> Result<Self> {
+        let rows: Vec<(usize, usize)> = code.row_lengths().zip(code.k().iter().copied()).collect();
+        let repeats = |&period: &usize| rows[period..] == rows[..rows.len() - period];
+        let pattern = &rows[..(1..rows.len()).find(repeats).unwrap_or(rows.len())];
+        let (row_lengths, k) = pattern.iter().copied().unzip();
+        let punctured = (code.row_lengths().sum::<usize>()
+            - code.frame_bytes() / code.symbol_bytes())
+            / code.depth();
         Ok(Self {
             symbol_bits: code.field().degree(),
             poly: code.field().polynomial(),
@@ -69,8 +80,9 @@ impl<'a> Facts<'a> {
             root_step: code.root_step(),
             basis: code.basis().into(),
             n: code.n(),
+            row_lengths,
             k,
-            rates: k.iter().map(|&k| k as f64 / code.n() as f64).collect(),
+            rates: pattern.iter().map(|&(n, k)| k as f64 / (n - punctured) as f64).collect(),
             depth: code.depth(),
             frame_bytes: code.frame_bytes(),
             data_bytes: code.data_bytes(),
@@ -84,14 +96,14 @@ impl<'a> Facts<'a> {
     }
 
     fn table(&self) -> String {
-        let Self {
-            symbol_bits, poly, basis, first_root, root_step, n, depth, joint_radius, ..
-        } = self;
-        let row = |(k, rate)| format!("RS({n},{k}) at rate {rate:.3}");
+        let Self { symbol_bits, poly, basis, first_root, root_step, depth, joint_radius, .. } =
+            self;
+        let codes = self.row_lengths.iter().zip(&self.k).zip(&self.rates);
+        let codes = codes.map(|((n, k), rate)| format!("RS({n},{k}) at rate {rate:.3}"));
         let rows = [
             ("field", format!("GF(2^{symbol_bits}) modulo {poly:#x}, {basis} basis")),
             ("roots", format!("first root {first_root}, root step {root_step}")),
-            ("rows", format!("{depth}: {}", joined(self.k.iter().zip(&self.rates).map(row), ", "))),
+            ("rows", format!("{depth}: {}", joined(codes, ", "))),
             (
                 "frame",
                 format!(

@@ -140,7 +140,7 @@ impl Simulate {
     }
 
     fn simulation(&self, settings: &Settings) -> Result<Simulation> {
-        let framing = self.code.framing()?;
+        let framing = self.code.framing(&self.code.builder())?;
         let Stop { frames, failures, seconds, part } = self.stop;
         let has_limit =
             frames.is_some() || seconds.is_some() || failures.is_some_and(|limit| limit > 0);

@@ -21,8 +21,9 @@ pub struct Tables<L: Lanes, const P: usize> {
 impl<L: Lanes, const P: usize> Tables<L, P> {
     pub fn new(lanes: L, code: &Code) -> Self {
         let (field, columns, parity) = (code.field(), code.columns(), code.layout().most_parity());
+        let roots = columns.roots.expect("a cyclic code");
         let root_maps = |k| {
-            let root = columns.roots.get(field, k);
+            let root = roots.get(field, k);
             [root, field.mul(root, root)].map(|constant| PlaneMap::times(field, constant))
         };
         let ratio = columns.inverse_locators[code.n() - 2];

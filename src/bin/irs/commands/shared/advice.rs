@@ -5,15 +5,18 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use irs_codec::detect::{Candidate, Hints, SAMPLE_BYTES, detect, text_kind};
-use irs_codec::receive::{Framing, Signal};
+use irs_codec::receive::{Framing, Signal, TextKind};
+use irs_codec::stream::Format;
+use tracing::warn;
 
 use super::received::Received;
 use super::summary::looks_like_text;
 use crate::code_flags::CodeFlags;
 use crate::console;
 use crate::files::{Files, Input};
+use crate::layout_flags::LayoutFlags;
 use crate::settings::Settings;
-use crate::wording::joined;
+use crate::wording::{Counted, joined};
 
 /// On a live input, a code is taken before the sample is full only once so many frames decode.
 const FRAMES_ON_LIVE_INPUT: usize = 4;
@@ -29,21 +32,21 @@ pub fn read_sample(input: Input) -> Result<Vec<u8>> {
 pub fn nothing_fits(sample: &[u8]) -> String {
     match text_kind(sample) {
         _ if sample.is_empty() => "nothing fits: the input is empty".into(),
-        Some(kind) => format!("nothing fits: {}", looks_like_text(kind)),
-        None => "nothing fits. detect knows the presets, and codes with rows of 255 bytes up to \
-            depth 16 if some rows are intact, with or without a marker. It knows soft \
-            values behind the CCSDS marker. Constant data shows nothing. For any other code, give the flags from its specification"
+        Some(TextKind::Other) => "nothing fits: the input is text, and shows no codewords in hex or decimal".into(),
+        _ => "nothing fits. detect knows the presets, and codes with symbols of 3 to 8 bits up to depth 256 \
+            if some rows are intact. It knows soft values behind the CCSDS marker. Constant data shows \
+            nothing. For any other code, give the flags from its specification"
             .into(),
     }
 }
 
-/// The one framing that fits the input and agrees with the flags that were given.
+/// The one framing and format that fit the input, and agree with the flags that were given.
 pub fn detect_framing(
     input: &mut Received,
-    given: &CodeFlags,
+    (code, layout): (&CodeFlags, &LayoutFlags),
     hints: Hints,
     settings: &Settings,
-) -> Result<Framing> {
+) -> Result<(Framing, Format)> {
     let mut tried_bytes = 0;
     loop {
         let (sample, may_grow) = input.look_ahead(SAMPLE_BYTES as usize)?;
@@ -52,16 +55,25 @@ pub fn detect_framing(
             continue;
         }
         tried_bytes = sample.len();
-        let (allowed, others): (Vec<_>, Vec<_>) = detect(sample, hints, settings.backend)?
+        let (mut allowed, others): (Vec<_>, Vec<_>) = detect(sample, hints, settings.backend)?
             .into_iter()
-            .partition(|c| given.allows(c.framing()));
+            .partition(|c| code.allows(c.framing()) && layout.allows(c.framing()));
+        if allowed.iter().any(|candidate| !candidate.is_unlikely) {
+            allowed.retain(|candidate| !candidate.is_unlikely);
+        }
         let list =
             |candidates: &[Candidate]| joined(candidates.iter().map(Candidate::flags), "\n  ");
         let name_it = "name the code with <--code <NAME>|--k <K>>";
         match &allowed[..] {
             [only] if !may_grow || only.frames_decoded >= FRAMES_ON_LIVE_INPUT => {
                 console::say(settings, format_args!("using the detected flags: {}", only.flags()));
-                return Ok(only.framing().clone());
+                if let (skip @ 1.., None) = (only.framing().skip(), layout.skip()) {
+                    warn!(
+                        "the first {} belong to no frame that decodes; if frames were lost there, the output lacks them",
+                        Counted(skip, "byte")
+                    );
+                }
+                return Ok((only.framing().clone(), only.format));
             }
             _ if may_grow => (),
             [] if others.is_empty() => bail!("{name_it}, since {}", nothing_fits(sample)),
@@ -85,22 +97,30 @@ pub struct Advice {
 
 impl Advice {
     /// A regular file is read again. Of any other input there is only its `start`.
-    pub fn new(path: &Path, start: &[u8], framing: &Framing, settings: &Settings) -> Self {
+    pub fn new(
+        path: &Path,
+        start: &[u8],
+        (framing, format): (&Framing, Format),
+        settings: &Settings,
+    ) -> Self {
         let file = (path != "-" && path.is_file()).then(|| Files::default().open(path).ok());
         let larger_sample = file.flatten().and_then(|file| read_sample(file).ok());
         let sample = larger_sample.as_deref().unwrap_or(start);
         let detect = |hints| detect(sample, hints, settings.backend).unwrap_or_default();
         let (signal, mut candidates) = (framing.signal(), detect(Hints::default()));
-        if candidates.is_empty() && signal != Signal::default() {
+        if candidates.is_empty() && signal != Signal::default() && !format.is_text() {
             // Without the CCSDS marker, `detect` must be told the signal.
             candidates = detect(Hints {
-                format: Some(signal.format),
+                format: Some(format),
                 inner: Some(signal.inner),
                 nrzm: signal.nrzm,
             });
         }
-        let fits = candidates.iter().any(|candidate| candidate.is_for(framing));
-        let mut text = match (candidates.first(), text_kind(sample)) {
+        let reads_alike =
+            |found: Format| found == format || (found, format) == (Format::Hex, Format::HexLines);
+        let fits =
+            candidates.iter().any(|found| found.is_for(framing) && reads_alike(found.format));
+        let mut text = match (candidates.first(), text_kind(sample).filter(|_| !format.is_text())) {
             _ if fits => {
                 "`irs detect` finds that these flags fit, so the damage is too heavy for this decoder".into()
             }

@@ -1,23 +1,26 @@
 //! What `decode` and `verify` share: their flags, their run, and their summary.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
 use irs_codec::receive::{Frame, Framing, Summary};
-use irs_codec::stream::{DecodeJob, Emit, Observer, OnFailure, StreamError};
+use irs_codec::stream::{
+    DecodeJob, Emit, End, Format, Observer, OnFailure, Reader, StreamError, Writer,
+};
 use irs_codec::text::ErasureFile;
-use irs_codec::{Effort, Options, Strategy};
+use irs_codec::{Effort, Error, Options, Strategy};
 use tracing::warn;
 
 use super::advice::{self, Advice};
 use super::received::Received;
 use super::report::ReportWriter;
-use super::summary::{describe, is_text, word_warning};
+use super::summary::{describe, hint_for_text, is_text, word_warning};
 use crate::code_flags::CodeFlags;
 use crate::console;
 use crate::files::{Files, Output};
+use crate::layout_flags::LayoutFlags;
 use crate::settings::Settings;
 use crate::signal_flags::SignalFlags;
 use crate::values::{choice, number, number_in};
@@ -69,28 +72,43 @@ pub struct Decoding {
 
     #[command(flatten)]
     code: CodeFlags,
+
+    #[command(flatten)]
+    layout: LayoutFlags,
+}
+
+/// What `decode` writes, and where.
+#[derive(Clone, Copy)]
+pub struct Writes<'a> {
+    pub emit: Emit,
+    pub on_failure: OnFailure,
+    pub path: Option<&'a Path>,
+    pub format: Option<Format>,
 }
 
 impl Decoding {
-    /// Decodes the input. `writes` says what to write, and where, unless the frames are only
-    /// checked.
-    pub fn run(
-        &self,
-        settings: &Settings,
-        writes: Option<(Emit, OnFailure, Option<&Path>)>,
-    ) -> Result<Summary> {
-        let named = self.code.names_a_code().then(|| self.signal.apply(self.code.framing()?));
-        let named = named.transpose()?;
+    /// Decodes the input. Without `writes`, the frames are only checked.
+    pub fn run(&self, settings: &Settings, writes: Option<Writes<'_>>) -> Result<Summary> {
+        let named = self.named_framing()?;
         let mut files = Files::default();
         let input = files.open(&self.input)?;
+        let mut parity =
+            self.layout.parity_file.as_deref().map(|path| files.open_once(path)).transpose()?;
         let erasures = self.erasures.as_deref().map(|path| read_erasures(&mut files, path));
         let mut input = Received::new(input, erasures.transpose()?.unwrap_or_default(), settings)?;
-        let mut output = writes.map(|(_, _, path)| files.create_binary(path)).transpose()?;
+        let mut output = writes.map(|writes| files.create(writes.path)).transpose()?;
         let report = self.report.as_deref().map(|path| files.create(Some(path))).transpose()?;
-        let framing = match named {
-            Some(framing) => framing,
-            None => advice::detect_framing(&mut input, &self.code, self.signal.hints(), settings)?,
+        let (framing, from) = match named {
+            Some(framing) => (framing, self.signal.format()),
+            None => advice::detect_framing(
+                &mut input,
+                (&self.code, &self.layout),
+                self.signal.hints(),
+                settings,
+            )?,
         };
+        let to = writes.and_then(|writes| writes.format).unwrap_or(from.default_output());
+        output.iter().try_for_each(|output| output.check_format(to))?;
         // The report of a live run gets its name at once, so that it can be followed.
         let report =
             report.map(|report| if input.is_live() { report.publish() } else { Ok(report) });
@@ -98,14 +116,21 @@ impl Decoding {
 
         let mut job = self.job(framing, settings);
         job.erasures = input.erasures();
-        if let Some((emit, on_failure, _)) = writes {
-            (job.emit, job.on_failure) = (Some(emit), on_failure);
+        if let Some(writes) = writes {
+            (job.emit, job.on_failure) = (Some(writes.emit), writes.on_failure);
         }
-        let outcome = run_job(&job, &mut input, output.as_mut(), report.as_mut());
-        let sample = input.finish()?;
-        let advice = || Advice::new(&self.input, &sample, &job.framing, settings);
+        let parity = parity.as_mut().map(|parity| &mut parity.file as Reader<'_>);
+        let ends = End { file: &mut input as Reader<'_>, parity, format: from };
+        let outcome = run_job(&job, ends, output.as_mut(), to, report.as_mut());
+        let text_length =
+            outcome.as_ref().ok().filter(|_| from.is_text()).map(|summary| summary.bytes);
+        let sample = input.finish(text_length)?;
+        let advice = || Advice::new(&self.input, &sample, (&job.framing, from), settings);
         let summary = match outcome {
             Err(error @ StreamError::NoMarker(_)) => bail!("{error}; {}", advice().text),
+            Err(StreamError::Coding(error @ Error::SymbolOutsideField { .. })) => {
+                bail!("{error}{}", hint_for_text(&sample, from))
+            }
             result => result?,
         };
         output.map(Output::finish).transpose()?;
@@ -114,13 +139,15 @@ impl Decoding {
         summary
             .warnings
             .iter()
-            .for_each(|warning| warn!("{}", word_warning(warning, &job.framing)));
+            .for_each(|warning| warn!("{}", word_warning(warning, &job.framing, from)));
         if writes.is_none() && summary.bytes == 0 {
             warn!("the input is empty, so there was nothing to verify");
         }
         let loses_most = 10 * summary.failed > 9 * summary.frames;
         let is_heard = !settings.quiet || settings.strict || report.is_some();
-        if is_heard && !is_text(&summary) && (loses_most || summary.slips > 0) {
+        // Without its parity, a file shows nothing of its code.
+        let is_detectable = !is_text(&summary) && self.layout.parity_file.is_none();
+        if is_heard && is_detectable && (loses_most || summary.slips > 0) {
             match advice() {
                 Advice { text, names_other_flags: true } => warn!("{text}"),
                 Advice { text, .. } if loses_most => console::say(settings, text),
@@ -129,6 +156,15 @@ impl Decoding {
         }
         report.map(|report| report.finish(&summary, console::warnings())).transpose()?;
         Ok(summary)
+    }
+
+    /// The framing that the flags name, unless it is to be detected.
+    fn named_framing(&self) -> Result<Option<Framing>> {
+        if !self.code.names_a_code() {
+            return self.layout.check_detectable().map(|()| None);
+        }
+        let has_parity_file = self.layout.parity_file.is_some();
+        self.signal.apply(self.layout.framing(&self.code)?, has_parity_file).map(Some)
     }
 
     fn job(&self, framing: Framing, settings: &Settings) -> DecodeJob {
@@ -156,13 +192,15 @@ fn read_erasures(files: &mut Files, path: &Path) -> Result<ErasureFile> {
 
 fn run_job(
     job: &DecodeJob,
-    input: &mut Received,
+    input: End<Reader<'_>>,
     output: Option<&mut Output>,
+    format: Format,
     report: Option<&mut ReportWriter>,
 ) -> Result<Summary, StreamError> {
     let mut nowhere = io::sink();
-    let output: &mut (dyn Write + Send) = output.map_or(&mut nowhere, |output| output);
+    let output: Writer<'_> = output.map_or(&mut nowhere, |output| output);
     let mut observer =
         report.map(|report| move |frames: &mut dyn Iterator<Item = Frame<'_>>| report.add(frames));
-    job.run(input, output, observer.as_mut().map(|observer| observer as &mut Observer<'_>))
+    let observer = observer.as_mut().map(|observer| observer as &mut Observer<'_>);
+    job.run(input, End::new(output, format), observer)
 }

@@ -10,16 +10,13 @@ mod summary;
 use std::path::PathBuf;
 
 pub use advice::{nothing_fits, read_sample};
-use anyhow::Result;
 pub use channel::ChannelFlags;
 use clap::{Args, ValueEnum};
-pub use decoding::{Decoding, Limits};
-use irs_codec::stream::StreamError;
+pub use decoding::{Decoding, Limits, Writes};
+use irs_codec::stream;
 pub use summary::is_text;
 
-use crate::console;
-use crate::files::{Files, Output};
-use crate::settings::Settings;
+use crate::values::hard_format;
 
 /// How a command that ran to its end turned out.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,22 +51,20 @@ pub struct Destination {
     pub output: Option<PathBuf>,
 }
 
-impl Destination {
-    /// Streams an input through `filter` into this destination.
-    pub fn filter<T>(
-        &self,
-        settings: &Settings,
-        input: &std::path::Path,
-        filter: impl FnOnce(&mut (dyn std::io::Read + Send), &mut Output) -> Result<T, StreamError>,
-    ) -> Result<T> {
-        let mut files = Files::default();
-        let input = files.open(input)?;
-        let mut output = files.create_binary(self.output.as_deref())?;
-        let result = filter(
-            &mut console::byte_progress(settings, input.length).wrap_read(input.file),
-            &mut output,
-        )?;
-        output.finish()?;
-        Ok(result)
-    }
+#[derive(Args)]
+#[command(next_help_heading = "Formats")]
+pub struct OutputFormat {
+    /// How symbols are written; the names are those of --input-format [default: binary, or the input's
+    /// if that is text]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = hard_format())]
+    pub output_format: Option<stream::Format>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Formats")]
+pub struct InputFormat {
+    /// binary: a symbol in one byte, or in two; packed: symbols without gaps; bits: a byte for each bit;
+    /// hex, decimal: text; hex-lines: a frame in each line
+    #[arg(long, value_name = "FORMAT", default_value_t, ignore_case = true, value_parser = hard_format())]
+    pub input_format: stream::Format,
 }

@@ -81,13 +81,14 @@ impl Received {
         Ok((&self.sample, false))
     }
 
-    /// Checks the input's length against the erasures, and returns its first bytes.
-    pub fn finish(self) -> Result<Vec<u8>> {
+    /// Checks the input's length against the erasures, and returns its first bytes. The erasures of a
+    /// text count in the `text_length` bytes that it stands for.
+    pub fn finish(self, text_length: Option<u64>) -> Result<Vec<u8>> {
         self.progress.finish_and_clear();
         if self.was_stopped() {
             warn!("interrupted; the input was ended after {}", Counted(self.length, "byte"));
         } else if self.zeros_due.is_some() {
-            self.erasure_file.missing_bytes(self.length)?;
+            self.erasure_file.missing_bytes(text_length.unwrap_or(self.length))?;
             if let untried @ 1.. = self.erasure_file.untried_bytes(self.length) {
                 warn!(
                     "the image lacks the last {} of the disk, which ddrescue has not tried yet",

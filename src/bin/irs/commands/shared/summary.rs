@@ -1,7 +1,8 @@
 //! The summary of `decode` and `verify`, and their warnings, in words.
 
-use irs_codec::detect::{flags, with_parity};
+use irs_codec::detect::{flags, text_kind, with_parity};
 use irs_codec::receive::{Framing, Summary, TextKind, Warning};
+use irs_codec::stream::Format;
 
 use crate::wording::Counted;
 
@@ -48,28 +49,32 @@ pub fn is_text(summary: &Summary) -> bool {
 }
 
 pub fn looks_like_text(kind: TextKind) -> String {
-    let (what, remedy) = match kind {
-        TextKind::Hex => ("hex text", "convert it to bytes first, as `xxd -r -p` does"),
-        TextKind::Decimal => ("decimal text", "convert it to bytes first"),
-        _ => ("text", "is it the right file?"),
-    };
-    format!("the input looks like {what}, but codewords are binary; {remedy}")
+    match kind {
+        TextKind::Hex => "the input looks like hex text; read it with --input-format hex, or hex-lines",
+        TextKind::Decimal => "the input looks like decimal text; read it with --input-format decimal",
+        _ => "the input looks like text; if it is a list or a dump, read it with --input-format hex or decimal",
+    }
+    .into()
 }
 
-pub fn word_warning(warning: &Warning, framing: &Framing) -> String {
-    let flags_of = |other: irs_codec::Result<Framing>| other.map(|f| flags(&f)).unwrap_or_default();
+/// What to add to a complaint about an input that was not read as text.
+pub fn hint_for_text(sample: &[u8], format: Format) -> String {
+    let kind = text_kind(sample).filter(|_| !format.is_text());
+    kind.map(|kind| format!("; {}", looks_like_text(kind))).unwrap_or_default()
+}
+
+pub fn word_warning(warning: &Warning, framing: &Framing, format: Format) -> String {
     match *warning {
         Warning::MoreParity { ref k, first_root, .. } => format!(
             "the frames have more parity than the flags say, so the data has parity in it; use {}",
-            flags_of(with_parity(framing, k.clone(), first_root))
+            with_parity(framing, k.clone(), first_root)
+                .map(|other| flags(&other, format))
+                .unwrap_or_default()
         ),
         Warning::OtherRandomizer { randomizer, .. } => format!(
             "the frames decode with --randomizer {randomizer} too, and only then does their data \
              look like data; use {}",
-            flags_of(
-                Framing::new(framing.code().clone(), framing.marker(), randomizer)
-                    .and_then(|other| other.with_signal(framing.signal()))
-            )
+            flags(&framing.around(framing.code().clone(), randomizer), format)
         ),
         Warning::Text { kind, .. } => looks_like_text(kind),
         Warning::SkippedBytes { bytes, .. } => format!(
@@ -90,6 +95,14 @@ pub fn word_warning(warning: &Warning, framing: &Framing) -> String {
              marker could show, then frames have come out inverted",
             Counted(frames, "frame")
         ),
+        Warning::PossiblePadding => {
+            "the last frame is short and ends with a zero, which may be the padding of the \
+             last byte; if it is, the data ends with a symbol of parity"
+                .into()
+        }
+        Warning::StrayBits { bits, .. } => {
+            format!("the input ends with {} that make no whole symbol", Counted(bits, "bit"))
+        }
         _ => format!("{warning:?}"),
     }
 }

@@ -1,0 +1,152 @@
+//! Frames as they are stored, whatever their layout.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::{Code, Encoder, Fill, Sections};
+use crate::error::{Error, Result};
+
+impl Code {
+    /// The size of the frames that hold so many bytes of data. The last of them may be short.
+    pub fn encoded_bytes(&self, data_bytes: usize) -> usize {
+        data_bytes + data_bytes.div_ceil(self.data_bytes()) * self.parity_bytes()
+    }
+
+    /// Appends the data of `frames` to `data`, without decoding. The last frame may be short. If it
+    /// is too short to be a frame at all, its bytes are appended as they are.
+    pub fn extract_data(&self, frames: &[u8], data: &mut Vec<u8>) {
+        let frames = frames.chunks(self.frame_bytes());
+        let Some(arrangement) = self.arrangement() else {
+            return frames.for_each(|frame| self.layout().extract_data(frame, data));
+        };
+        for frame in frames {
+            let Some(missing) = self.missing_symbols(frame.len()) else {
+                return data.extend_from_slice(frame);
+            };
+            let start = data.len();
+            data.resize(start + frame.len() - self.parity_bytes(), 0);
+            arrangement.read_message(frame, missing, &mut data[start..]);
+        }
+    }
+
+    /// Appends the data section of each frame to `data`, and its parity section to `parity`, so
+    /// that they can be kept apart. Rows of different rates need a
+    /// [`parity_order`](super::CodeBuilder::parity_order) to have such sections.
+    pub fn split_parity(
+        &self,
+        frames: &[u8],
+        data: &mut Vec<u8>,
+        parity: &mut Vec<u8>,
+    ) -> Result<()> {
+        self.sections(0, 0)?.split(frames, data, parity)
+    }
+
+    /// The inverse of [`Code::split_parity`]. Fails unless `parity` has the length that goes with
+    /// that of `data`.
+    pub fn join_parity(&self, data: &[u8], parity: &[u8], frames: &mut Vec<u8>) -> Result<()> {
+        self.sections(0, 0)?.join(data, parity, frames)
+    }
+
+    /// Where the parity lies in frames that have so many other bytes before and after them.
+    pub(crate) fn sections(&self, before: usize, after: usize) -> Result<Sections> {
+        let has_sections = self.arrangement().is_some_and(|a| a.shape.has_sections());
+        if !has_sections && self.k_pattern().len() > 1 {
+            return Err(Error::Missing(
+                "a parity order, to keep rows of different rates apart from their parity,",
+            ));
+        }
+        Ok(Sections {
+            before,
+            data: self.data_bytes(),
+            parity: self.parity_bytes(),
+            after,
+            parity_is_first: self.storage().reverse,
+        })
+    }
+
+    /// The bytes of a frame of this size that are parity. Where rows of different rates mix their
+    /// data and their parity, it is the last bytes, as many as there are of parity.
+    pub(crate) fn parity_range(&self, frame_bytes: usize) -> Range<usize> {
+        let size = self.parity_bytes().min(frame_bytes);
+        if self.storage().reverse { 0..size } else { frame_bytes - size..frame_bytes }
+    }
+
+    /// The end of a frame of this size at which its parity lies: its first byte or its last.
+    #[inline]
+    pub(crate) fn outermost_parity(&self, frame_bytes: usize) -> usize {
+        if self.storage().reverse { 0 } else { frame_bytes - 1 }
+    }
+
+    /// How many data symbols a frame of this size leaves out, or `None` if it is cut off: a short
+    /// frame has whole symbols, all of its parity, and some data.
+    #[inline]
+    pub(crate) fn missing_symbols(&self, stored_bytes: usize) -> Option<usize> {
+        let missing = self.frame_bytes() - stored_bytes;
+        let is_frame = missing < self.data_bytes() && missing.is_multiple_of(self.symbol_bytes());
+        is_frame.then(|| missing / self.symbol_bytes())
+    }
+
+    /// Whether a whole frame is stored just as the decoders want it, column by column.
+    pub(crate) fn is_rectangle(&self) -> bool {
+        self.arrangement().is_none_or(|arrangement| arrangement.is_rectangle())
+    }
+
+    /// A whole or short frame as the decoders see it, with zeros for what it does not store.
+    pub(crate) fn to_rectangle<'a>(&self, frame: &'a [u8]) -> Cow<'a, [u8]> {
+        let missing = self.missing_symbols(frame.len()).expect("a frame that is not cut off");
+        if missing == 0 && self.is_rectangle() {
+            return frame.into();
+        }
+        let mut rectangle = vec![0; self.layout().frame_bytes()];
+        match self.arrangement() {
+            Some(arrangement) => arrangement.gather(frame, missing, &mut rectangle),
+            None => self.layout().lengthen(frame, missing, &mut rectangle),
+        }
+        rectangle.into()
+    }
+
+    /// For each symbol of a frame that lacks so many, its position in the rectangle.
+    pub(crate) fn positions(&self, missing: usize) -> Vec<usize> {
+        match self.arrangement() {
+            Some(arrangement) => arrangement.positions(missing).collect(),
+            None => self.layout().stored_positions(missing).collect(),
+        }
+    }
+
+    /// Where a whole frame stores a row's symbol in a column of the rectangle, if it does.
+    #[inline]
+    pub(crate) fn stored_at(&self, row: usize, column: usize) -> Option<usize> {
+        let position = self.layout().position(row, column);
+        self.arrangement().map_or(Some(position), |arrangement| arrangement.stored_at(position))
+    }
+
+    /// The bytes that a punctured codeword would go on with, up to where it begins again: the
+    /// punctured columns, and some of the fill. A window that is shifted over this ring is a
+    /// codeword too. The result is empty where no shift can give a codeword in that way.
+    pub(crate) fn continuation(&self, codeword: &[u8]) -> Vec<u8> {
+        let storage = self.storage();
+        if storage.puncture == 0 || !self.is_rectangle() {
+            return Vec::new();
+        }
+        let unpunctured = self.table(|| Unpunctured(self.to_builder().puncture(0).build()));
+        let (Ok(code), mut data, mut whole) = (&unpunctured.0, Vec::new(), Vec::new()) else {
+            return Vec::new();
+        };
+        self.extract_data(codeword, &mut data);
+        self.confine_symbols(&mut data);
+        if Encoder::new(code).encode(&data, &mut whole).is_err() {
+            return Vec::new();
+        }
+        let unstored = self.field().period() * self.column_bytes() - whole.len();
+        let fill =
+            vec![0; if storage.fill == Fill::Before { unstored.min(whole.len()) } else { 0 }];
+        let size = storage.puncture * self.column_bytes();
+        match storage.reverse {
+            true => [&fill, &whole[..size]].concat(),
+            false => [&whole[whole.len() - size..], &fill].concat(),
+        }
+    }
+}
+
+/// The same code with all of its parity.
+struct Unpunctured(Result<Code>);

@@ -1,0 +1,166 @@
+//! Finding a code whose frames may have any size and begin anywhere, over a field of 3 to 8 bits.
+//!
+//! 1. `scan` looks for one intact row among all the windows of every depth.
+//! 2. `geometry` finds the other rows with the same roots, and so the places of the frames.
+//! 3. `placement` turns those into a framing, which is then tried like any other.
+
+mod geometry;
+mod passes;
+mod placement;
+mod scan;
+mod spectra;
+
+use std::ops::RangeInclusive;
+
+use geometry::Geometry;
+use passes::COMMON_POLYNOMIALS;
+pub use passes::MOST_DEPTH;
+use scan::{Row, Scanner, Stretch};
+use spectra::Alphabet;
+use strum::VariantArray;
+
+use super::cuts::{self, Cut};
+use super::{Candidate, trial, vetting};
+use crate::code::Basis;
+use crate::decode::Options;
+use crate::error::Result;
+use crate::field::BinaryField;
+use crate::kernel::Backend;
+use crate::receive::{Framing, Randomizer};
+
+/// So many rows of a pass are followed up, and so many of their geometries tried.
+const MOST_ROWS: usize = 12;
+const MOST_GEOMETRIES: usize = 3;
+
+/// A field's polynomial, and the basis of its symbols.
+pub type FieldName = (u32, Basis);
+
+/// All the fields of these degrees, the common ones first.
+pub fn fields(degrees: RangeInclusive<u32>) -> Vec<FieldName> {
+    let polynomials =
+        (1 << degrees.start()..2 << degrees.end()).filter(|&p| BinaryField::primitive(p).is_ok());
+    let with_bases = |polynomial| Basis::VARIANTS.iter().map(move |&basis| (polynomial, basis));
+    let mut fields: Vec<FieldName> = polynomials.flat_map(with_bases).collect();
+    fields.retain(|&(polynomial, basis)| basis.exists_for(polynomial));
+    fields.sort_by_key(|(polynomial, _)| !COMMON_POLYNOMIALS.contains(polynomial));
+    fields
+}
+
+/// The fields that the symbols of a sample may belong to. Headers may lie outside the field.
+pub fn likely_fields(sample: &[u8]) -> Vec<FieldName> {
+    let start = &sample[..sample.len().min(128 << 10)];
+    let count_from = |bits: u32| start.iter().filter(|&&byte| u32::from(byte) >> bits != 0).count();
+    let is_likely = |&degree: &u32| {
+        let (outside, with_top_bit) =
+            (count_from(degree), count_from(degree - 1) - count_from(degree));
+        2 * outside < start.len() && with_top_bit > 0
+    };
+    (3..=8).filter(is_likely).flat_map(|degree| fields(degree..=degree)).collect()
+}
+
+/// The framing that fits a sample without markers, over one of these fields.
+pub fn in_file(sample: &[u8], fields: &[FieldName], backend: Backend) -> Result<Option<Candidate>> {
+    search(sample, fields, passes::anywhere, backend)
+}
+
+/// The same, more quickly, for shallow frames that lie end to end from the first byte.
+pub fn at_start(
+    sample: &[u8],
+    fields: &[FieldName],
+    backend: Backend,
+) -> Result<Option<Candidate>> {
+    search(sample, fields, passes::shallow_from_start, backend)
+}
+
+fn search(
+    sample: &[u8],
+    fields: &[FieldName],
+    passes: fn(usize, &Alphabet) -> Vec<Vec<Stretch>>,
+    backend: Backend,
+) -> Result<Option<Candidate>> {
+    for &(polynomial, basis) in fields {
+        let alphabet = Alphabet::new(BinaryField::primitive(polynomial)?, basis);
+        for pass in passes(sample.len(), &alphabet) {
+            for geometry in geometries(sample, &alphabet, &pass, None) {
+                let options = Options::default().backend(backend);
+                let framing = geometry.within_file(geometry.code(&alphabet)?, sample, options)?;
+                let cut =
+                    cuts::regular_cut(sample, framing.frame_bytes(), &[], framing.skip() as usize);
+                if let Some(cut) = cut
+                    && let Some(found) = confirm(framing, geometry, &cut, sample, backend)?
+                {
+                    return Ok(Some(found));
+                }
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// The framings that fit the frames behind some markers, one for each randomiser that does.
+pub fn behind_markers(
+    sample: &[u8],
+    cut: &Cut,
+    fields: &[FieldName],
+    backend: Backend,
+) -> Result<Vec<Candidate>> {
+    let mut versions = vec![Vec::new(); Randomizer::VARIANTS.len()];
+    for frame in cut.frames.chunks(cut.frame_bytes) {
+        versions
+            .iter_mut()
+            .zip(cut.unmasker.versions(frame))
+            .for_each(|(all, one)| all.extend(one));
+    }
+    let mut found = Vec::new();
+    for &(polynomial, basis) in fields {
+        let alphabet = Alphabet::new(BinaryField::primitive(polynomial)?, basis);
+        let pass = passes::in_frames(cut.frame_bytes, &alphabet);
+        for (frames, &randomizer) in versions.iter().zip(Randomizer::VARIANTS) {
+            if let Some(&geometry) =
+                geometries(frames, &alphabet, &pass, Some(cut.frame_bytes)).first()
+            {
+                let framing = Framing::new(geometry.code(&alphabet)?, &cut.marker, randomizer)?;
+                found.extend(confirm(
+                    geometry.within_frames(framing)?,
+                    geometry,
+                    cut,
+                    sample,
+                    backend,
+                )?);
+            }
+        }
+        if !found.is_empty() {
+            break;
+        }
+    }
+    Ok(found)
+}
+
+fn confirm(
+    framing: Framing,
+    geometry: Geometry,
+    cut: &Cut,
+    sample: &[u8],
+    backend: Backend,
+) -> Result<Option<Candidate>> {
+    let Some(candidate) = trial::run(framing, cut, backend)? else { return Ok(None) };
+    let candidate = Candidate { zero_columns: geometry.zero_columns, ..candidate };
+    vetting::vet(candidate, &sample[cut.offset..], backend)
+}
+
+/// The likeliest geometries that the rows in some stretches point to.
+fn geometries(
+    sample: &[u8],
+    alphabet: &Alphabet,
+    pass: &[Stretch],
+    record_bytes: Option<usize>,
+) -> Vec<Geometry> {
+    let mut scanner = Scanner::new(sample, alphabet);
+    let mut rows: Vec<Row> = pass.iter().flat_map(|&stretch| scanner.rows(stretch)).collect();
+    rows.sort_by(|a, b| b.bits.total_cmp(&a.bits));
+    let around = |&row: &Row| Geometry::around(row, sample, alphabet, record_bytes);
+    let mut geometries: Vec<Geometry> = rows.iter().take(MOST_ROWS).filter_map(around).collect();
+    geometries.sort_by(|a, b| b.density.total_cmp(&a.density));
+    geometries.truncate(MOST_GEOMETRIES);
+    geometries
+}

@@ -1,0 +1,69 @@
+//! Where to look for an intact row. A pass is a list of stretches, and the cheap passes come first.
+
+use super::scan::Stretch;
+use super::spectra::Alphabet;
+
+pub const MOST_DEPTH: usize = 256;
+
+/// Nearly all codes over bytes use one of these polynomials, so those are searched first and furthest.
+pub const COMMON_POLYNOMIALS: [u32; 2] = [0x11d, 0x187];
+
+/// The first frame is looked for within so many bytes, and any other from this offset at the latest.
+const START_BYTES: usize = 1024;
+const FURTHEST_OFFSET: usize = 128 << 10;
+
+/// For frames that may begin anywhere.
+pub fn anywhere(sample_bytes: usize, alphabet: &Alphabet) -> Vec<Vec<Stretch>> {
+    let period = alphabet.period;
+    let is_thorough = period < 64 || is_common(alphabet);
+    // The first frame, which may follow a header.
+    let first_frame = |depth: usize| {
+        let starts = (START_BYTES / depth + 2).min(512);
+        Stretch { depth, offset: 0, starts, is_aligned: false }
+    };
+    // A later frame, however long the header is. One begins in any stretch as long as a record.
+    let later_frame = |depth: usize| {
+        let starts = if is_thorough && depth <= 8 { 2048 } else { period + 128 / depth + 1 };
+        let offset = sample_bytes.saturating_sub((starts + period) * depth).min(FURTHEST_OFFSET);
+        Stretch { depth, offset, starts, is_aligned: false }
+    };
+    let depths = |most: usize| 1..=most.min(sample_bytes / 3);
+    vec![
+        depths(MOST_DEPTH).map(first_frame).collect(),
+        depths(MOST_DEPTH).map(|depth| aligned(depth, period)).collect(),
+        depths(if is_thorough { MOST_DEPTH } else { 8 }).map(later_frame).collect(),
+    ]
+}
+
+/// For frames of up to 16 rows that lie end to end from the first byte.
+pub fn shallow_from_start(_sample_bytes: usize, alphabet: &Alphabet) -> Vec<Vec<Stretch>> {
+    vec![(1..=16).map(|depth| aligned(depth, alphabet.period)).collect()]
+}
+
+/// For frames of a known size that lie end to end, and may have a header.
+pub fn in_frames(frame_bytes: usize, alphabet: &Alphabet) -> Vec<Stretch> {
+    let frames = if is_common(alphabet) { 8 } else { 1 };
+    let of_depth = |depth: usize| {
+        let starts = frame_bytes.min(START_BYTES) / depth / 2 + 1;
+        // Each frame is looked at in another row.
+        let offset = move |frame: usize| frame * frame_bytes + frame % depth;
+        (0..frames).map(move |frame| Stretch {
+            depth,
+            offset: offset(frame),
+            starts,
+            is_aligned: false,
+        })
+    };
+    let least_depth = (frame_bytes.saturating_sub(START_BYTES) / alphabet.period).max(1);
+    (least_depth..=MOST_DEPTH.min(frame_bytes / 3)).flat_map(of_depth).collect()
+}
+
+/// Several frames without a header, in case the first is damaged. Many rows also show a weak code.
+fn aligned(depth: usize, period: usize) -> Stretch {
+    let starts = if depth <= 16 { 16 * period } else { 2 * period };
+    Stretch { depth, offset: depth / 2, starts, is_aligned: true }
+}
+
+fn is_common(alphabet: &Alphabet) -> bool {
+    COMMON_POLYNOMIALS.contains(&alphabet.field.polynomial())
+}

@@ -1,0 +1,167 @@
+//! Looking for a single intact row, of any length and at any place.
+
+use std::collections::HashSet;
+
+use super::spectra::{Alphabet, PrefixSums, Progression};
+use crate::detect::blank::is_periodic;
+
+/// A row is followed up if noise would give it, with its neighbours, less often than once in 2^this.
+/// A search looks at about 2^40 windows and progressions.
+const LEAST_BITS: f64 = 52.0;
+
+/// So many of a row's neighbours in its frame are looked at.
+const NEIGHBOURS: usize = 8;
+
+/// Regular data has many windows with many roots. This bounds the steps that one stretch spends on them.
+const MOST_WORK: usize = 1 << 20;
+
+/// The best so many rows of a stretch are kept.
+const MOST_ROWS: usize = 3;
+
+/// Every `depth`-th byte of a sample, from `offset` on.
+#[derive(Clone, Copy)]
+pub struct Stretch {
+    pub depth: usize,
+    pub offset: usize,
+    /// A row may begin at any of so many symbols.
+    pub starts: usize,
+    /// Whether rows lie end to end from the offset, which leaves far fewer windows to look at.
+    pub is_aligned: bool,
+}
+
+/// A window that seems to be a codeword.
+#[derive(Clone, Copy)]
+pub struct Row {
+    /// Where its first symbol stands in the sample.
+    pub offset: usize,
+    pub depth: usize,
+    pub length: usize,
+    pub roots: Progression,
+    /// How unlikely it is by chance.
+    pub bits: f64,
+}
+
+pub struct Scanner<'a> {
+    sample: &'a [u8],
+    alphabet: &'a Alphabet,
+    symbols: Vec<u8>,
+    sums: PrefixSums,
+    exponents: Vec<usize>,
+    work: usize,
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(sample: &'a [u8], alphabet: &'a Alphabet) -> Self {
+        let (symbols, exponents) = (Vec::new(), Vec::new());
+        Self { sample, alphabet, symbols, sums: PrefixSums::default(), exponents, work: 0 }
+    }
+
+    /// The most convincing rows in a stretch.
+    pub fn rows(&mut self, stretch: Stretch) -> Vec<Row> {
+        let Stretch { depth, offset, starts, is_aligned } = stretch;
+        let period = self.alphabet.period;
+        self.symbols.clear();
+        self.symbols.extend(self.sample.iter().skip(offset).step_by(depth).take(starts + period));
+        self.sums.fill(self.alphabet, &self.symbols);
+        self.work = 0;
+
+        let mut rows: Vec<Row> = Vec::new();
+        for length in 3..=period.min(self.symbols.len()) {
+            let starts = 0..starts.min(self.symbols.len() + 1 - length);
+            for start in starts.step_by(if is_aligned { length } else { 1 }) {
+                // Zeros at an end would only give longer copies of the same word.
+                if self.symbols[start] != 0
+                    && self.symbols[start + length - 1] != 0
+                    && self.sums.count_roots(start, start + length) >= least_roots(stretch, start)
+                    && self.work < MOST_WORK
+                    && let Some(row) = self.examine(stretch, start, length, &rows)
+                {
+                    rows.push(row);
+                }
+            }
+        }
+        // Two words end to end are a word too. The shorter one comes first, and has more neighbours.
+        rows.sort_by(|a, b| b.bits.total_cmp(&a.bits));
+        rows.truncate(MOST_ROWS);
+        rows
+    }
+
+    fn examine(
+        &mut self,
+        stretch: Stretch,
+        start: usize,
+        length: usize,
+        known: &[Row],
+    ) -> Option<Row> {
+        let (window, period) = (start..start + length, self.alphabet.period);
+        let mut same_length = known.iter().rev().take_while(|row| row.length == length);
+        if same_length.any(|row| self.has_roots(start, length, row.roots)) {
+            return None;
+        }
+        self.exponents.clear();
+        self.exponents.extend(self.sums.roots(window.start, window.end));
+        if self.exponents.len() > 8 && is_periodic(&self.symbols[window], 1) {
+            return None;
+        }
+        self.work += self.exponents.len().saturating_sub(8).pow(2);
+        let roots = Progression::longest_among(&self.exponents, period)?;
+        if roots.length < least_roots(stretch, start) || roots.length >= length {
+            return None;
+        }
+        self.work += self.symbols.len();
+        let (offset, depth) = (stretch.offset + start * stretch.depth, stretch.depth);
+        let mut row = Row { offset, depth, length, roots, bits: 0.0 };
+        let bits_each = (roots.length * self.alphabet.field.degree() as usize) as f64;
+        // Saying where the others stand costs bits too.
+        let others = self.count_in_stretch(length, roots).saturating_sub(1) as f64;
+        let cost_each = (std::f64::consts::E * self.symbols.len() as f64 / others.max(1.0)).log2();
+        let in_frame = self.count_neighbours(row) as f64;
+        row.bits = bits_each * (1.0 + in_frame) + others * (bits_each - cost_each).max(0.0);
+        (row.bits >= LEAST_BITS).then_some(row)
+    }
+
+    fn has_roots(&self, start: usize, length: usize, roots: Progression) -> bool {
+        let is_root = |exponent| self.sums.is_root(start, start + length, exponent);
+        is_root(roots.first) && roots.exponents().all(is_root)
+    }
+
+    /// The number of different words with these roots in the stretch, none overlapping another.
+    fn count_in_stretch(&self, length: usize, roots: Progression) -> usize {
+        let (mut words, mut start) = (HashSet::new(), 0);
+        while start + length <= self.symbols.len() {
+            let is_word = self.has_roots(start, length, roots);
+            words.extend(is_word.then(|| &self.symbols[start..][..length]));
+            start += if is_word { length } else { 1 };
+        }
+        words.len()
+    }
+
+    /// The number of further rows beside this one that differ from it, and have its roots.
+    fn count_neighbours(&self, row: Row) -> usize {
+        let word = |offset: usize| {
+            self.sample[offset..].iter().copied().step_by(row.depth).take(row.length)
+        };
+        let is_word = |&offset: &usize| {
+            offset + (row.length - 1) * row.depth < self.sample.len()
+                && row
+                    .roots
+                    .exponents()
+                    .all(|exponent| self.alphabet.is_root(word(offset), exponent))
+        };
+        let reach = NEIGHBOURS.min(row.depth - 1);
+        let later = (row.offset + 1..).take(reach).take_while(is_word);
+        let earlier = (0..row.offset).rev().take(reach).take_while(is_word);
+        let differs =
+            |&offset: &usize| word(offset).ne(word(row.offset)) && word(offset).any(|x| x != 0);
+        later.chain(earlier).take(reach).filter(differs).count()
+    }
+}
+
+/// Noise has few roots in a row all the time. They are followed up only where a row is likeliest.
+fn least_roots(stretch: Stretch, start: usize) -> usize {
+    match stretch.offset + (start + 1) * stretch.depth {
+        ..=8 if start == 0 => 2,
+        ..=160 => 3,
+        _ => 4,
+    }
+}

@@ -1,0 +1,104 @@
+//! Between an input or an output, and the bytes that the stages work on.
+//!
+//! The stages know one format for symbols, the binary one, and frames that begin at once. An
+//! [`Intake`] passes over the bytes before the first frame and unpacks the other formats. An
+//! [`Origin`] takes offsets to the input and back. A [`Packer`] writes the other formats.
+
+mod intake;
+mod origin;
+mod packer;
+
+pub use intake::Intake;
+pub use origin::Origin;
+pub use packer::Packer;
+
+use super::{Framing, Randomizer, Signal, SignalFormat};
+use crate::code::Code;
+use crate::error::{Error, Result};
+
+impl Framing {
+    /// The framing of the bytes that an [`Intake`] makes of this one's input.
+    pub(crate) fn for_stages(&self) -> Result<Self> {
+        let signal = self.signal();
+        let origin = Origin::new(self);
+        let framing = if self.is_reshaped() { self.in_symbols()? } else { self.clone() };
+        let format = if signal.format.is_gapless() { SignalFormat::Binary } else { signal.format };
+        let mut framing = framing.with_skip(0)?.with_signal(Signal { format, ..signal })?;
+        (framing.origin, framing.is_delimited) = (origin, self.is_delimited);
+        Ok(framing)
+    }
+
+    /// Whether a byte of the input's framing is not a byte once the symbols are unpacked.
+    pub(crate) fn is_reshaped(&self) -> bool {
+        self.signal().format.is_gapless() && self.code().field().degree() != 8
+    }
+
+    /// Unpacking knows nothing of frames, so it cuts the marker, the header and the trailer into
+    /// symbols too. This framing describes what then becomes of them.
+    fn in_symbols(&self) -> Result<Self> {
+        let (code, symbol_bits) = (self.code(), self.code().field().degree());
+        if self.signal().nrzm {
+            return Err(Error::Conflict("NRZ-M", "packed symbols of another size than 8 bits"));
+        }
+        let unpacked_size =
+            |part: &'static str, bytes: usize| match 8 * bytes % symbol_bits as usize {
+                0 => Ok(8 * bytes / symbol_bits as usize * code.symbol_bytes()),
+                _ => Err(Error::SplitsSymbol { part, bytes, symbol_bits }),
+            };
+        unpacked_size("marker", self.marker().len())?;
+        let framing = Self::new(code.clone(), &unpacked(code, self.marker()), Randomizer::None)?
+            .with_header(unpacked_size("header", self.header())?)?
+            .with_trailer(unpacked_size("trailer", self.trailer())?)?;
+        if self.frame_mask().is_empty() {
+            return Ok(framing);
+        }
+        let frame_bits = framing.frame_bytes() / code.symbol_bytes() * symbol_bits as usize;
+        let mask =
+            super::mask::Mask::new(self.randomizer(), self.mask(), 0..frame_bits.div_ceil(8));
+        let mask: Vec<u8> = (0..frame_bits.div_ceil(8)).map(|index| mask.at(index)).collect();
+        Ok(framing.with_masks(&unpacked(code, &mask)))
+    }
+}
+
+/// The whole symbols that are packed in these bytes, in the binary format.
+fn unpacked(code: &Code, bytes: &[u8]) -> Vec<u8> {
+    let (mut queue, mut symbols) = (BitQueue::default(), Vec::new());
+    for &byte in bytes {
+        queue.push(byte.into(), 8);
+        queue.drain_symbols(code.field().degree(), &mut symbols);
+    }
+    symbols
+}
+
+/// Up to 32 bits. They leave in the order in which they came, and the first is the highest.
+#[derive(Clone, Copy, Default)]
+struct BitQueue {
+    bits: u32,
+    count: u32,
+}
+
+impl BitQueue {
+    #[inline]
+    fn push(&mut self, value: u32, count: u32) {
+        (self.bits, self.count) = (self.bits << count | value, self.count + count);
+    }
+
+    #[inline]
+    fn pop(&mut self, count: u32) -> Option<u32> {
+        self.count = self.count.checked_sub(count)?;
+        let value = self.bits >> self.count;
+        self.bits &= (1 << self.count) - 1;
+        Some(value)
+    }
+
+    /// Appends all the whole symbols of so many bits, in the binary format.
+    #[inline]
+    fn drain_symbols(&mut self, symbol_bits: u32, bytes: &mut Vec<u8>) {
+        while let Some(symbol) = self.pop(symbol_bits) {
+            bytes.push(symbol as u8);
+            if symbol_bits > 8 {
+                bytes.push((symbol >> 8) as u8);
+            }
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! The way there: from data to the bytes that a receiver takes.
+
+use super::{Framing, Packer};
+use crate::code::Encoder;
+use crate::error::{Error, Result};
+
+impl Framing {
+    /// Encodes `data`, and returns all that a [`Receiver`](super::Receiver) with this framing would
+    /// be given. The skipped bytes, the headers and the trailers are zeros.
+    ///
+    /// With a marker, the data must fill its frames. The signal must be one of hard bits, without
+    /// an inner code and without NRZ-M.
+    pub fn encode(&self, data: &[u8]) -> Result<Vec<u8>> {
+        if self.signal().is_soft() || self.signal().nrzm {
+            return Err(Error::Conflict("encoding", "soft values, an inner code or NRZ-M"));
+        }
+        let (stages, mut codewords, mut records) = (self.for_stages()?, Vec::new(), Vec::new());
+        stages.check_fills_frames(data.len() as u64)?;
+        Encoder::new(self.code()).encode(data, &mut codewords)?;
+        stages.wrap(&codewords, &mut records);
+
+        let mut output = vec![0; self.skip() as usize];
+        let mut packer = Packer::new(self.code(), self.signal().format);
+        packer.pack(&records, &mut output)?;
+        packer.finish(Some(stages.record_bytes()), &mut output)?;
+        Ok(output)
+    }
+
+    /// Fails unless data of this length makes frames that a receiver can find again.
+    pub(crate) fn check_fills_frames(&self, length: u64) -> Result<()> {
+        let (unit, size) = match self.marker().is_empty() || self.is_delimited {
+            true => ("symbols", self.code().symbol_bytes()),
+            false => ("frames, as a sync marker needs them,", self.code().data_bytes()),
+        };
+        match length.is_multiple_of(size as u64) {
+            true => Ok(()),
+            false => Err(Error::Ragged { length, unit, size }),
+        }
+    }
+
+    /// Appends a record for each codeword. The last codeword may be short.
+    pub(crate) fn wrap(&self, codewords: &[u8], records: &mut Vec<u8>) {
+        for codeword in codewords.chunks(self.code().frame_bytes()) {
+            records.extend_from_slice(self.marker());
+            let start = records.len();
+            records.resize(start + self.header(), 0);
+            records.extend_from_slice(codeword);
+            records.resize(records.len() + self.trailer(), 0);
+            self.frame_mask().apply(&mut records[start..]);
+        }
+    }
+}
