@@ -5,7 +5,7 @@ mod common;
 
 use std::collections::BTreeMap;
 
-use common::support::accidents::{Accident, Trial, depth_of, trial};
+use common::support::accidents::{Accident, Trial, depth_of, layout_trial, trial};
 use common::support::honest;
 use common::{chosen_seeds, in_parallel, is_selected, print_header, print_row};
 
@@ -19,16 +19,16 @@ const STREAMS_WITH_FORGOTTEN_MARKER: u64 = 1000;
 const HONEST_STREAMS: u64 = 4000;
 
 /// Returns the streams in which a wrong frame passed without an excuse.
-fn accidents() -> Vec<String> {
+fn accidents(title: &str, kinds: &[Accident], trial: fn(Accident, u64) -> Trial) -> Vec<String> {
     let columns =
         ["accident", "streams", "frames", "lost", "wrong", "wrong, and no receiver could tell"];
-    print_header("Accidents", &columns);
+    print_header(title, &columns);
     let mut failures = Vec::new();
-    for accident in Accident::ALL.into_iter().filter(|a| is_selected(&format!("accident {a:?}"))) {
+    for accident in kinds.iter().copied().filter(|a| is_selected(&format!("{title} {a:?}"))) {
         let is_forgotten = accident == Accident::ForgottenMarker;
         let streams = if is_forgotten { STREAMS_WITH_FORGOTTEN_MARKER } else { STREAMS };
         let seeds = chosen_seeds().unwrap_or_else(|| (0..streams).collect());
-        let trials = in_parallel(&seeds, |seed| trial(accident, depth_of(seed), seed));
+        let trials = in_parallel(&seeds, |seed| trial(accident, seed));
         let (mut excused, mut wrong) = (BTreeMap::new(), 0);
         for trial in trials.iter().filter(|trial| trial.wrong > 0) {
             match trial.excuse {
@@ -62,7 +62,9 @@ fn honest_frames() -> Vec<String> {
 }
 
 fn main() {
-    let mut failures = accidents();
+    let plain_trial = |accident, seed| trial(accident, depth_of(seed), seed);
+    let mut failures = accidents("Accidents", &Accident::ALL, plain_trial);
+    failures.extend(accidents("In other layouts", &Accident::IN_LAYOUTS, layout_trial));
     if is_selected("honest") {
         failures.extend(honest_frames());
     }

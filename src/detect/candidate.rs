@@ -49,8 +49,8 @@ impl Candidate {
     pub(super) fn replaces(&self, usual: &Self) -> bool {
         let density =
             |of: &Self| of.evidence / (of.frames_tried * of.framing.record_bytes()) as f64;
-        let checks = |of: &Self| (of.framing.record_bytes(), of.framing.code().parity_bytes());
-        let is_shifted = checks(self) == checks(usual) && self.is_in_step && !usual.is_in_step;
+        let parity = |of: &Self| of.framing.code().parity_bytes();
+        let is_shifted = parity(self) == parity(usual) && self.is_in_step && !usual.is_in_step;
         let has_same_code = parameters(self.framing.code()) == parameters(usual.framing.code());
         is_shifted || (!has_same_code && density(self) > 1.03 * density(usual))
     }

@@ -86,6 +86,27 @@ fn short_blocks_need_the_flag_ragged() {
 
 #[test]
 #[ignore = "needs IRS_CASES"]
+fn other_programs_layouts_are_read() {
+    let folder = Path::new(&std::env::var("IRS_CASES").unwrap()).join("layouts");
+    let names = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name());
+    let names: Vec<String> = names.map(|name| name.into_string().unwrap()).collect();
+    assert!(names.len() >= 19);
+    for name in names.iter().filter(|name| !name.starts_with("shards")) {
+        let (scratch, run) = run(&format!("layouts/{name}"));
+        let table = run.exits(0).stdout;
+        if name.starts_with("detect") {
+            // The flags are compared by the data that they give.
+            let decode = |flags: &str| scratch.run(&format!("decode {flags} input")).output();
+            let [table, expected] = [table, scratch.read("expected")].map(|text| String::from_utf8(text).unwrap());
+            assert!(decode(&table.lines().nth(1).unwrap()[9..]) == decode(&expected), "{name}");
+        } else {
+            assert!(scratch.read("out") == scratch.read("expected"), "{name}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs IRS_CASES"]
 fn other_libraries_shards_are_repaired() {
     for matrix in ["jerasure", "raid6", "zfec"] {
         let (scratch, run) = run(&format!("layouts/shards-{matrix}"));

@@ -80,11 +80,11 @@ fn a_constant_marker_of_any_bytes() {
 
 #[test]
 fn no_flags_are_offered_that_would_lose_data() {
-    // A counter between the frames is no marker, and without one each frame is read early.
+    // A counter between the frames is no marker. If it were left out, each frame would be read early.
     let frames = encode("--code ccsds --depth 4", &noise(20 * 892, 8));
     let records =
         frames.chunks(1020).zip(1u8..).flat_map(|(frame, count)| [&[count], frame].concat());
-    assert_eq!(candidates(&records.collect::<Vec<_>>()), [""; 0]);
+    assert_eq!(candidates(&records.collect::<Vec<_>>()), ["--code ccsds --depth 4 --header 1"]);
     // All these rows are codewords of the weakest one's code.
     let found = candidates(&encode("--k 215,223,231", &noise(20 * 669, 9)));
     assert!(found[0].starts_with("--k 215,223,231 --poly"), "{found:?}");

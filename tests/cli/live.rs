@@ -49,6 +49,19 @@ fn an_interrupt_ends_a_live_input_and_keeps_its_frames() {
 }
 
 #[test]
+fn hex_lines_come_out_as_they_arrive() {
+    let (scratch, flags) = (Scratch::new(), "--n 20 --k 12 --input-format hex-lines -");
+    let sent = pipe(&format!("encode {flags}"), b"0102\n030405\n06\n").exits(0).text();
+    let (mut child, mut input) = start(&scratch, "", &format!("decode {flags} -o out --report report"));
+    for (line, count) in sent.lines().zip(1..) {
+        input.write_all(format!("{line}\r\n").as_bytes()).unwrap();
+        wait_for_lines(&scratch, count);
+    }
+    drop(input);
+    assert!(child.wait().unwrap().success() && scratch.read("out") == b"0102\n030405\n06\n");
+}
+
+#[test]
 fn other_signals_end_the_run_and_leave_no_temporary_file() {
     for signal in
         ["QUIT", "USR1", "USR2", "ALRM", "XCPU", "VTALRM", "PROF", "ABRT", "IO", "PWR", "40"]

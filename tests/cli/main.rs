@@ -8,9 +8,11 @@ mod captures;
 mod cases;
 mod coding;
 mod detect;
+mod detect_layouts;
 #[cfg(target_os = "linux")]
 mod faults;
 mod harness;
+mod layouts;
 #[cfg(target_os = "linux")]
 mod live;
 #[cfg(unix)]
@@ -23,5 +25,6 @@ mod simulate;
 mod soft;
 mod sync;
 mod synth;
+mod text;
 mod vectors;
 mod warnings;

@@ -6,6 +6,7 @@ mod support;
 mod accidents;
 mod ladder;
 mod layers;
+mod layouts;
 mod parameters;
 mod peers;
 mod radii;

@@ -7,7 +7,7 @@ use rand::prelude::*;
 
 use super::bits::{noise, slipped};
 use super::link::{Content, ReceivedFrame, Reception, receive, transmit};
-use super::rng;
+use super::{layouts, rng};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Accident {
@@ -41,6 +41,9 @@ impl Accident {
         Self::ForgottenMarker,
         Self::WrongMarker,
     ];
+
+    /// Those that are also tried in random layouts.
+    pub const IN_LAYOUTS: [Self; 4] = [Self::Shift, Self::Slip, Self::Flip, Self::Dropout];
 
     /// Only a marker can show the polarity.
     fn needs_marker(self) -> bool {
@@ -262,7 +265,24 @@ pub fn depth_of(seed: u64) -> usize {
 /// Sends a stream of about forty frames through one accident.
 pub fn trial(accident: Accident, depth: usize, seed: u64) -> Trial {
     let rng = &mut rng(seed);
-    let Scenario { framing, options, content, noise } = Scenario::random(accident, depth, rng);
+    run(accident, Scenario::random(accident, depth, rng), transmit, seed, rng)
+}
+
+/// The same in a random layout.
+pub fn layout_trial(accident: Accident, seed: u64) -> Trial {
+    let rng = &mut rng(seed);
+    let mut scenario = Scenario::random(accident, 1 + seed as usize % 5, rng);
+    scenario.framing = layouts::varied(&scenario.framing, rng);
+    run(accident, scenario, |framing, data| framing.encode(data).unwrap(), seed, rng)
+}
+
+fn run(
+    accident: Accident,
+    Scenario { framing, options, content, noise }: Scenario,
+    transmit: fn(&Framing, &[u8]) -> Vec<u8>,
+    seed: u64,
+    rng: &mut SmallRng,
+) -> Trial {
     let (code, frames) = (framing.code(), rng.random_range(2..80));
     let data = content.generate(code, frames, rng);
     let index = rng.random_range(0..frames - 1);
@@ -285,12 +305,15 @@ pub fn trial(accident: Accident, depth: usize, seed: u64) -> Trial {
         damaged.excuse
     };
     let description = format!(
-        "seed {seed}: {}; {frames} frames of {content:?}, depth {depth}, {:?}, marker {:02x?}, \
-         {}, noise {noise}, {options:?}",
+        "seed {seed}: {}; {frames} frames of {content:?}, {:?}, marker {:02x?}, {}, header {}, \
+         trailer {}, mask of {}, noise {noise}, {options:?}",
         damaged.description,
-        code.field(),
+        code.to_builder(),
         framing.marker(),
         framing.randomizer(),
+        framing.header(),
+        framing.trailer(),
+        framing.mask().len(),
     );
     Trial {
         description,

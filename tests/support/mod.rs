@@ -6,6 +6,7 @@
 pub mod accidents;
 pub mod bits;
 pub mod honest;
+pub mod layouts;
 pub mod link;
 pub mod shard_accidents;
 pub mod shards;

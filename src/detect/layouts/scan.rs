@@ -15,6 +15,9 @@ const NEIGHBOURS: usize = 8;
 /// Regular data has many windows with many roots. This bounds the steps that one stretch spends on them.
 const MOST_WORK: usize = 1 << 20;
 
+/// A word has about one root by chance, and hardly ever so many.
+const MOST_CHANCE_ROOTS: usize = 8;
+
 /// The best so many rows of a stretch are kept.
 const MOST_ROWS: usize = 3;
 
@@ -72,7 +75,7 @@ impl<'a> Scanner<'a> {
                 // Zeros at an end would only give longer copies of the same word.
                 if self.symbols[start] != 0
                     && self.symbols[start + length - 1] != 0
-                    && self.sums.count_roots(start, start + length) >= least_roots(stretch, start)
+                    && self.sums.count_roots(start, start + length) >= least_roots(stretch, start, length)
                     && self.work < MOST_WORK
                     && let Some(row) = self.examine(stretch, start, length, &rows)
                 {
@@ -100,12 +103,14 @@ impl<'a> Scanner<'a> {
         }
         self.exponents.clear();
         self.exponents.extend(self.sums.roots(window.start, window.end));
-        if self.exponents.len() > 8 && is_periodic(&self.symbols[window], 1) {
+        if self.exponents.len() > MOST_CHANCE_ROOTS && is_periodic(&self.symbols[window], 1) {
             return None;
         }
-        self.work += self.exponents.len().saturating_sub(8).pow(2);
+        self.work += self.exponents.len().saturating_sub(MOST_CHANCE_ROOTS).pow(2);
         let roots = Progression::longest_among(&self.exponents, period)?;
-        if roots.length < least_roots(stretch, start) || roots.length >= length {
+        // A randomiser's sequence is zero nearly everywhere, and a codeword only at its roots.
+        let is_sequence = self.exponents.len() > roots.length + MOST_CHANCE_ROOTS;
+        if roots.length < least_roots(stretch, start, length) || roots.length >= length || is_sequence {
             return None;
         }
         self.work += self.symbols.len();
@@ -158,8 +163,10 @@ impl<'a> Scanner<'a> {
 }
 
 /// Noise has few roots in a row all the time. They are followed up only where a row is likeliest.
-fn least_roots(stretch: Stretch, start: usize) -> usize {
+fn least_roots(stretch: Stretch, start: usize, length: usize) -> usize {
     match stretch.offset + (start + 1) * stretch.depth {
+        _ if stretch.is_aligned && stretch.depth <= 4 && start < 3 * length => 2,
+        _ if stretch.is_aligned && stretch.depth <= 16 => 3,
         ..=8 if start == 0 => 2,
         ..=160 => 3,
         _ => 4,

@@ -12,9 +12,10 @@ pub use intake::Intake;
 pub use origin::Origin;
 pub use packer::Packer;
 
+use super::framing::MAX_MARKER_BYTES;
 use super::{Framing, Randomizer, Signal, SignalFormat};
 use crate::code::Code;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, in_range};
 
 impl Framing {
     /// The framing of the bytes that an [`Intake`] makes of this one's input.
@@ -45,7 +46,8 @@ impl Framing {
                 0 => Ok(8 * bytes / symbol_bits as usize * code.symbol_bytes()),
                 _ => Err(Error::SplitsSymbol { part, bytes, symbol_bits }),
             };
-        unpacked_size("marker", self.marker().len())?;
+        let symbols = unpacked_size("marker", self.marker().len())? / code.symbol_bytes();
+        in_range("the size of the sync marker in symbols", symbols, 0..=MAX_MARKER_BYTES / code.symbol_bytes())?;
         let framing = Self::new(code.clone(), &unpacked(code, self.marker()), Randomizer::None)?
             .with_header(unpacked_size("header", self.header())?)?
             .with_trailer(unpacked_size("trailer", self.trailer())?)?;

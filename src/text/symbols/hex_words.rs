@@ -41,7 +41,11 @@ pub struct Word<'a> {
 impl HexWords {
     pub fn read(&mut self, word: Word<'_>, syntax: Syntax, bytes: &mut Vec<u8>) -> Result<()> {
         let marked = without_0x(word.text).or(word.text.strip_prefix('$'));
-        let marked = marked.or(word.text.strip_suffix(['h', 'H']));
+        let marked = marked.or_else(|| {
+            // An assembler wants a digit first, as in 0FFh.
+            let digits = word.text.strip_suffix(['h', 'H'])?;
+            digits.strip_prefix('0').filter(|rest| rest.len() == 2 * syntax.symbol_bytes()).or(Some(digits))
+        });
         let digits = marked.unwrap_or(word.text);
         let wrong = digits.find(|digit: char| !digit.is_ascii_hexdigit());
         if wrong.is_some() || digits.is_empty() {

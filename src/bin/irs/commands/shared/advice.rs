@@ -33,7 +33,8 @@ pub fn nothing_fits(sample: &[u8]) -> String {
     match text_kind(sample) {
         _ if sample.is_empty() => "nothing fits: the input is empty".into(),
         Some(TextKind::Other) => "nothing fits: the input is text, and shows no codewords in hex or decimal".into(),
-        _ => "nothing fits. detect knows the presets, and codes with symbols of 3 to 8 bits up to depth 256 \
+        Some(kind) => format!("nothing fits: the input looks like {kind} text, but its numbers show no code"),
+        None => "nothing fits. detect knows the presets, and codes with symbols of 3 to 8 bits up to depth 256 \
             if some rows are intact. It knows soft values behind the CCSDS marker. Constant data shows \
             nothing. For any other code, give the flags from its specification"
             .into(),

@@ -1,0 +1,124 @@
+//! Layouts other than the plain one, and the ways to hand symbols to the library.
+
+use irs_codec::receive::{CCSDS_MARKER, Framing, Randomizer, Signal, SignalFormat};
+use irs_codec::{Backend, Code, Decoder, Encoder, Error, Fill, Options, Order, Status, Strategy};
+use rand::prelude::*;
+
+use crate::support::accidents::{Accident, layout_trial};
+use crate::support::bits::noise;
+use crate::support::link::receive;
+use crate::support::{layouts, rng};
+
+/// Damages so many of the first 60 columns of data, in every row.
+fn kill_data_columns(code: &Code, frame: &mut [u8], count: usize, rng: &mut SmallRng) {
+    let start = if code.is_reversed() { code.frame_bytes() - code.data_bytes() } else { 0 };
+    for column in rand::seq::index::sample(rng, 60, count) {
+        let symbols = &mut frame[start + column * code.depth()..][..code.depth()];
+        symbols.iter_mut().for_each(|byte| *byte ^= rng.random_range(1..=255));
+    }
+}
+
+#[test]
+fn the_joint_decoder_works_in_every_layout() {
+    let rows = || Code::builder().n(120).k([96]).depth(6);
+    let builders = [
+        rows().reverse(true),
+        rows().fill(Fill::After).data_order(Order::Rows),
+        rows().parity_order(Order::Rows),
+        rows().puncture(4).k([92, 96, 94]),
+        rows().row_lengths([120, 118, 116]).k([96, 94, 92]).fill(Fill::After),
+    ];
+    for code in builders.map(|builder| builder.build().unwrap()) {
+        let sent = irs_codec::encode(&code, &noise(70 * code.data_bytes(), 1)).unwrap();
+        let (mut received, rng, columns) = (sent.clone(), &mut rng(2), code.joint_radius() - 1);
+        assert!(columns > code.classic_radius() + 3);
+        received.chunks_mut(code.frame_bytes()).for_each(|frame| kill_data_columns(&code, frame, columns, rng));
+        for backend in Backend::available() {
+            for strategy in [Strategy::Auto, Strategy::Joint] {
+                let (mut frames, options) = (received.clone(), Options::default().backend(backend));
+                let mut decoder = Decoder::with_options(&code, options.strategy(strategy)).unwrap();
+                assert!(decoder.decode(&mut frames).unwrap().iter().all(|r| r.beyond_classic()));
+                assert!(frames == sent, "{code:?} on {backend}");
+            }
+        }
+    }
+}
+
+#[test]
+fn accidents_pass_no_wrong_frame_in_any_layout() {
+    for accident in Accident::IN_LAYOUTS {
+        for trial in (0..150).map(|seed| layout_trial(accident, seed)) {
+            assert!(trial.wrong == 0 || trial.excuse.is_some(), "{}", trial.description);
+        }
+    }
+}
+
+#[test]
+fn a_receiver_takes_any_layout_in_pieces_of_any_size() {
+    for seed in 0..60 {
+        let rng = &mut rng(seed);
+        let marker = if rng.random() { &CCSDS_MARKER[..] } else { &[] };
+        let format = *[SignalFormat::Binary, SignalFormat::Bits].choose(rng).unwrap();
+        let plain = Framing::new(crate::support::code(&[223], 2), marker, Randomizer::None).unwrap();
+        let framing = layouts::varied(&plain, rng).with_skip(seed).unwrap();
+        let framing = framing.with_signal(Signal::new(format)).unwrap();
+        let data = noise(5 * framing.code().data_bytes(), seed);
+        let mut input = framing.encode(&data).unwrap();
+        let middle = input.len() / 2;
+        input[middle] ^= 1;
+        let whole = receive(&framing, Options::default(), &input, usize::MAX);
+        assert!(whole.good().collect::<Vec<_>>().concat() == data, "seed {seed}");
+        assert_eq!(receive(&framing, Options::default(), &input, 7), whole, "seed {seed}");
+    }
+}
+
+#[test]
+fn soft_values_decode_in_any_layout() {
+    for seed in 0..20 {
+        let rng = &mut rng(seed);
+        let framing = layouts::varied(&Framing::cadu(crate::support::code(&[223], 2)), rng);
+        let data = noise(6 * framing.code().data_bytes(), seed);
+        let bits = framing.clone().with_signal(Signal::new(SignalFormat::Bits)).unwrap();
+        let level = |bit: u8| if rng.random_ratio(1, 400) { [5, -5] } else { [-60i8, 60] }[usize::from(bit)] as u8;
+        let values: Vec<u8> = bits.encode(&data).unwrap().into_iter().map(level).collect();
+        let soft = framing.with_signal(Signal::new(SignalFormat::S8)).unwrap();
+        let reception = receive(&soft, Options::default(), &values, usize::MAX);
+        assert!(reception.good().collect::<Vec<_>>().concat() == data, "seed {seed}: {:?} {:?} {:?}", reception.summary, soft.code().to_builder(), (soft.header(), soft.trailer()));
+    }
+}
+
+#[test]
+fn symbols_erased_positions_and_a_callers_slice() {
+    let code = Code::builder().polynomial(0x409).n(30).k([20]).build().unwrap();
+    let (data, mut sent): (Vec<u16>, _) = ((1000..1020).collect(), Vec::new());
+    Encoder::new(&code).encode_symbols(&data, &mut sent).unwrap();
+    assert_eq!(sent[..20], data);
+
+    let bytes = |symbols: &[u16]| symbols.iter().flat_map(|s| s.to_le_bytes()).collect::<Vec<_>>();
+    let mut frame = [0; 60];
+    Encoder::new(&code).encode_into(&bytes(&data), &mut frame).unwrap();
+    assert_eq!(frame[..], bytes(&sent));
+    let error = Encoder::new(&code).encode_into(&bytes(&data), &mut frame[1..]).unwrap_err();
+    assert!(matches!(error, Error::FrameBuffer { due: 60, .. }) && error.clone() == error);
+
+    let (mut decoder, mut received, erased) = (Decoder::new(&code), sent.clone(), Vec::from_iter(3..12));
+    received[3..12].fill(0);
+    for report in decoder.decode_symbols(&mut received, &erased).unwrap() {
+        assert_eq!((report.status(), report.symbols_corrected()), (Status::Corrected, 9));
+    }
+    assert_eq!(received, sent);
+    assert!(decoder.decode_with_positions(&mut frame, &[30]).is_err());
+    assert!(decoder.decode_symbols(&mut [1024; 30], &[]).is_err());
+}
+
+#[test]
+fn parity_can_be_kept_apart() {
+    let code = Code::builder().n(40).k([24, 30]).parity_order(Order::Rows).build().unwrap();
+    let (data, [mut kept, mut parity, mut joined]) = (noise(120, 3), Default::default());
+    let frames = irs_codec::encode(&code, &data).unwrap();
+    code.split_parity(&frames, &mut kept, &mut parity).unwrap();
+    code.join_parity(&kept, &parity, &mut joined).unwrap();
+    assert!(kept == data && joined == frames);
+    let error = code.join_parity(&kept, &parity[1..], &mut joined).unwrap_err();
+    assert!(matches!(error, Error::ParityLength { given: 77, due: 78, .. }));
+}
