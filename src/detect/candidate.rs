@@ -51,7 +51,8 @@ impl Candidate {
             |of: &Self| of.evidence / (of.frames_tried * of.framing.record_bytes()) as f64;
         let parity = |of: &Self| of.framing.code().parity_bytes();
         let is_shifted = parity(self) == parity(usual) && self.is_in_step && !usual.is_in_step;
-        let has_same_code = parameters(self.framing.code()) == parameters(usual.framing.code());
+        let has_same_code = parameters(self.framing.code()) == parameters(usual.framing.code())
+            && self.framing.record_bytes() == usual.framing.record_bytes();
         is_shifted || (!has_same_code && density(self) > 1.03 * density(usual))
     }
 

@@ -143,7 +143,10 @@ fn other_layouts(
     usual: Option<&Candidate>,
     backend: Backend,
 ) -> Result<Vec<Candidate>> {
-    let fields = match usual.map(|usual| usual.framing.code()) {
+    // Regular data can pass for a code with less parity than this.
+    const TELLING_PARITY: usize = 6;
+    let code = usual.map(|usual| usual.framing.code());
+    let fields = match code.filter(|code| code.layout().least_parity() >= TELLING_PARITY) {
         Some(code) => vec![(code.field().polynomial(), code.basis())],
         None => layouts::likely_fields(sample),
     };

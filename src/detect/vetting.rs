@@ -34,7 +34,9 @@ pub fn vet(candidate: Candidate, input: &[u8], backend: Backend) -> Result<Optio
     if slipped > good || (summary.slips > 1 && 2 * summary.slips > good) {
         return Ok(None);
     }
-    let is_in_step = 2 * good > summary.frames && (has_markers || summary.skipped_bits == 0);
+    let is_in_step = 2 * good > summary.frames
+        && 8 * slipped <= good
+        && (has_markers || summary.skipped_bits == 0);
     let candidate = Candidate { is_in_step, ..candidate };
     for warning in summary.warnings {
         if let Warning::MoreParity { k, first_root } = warning {

@@ -97,7 +97,8 @@ fn other_programs_layouts_are_read() {
         if name.starts_with("detect") {
             // The flags are compared by the data that they give.
             let decode = |flags: &str| scratch.run(&format!("decode {flags} input")).output();
-            let [table, expected] = [table, scratch.read("expected")].map(|text| String::from_utf8(text).unwrap());
+            let [table, expected] =
+                [table, scratch.read("expected")].map(|text| String::from_utf8(text).unwrap());
             assert!(decode(&table.lines().nth(1).unwrap()[9..]) == decode(&expected), "{name}");
         } else {
             assert!(scratch.read("out") == scratch.read("expected"), "{name}");

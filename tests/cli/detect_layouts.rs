@@ -47,7 +47,12 @@ fn shortened_and_deep_codes() {
 
 #[test]
 fn small_fields_in_each_format() {
-    let cases = [(3, "0xb --k 3", 3), (4, "0x19 --k 11", 11), (5, "0x25 --n 18 --k 10", 10), (7, "0x89 --k 111 --depth 3", 333)];
+    let cases = [
+        (3, "0xb --k 3", 3),
+        (4, "0x19 --k 11", 11),
+        (5, "0x25 --n 18 --k 10", 10),
+        (7, "0x89 --k 111 --depth 3", 333),
+    ];
     for (bits, code, size) in cases {
         let data: Vec<u8> = noise(80 * size, 1).iter().map(|byte| byte >> (8 - bits)).collect();
         for format in ["binary", "bits", "packed", "decimal"] {
@@ -62,7 +67,11 @@ fn text_and_bits() {
     let data = text(223 * 6);
     for format in ["hex", "decimal", "bits"] {
         for code in ["--code ccsds --cadu", "--k 223 --depth 2", "--n 30 --k 20"] {
-            assert_found(&encode(&format!("{code} --output-format {format}"), &data), &data, format);
+            assert_found(
+                &encode(&format!("{code} --output-format {format}"), &data),
+                &data,
+                format,
+            );
         }
     }
     let lines: Vec<String> = [40, 25, 33, 40, 8].map(|size| hex::encode(text(size))).into();
@@ -74,23 +83,32 @@ fn text_and_bits() {
 /// Fills the bytes outside the code with noise.
 fn with_uncoded(codewords: &[u8], size: usize, [skip, header, trailer]: [usize; 3]) -> Vec<u8> {
     let frames = codewords.chunks(size).zip(0..);
-    let frames = frames.flat_map(|(word, seed)| [&noise(header, seed), word, &noise(trailer, !seed)].concat());
+    let frames = frames
+        .flat_map(|(word, seed)| [&noise(header, seed), word, &noise(trailer, !seed)].concat());
     noise(skip, 999).into_iter().chain(frames).collect()
 }
 
 #[test]
 fn headers_before_the_first_frame_and_in_each() {
-    let codes = [("--code ccsds --depth 4", 892, 1020), ("--code dvb", 188, 204), ("--n 80 --k 64 --depth 40", 2560, 3200)];
+    let codes = [
+        ("--code ccsds --depth 4", 892, 1020),
+        ("--code dvb", 188, 204),
+        ("--n 80 --k 64 --depth 40", 2560, 3200),
+    ];
     for (flags, data_bytes, size) in codes {
         let data = text(12 * data_bytes);
-        for uncoded in [[3, 0, 0], [44, 0, 0], [5001, 0, 0], [0, 1, 0], [0, 10, 4], [0, 0, 2], [300, 16, 0]] {
+        for uncoded in
+            [[3, 0, 0], [44, 0, 0], [5001, 0, 0], [0, 1, 0], [0, 10, 4], [0, 0, 2], [300, 16, 0]]
+        {
             let input = with_uncoded(&encode(flags, &data), size, uncoded);
             assert_found(&input, &data, &format!("{flags} {uncoded:?}"));
         }
     }
     let (flags, data) = ("--code ccsds --n 115 --header 10 --cadu", text(83 * 9));
     let mut sent = encode(flags, &data);
-    sent.chunks_mut(129).zip(0..).for_each(|(record, seed)| record[4..14].copy_from_slice(&noise(10, seed)));
+    sent.chunks_mut(129)
+        .zip(0..)
+        .for_each(|(record, seed)| record[4..14].copy_from_slice(&noise(10, seed)));
     assert_eq!(candidates(&sent), [flags]);
 }
 
@@ -104,7 +122,9 @@ fn frames_before_a_slip_are_not_taken_for_a_header() {
 
 #[test]
 fn the_data_tells_where_the_parity_is_or_both_are_listed() {
-    for flags in ["--n 60 --k 44 --reverse", "--k 223 --depth 2 --reverse", "--code ccsds --reverse"] {
+    for flags in
+        ["--n 60 --k 44 --reverse", "--k 223 --depth 2 --reverse", "--code ccsds --reverse"]
+    {
         let data = text(44 * 446);
         assert_found(&encode(flags, &data), &data, flags);
     }
@@ -120,6 +140,10 @@ fn the_data_tells_where_the_parity_is_or_both_are_listed() {
 fn zeros_before_the_data_may_be_a_header() {
     let sent = encode("--n 60 --k 44 --header 4", &text(44 * 20));
     let found = candidates(&sent);
-    assert!(found.len() == 2 && found[0].starts_with("--n 64 --k 48") && found[1].ends_with("--header 4"));
+    assert!(
+        found.len() == 2
+            && found[0].starts_with("--n 64 --k 48")
+            && found[1].ends_with("--header 4")
+    );
     pipe("decode -", &sent).exits(2).says("choose one");
 }

@@ -23,7 +23,8 @@ fn other_programs_write_the_same() {
         let parity = if vector["parity"].is_null() { "" } else { "--parity-file parity" };
         let flags = format!("{} {parity} -", vector["flags"].as_str().unwrap());
 
-        let sent = scratch.pipe(&format!("encode {flags} --output-format {format}"), &data).output();
+        let sent =
+            scratch.pipe(&format!("encode {flags} --output-format {format}"), &data).output();
         match bytes("sent") {
             Some(expected) => assert!(sent == expected, "{flags}"),
             None => assert_eq!(Sha256::digest(&sent)[..], bytes("sent_sha256").unwrap(), "{flags}"),
@@ -49,12 +50,14 @@ impl Combination {
     fn random(rng: &mut SmallRng) -> Self {
         let fields = [(5, "0x25"), (6, "0x43"), (8, "0x11d"), (8, "0x187"), (10, "0x409")];
         let (bits, poly) = [(8, "0x11b --generator 3")].iter().chain(&fields).choose(rng).unwrap();
-        let (depth, longest) = (rng.random_range(1..=4), rng.random_range(26..=200.min((1 << bits) - 1)));
+        let (depth, longest) =
+            (rng.random_range(1..=4), rng.random_range(26..=200.min((1 << bits) - 1)));
         let (has_equal_n, has_equal_parity) = (rng.random_bool(0.6), rng.random());
         let mut spread = |is_equal: bool| if is_equal { 0 } else { rng.random_range(0..4) };
         let n: Vec<usize> = (0..depth).map(|_| longest - spread(has_equal_n)).collect();
         let k: Vec<usize> = n.iter().map(|n| n - 12 - spread(has_equal_parity)).collect();
-        let list = |values: &[usize]| values.iter().map(usize::to_string).collect::<Vec<_>>().join(",");
+        let list =
+            |values: &[usize]| values.iter().map(usize::to_string).collect::<Vec<_>>().join(",");
         let mut flags = format!("--poly {poly} --n {} --k {}", list(&n), list(&k));
 
         // These sizes are whole symbols in every format.
@@ -83,7 +86,8 @@ impl Combination {
         let frame: usize = k.iter().sum();
         let may_be_short = !has_marker && (format != "packed" || *bits >= 8);
         let missing = if may_be_short && rng.random() { rng.random_range(0..frame) } else { 0 };
-        let symbols = (0..rng.random_range(1..8) * frame - missing).map(|_| rng.random_range(0..1u16 << bits));
+        let symbols = (0..rng.random_range(1..8) * frame - missing)
+            .map(|_| rng.random_range(0..1u16 << bits));
         let data = symbols.flat_map(|symbol| symbol.to_le_bytes().into_iter().take(1 + bits / 9));
         Self { flags, format, data: data.collect() }
     }
@@ -96,7 +100,9 @@ fn random_combinations_decode_to_the_radius() {
     let mut failures = Vec::new();
     for seed in 0..seeds {
         let Combination { flags, format, data } = Combination::random(&mut rng(seed));
-        let radius = scratch.run(&format!("info {flags} --format json")).exits(0).json()["classic_radius"].take();
+        let radius =
+            scratch.run(&format!("info {flags} --format json")).exits(0).json()["classic_radius"]
+                .take();
         scratch.write("data", &data);
         let script = [
             format!("encode {flags} data --output-format {format} -o sent"),
@@ -105,7 +111,9 @@ fn random_combinations_decode_to_the_radius() {
                 "corrupt {flags} sent --input-format {format} --output-format {format} -o received \
                  --channel columns --at {radius} --seed {seed}"
             ),
-            format!("decode {flags} received --input-format {format} --output-format binary -o out"),
+            format!(
+                "decode {flags} received --input-format {format} --output-format binary -o out"
+            ),
         ];
         let failure = script.iter().find_map(|command| {
             let run = scratch.run(command);
@@ -119,7 +127,10 @@ fn random_combinations_decode_to_the_radius() {
 
 #[test]
 fn data_may_come_and_go_in_any_format() {
-    let (flags, data) = ("--poly 0x43 --n 20 --k 12", noise(48, 1).iter().map(|byte| byte & 63).collect::<Vec<_>>());
+    let (flags, data) = (
+        "--poly 0x43 --n 20 --k 12",
+        noise(48, 1).iter().map(|byte| byte & 63).collect::<Vec<_>>(),
+    );
     let sent = pipe(&format!("encode {flags} -"), &data).output();
     for format in FORMATS {
         let written = pipe(&format!("decode {flags} - --output-format {format}"), &sent).output();
@@ -138,8 +149,10 @@ fn offsets_count_in_the_input() {
         ("--header 1", "hex", 0, 41, 1..17),
     ];
     for (layout, format, first, size, erased) in cases {
-        let (scratch, flags, data) = (Scratch::new(), format!("--n 40 --k 24 {layout} -"), noise(96, 2));
-        let mut sent = scratch.pipe(&format!("encode {flags} --output-format {format}"), &data).output();
+        let (scratch, flags, data) =
+            (Scratch::new(), format!("--n 40 --k 24 {layout} -"), noise(96, 2));
+        let mut sent =
+            scratch.pipe(&format!("encode {flags} --output-format {format}"), &data).output();
         // The second frame loses as many symbols as it has of parity.
         let (start, length) = (first + size + erased.start, erased.len());
         match format {
@@ -147,9 +160,15 @@ fn offsets_count_in_the_input() {
             _ => sent[start..][..length].iter_mut().for_each(|byte| *byte ^= 1),
         }
         scratch.write("erasures", format!("{start} {length}"));
-        let decode = format!("decode {flags} --input-format {format} --output-format binary --report report");
-        assert!(scratch.pipe(&format!("{decode} --erasures erasures"), &sent).output() == data, "{layout}");
-        let offsets: Vec<Value> = scratch.report("report").0.iter().map(|line| line["offset"].clone()).collect();
+        let decode = format!(
+            "decode {flags} --input-format {format} --output-format binary --report report"
+        );
+        assert!(
+            scratch.pipe(&format!("{decode} --erasures erasures"), &sent).output() == data,
+            "{layout}"
+        );
+        let offsets: Vec<Value> =
+            scratch.report("report").0.iter().map(|line| line["offset"].clone()).collect();
         assert_eq!(offsets, [0, 1, 2, 3].map(|frame| first + frame * size), "{layout}");
     }
 }
@@ -160,7 +179,10 @@ fn uncoded_bytes_are_kept_with_the_codewords() {
     let mut sent = pipe(&format!("encode {flags}"), &noise(72, 3)).output();
     sent.chunks_mut(45).for_each(|record| (record[2], record[44]) = (7, 9));
     let damaged = pipe(&format!("corrupt {flags} --channel symbols --at 0.05"), &sent).output();
-    assert!(damaged != sent && pipe(&format!("decode {flags} --emit frames"), &damaged).output() == sent);
+    assert!(
+        damaged != sent
+            && pipe(&format!("decode {flags} --emit frames"), &damaged).output() == sent
+    );
 }
 
 #[test]
@@ -175,8 +197,14 @@ fn wrong_combinations_name_their_cause() {
         ("decode --n 40 --k 24 --parity-file data data", "the same file"),
         ("encode --n 40 --k 24 --parity-file data data", "the same file"),
         ("decode --parity-file parity data", "--parity-file needs --code or --k"),
-        ("verify --k 223 --parity-file parity --input-format s8 data", "s8 does not go with --parity-file"),
-        ("verify --k 223 --nrzm --input-format hex-lines data", "--nrzm does not go with --input-format"),
+        (
+            "verify --k 223 --parity-file parity --input-format s8 data",
+            "s8 does not go with --parity-file",
+        ),
+        (
+            "verify --k 223 --nrzm --input-format hex-lines data",
+            "--nrzm does not go with --input-format",
+        ),
         ("encode --k 223 --output-format s8 data", "--output-format"),
         ("info --n 40 --k 24 --puncture 16", "--puncture"),
         ("info --n 40,20 --k 24", "--k must be less than its --n"),
@@ -188,7 +216,10 @@ fn wrong_combinations_name_their_cause() {
         ("info --k 223 --header 70000", "--header"),
         ("verify --k 223 --skip 61 data", "from 0 to 60"),
         ("verify --k 223 --input-format bits data", "must be 0 or 1"),
-        ("verify --k 21 --poly 0x25 --input-format packed --header 1 data", "no whole number of symbols"),
+        (
+            "verify --k 21 --poly 0x25 --input-format packed --header 1 data",
+            "no whole number of symbols",
+        ),
         ("simulate --code qr-5-q --channel columns --at 1", "rows of one length"),
     ];
     for (command, cause) in cases {

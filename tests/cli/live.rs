@@ -52,7 +52,8 @@ fn an_interrupt_ends_a_live_input_and_keeps_its_frames() {
 fn hex_lines_come_out_as_they_arrive() {
     let (scratch, flags) = (Scratch::new(), "--n 20 --k 12 --input-format hex-lines -");
     let sent = pipe(&format!("encode {flags}"), b"0102\n030405\n06\n").exits(0).text();
-    let (mut child, mut input) = start(&scratch, "", &format!("decode {flags} -o out --report report"));
+    let (mut child, mut input) =
+        start(&scratch, "", &format!("decode {flags} -o out --report report"));
     for (line, count) in sent.lines().zip(1..) {
         input.write_all(format!("{line}\r\n").as_bytes()).unwrap();
         wait_for_lines(&scratch, count);

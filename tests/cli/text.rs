@@ -73,7 +73,9 @@ fn decimal_in_any_style() {
 #[test]
 fn any_encoding() {
     let text = "1a 00\r\nfc 0a 41\r\n";
-    let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
+    let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(order).collect::<Vec<_>>()
+    };
     for text in [text.to_string(), format!("\u{feff}{text}")] {
         for bytes in [utf16(&text, u16::to_le_bytes), utf16(&text, u16::to_be_bytes), text.into()] {
             assert_eq!(read("hex", &bytes), BYTES);
@@ -96,7 +98,10 @@ fn dumps_with_repeats_and_with_characters_that_look_like_hex() {
 00000010: 6162 6364                                abcd
 ";
     assert_eq!(read("hex", dump.as_bytes()), b"deadbeef 01 02 3abcd");
-    assert_eq!(read("hex", b"00000000  01 02 03 04 05 06 07 08  09 0a"), [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]);
+    assert_eq!(
+        read("hex", b"00000000  01 02 03 04 05 06 07 08  09 0a"),
+        [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]
+    );
 }
 
 #[test]
@@ -163,9 +168,12 @@ fn each_line_is_a_frame_of_its_own_length() {
     assert_eq!(sent.lines().map(str::len).collect::<Vec<_>>(), [40, 20, 22]);
     let damaged = sent.replacen("0d0e", "ffff", 1);
     assert_eq!(pipe(&format!("decode {flags}"), damaged.as_bytes()).exits(0).text(), data);
-    pipe(&format!("encode {flags} --output-format binary"), data.as_bytes()).exits(2).says("short frame");
+    pipe(&format!("encode {flags} --output-format binary"), data.as_bytes())
+        .exits(2)
+        .says("short frame");
     // A line that is too short to be a frame is lost, and the others are not.
-    let run = pipe(&format!("decode {flags} --on-failure drop"), format!("0102\n{sent}").as_bytes());
+    let run =
+        pipe(&format!("decode {flags} --on-failure drop"), format!("0102\n{sent}").as_bytes());
     assert_eq!(run.exits(1).text(), data);
 }
 

@@ -32,7 +32,9 @@ fn the_joint_decoder_works_in_every_layout() {
         let sent = irs_codec::encode(&code, &noise(70 * code.data_bytes(), 1)).unwrap();
         let (mut received, rng, columns) = (sent.clone(), &mut rng(2), code.joint_radius() - 1);
         assert!(columns > code.classic_radius() + 3);
-        received.chunks_mut(code.frame_bytes()).for_each(|frame| kill_data_columns(&code, frame, columns, rng));
+        received
+            .chunks_mut(code.frame_bytes())
+            .for_each(|frame| kill_data_columns(&code, frame, columns, rng));
         for backend in Backend::available() {
             for strategy in [Strategy::Auto, Strategy::Joint] {
                 let (mut frames, options) = (received.clone(), Options::default().backend(backend));
@@ -59,7 +61,8 @@ fn a_receiver_takes_any_layout_in_pieces_of_any_size() {
         let rng = &mut rng(seed);
         let marker = if rng.random() { &CCSDS_MARKER[..] } else { &[] };
         let format = *[SignalFormat::Binary, SignalFormat::Bits].choose(rng).unwrap();
-        let plain = Framing::new(crate::support::code(&[223], 2), marker, Randomizer::None).unwrap();
+        let plain =
+            Framing::new(crate::support::code(&[223], 2), marker, Randomizer::None).unwrap();
         let framing = layouts::varied(&plain, rng).with_skip(seed).unwrap();
         let framing = framing.with_signal(Signal::new(format)).unwrap();
         let data = noise(5 * framing.code().data_bytes(), seed);
@@ -79,11 +82,12 @@ fn soft_values_decode_in_any_layout() {
         let framing = layouts::varied(&Framing::cadu(crate::support::code(&[223], 2)), rng);
         let data = noise(6 * framing.code().data_bytes(), seed);
         let bits = framing.clone().with_signal(Signal::new(SignalFormat::Bits)).unwrap();
-        let level = |bit: u8| if rng.random_ratio(1, 400) { [5, -5] } else { [-60i8, 60] }[usize::from(bit)] as u8;
+        let mut noise = || (0..3).map(|_| rng.random_range(-14..=14)).sum::<i8>();
+        let level = |bit: u8| (noise() + if bit == 1 { 38 } else { -38 }) as u8;
         let values: Vec<u8> = bits.encode(&data).unwrap().into_iter().map(level).collect();
         let soft = framing.with_signal(Signal::new(SignalFormat::S8)).unwrap();
         let reception = receive(&soft, Options::default(), &values, usize::MAX);
-        assert!(reception.good().collect::<Vec<_>>().concat() == data, "seed {seed}: {:?} {:?} {:?}", reception.summary, soft.code().to_builder(), (soft.header(), soft.trailer()));
+        assert!(reception.good().collect::<Vec<_>>().concat() == data, "seed {seed}");
     }
 }
 
@@ -101,7 +105,8 @@ fn symbols_erased_positions_and_a_callers_slice() {
     let error = Encoder::new(&code).encode_into(&bytes(&data), &mut frame[1..]).unwrap_err();
     assert!(matches!(error, Error::FrameBuffer { due: 60, .. }) && error.clone() == error);
 
-    let (mut decoder, mut received, erased) = (Decoder::new(&code), sent.clone(), Vec::from_iter(3..12));
+    let (mut decoder, mut received, erased) =
+        (Decoder::new(&code), sent.clone(), Vec::from_iter(3..12));
     received[3..12].fill(0);
     for report in decoder.decode_symbols(&mut received, &erased).unwrap() {
         assert_eq!((report.status(), report.symbols_corrected()), (Status::Corrected, 9));

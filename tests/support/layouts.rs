@@ -17,7 +17,9 @@ pub fn varied(framing: &Framing, rng: &mut SmallRng) -> Framing {
     if rng.random_bool(0.2) {
         builder = builder.parity_order(Order::Rows);
     }
-    let mut size = |chance: f64, most: usize| if rng.random_bool(chance) { rng.random_range(1..=most) } else { 0 };
+    let mut size = |chance: f64, most: usize| {
+        if rng.random_bool(chance) { rng.random_range(1..=most) } else { 0 }
+    };
     builder = builder.puncture(size(0.25, 8)).reverse(size(0.3, 1) == 1);
     builder = builder.data_order([Order::Columns, Order::Rows][size(0.2, 1)]);
     let framing = Framing::new(builder.build().unwrap(), framing.marker(), framing.randomizer());

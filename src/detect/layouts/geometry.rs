@@ -147,10 +147,16 @@ impl<'a> Windows<'a> {
         let distances =
             record_bytes.map_or(size..=size + MOST_UNCODED_BYTES, |bytes| bytes.max(size)..=bytes);
         // After a slip, most rows may be out of step with the one that was found.
-        let middle = intact_before.partition_point(|&count| 2 * count <= intact_before[self.region.len()]) - 1;
+        let middle = intact_before
+            .partition_point(|&count| 2 * count <= intact_before[self.region.len()])
+            - 1;
         let starts = [middle, row.offset].map(|at| (at + 1).saturating_sub(self.depth)..=at);
         let lattices = distances.rev().flat_map(|record_bytes| {
-            starts.clone().into_iter().flatten().map(move |start| Lattice { start, n, record_bytes })
+            starts.clone().into_iter().flatten().map(move |start| Lattice {
+                start,
+                n,
+                record_bytes,
+            })
         });
         // Of equals the last is taken, which has the least distance.
         lattices.max_by_key(|&lattice| (count(lattice), lattice.start % lattice.record_bytes == 0))

@@ -75,7 +75,8 @@ impl<'a> Scanner<'a> {
                 // Zeros at an end would only give longer copies of the same word.
                 if self.symbols[start] != 0
                     && self.symbols[start + length - 1] != 0
-                    && self.sums.count_roots(start, start + length) >= least_roots(stretch, start, length)
+                    && self.sums.count_roots(start, start + length)
+                        >= least_roots(stretch, start, length)
                     && self.work < MOST_WORK
                     && let Some(row) = self.examine(stretch, start, length, &rows)
                 {
@@ -110,7 +111,10 @@ impl<'a> Scanner<'a> {
         let roots = Progression::longest_among(&self.exponents, period)?;
         // A randomiser's sequence is zero nearly everywhere, and a codeword only at its roots.
         let is_sequence = self.exponents.len() > roots.length + MOST_CHANCE_ROOTS;
-        if roots.length < least_roots(stretch, start, length) || roots.length >= length || is_sequence {
+        if roots.length < least_roots(stretch, start, length)
+            || roots.length >= length
+            || is_sequence
+        {
             return None;
         }
         self.work += self.symbols.len();

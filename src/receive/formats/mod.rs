@@ -47,7 +47,11 @@ impl Framing {
                 _ => Err(Error::SplitsSymbol { part, bytes, symbol_bits }),
             };
         let symbols = unpacked_size("marker", self.marker().len())? / code.symbol_bytes();
-        in_range("the size of the sync marker in symbols", symbols, 0..=MAX_MARKER_BYTES / code.symbol_bytes())?;
+        in_range(
+            "the size of the sync marker in symbols",
+            symbols,
+            0..=MAX_MARKER_BYTES / code.symbol_bytes(),
+        )?;
         let framing = Self::new(code.clone(), &unpacked(code, self.marker()), Randomizer::None)?
             .with_header(unpacked_size("header", self.header())?)?
             .with_trailer(unpacked_size("trailer", self.trailer())?)?;

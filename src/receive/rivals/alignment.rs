@@ -1,9 +1,8 @@
 //! A codeword laid over the input: how well it fits there, and what a shift or a slip would gain.
 
 use std::cmp::Reverse;
-use std::rc::Rc;
 
-use super::{Noise, Stretch};
+use super::{Noise, Ring, Stretch};
 use crate::receive::randomizer::{SHORT_PERIOD, next_short_byte, short_sequence_position};
 
 /// A scan inwards from an end of a frame stops when it is this many bits behind its best.
@@ -32,13 +31,12 @@ pub struct Alignment<'a> {
     noise: &'a Noise,
     stretch: &'a Stretch,
     word: &'a [u8],
-    /// What a punctured word goes on with before it repeats.
-    continuation: Option<Rc<[u8]>>,
+    ring: Ring<'a>,
     /// Where `word[0]` lies.
     origin: i64,
     /// Where the frame begins.
     start: i64,
-    /// Where the randomiser's sequence begins, if the word shows some of it.
+    /// Where the randomiser's sequence says that the word begins, if the word shows some of it.
     sequence_start: Option<i64>,
     /// Whether a wrong byte costs all its bits, even where the word's byte was easy to guess.
     has_uniform_noise: bool,
@@ -70,13 +68,13 @@ pub enum End {
 impl<'a> Alignment<'a> {
     pub fn new(noise: &'a Noise, stretch: &'a Stretch, start: i64, word: &'a [u8]) -> Self {
         let shown = noise.has_short_sequence.then(|| short_sequence_position(word)).flatten();
-        let sequence_start = shown.map(|position| start + position as i64);
-        let continuation = noise.code.continuation(word);
+        let sequence_start =
+            shown.map(|position| start + (position + noise.framing.header()) as i64);
         Self {
             noise,
             stretch,
             word,
-            continuation: (!continuation.is_empty()).then(|| continuation.into()),
+            ring: Ring::new(&noise.framing, word),
             origin: start,
             start,
             sequence_start,
@@ -97,7 +95,7 @@ impl<'a> Alignment<'a> {
         let mut in_burst = false;
         let error_cost = |position: i64| self.cost(position, self.witness(position), &mut in_burst);
         let errors: i64 = (self.origin..end).map(error_cost).sum();
-        let parity = noise.code.parity_range(self.word.len());
+        let parity = noise.framing.code().parity_range(self.word.len());
         let checks: i64 = parity.map(|index| self.news(self.origin + index as i64)).sum();
         checks - errors - noise.quiet_bits + self.sequence_bits(self.origin)
     }
@@ -126,7 +124,7 @@ impl<'a> Alignment<'a> {
         if is_right {
             return 0;
         }
-        let outermost = self.noise.code.outermost_parity(self.word.len());
+        let outermost = self.noise.framing.code().outermost_parity(self.word.len());
         let is_outermost = position == self.origin + outermost as i64;
         match if self.has_uniform_noise { self.noise.byte_bits } else { self.news(position) } {
             0 if !is_outermost => 0,
@@ -192,6 +190,11 @@ impl<'a> Alignment<'a> {
         })
     }
 
+    /// Whether the word shows the randomiser's sequence, and does not begin where that does.
+    pub fn is_out_of_sequence(&self) -> bool {
+        self.sequence_start.is_some() && self.sequence_bits(self.origin) == 0
+    }
+
     fn sequence_bits(&self, start: i64) -> i64 {
         let is_in_step = |sequence_start: i64| (start - sequence_start) % SHORT_PERIOD as i64 == 0;
         if self.sequence_start.is_some_and(is_in_step) { SEQUENCE_BITS } else { 0 }
@@ -200,11 +203,7 @@ impl<'a> Alignment<'a> {
     /// What the word says should be at a position.
     #[inline]
     fn sent(&self, position: i64) -> u8 {
-        let index = position - self.origin;
-        match self.word.get(index as usize) {
-            Some(&byte) => byte,
-            None => around(self.word, self.continuation.as_deref().unwrap_or_default(), index),
-        }
+        self.ring.at(position - self.origin)
     }
 
     #[inline]
@@ -237,7 +236,8 @@ impl<'a> Alignment<'a> {
     fn shifts_from(&self, end: End, surcharge: i64) -> impl Iterator<Item = Shift> + use<'a> {
         let (this, length) = (self.clone(), self.word.len() as i64);
         let (edge, step) = self.edge(end);
-        let after_parity = length - self.noise.code.parity_range(self.word.len()).end as i64;
+        let after_parity =
+            length - self.noise.framing.code().parity_range(self.word.len()).end as i64;
         (0..length - 1).scan(0, move |gain, moved| {
             let (leaves, enters) = (edge + step * moved, edge + step * (moved + length));
             *gain +=
@@ -360,10 +360,4 @@ impl<'a> Alignment<'a> {
         let trials = shifts.into_iter().take(MOST_TRIALS).chain(best_by_itself);
         trials.map(with_slip).map(named).max_by_key(|shift| shift.gain)
     }
-}
-
-/// The byte at any index, also a negative one, of a word and its continuation, repeated for ever.
-pub fn around(word: &[u8], continuation: &[u8], index: i64) -> u8 {
-    let index = index.rem_euclid((word.len() + continuation.len()) as i64) as usize;
-    word.get(index).copied().unwrap_or_else(|| continuation[index - word.len()])
 }

@@ -51,7 +51,9 @@ pub fn is_blank(bytes: &[u8]) -> bool {
 /// the remains of other bytes give a dropout away. Without a marker even those may be an honest
 /// burst in a run of zeros, so there the frame's neighbours decide.
 pub fn judge_constant(framing: &Framing, answer: Answer<'_>) -> Result<(), Doubt> {
+    // Under a mask, the data of such a frame would be the mask itself.
     let is_dropout = framing.randomizer() != Randomizer::None
+        || !is_blank(answer.decoded)
         || (!framing.marker().is_empty() && remains(framing, answer).exist());
     if is_dropout { Err(Doubt::Dropout) } else { Ok(()) }
 }

@@ -1,7 +1,6 @@
 //! What it costs, in bits, to explain the differences between a codeword and the input as noise.
 
 use super::Stretch;
-use crate::code::Code;
 use crate::receive::{Framing, Randomizer};
 
 /// However clean an input seems, the place of an error is never taken to cost more than this.
@@ -10,7 +9,7 @@ const MOST_BURST_BITS: i64 = 14;
 /// Errors come in bursts. A burst costs some bits for its place, and each of its bytes costs the
 /// bits of its value.
 pub struct Noise {
-    pub code: Code,
+    pub framing: Framing,
     /// The bits of a symbol in one byte.
     pub byte_bits: i64,
     pub burst_bits: i64,
@@ -43,7 +42,7 @@ impl Noise {
         let spacing = (2 * bytes).max(code.frame_bytes()) / (2 * bursts + 1);
         let burst_bits = i64::from((spacing + 1).ilog2()).min(MOST_BURST_BITS);
         Self {
-            code: code.clone(),
+            framing: framing.clone(),
             byte_bits: i64::from(code.field().degree()) / code.symbol_bytes() as i64,
             burst_bits,
             // That is about log2(e) bits for each burst that is expected.

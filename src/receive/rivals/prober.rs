@@ -3,7 +3,7 @@
 use bitvec::prelude::*;
 
 use super::slip::BITS_WITHOUT_FOLLOWER;
-use super::{Alignment, Noise, RowProber, Stretch};
+use super::{Alignment, Noise, Ring, RowProber, Stretch};
 use crate::decode::{Decoder, Options, Status, Strategy};
 use crate::error::Result;
 use crate::receive::Framing;
@@ -63,10 +63,7 @@ impl Prober {
 
     /// What `word` would be if it began `shift` bytes later, and that is a codeword too.
     pub fn rotate(&mut self, word: &[u8], shift: i64) -> Result<Option<Word>> {
-        let mut bytes = [word, &self.framing.code().continuation(word)].concat();
-        let ring = bytes.len() as i64;
-        bytes.rotate_left(shift.rem_euclid(ring) as usize);
-        bytes.truncate(word.len());
+        let bytes = Ring::new(&self.framing, word).window(shift..shift + word.len() as i64);
         self.erased.clear();
         let status = self.correct(&mut bytes.clone())?;
         Ok((status == Status::Clean).then_some(Word { bytes, decodes: false }))

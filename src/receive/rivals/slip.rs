@@ -5,7 +5,7 @@
 //! the input. Read late, the same happens at the other end. If the slip lies inside the frame, the
 //! bytes before it match the answer once that is shifted.
 
-use super::{Alignment, Answer, Doubt, Noise, Stretch};
+use super::{Alignment, Answer, Doubt, Noise, Ring, Stretch};
 use crate::code::Code;
 use crate::receive::{Framing, Randomizer};
 
@@ -31,7 +31,7 @@ pub fn judge_alone(framing: &Framing, answer: Answer<'_>) -> Result<(), Doubt> {
         framing.randomize(&mut on_air);
         on_air
     });
-    if !has_shifted_witnesses(&received, &word, framing.most_shift()) {
+    if !has_shifted_witnesses(framing, &received, &word) {
         return Ok(());
     }
     let stretch = Stretch::new(0, received);
@@ -42,13 +42,14 @@ pub fn judge_alone(framing: &Framing, answer: Answer<'_>) -> Result<(), Doubt> {
     }
 }
 
-/// Whether a few of the first wrong bytes are those of the word, shifted by up to `reach` bytes. With
+/// Whether a few of the first wrong bytes are those of the word, shifted. With
 /// fewer no slip could gain enough, and a bad first column alone is spared the costly comparison.
-fn has_shifted_witnesses(received: &[u8], word: &[u8], reach: usize) -> bool {
+fn has_shifted_witnesses(framing: &Framing, received: &[u8], word: &[u8]) -> bool {
     const WITNESSES: usize = 12;
+    let reach = framing.most_shift();
     // Among the many shifts of a deep frame, a few bytes match by chance.
     let least_matches = 3 + u8::from(reach >= 1 << 10) + u8::from(reach >= 1 << 13);
-    let around = [&word[word.len() - reach..], word, &word[..reach]].concat();
+    let around = Ring::new(framing, word).window(-(reach as i64)..(word.len() + reach) as i64);
     let mut matches = vec![0u8; 2 * reach + 1];
     for at in (0..word.len()).filter(|&at| received[at] != word[at]).take(WITNESSES) {
         for (count, &byte) in matches.iter_mut().zip(&around[at..]) {

@@ -8,7 +8,7 @@ use crate::code::Code;
 use crate::decode::Status;
 use crate::receive::Framing;
 use crate::receive::batch::Batch;
-use crate::receive::rivals::{Answer, around};
+use crate::receive::rivals::{Answer, Ring};
 
 /// A frame's answer counts for its rhythm if noise would give one as good with a chance below
 /// 2^−this.
@@ -155,11 +155,11 @@ impl ClueReader {
             }
             let mut word = answer.decoded.to_vec();
             self.framing.randomize(&mut word);
-            let continuation = self.framing.code().continuation(&word);
+            let ring = Ring::new(&self.framing, &word);
             let is_match = |&(_, beyond): &(usize, i64)| {
                 let offset = (start as i64 + beyond) as usize;
                 let received = self.received_byte([before, frame][offset / size], offset % size);
-                received == Some(around(&word, &continuation, beyond))
+                received == Some(ring.at(beyond))
             };
             corrected.filter(is_match).count()
         };

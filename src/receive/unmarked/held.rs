@@ -1,5 +1,6 @@
 //! The frames that a review is about.
 
+use crate::code::Code;
 use crate::receive::Framing;
 use crate::receive::rivals::{Answer, Habits, Stretch, dropout};
 
@@ -116,9 +117,27 @@ impl Held {
     }
 
     /// The indices of the frames that have failed since the last telling one.
-    pub fn latest_failures(&self) -> Vec<usize> {
-        let since = self.telling().next_back().map_or(0, |(index, _)| index + 1);
-        (since..self.words.len()).filter(|&index| !self.is_convincing[index]).collect()
+    ///
+    /// Where a shift is no rotation of the rows, only frames with many zeros decode out of step, and
+    /// they do not show by how much. There a correction at an end counts as a failure.
+    pub fn latest_failures(&self, code: &Code) -> Vec<usize> {
+        let is_cyclic = code.is_rectangle() && code.layout().n == code.field().period();
+        let is_suspect = |index: usize| {
+            let has_wrong_end = |word: &[u8]| {
+                let is_wrong = |byte: usize| {
+                    self.stretch
+                        .get(self.start_of(index) + byte as i64)
+                        .is_some_and(|got| got != word[byte])
+                };
+                !dropout::is_blank(word)
+                    && [0, 1, word.len() - 2, word.len() - 1].into_iter().any(is_wrong)
+            };
+            !self.is_convincing[index]
+                || (!is_cyclic && self.words[index].as_deref().is_some_and(has_wrong_end))
+        };
+        let last_sure = self.telling().rfind(|&(index, _)| !is_suspect(index));
+        let since = last_sure.map_or(0, |(index, _)| index + 1);
+        (since..self.words.len()).filter(|&index| is_suspect(index)).collect()
     }
 
     /// Whether more follows a frame, and nothing confirms that it ends where it seems to. The end

@@ -137,7 +137,7 @@ impl Reviewer {
         let mut rhythms = Rhythms::new(&self.framing, held.first);
         self.alternatives.iter().for_each(|&(offset, _)| rhythms.insist_on(offset));
         suggestions.add_to(&mut rhythms, held);
-        let failures = held.latest_failures();
+        let failures = held.latest_failures(self.framing.code());
         let cannot_wait = matches!(occasion, Occasion::Full | Occasion::EndOfInput);
         let is_adrift =
             2 * failures.len() >= watch.frames_in_review || (cannot_wait && !failures.is_empty());

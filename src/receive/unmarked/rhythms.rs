@@ -105,7 +105,9 @@ impl Suggestions {
         let shifts_of = |(index, word)| {
             let alignment = Alignment::new(&noise, &held.stretch, held.start_of(index), word);
             // Frames that repeat fit every rhythm alike, wherever their errors lie.
-            let is_silent = held.is_repeated(index) && !alignment.changes_an_end();
+            let is_silent = held.is_repeated(index)
+                && !alignment.changes_an_end()
+                && !alignment.is_out_of_sequence();
             let most = if is_silent { 0 } else { i64::MAX };
             (
                 index,

@@ -122,7 +122,8 @@ impl Sample {
                 return;
             }
             let notes = &batch.notes[index];
-            let has_room = self.frames.len() < wanted && self.frames.len().is_multiple_of(code.frame_bytes());
+            let has_room =
+                self.frames.len() < wanted && self.frames.len().is_multiple_of(code.frame_bytes());
             if !notes.is_blank && batch.is_good(index) && has_room {
                 self.frames.extend_from_slice(batch.codeword(index));
             }

@@ -44,7 +44,10 @@ impl HexWords {
         let marked = marked.or_else(|| {
             // An assembler wants a digit first, as in 0FFh.
             let digits = word.text.strip_suffix(['h', 'H'])?;
-            digits.strip_prefix('0').filter(|rest| rest.len() == 2 * syntax.symbol_bytes()).or(Some(digits))
+            digits
+                .strip_prefix('0')
+                .filter(|rest| rest.len() == 2 * syntax.symbol_bytes())
+                .or(Some(digits))
         });
         let digits = marked.unwrap_or(word.text);
         let wrong = digits.find(|digit: char| !digit.is_ascii_hexdigit());
