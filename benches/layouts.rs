@@ -9,11 +9,13 @@ use common::program::{irs, timed};
 use common::support::bits::noise;
 use common::{is_selected, medians, print_header, print_row};
 
-const DATA_BYTES: usize = 64 << 20;
-const PASSES: u64 = 7;
+const DATA_BYTES: usize = 256 << 20;
+const PASSES: u64 = 5;
 
 /// A code in the plain layout, and the layout that is compared with it.
-const CASES: [(&str, &str); 16] = [
+const CASES: [(&str, &str); 18] = [
+    ("--k 223 --depth 12", "--parity-order rows --data-order rows"),
+    ("--poly 0x409 --n 544 --k 514 --depth 2", "--reverse --data-order rows"),
     (FIVE_ROWS, "--skip 100 --header 10 --trailer 4"),
     (FIVE_ROWS, "--mask 96833E51B1"),
     (FIVE_ROWS, "--n 255,254 --k 223,222"),
@@ -54,7 +56,10 @@ impl Files {
         let info = output(format!("info {flags} --format json"));
         let info: serde_json::Value = serde_json::from_slice(&info).unwrap();
         let frame = info["data_bytes"].as_u64().unwrap() as usize;
-        let data = noise(DATA_BYTES / frame * frame, 1);
+        let mut data = noise(DATA_BYTES / frame * frame, 1);
+        if info["symbol_bits"] == 10 {
+            data.iter_mut().skip(1).step_by(2).for_each(|high_byte| *high_byte &= 3);
+        }
         fs::write(folder.path().join("data"), &data).unwrap();
         output(format!("encode {flags} data -o clean"));
         output(format!("corrupt {flags} clean -o damaged --channel columns --at 2"));

@@ -131,7 +131,7 @@ impl Encoder {
     }
 
     /// Fills in the parity, which is zero so far, of whole frames.
-    fn add_parity(&mut self, frames: &mut [u8]) {
+    pub(crate) fn add_parity(&mut self, frames: &mut [u8]) {
         let Self { code, plain, plain_form, plain_frames } = self;
         let Some(form) = plain_form else { return plain.add_parity(frames) };
         let (size, plain_size) = (code.frame_bytes(), form.code.frame_bytes());

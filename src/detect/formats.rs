@@ -1,6 +1,6 @@
 //! Reading a sample as text, as a byte for each bit, or as packed symbols.
 
-use super::{Candidate, Hints, among_bytes, layouts, twins};
+use super::{ByteSearch, Candidate, Hints, layouts, twins};
 use crate::code::Code;
 use crate::error::Result;
 use crate::field::BinaryField;
@@ -32,7 +32,7 @@ pub fn in_text(sample: &[u8], hints: Hints, backend: Backend) -> Result<Vec<Cand
         let lines = lines_of(sample, format);
         let longest = lines.iter().map(Vec::len).max().unwrap_or(0);
         let found = if format != Format::HexLines {
-            among_bytes(&lines.concat(), backend)?
+            ByteSearch::new(&lines.concat(), backend).all()?
         } else if hints.format.is_some()
             || lines.iter().rev().skip(1).any(|line| line.len() < longest)
         {
@@ -52,7 +52,8 @@ pub fn in_text(sample: &[u8], hints: Hints, backend: Backend) -> Result<Vec<Cand
 fn among_lines(lines: &[Vec<u8>], longest: usize, backend: Backend) -> Result<Vec<Candidate>> {
     let padded =
         lines.iter().flat_map(|line| std::iter::repeat_n(&0, longest - line.len()).chain(line));
-    let mut found = among_bytes(&padded.copied().take(MOST_BYTES).collect::<Vec<u8>>(), backend)?;
+    let mut found =
+        ByteSearch::new(&padded.copied().take(MOST_BYTES).collect::<Vec<u8>>(), backend).all()?;
     found.retain(|found| found.framing.record_bytes() == longest && found.framing.skip() == 0);
     Ok(found)
 }

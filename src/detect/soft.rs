@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use strum::VariantArray;
 
 use super::cuts::{self, MOST_DEPTH};
-use super::{Candidate, Hints, behind_ccsds_markers, presets};
+use super::{ByteSearch, Candidate, Hints, presets};
 use crate::decode::{Effort, Options};
 use crate::error::Result;
 use crate::kernel::Backend;
@@ -121,10 +121,8 @@ fn find_code(
     let evidence = |found: &[Candidate]| found.first().map_or(0.0, |best| best.evidence);
     let mut best = Vec::new();
     for size in spacings.iter().copied().chain(cuts::whole_rows()) {
-        let found = behind_ccsds_markers(
-            &records(blocks.iter().map(|block| &block.frame[..size])),
-            backend,
-        )?;
+        let records = records(blocks.iter().map(|block| &block.frame[..size]));
+        let found = ByteSearch::new(&records, backend).behind_ccsds_markers()?;
         if evidence(&found) > evidence(&best) {
             best = found;
         }
@@ -141,8 +139,8 @@ fn find_code(
 
 fn survey_all(sample: &[u8], hints: Hints) -> Vec<Survey> {
     let mut surveys = Vec::new();
-    let formats = if is_flat(sample) { &[SignalFormat::Binary] } else { SignalFormat::VARIANTS };
-    for &format in formats {
+    let formats = [SignalFormat::Binary, SignalFormat::S8, SignalFormat::U8, SignalFormat::F32];
+    for &format in &formats[..if may_be_soft(sample) { formats.len() } else { 1 }] {
         for &inner in Inner::VARIANTS {
             let signal = Signal::new(format).with_inner(inner);
             // A byte of hard bits holds eight values, so less of it is looked at.
@@ -163,11 +161,14 @@ fn survey_all(sample: &[u8], hints: Hints) -> Vec<Survey> {
     surveys
 }
 
-/// Whether all values of a byte are about equally common, as in noise and never among soft values.
-fn is_flat(sample: &[u8]) -> bool {
+/// Soft values have both signs, and unlike noise they never have all values equally often.
+fn may_be_soft(sample: &[u8]) -> bool {
     let mut counts = [0; 256];
     sample.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-    counts.iter().all(|&count: &usize| 256 * count < sample.len() + sample.len() / 8)
+    let is_flat = counts.iter().all(|&count: &usize| 256 * count < sample.len() + sample.len() / 8);
+    // Zeros are left out, since they may stand for silence.
+    let [low, high] = [&counts[1..128], &counts[128..]].map(|half| half.iter().sum::<usize>());
+    !is_flat && 4 * high >= low
 }
 
 /// How badly a format fits. In the right one, the values of the wrong sign are small. If there are
@@ -225,7 +226,7 @@ fn detect_weak(
     let inner = if survey.signal.inner == Inner::None { Inner::None } else { Inner::Ccsds };
     let signal = Signal::new(SignalFormat::S8).with_inner(inner).with_nrzm(survey.signal.nrzm);
 
-    for (code, randomizer) in presets(size, true) {
+    for (code, randomizer) in presets::of_size(size, true) {
         let framing = Framing::new(code, &CCSDS_MARKER, randomizer)?.with_signal(signal)?;
         let mut receiver = Receiver::new(
             framing.clone(),

@@ -22,6 +22,7 @@ mod matrix;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod offsets;
+mod permutation;
 mod planes;
 mod portable;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
@@ -43,6 +44,7 @@ pub(crate) use lane_field::{ByteField, Elements, LaneField};
 pub(crate) use lanes::{Lanes, MAX_WIDTH, MIN_WIDTH, first_lanes, set_lanes};
 pub(crate) use matrix::BandedMatrix;
 pub(crate) use offsets::{Offsets, Slices};
+pub(crate) use permutation::Permutation;
 pub(crate) use planes::{PlaneField, PlaneMap, Planes};
 pub(crate) use unroll::unrolled;
 pub(crate) use vector::{Argument, Factor, Vector};

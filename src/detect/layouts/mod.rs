@@ -46,8 +46,9 @@ pub fn fields(degrees: RangeInclusive<u32>) -> Vec<FieldName> {
     fields
 }
 
-/// The fields that the symbols of a sample may belong to. Headers may lie outside the field.
-pub fn likely_fields(sample: &[u8]) -> Vec<FieldName> {
+/// The fields that the symbols of a sample may belong to: the common and the small ones, or the
+/// others. Headers may lie outside the field.
+pub fn likely_fields(sample: &[u8], are_common: bool) -> Vec<FieldName> {
     let start = &sample[..sample.len().min(128 << 10)];
     let count_from = |bits: u32| start.iter().filter(|&&byte| u32::from(byte) >> bits != 0).count();
     let is_likely = |&degree: &u32| {
@@ -55,7 +56,8 @@ pub fn likely_fields(sample: &[u8]) -> Vec<FieldName> {
             (count_from(degree), count_from(degree - 1) - count_from(degree));
         2 * outside < start.len() && with_top_bit > 0
     };
-    (3..=8).filter(is_likely).flat_map(|degree| fields(degree..=degree)).collect()
+    let likely = (3..=8).filter(is_likely).flat_map(|degree| fields(degree..=degree));
+    likely.filter(|&(polynomial, _)| passes::is_thorough(polynomial) == are_common).collect()
 }
 
 /// The framing that fits a sample without markers, over one of these fields.
@@ -144,6 +146,10 @@ fn confirm(
     backend: Backend,
 ) -> Result<Option<Candidate>> {
     let Some(candidate) = trial::run(framing, cut, backend)? else { return Ok(None) };
+    // Among so many windows, regular data has a few that happen to be codewords.
+    if 4 * candidate.frames_decoded < candidate.frames_tried {
+        return Ok(None);
+    }
     let candidate = Candidate { zero_columns: geometry.zero_columns, ..candidate };
     vetting::vet(candidate, &sample[cut.offset..], backend)
 }

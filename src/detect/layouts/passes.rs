@@ -15,7 +15,7 @@ const FURTHEST_OFFSET: usize = 128 << 10;
 /// For frames that may begin anywhere.
 pub fn anywhere(sample_bytes: usize, alphabet: &Alphabet) -> Vec<Vec<Stretch>> {
     let period = alphabet.period;
-    let is_thorough = period < 64 || is_common(alphabet);
+    let is_thorough = is_thorough(alphabet.field.polynomial());
     // The first frame, which may follow a header.
     let first_frame = |depth: usize| {
         let starts = (START_BYTES / depth + 2).min(512);
@@ -42,7 +42,7 @@ pub fn shallow_from_start(_sample_bytes: usize, alphabet: &Alphabet) -> Vec<Vec<
 
 /// For frames of a known size that lie end to end, and may have a header.
 pub fn in_frames(frame_bytes: usize, alphabet: &Alphabet) -> Vec<Stretch> {
-    let frames = if is_common(alphabet) { 8 } else { 1 };
+    let frames = if is_thorough(alphabet.field.polynomial()) { 8 } else { 1 };
     let of_depth = |depth: usize| {
         let starts = frame_bytes.min(START_BYTES) / depth / 2 + 1;
         // Each frame is looked at in another row.
@@ -64,6 +64,7 @@ fn aligned(depth: usize, period: usize) -> Stretch {
     Stretch { depth, offset: depth / 2, starts, is_aligned: true }
 }
 
-fn is_common(alphabet: &Alphabet) -> bool {
-    COMMON_POLYNOMIALS.contains(&alphabet.field.polynomial())
+/// Whether a field is searched furthest, because it is common, or so small that this costs little.
+pub fn is_thorough(polynomial: u32) -> bool {
+    polynomial < 1 << 7 || COMMON_POLYNOMIALS.contains(&polynomial)
 }

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::spectra::{Alphabet, PrefixSums, Progression};
 use crate::detect::blank::is_periodic;
+use crate::kernel::auto_vectorized;
 
 /// A row is followed up if noise would give it, with its neighbours, less often than once in 2^this.
 /// A search looks at about 2^40 windows and progressions.
@@ -61,35 +62,43 @@ impl<'a> Scanner<'a> {
 
     /// The most convincing rows in a stretch.
     pub fn rows(&mut self, stretch: Stretch) -> Vec<Row> {
-        let Stretch { depth, offset, starts, is_aligned } = stretch;
+        let Stretch { depth, offset, starts, .. } = stretch;
         let period = self.alphabet.period;
         self.symbols.clear();
         self.symbols.extend(self.sample.iter().skip(offset).step_by(depth).take(starts + period));
-        self.sums.fill(self.alphabet, &self.symbols);
         self.work = 0;
-
         let mut rows: Vec<Row> = Vec::new();
-        for length in 3..=period.min(self.symbols.len()) {
-            let starts = 0..starts.min(self.symbols.len() + 1 - length);
-            for start in starts.step_by(if is_aligned { length } else { 1 }) {
-                // Zeros at an end would only give longer copies of the same word.
-                if self.symbols[start] != 0
-                    && self.symbols[start + length - 1] != 0
-                    && self.sums.count_roots(start, start + length)
-                        >= least_roots(stretch, start, length)
-                    && self.work < MOST_WORK
-                    && let Some(row) = self.examine(stretch, start, length, &rows)
-                {
-                    rows.push(row);
+        auto_vectorized(
+            #[inline(always)]
+            || {
+                self.sums.fill(self.alphabet, &self.symbols);
+                for length in 3..=period.min(self.symbols.len()) {
+                    self.add_rows_of_length(stretch, length, &mut rows);
                 }
-            }
-        }
+            },
+        );
         // Two words end to end are a word too. The shorter one comes first, and has more neighbours.
         rows.sort_by(|a, b| b.bits.total_cmp(&a.bits));
         rows.truncate(MOST_ROWS);
         rows
     }
 
+    #[inline(always)]
+    fn add_rows_of_length(&mut self, stretch: Stretch, length: usize, rows: &mut Vec<Row>) {
+        let starts = 0..stretch.starts.min(self.symbols.len() + 1 - length);
+        for start in starts.step_by(if stretch.is_aligned { length } else { 1 }) {
+            // Zeros at an end would only give longer copies of the same word.
+            if self.sums.count_roots(start, start + length) >= least_roots(stretch, start, length)
+                && self.symbols[start] != 0
+                && self.symbols[start + length - 1] != 0
+                && self.work < MOST_WORK
+            {
+                rows.extend(self.examine(stretch, start, length, rows));
+            }
+        }
+    }
+
+    #[inline(never)]
     fn examine(
         &mut self,
         stretch: Stretch,
@@ -102,8 +111,7 @@ impl<'a> Scanner<'a> {
         if same_length.any(|row| self.has_roots(start, length, row.roots)) {
             return None;
         }
-        self.exponents.clear();
-        self.exponents.extend(self.sums.roots(window.start, window.end));
+        self.sums.list_roots(window.start, window.end, &mut self.exponents);
         if self.exponents.len() > MOST_CHANCE_ROOTS && is_periodic(&self.symbols[window], 1) {
             return None;
         }
@@ -167,12 +175,14 @@ impl<'a> Scanner<'a> {
 }
 
 /// Noise has few roots in a row all the time. They are followed up only where a row is likeliest.
+#[inline(always)]
 fn least_roots(stretch: Stretch, start: usize, length: usize) -> usize {
     match stretch.offset + (start + 1) * stretch.depth {
         _ if stretch.is_aligned && stretch.depth <= 4 && start < 3 * length => 2,
         _ if stretch.is_aligned && stretch.depth <= 16 => 3,
         ..=8 if start == 0 => 2,
         ..=160 => 3,
+        2048.. if !stretch.is_aligned && stretch.depth > 8 => 5,
         _ => 4,
     }
 }

@@ -5,6 +5,7 @@
 
 use crate::code::{Basis, SymbolMap};
 use crate::field::{BinaryField, Field};
+use crate::kernel::set_lanes;
 
 /// A term is the sum of one for the low four bits of its symbol, and one for the high four.
 const TERMS_OF_COLUMN: usize = 32;
@@ -79,6 +80,7 @@ pub struct PrefixSums {
 }
 
 impl PrefixSums {
+    #[inline(always)]
     pub fn fill(&mut self, alphabet: &Alphabet, symbols: &[u8]) {
         let width = alphabet.period + 1;
         self.width = width;
@@ -95,12 +97,26 @@ impl PrefixSums {
         }
     }
 
-    /// At how many powers of α the window is zero. Only a window of zeros has 255 of them.
-    #[inline]
+    /// At how many powers of α a window is zero. It must not be all zeros.
+    #[inline(always)]
     pub fn count_roots(&self, start: usize, end: usize) -> usize {
-        let pairs = self.at(start).iter().zip(self.at(end));
-        let others = pairs.fold(0_u8, |count, (a, b)| count.wrapping_add(u8::from(a != b)));
-        self.width - 1 - usize::from(others)
+        // With a fixed width, the comparison takes a few vector instructions.
+        let equal = match self.width {
+            256 => self.count_equal::<256>(start, end),
+            128 => self.count_equal::<128>(start, end),
+            64 => self.count_equal::<64>(start, end),
+            32 => self.count_equal::<32>(start, end),
+            16 => self.count_equal::<16>(start, end),
+            _ => self.count_equal::<8>(start, end),
+        };
+        usize::from(equal.wrapping_sub(1))
+    }
+
+    #[inline(always)]
+    fn count_equal<const WIDTH: usize>(&self, start: usize, end: usize) -> u8 {
+        let spectra = self.sums.as_chunks::<WIDTH>().0;
+        let pairs = spectra[start].iter().zip(&spectra[end]);
+        pairs.fold(0, |count, (a, b)| count.wrapping_add(u8::from(a == b)))
     }
 
     #[inline]
@@ -108,10 +124,19 @@ impl PrefixSums {
         self.sums[start * self.width + exponent] == self.sums[end * self.width + exponent]
     }
 
-    /// The exponents of the powers of α at which the window is zero.
-    pub fn roots(&self, start: usize, end: usize) -> impl Iterator<Item = usize> {
-        let pairs = self.at(start).iter().zip(self.at(end)).take(self.width - 1);
-        pairs.enumerate().filter(|(_, (a, b))| a == b).map(|(exponent, _)| exponent)
+    /// Lists the exponents of the powers of α at which the window is zero.
+    pub fn list_roots(&self, start: usize, end: usize, exponents: &mut Vec<usize>) {
+        const LOW_BITS: u64 = u64::from_le_bytes([0x7f; 8]);
+        exponents.clear();
+        let words = self.at(start).as_chunks().0.iter().zip(self.at(end).as_chunks().0);
+        for (index, (a, b)) in words.enumerate() {
+            let values = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
+            // The top bit of each byte that is zero.
+            let zeros = !(((values & LOW_BITS) + LOW_BITS) | values | LOW_BITS);
+            exponents.extend(set_lanes(zeros).map(|bit| 8 * index + bit / 8));
+        }
+        // The last byte is no part of the spectrum.
+        exponents.pop();
     }
 
     #[inline]
