@@ -241,7 +241,8 @@ fn detect_weak(
         keep(receiver.push(&excerpt)?);
         keep(&receiver.finish()?.0);
         framing.randomize(&mut corrected);
-        let found = behind_ccsds_markers(&records(corrected.chunks(size)), backend)?;
+        let records = records(corrected.chunks(size));
+        let found = ByteSearch::new(&records, backend).behind_ccsds_markers()?;
         if !found.is_empty() {
             return Ok(found);
         }
