@@ -8,6 +8,7 @@
 //! - For a file or a radio link, whose frames must first be found, use [`receive`]. It takes a
 //!   demodulator's soft values too.
 //! - [`shards`] finds and repairs the corrupt shards of an erasure-coded set.
+//! - `protect`, behind the feature of that name, guards a file against holes and bit rot.
 //! - [`synthesis`] has the synthesizer by itself, over any [`field`].
 
 // The tests' shared source names this crate as its users do.
@@ -21,6 +22,8 @@ pub mod field;
 mod jagged;
 mod kernel;
 mod one_call;
+#[cfg(feature = "protect")]
+pub mod protect;
 pub mod receive;
 pub mod shards;
 mod soft;

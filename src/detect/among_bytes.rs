@@ -61,12 +61,12 @@ impl<'a> ByteSearch<'a> {
     }
 
     fn of_usual_sizes(&self) -> Result<Vec<Candidate>> {
-        let mut found = self.behind_ccsds_markers()?;
+        let (mut found, mut spectra) = (Vec::new(), Spectra::new(self.backend)?);
+        self.try_cuts(&self.ccsds_cuts, &mut spectra, &mut found)?;
         // With its marker taken for symbols, a frame can decode to a cyclic shift of itself.
         if !found.is_empty() || self.ccsds_cuts.iter().any(Cut::is_blank) {
-            return Ok(found);
+            return Ok(best_of(&found));
         }
-        let mut spectra = Spectra::new(self.backend)?;
         self.try_cuts(&cuts::without_markers(self.sample), &mut spectra, &mut found)?;
         let decodes_most = |found: &Candidate| {
             found.frames_tried > 4 && 2 * found.frames_decoded > found.frames_tried

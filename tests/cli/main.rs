@@ -11,6 +11,8 @@ mod detect;
 mod detect_layouts;
 #[cfg(target_os = "linux")]
 mod faults;
+#[cfg(unix)]
+mod file;
 mod harness;
 mod layouts;
 #[cfg(target_os = "linux")]

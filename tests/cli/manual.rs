@@ -53,6 +53,9 @@ fn every_help_ends_with_an_example_that_runs() {
         "shards verify",
         "shards repair",
         "shards encode",
+        "file protect",
+        "file verify",
+        "file repair",
     ]) {
         let text = help(command);
         let (_, example) = text.split_once("Example:\n").unwrap();

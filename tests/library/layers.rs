@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 /// From the bottom up, as in docs/architecture.md.
-const LAYERS: [&str; 16] = [
+const LAYERS: [&str; 17] = [
     "error",
     "jagged",
     "ordered",
@@ -17,6 +17,7 @@ const LAYERS: [&str; 16] = [
     "receive",
     "one_call",
     "shards",
+    "protect",
     "text",
     "stream",
     "simulate",

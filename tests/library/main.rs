@@ -9,6 +9,8 @@ mod layers;
 mod layouts;
 mod parameters;
 mod peers;
+#[cfg(feature = "protect")]
+mod protect;
 mod radii;
 mod receiver;
 mod round_trips;

@@ -5,6 +5,7 @@
 
 pub mod accidents;
 pub mod bits;
+pub mod files;
 pub mod honest;
 pub mod layouts;
 pub mod link;

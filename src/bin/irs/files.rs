@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -164,6 +164,22 @@ impl Output {
             renamed.with_context(|| format!("cannot write {}", self.name))?;
         }
         Ok(self)
+    }
+
+    /// Lets `write` fill the output at any offsets. For a pipe, a temporary file stands in.
+    pub fn fill_in_any_order<T>(&mut self, write: impl FnOnce(&File) -> Result<T>) -> Result<T> {
+        let cannot_write = || format!("cannot write {}", self.name);
+        if self.pending.is_some() {
+            let result = write(&self.file)?;
+            return self.file.sync_all().with_context(cannot_write).map(|()| result);
+        }
+        let mut whole = tempfile::tempfile().context("cannot make a temporary file")?;
+        let result = write(&whole)?;
+        whole
+            .rewind()
+            .and_then(|()| io::copy(&mut whole, &mut self.file))
+            .with_context(cannot_write)?;
+        Ok(result)
     }
 
     /// Completes the output.

@@ -9,6 +9,7 @@ mod interrupt;
 mod layout_flags;
 mod live;
 mod permissions;
+mod replace;
 mod settings;
 mod signal_flags;
 mod values;

@@ -17,6 +17,17 @@ pub fn create(path: &Path, model: Option<&File>) -> io::Result<File> {
     Ok(file)
 }
 
+/// Takes away the right to run a file, where there is such a right.
+pub fn forbid_execution(file: &File) -> io::Result<()> {
+    let permissions = file.metadata()?.permissions();
+    #[cfg(unix)]
+    let permissions = {
+        use std::os::unix::fs::PermissionsExt;
+        PermissionsExt::from_mode(permissions.mode() & 0o666)
+    };
+    file.set_permissions(permissions)
+}
+
 #[cfg(unix)]
 fn copy_permissions(model: &File, file: &File) -> io::Result<()> {
     use std::fs::Permissions;

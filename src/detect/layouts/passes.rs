@@ -18,20 +18,22 @@ pub fn anywhere(sample_bytes: usize, alphabet: &Alphabet) -> Vec<Vec<Stretch>> {
     let is_thorough = is_thorough(alphabet.field.polynomial());
     // The first frame, which may follow a header.
     let first_frame = |depth: usize| {
-        let starts = (START_BYTES / depth + 2).min(512);
+        let start_bytes = if is_thorough { START_BYTES } else { START_BYTES / 4 };
+        let starts = (start_bytes / depth + 2).min(512);
         Stretch { depth, offset: 0, starts, is_aligned: false }
     };
     // A later frame, however long the header is. One begins in any stretch as long as a record.
     let later_frame = |depth: usize| {
-        let starts = if is_thorough && depth <= 8 { 2048 } else { period + 128 / depth + 1 };
+        let starts = if is_thorough && depth <= 5 { 1024 } else { period + 128 / depth + 1 };
         let offset = sample_bytes.saturating_sub((starts + period) * depth).min(FURTHEST_OFFSET);
         Stretch { depth, offset, starts, is_aligned: false }
     };
     let depths = |most: usize| 1..=most.min(sample_bytes / 3);
+    let is_usual = |&depth: &usize| depth <= 5 || (is_thorough && (depth <= 16 || depth % 8 == 0));
     vec![
         depths(MOST_DEPTH).map(first_frame).collect(),
         depths(MOST_DEPTH).map(|depth| aligned(depth, period)).collect(),
-        depths(if is_thorough { MOST_DEPTH } else { 8 }).map(later_frame).collect(),
+        depths(MOST_DEPTH).filter(is_usual).map(later_frame).collect(),
     ]
 }
 
@@ -60,7 +62,7 @@ pub fn in_frames(frame_bytes: usize, alphabet: &Alphabet) -> Vec<Stretch> {
 
 /// Several frames without a header, in case the first is damaged. Many rows also show a weak code.
 fn aligned(depth: usize, period: usize) -> Stretch {
-    let starts = if depth <= 16 { 16 * period } else { 2 * period };
+    let starts = if depth <= 8 { 12 * period } else { period };
     Stretch { depth, offset: depth / 2, starts, is_aligned: true }
 }
 

@@ -178,11 +178,11 @@ impl<'a> Scanner<'a> {
 #[inline(always)]
 fn least_roots(stretch: Stretch, start: usize, length: usize) -> usize {
     match stretch.offset + (start + 1) * stretch.depth {
-        _ if stretch.is_aligned && stretch.depth <= 4 && start < 3 * length => 2,
-        _ if stretch.is_aligned && stretch.depth <= 16 => 3,
+        _ if stretch.is_aligned && stretch.depth <= 2 && start < 2 * length => 2,
+        _ if stretch.is_aligned && stretch.depth <= 8 => 3,
         ..=8 if start == 0 => 2,
         ..=160 => 3,
-        2048.. if !stretch.is_aligned && stretch.depth > 8 => 5,
+        512.. if !stretch.is_aligned && stretch.depth > 5 => 5,
         _ => 4,
     }
 }

@@ -14,7 +14,8 @@ use crate::layout_flags::LayoutFlags;
 use crate::settings::Settings;
 use crate::wording::Counted;
 
-/// Add parity to data
+/// Add parity to data. To protect a file, use `irs file protect` instead: what encode writes has no
+/// header and no checksum, so a hole or a cut in it can go unnoticed
 #[derive(Args)]
 #[command(after_help = "Example:\n  echo hello | irs encode --k 223 --depth 5 - -o hello.bin")]
 pub struct Encode {

@@ -5,6 +5,7 @@ mod corrupt;
 mod decode;
 mod detect;
 mod encode;
+mod file;
 mod info;
 mod merge;
 mod shards;
@@ -31,6 +32,7 @@ pub enum Command {
     Simulate(simulate::Simulate),
     Merge(merge::Merge),
     Shards(shards::Shards),
+    File(file::File),
     Completions(completions::Completions),
 }
 
@@ -49,6 +51,7 @@ impl Command {
             Self::Simulate(command) => command.run(settings),
             Self::Merge(command) => command.run(),
             Self::Shards(command) => command.run(settings),
+            Self::File(command) => command.run(settings),
             Self::Completions(command) => command.run(grammar()),
         }
     }

@@ -4,9 +4,9 @@ use anyhow::{Result, bail};
 use irs_codec::shards::ShardCode;
 
 use super::SetFlags;
-use super::replace::Replacement;
 use super::set::ShardSet;
 use crate::console;
+use crate::replace::Replacement;
 use crate::settings::Settings;
 
 /// A header is copied so many bytes at a time.

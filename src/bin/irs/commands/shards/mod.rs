@@ -1,7 +1,6 @@
 //! `irs shards`
 
 mod encode;
-mod replace;
 mod report;
 mod set;
 mod warnings;
@@ -11,13 +10,13 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use clap::{Args, Subcommand};
 use irs_codec::shards::{self, Diagnosis, Matrix, ShardCode};
-use replace::Replacement;
 use set::ShardSet;
 use tracing::warn;
 
 use super::shared::{Destination, TextFormat, Verdict};
 use crate::console;
 use crate::files::Files;
+use crate::replace::Replacement;
 use crate::settings::Settings;
 use crate::values::{choice, number, number_in};
 

@@ -1,14 +1,17 @@
-//! Replacing a shard, so that a kill at any moment loses nothing.
+//! Replacing a file or a shard, so that a kill at any moment loses nothing.
 //!
-//! The new shard is written beside the old one and synced. The old one gets a second name. Then a
-//! rename puts the new one in its place. So the shard's name always holds a whole shard, old or
-//! new.
+//! The new file is written beside the old one and synced. The old one gets a second name. Then a rename
+//! puts the new one in its place. So the file's name always holds a whole file, old or new.
 
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
+use same_file::Handle;
 use tempfile::TempPath;
 
 use crate::{interrupt, permissions};
@@ -23,14 +26,47 @@ impl Replacement {
     pub fn begin(target: &Path, model: &File) -> Result<Self> {
         // A fixed name, so that running again clears away what a killed run left.
         let path = with_suffix(target, ".irs-repair");
+        let is_locked =
+            |file: File| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock));
+        let is_in_use = path.is_file() && File::open(&path).is_ok_and(is_locked);
+        ensure!(!is_in_use, "another irs is writing {}", target.display());
         let _ = fs::remove_file(&path);
         let create = || {
             let file =
                 interrupt::create_temporary(&path, || permissions::create(&path, Some(model)))?;
+            // Some file systems have no locks. `put_in_place` has a check of its own.
+            let _ = file.try_lock();
             let temporary = TempPath::try_from_path(&path)?;
             io::Result::Ok(Self { target: target.into(), file, temporary })
         };
         create().with_context(|| cannot_write(target))
+    }
+
+    pub fn file(&self) -> &File {
+        &self.file
+    }
+
+    /// Lets `write` fill the new file. Meanwhile the disk is kept busy, so that the last sync is short.
+    pub fn fill<T, E: Into<anyhow::Error>>(
+        &self,
+        write: impl FnOnce(&File) -> Result<T, E>,
+    ) -> Result<T> {
+        const PAUSE: Duration = Duration::from_millis(50);
+        let (working, ended) = mpsc::channel::<()>();
+        let keep_syncing = move || {
+            while ended.recv_timeout(PAUSE) == Err(RecvTimeoutError::Timeout) {
+                self.file.sync_data()?;
+            }
+            io::Result::Ok(())
+        };
+        thread::scope(|scope| {
+            let syncing = thread::Builder::new().spawn_scoped(scope, keep_syncing);
+            let result = write(&self.file).map_err(Into::into);
+            drop(working);
+            // The system reports a failed write to only one sync, so this one's error must not be lost.
+            let synced = syncing.ok().and_then(|thread| thread.join().ok()).unwrap_or(Ok(()));
+            synced.with_context(|| cannot_write(&self.target)).and(result)
+        })
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
@@ -41,23 +77,31 @@ impl Replacement {
         self.file.sync_all().with_context(|| cannot_write(&self.target))
     }
 
-    /// Puts the new shard in place, and keeps no old one.
+    /// Puts the new file in place, and keeps no old one.
     pub fn overwrite(self) -> Result<()> {
-        let Self { target, temporary, .. } = self;
-        let renamed = temporary.persist(&target).map_err(|error| error.error);
-        renamed.and_then(|()| sync_folder(&target)).with_context(|| cannot_write(&target))
+        let context = cannot_write(&self.target);
+        self.put_in_place().context(context)
     }
 
-    /// Puts the new shard in place, and returns where the original is kept, if there was one.
+    /// Puts the new file in place, and returns where the original is kept, if there was one.
     pub fn commit(self) -> Result<Option<PathBuf>> {
-        let Self { target, temporary, .. } = self;
+        let context = cannot_write(&self.target);
         let commit = || {
-            let kept = target.exists().then(|| keep_original(&target)).transpose()?;
-            sync_folder(&target)?;
-            temporary.persist(&target)?;
-            sync_folder(&target).map(|()| kept)
+            let kept = self.target.exists().then(|| keep_original(&self.target)).transpose()?;
+            sync_folder(&self.target)?;
+            self.put_in_place().map(|()| kept)
         };
-        commit().with_context(|| cannot_write(&target))
+        commit().context(context)
+    }
+
+    fn put_in_place(self) -> io::Result<()> {
+        let Self { target, file, mut temporary } = self;
+        if Handle::from_file(file)? != Handle::from_path(&temporary)? {
+            temporary.disable_cleanup(true);
+            return Err(io::Error::other("another irs is writing it too"));
+        }
+        temporary.persist(&target)?;
+        sync_folder(&target)
     }
 }
 
@@ -65,7 +109,7 @@ fn cannot_write(target: &Path) -> String {
     format!("cannot write the new {}", target.display())
 }
 
-fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);
     name.into()

@@ -1,0 +1,164 @@
+//! What became of a file, in words or as JSON.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use irs_codec::protect::{Condition, Findings, ParityFile};
+use serde_json::json;
+use strum::IntoStaticStr;
+
+use super::opened::Opened;
+use crate::commands::shared::TextFormat;
+use crate::wording::{Counted, joined, json_line};
+
+/// In words, no more ranges than this are named.
+const MOST_NAMED_RANGES: usize = 20;
+
+#[derive(Clone, Copy, PartialEq, Eq, IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
+pub enum Status {
+    Clean,
+    Repairable,
+    Repaired,
+    Unrecoverable,
+}
+
+pub struct Outcome {
+    name: String,
+    pub status: Status,
+    length: u64,
+    /// Absent if nothing is left of the parity file.
+    examined: Option<Examined>,
+    pub output: Option<PathBuf>,
+    /// The names that the damaged files now have.
+    pub kept: Vec<PathBuf>,
+    pub warnings: Vec<String>,
+}
+
+struct Examined {
+    findings: Findings,
+    protected_length: u64,
+    has_intact_parity: bool,
+}
+
+impl Outcome {
+    pub fn new(file: &Opened, parity: &ParityFile<'_>, findings: Findings, repairs: bool) -> Self {
+        let status = match findings.condition {
+            Condition::Intact if parity.is_intact() => Status::Clean,
+            Condition::Intact | Condition::Repairable if repairs => Status::Repaired,
+            Condition::Intact | Condition::Repairable => Status::Repairable,
+            _ => Status::Unrecoverable,
+        };
+        let examined = Examined {
+            findings,
+            protected_length: parity.length(),
+            has_intact_parity: parity.is_intact(),
+        };
+        Self { status, examined: Some(examined), ..Self::without_parity(file) }
+    }
+
+    pub fn without_parity(file: &Opened) -> Self {
+        Self {
+            name: file.name.clone(),
+            status: Status::Unrecoverable,
+            length: file.metadata.len(),
+            examined: None,
+            output: None,
+            kept: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    pub fn to_text(&self, format: TextFormat) -> String {
+        let status: &str = self.status.into();
+        if let TextFormat::Json = format {
+            return self.to_json(status);
+        }
+        let details: String = self.details().iter().map(|line| format!("  {line}\n")).collect();
+        format!("{}: {status}\n{details}", self.name)
+    }
+
+    fn to_json(&self, status: &str) -> String {
+        let findings = self.examined.as_ref().map(|examined| &examined.findings);
+        let pairs = |ranges: &[Range<u64>]| {
+            Vec::from_iter(ranges.iter().map(|r| [r.start, r.end - r.start]))
+        };
+        let parity_file = match &self.examined {
+            Some(examined) if examined.has_intact_parity => "intact",
+            Some(_) => "damaged",
+            None => "destroyed",
+        };
+        json_line(json!({
+            "file": self.name,
+            "status": status,
+            "length": self.length,
+            "protected_length": self.examined.as_ref().map(|examined| examined.protected_length),
+            "damaged": findings.map_or(Vec::new(), |findings| pairs(&findings.damaged)),
+            "lost": findings.map_or(Vec::new(), |findings| pairs(&findings.lost)),
+            "moved": findings.is_some_and(|findings| findings.has_moved),
+            "unrelated": findings.is_some_and(|findings| findings.is_unrelated),
+            "parity_file": parity_file,
+            "kept": Vec::from_iter(self.kept.iter().map(|path| path.to_string_lossy())),
+            "warnings": self.warnings,
+        }))
+    }
+
+    fn details(&self) -> Vec<String> {
+        let Some(Examined { findings, protected_length, has_intact_parity }) = &self.examined
+        else {
+            return vec![format!("{}.irs is no parity file, or nothing is left of it", self.name)];
+        };
+        let mut lines = Vec::new();
+        if self.length != *protected_length {
+            lines.push(format!(
+                "its length was {} when it was protected, and not {}",
+                protected_length, self.length
+            ));
+        }
+        lines.extend(
+            findings
+                .has_moved
+                .then(|| "some data had moved, because bytes were added or lost".into()),
+        );
+        lines.extend(describe("damaged", &findings.damaged));
+        lines.extend(describe("beyond repair", &findings.lost));
+        if findings.is_unrelated {
+            lines.push(format!(
+                "no part of it is as it was: either all of it is destroyed, or {}.irs belongs to another file",
+                self.name
+            ));
+        }
+        lines.extend(
+            (!has_intact_parity).then(|| format!("damaged: the parity file {}.irs", self.name)),
+        );
+        let file_name = |path: &PathBuf| path.file_name().unwrap_or_default().display().to_string();
+        lines.extend(
+            self.kept.iter().map(|path| format!("kept the original as {}", file_name(path))),
+        );
+        lines.extend(match (&self.output, self.status) {
+            (Some(output), Status::Unrecoverable) => {
+                Some(format!("wrote what could be saved to {}", output.display()))
+            }
+            (Some(output), _) => {
+                Some(format!("wrote the file to {}, and changed nothing else", output.display()))
+            }
+            (None, Status::Unrecoverable) => Some(
+                "nothing was changed; `irs file repair -o OUT` writes what can be saved".into(),
+            ),
+            (None, _) => None,
+        });
+        lines
+    }
+}
+
+fn describe(title: &str, ranges: &[Range<u64>]) -> Option<String> {
+    let named = ranges
+        .iter()
+        .take(MOST_NAMED_RANGES)
+        .map(|range| format!("{} to {}", range.start, range.end - 1));
+    let rest = match ranges.len().saturating_sub(MOST_NAMED_RANGES) {
+        0 => String::new(),
+        count => format!(", and {}", Counted(count as u64, "further range")),
+    };
+    (!ranges.is_empty()).then(|| format!("{title}: bytes {}{rest}", joined(named, ", ")))
+}
