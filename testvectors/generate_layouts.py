@@ -175,7 +175,9 @@ def fx25_vectors(folder: Path) -> Iterator[Vector]:
 def jt65_vectors() -> Iterator[Vector]:
     for message in ["CQ K1ABC FN42", "TEST 123"]:
         log = run("jt65code", message)
-        data, tones = (list(map(int, part.split())) for part in re.findall(r"symbols([\d\s]+)", log))
+        data, tones = (
+            list(map(int, part.split())) for part in re.findall(r"symbols([\d\s]+)", log)
+        )
         # The tones are the symbols in a Gray code, written in 7 rows and read in 9 columns.
         symbols = [next(s for s in range(64) if s ^ s >> 1 == tone) for tone in tones]
         sent = bytes(symbols[9 * (index % 7) + index // 7] for index in range(63))

@@ -12,7 +12,8 @@ libfuzzer_sys::fuzz_target!(|case: (Vec<u8>, Vec<(u16, u8)>, Vec<(u8, u8)>, u16)
     protect::create(&file, &parity, 30.0, None, &settings).unwrap();
     let mut parity = parity.into_inner().unwrap();
     // A fuzzer would never find a header's checksum by itself.
-    let starts: Vec<usize> = (0..parity.len()).filter(|&at| parity[at..].starts_with(b"\x89IRS\r\n\x1a\n")).collect();
+    let starts: Vec<usize> =
+        (0..parity.len()).filter(|&at| parity[at..].starts_with(b"\x89IRS\r\n\x1a\n")).collect();
     for header in starts.into_iter().filter(|_| !fields.is_empty()) {
         let header = &mut parity[header..];
         fields.iter().for_each(|&(at, value)| header[8 + usize::from(at) % 36] = value);

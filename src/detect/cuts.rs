@@ -140,5 +140,7 @@ fn commonest_spacing(markers: &[(u64, bool)]) -> Option<usize> {
             *counts.entry(size).or_default() += 1;
         }
     }
+    // Two markers that noise gives may lie at any distance.
+    counts.retain(|&size, &mut count| count > 1 || size <= 255 * MOST_DEPTH);
     counts.into_iter().max_by_key(|&(size, count)| (count, Reverse(size))).map(|(size, _)| size)
 }

@@ -21,6 +21,7 @@ mod twins;
 mod vetting;
 
 use std::borrow::Cow;
+use std::thread;
 
 use among_bytes::ByteSearch;
 pub use candidate::{Candidate, with_parity};
@@ -86,9 +87,6 @@ pub fn detect(sample: &[u8], hints: Hints, backend: Backend) -> Result<Vec<Candi
 /// must name them: nothing else tells signed values from unsigned ones, which give inverted bits.
 fn in_signal(sample: &[u8], hints: Hints, backend: Backend) -> Result<Vec<Candidate>> {
     let named = Signal::new(hints.format.unwrap_or_default().signal()).with_nrzm(hints.nrzm);
-    let with_signal = |found: Vec<Candidate>, signal: Signal| -> Vec<Candidate> {
-        found.into_iter().flat_map(|found| found.with_signal(signal)).collect()
-    };
     let bytes: Cow<'_, [u8]> = if named == Signal::default() {
         sample.into()
     } else {
@@ -99,19 +97,42 @@ fn in_signal(sample: &[u8], hints: Hints, backend: Backend) -> Result<Vec<Candid
         Some(search) if !named.is_soft() => with_signal(search.likely()?, named),
         _ => Vec::new(),
     };
+    if !found.is_empty() {
+        return Ok(found);
+    }
+    let last_resort = || match &as_named {
+        Some(search) if named.is_soft() => search.all(),
+        Some(search) => search.unlikely(),
+        None => Ok(Vec::new()),
+    };
+    // Both searches are slow if they find nothing, so they run side by side.
+    let (in_other_signal, in_named) = thread::scope(|scope| {
+        let helper = thread::Builder::new().spawn_scoped(scope, last_resort);
+        let in_other_signal = in_other_signals(sample, hints, backend);
+        (
+            in_other_signal,
+            helper.ok().and_then(|helper| helper.join().ok()).unwrap_or_else(last_resort),
+        )
+    });
+    found = in_other_signal?;
+    Ok(if found.is_empty() { with_signal(in_named?, named) } else { found })
+}
+
+/// The framings behind CCSDS markers that are coded differentially, or come as soft values.
+fn in_other_signals(sample: &[u8], hints: Hints, backend: Backend) -> Result<Vec<Candidate>> {
     let differential = Signal::default().with_nrzm(true);
-    if found.is_empty() && hints.allow(differential) {
+    if hints.allow(differential) {
         let bytes = soft::bytes_of(sample, differential);
-        found = with_signal(ByteSearch::new(&bytes, backend).behind_ccsds_markers()?, differential);
+        let found = ByteSearch::new(&bytes, backend).behind_ccsds_markers()?;
+        if !found.is_empty() {
+            return Ok(with_signal(found, differential));
+        }
     }
-    if found.is_empty() {
-        found = soft::detect(sample, hints, backend)?;
-    }
-    match as_named.filter(|_| found.is_empty()) {
-        Some(search) if named.is_soft() => Ok(with_signal(search.all()?, named)),
-        Some(search) => Ok(with_signal(search.unlikely()?, named)),
-        None => Ok(found),
-    }
+    soft::detect(sample, hints, backend)
+}
+
+fn with_signal(found: Vec<Candidate>, signal: Signal) -> Vec<Candidate> {
+    found.into_iter().flat_map(|found| found.with_signal(signal)).collect()
 }
 
 /// The kind of text that a sample is, if it is text.

@@ -85,7 +85,7 @@ impl<'a> ParityFile<'a> {
                 is_readable.store(false, Ordering::Relaxed)
             })
         };
-        if file.length().map_err(Error::Read)? != length {
+        if file.length().map_err(Error::Read)? != length || self.has_plain_damage(file)? {
             return Ok(false);
         } else if length <= PIECE_BYTES {
             let mut whole = Vec::new();
@@ -137,6 +137,21 @@ impl<'a> ParityFile<'a> {
             return Err(Error::Changed);
         }
         create::write_description(&self.header, &checksums, output)
+    }
+
+    /// Whether one of a few blocks is damaged. That spares a large file with a hole a whole pass.
+    fn has_plain_damage(&self, file: &dyn ReadAt) -> Result<bool> {
+        const SAMPLES: usize = 32;
+        let shape = &self.header.shape;
+        let (mut bytes, whole_blocks) =
+            (vec![0; shape.block_bytes], (shape.length / shape.block_bytes as u64) as usize);
+        for block in (0..whole_blocks).step_by(whole_blocks / SAMPLES + 1) {
+            read_what_can_be(file, shape.offset_of(block), &mut bytes, &mut |_| ())?;
+            if self.checksums.matches(block, &bytes) == Some(false) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn decode(&self, file: &dyn ReadAt, output: Option<&dyn WriteAt>) -> Result<Findings> {

@@ -7,8 +7,8 @@ use std::thread;
 use super::Result;
 use crate::kernel::Backend;
 
-/// Each thread has about a megabyte of its own, so more would take too much memory.
-const MOST_THREADS: usize = 32;
+/// Each thread has up to two megabytes of its own, so more would take too much memory.
+const MOST_THREADS: usize = 16;
 
 /// The threads, the back end, and who is told of the progress.
 #[derive(Clone)]
@@ -28,7 +28,7 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// Sets the number of threads. At least 1 and at most 32 are used.
+    /// Sets the number of threads. At least 1 and at most 16 are used.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: threads.clamp(1, MOST_THREADS), ..self }
     }

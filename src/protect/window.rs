@@ -7,7 +7,7 @@ use super::shape::Shape;
 use crate::kernel::MAX_WIDTH;
 
 /// So many rows are coded at a time. Their frame fits in the cache of one core.
-const MOST_TILE_ROWS: usize = 960;
+const MOST_TILE_ROWS: usize = 1984;
 
 /// What has become of a block.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -69,6 +69,14 @@ impl Replacement {
         })
     }
 
+    /// Asks for room in one piece, for a file that will be written out of order. This is only a hint.
+    pub fn reserve(&self, bytes: u64) {
+        #[cfg(target_os = "linux")]
+        let _ = rustix::fs::fallocate(&self.file, rustix::fs::FallocateFlags::KEEP_SIZE, 0, bytes);
+        #[cfg(not(target_os = "linux"))]
+        let _ = bytes;
+    }
+
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
         self.file.write_all(bytes).with_context(|| cannot_write(&self.target))
     }

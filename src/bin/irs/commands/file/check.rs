@@ -67,6 +67,8 @@ impl Job<'_> {
             Some(output) => restore_to(output, path, file, parity)?,
             None if self.repairs && !parity.matches(&file.file).with_context(name)? => {
                 let new = replacement.insert(file.begin_replacement()?);
+                // The parity file's numbers alone must not fill the disk.
+                new.reserve(parity.length().min(2 * file.metadata.len()));
                 let restored = new.fill(|output| parity.restore(&file.file, output));
                 restored.with_context(|| format!("cannot repair {}", file.name))?
             }
