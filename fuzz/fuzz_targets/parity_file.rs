@@ -6,7 +6,10 @@ use std::sync::Mutex;
 
 use irs_codec::protect::{self, Condition, ParityFile, Settings};
 
-libfuzzer_sys::fuzz_target!(|case: (Vec<u8>, Vec<(u16, u8)>, Vec<(u8, u8)>, u16)| {
+/// A file, bytes of its parity file and of the headers that are overwritten, and how much is cut off.
+type Case = (Vec<u8>, Vec<(u16, u8)>, Vec<(u8, u8)>, u16);
+
+libfuzzer_sys::fuzz_target!(|case: Case| {
     let (file, damage, fields, cut) = case;
     let (settings, parity) = (Settings::default().threads(1), Mutex::new(Vec::new()));
     protect::create(&file, &parity, 30.0, None, &settings).unwrap();

@@ -3,7 +3,7 @@
 //! The sample is cut into frames in every plausible way. Each way suggests codes: the presets, and
 //! whatever the spectra of its rows show. Every suggestion is put to the real decoder, and one that
 //! decodes is then put to the whole receiver. Frames of other sizes and in other places are left to
-//! [`layouts`].
+//! `layouts`.
 
 mod among_bytes;
 mod blank;

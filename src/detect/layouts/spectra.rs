@@ -175,7 +175,9 @@ impl Progression {
             let length =
                 std::iter::successors(Some(first), next).take_while(|&e| is_member[e]).count();
             let is_better = |best: Self| (length, best.step) > (best.length, step);
-            let shares_factor = || [3, 5, 7, 17].iter().any(|p| period % p == 0 && step % p == 0);
+            let shares_factor = || {
+                [3, 5, 7, 17].iter().any(|&p| period.is_multiple_of(p) && step.is_multiple_of(p))
+            };
             if longest.is_none_or(is_better) && !shares_factor() {
                 longest = Some(Self { first, step, length, period });
             }

@@ -172,7 +172,7 @@ impl Reviewer {
         suggestions: &Suggestions,
     ) -> Result<Lattice> {
         const MOST_ROUNDS: usize = 3;
-        let input_end = held.has_ended.then(|| held.arrived);
+        let input_end = held.has_ended.then_some(held.arrived);
         let mut rounds_left = if suggestions.are_unsteady(held) { 1 } else { MOST_ROUNDS };
         loop {
             rounds_left -= 1;
@@ -213,7 +213,7 @@ impl Reviewer {
         occasion: Occasion,
         watch: &Watch,
     ) -> Result<Ruling> {
-        let input_end = held.has_ended.then(|| held.arrived);
+        let input_end = held.has_ended.then_some(held.arrived);
         let (judge, nodes) =
             (Judge { lattice, frame_bytes: held.frame_bytes, input_end }, &lattice.nodes);
         debug!(?occasion, first = held.first, path = ?lattice.best_nodes(), "compared rhythms");
