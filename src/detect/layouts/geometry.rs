@@ -51,7 +51,8 @@ impl Geometry {
             let windows = Windows::new(region, alphabet, row.depth, row.roots.part(start, tested));
             windows.geometry(row, alphabet, record_bytes)
         };
-        ends.into_iter().filter_map(of_end).max_by(|a, b| a.density.total_cmp(&b.density))
+        let intact_rows = |geometry: &Self| geometry.density / geometry.roots.length as f64;
+        ends.into_iter().filter_map(of_end).max_by(|a, b| intact_rows(a).total_cmp(&intact_rows(b)))
     }
 
     pub fn uncoded_bytes(&self) -> usize {

@@ -86,8 +86,10 @@ fn search(
             for geometry in geometries(sample, &alphabet, &pass, None) {
                 let options = Options::default().backend(backend);
                 let framing = geometry.within_file(geometry.code(&alphabet)?, sample, options)?;
-                let cut =
-                    cuts::regular_cut(sample, framing.frame_bytes(), &[], framing.skip() as usize);
+                // After an early slip, most frames are in step with the geometry and not with the start.
+                let in_step = geometry.first - framing.header();
+                let cut = cuts::regular_cut(sample, framing.frame_bytes(), &[], in_step);
+                let cut = cut.map(|cut| Cut { offset: framing.skip() as usize, ..cut });
                 if let Some(cut) = cut
                     && let Some(found) = confirm(framing, geometry, &cut, sample, backend)?
                 {
@@ -167,6 +169,9 @@ fn geometries(
     let around = |&row: &Row| Geometry::around(row, sample, alphabet, record_bytes);
     let mut geometries: Vec<Geometry> = rows.iter().take(MOST_ROWS).filter_map(around).collect();
     geometries.sort_by(|a, b| b.density.total_cmp(&a.density));
+    // Words end to end, or interleaved, are a word too, with at most half the density.
+    let best = geometries.first().map_or(0.0, |best| best.density);
+    geometries.retain(|geometry| geometry.density > 0.6 * best);
     geometries.truncate(MOST_GEOMETRIES);
     geometries
 }
