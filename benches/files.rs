@@ -16,7 +16,7 @@ use common::{is_selected, medians, print_header, print_row, seconds, times};
 use rand::prelude::*;
 
 const FILE_BYTES: usize = 1 << 30;
-const PASSES: u64 = 3;
+const PASSES: u64 = 5;
 
 /// Damages a file and its parity file.
 type Damage = fn(&mut Vec<u8>, &mut Vec<u8>, &mut SmallRng);
@@ -45,6 +45,8 @@ fn store(path: &Path, bytes: &[u8]) {
     let mut file = File::create(path).unwrap();
     file.write_all(bytes).unwrap();
     file.sync_all().unwrap();
+    // The disk may still be busy with the files that were removed just before.
+    std::thread::sleep(std::time::Duration::from_secs(3));
 }
 
 /// Removes all files but these.
