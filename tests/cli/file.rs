@@ -80,19 +80,18 @@ fn what_cannot_be_repaired_is_left_alone_and_can_be_saved() {
 #[test]
 fn a_mapfile_makes_scattered_damage_cheaper() {
     let (scratch, original) = protected(230 * 4000);
-    // Every block is hit, and each row in 20 columns or more.
+    // Every block is hit, and each row in 23 columns, which is all that erasures can restore.
     let starts = (0..230).map(|column| 4000 * column + column % 10 * 400);
     let mut map = String::from("0 +\n");
-    let mut rescued = 0;
+    let (mut damaged, mut rescued) = (original.clone(), 0);
     for start in starts {
-        scratch.shell(&format!(
-            "dd if=/dev/urandom of=f bs=400 seek={} count=1 conv=notrunc",
-            start / 400
-        ));
+        damaged[start..][..400].copy_from_slice(&noise(400, 2 + start as u64));
         map += &format!("{rescued} {} +\n{start} 400 -\n", start - rescued);
         rescued = start + 400;
     }
+    scratch.write("f", damaged);
     scratch.write("map", map);
+    scratch.run("file repair f").exits(1);
     scratch.run("file repair f --erasures map").exits(0);
     assert!(scratch.read("f") == original);
 }
