@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use super::layout::symbols_left_out;
 use super::{Code, Encoder, Fill, Sections};
 use crate::error::{Error, Result};
 
@@ -60,7 +61,7 @@ impl Code {
             data: self.data_bytes(),
             parity: self.parity_bytes(),
             after,
-            parity_is_first: self.storage().reverse,
+            parity_is_first: self.is_reversed(),
         })
     }
 
@@ -68,22 +69,19 @@ impl Code {
     /// data and their parity, it is the last bytes, as many as there are of parity.
     pub(crate) fn parity_range(&self, frame_bytes: usize) -> Range<usize> {
         let size = self.parity_bytes().min(frame_bytes);
-        if self.storage().reverse { 0..size } else { frame_bytes - size..frame_bytes }
+        if self.is_reversed() { 0..size } else { frame_bytes - size..frame_bytes }
     }
 
     /// The end of a frame of this size at which its parity lies: its first byte or its last.
     #[inline]
     pub(crate) fn outermost_parity(&self, frame_bytes: usize) -> usize {
-        if self.storage().reverse { 0 } else { frame_bytes - 1 }
+        if self.is_reversed() { 0 } else { frame_bytes - 1 }
     }
 
-    /// How many data symbols a frame of this size leaves out, or `None` if it is cut off: a short
-    /// frame has whole symbols, all of its parity, and some data.
+    /// How many data symbols a frame of this size leaves out, or `None` if it is cut off.
     #[inline]
     pub(crate) fn missing_symbols(&self, stored_bytes: usize) -> Option<usize> {
-        let missing = self.frame_bytes() - stored_bytes;
-        let is_frame = missing < self.data_bytes() && missing.is_multiple_of(self.symbol_bytes());
-        is_frame.then(|| missing / self.symbol_bytes())
+        symbols_left_out(self.frame_bytes() - stored_bytes, self.data_bytes(), self.symbol_bytes())
     }
 
     /// Whether a whole frame is stored just as the decoders want it, column by column.

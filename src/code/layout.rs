@@ -144,12 +144,9 @@ impl Layout {
         }
     }
 
-    /// How many data symbols a frame of this size leaves out, or `None` if it is cut off: a short
-    /// frame has whole symbols, all of its parity, and some data.
+    /// How many data symbols a frame of this size leaves out, or `None` if it is cut off.
     pub fn missing_symbols(&self, stored_bytes: usize) -> Option<usize> {
-        let missing = self.frame_bytes() - stored_bytes;
-        let is_frame = missing < self.data_bytes() && missing.is_multiple_of(self.symbol_bytes);
-        is_frame.then(|| missing / self.symbol_bytes)
+        symbols_left_out(self.frame_bytes() - stored_bytes, self.data_bytes(), self.symbol_bytes)
     }
 
     /// The positions that a short frame stores: all but the first `missing` data symbols.
@@ -213,4 +210,16 @@ impl Layout {
             }
         }
     }
+}
+
+/// The data symbols that a frame leaves out if it lacks so many bytes, or `None` if it is cut off: a
+/// short frame has whole symbols, all of its parity, and some data.
+#[inline]
+pub(super) fn symbols_left_out(
+    missing_bytes: usize,
+    data_bytes: usize,
+    symbol_bytes: usize,
+) -> Option<usize> {
+    let is_frame = missing_bytes < data_bytes && missing_bytes.is_multiple_of(symbol_bytes);
+    is_frame.then(|| missing_bytes / symbol_bytes)
 }

@@ -101,7 +101,7 @@ pub fn without_gaps(
     }
     for degree in (3..8).filter(|_| hints.allow(Signal::new(format.signal()))) {
         let symbols = unpack(sample, format, degree)?;
-        let found = layouts::at_start(&symbols, &layouts::fields(degree..=degree), backend)?;
+        let found = layouts::at_start(&symbols, &layouts::fields(degree), backend)?;
         // Other bytes than the code's would have to be counted in bits.
         if let Some(found) =
             found.filter(|found| !found.framing.has_other_bytes() && found.framing.skip() == 0)

@@ -52,7 +52,7 @@ fn has_usual_roots(code: &Code) -> bool {
 /// The framing in which the zeros beside the data of every frame are data too, if there are any.
 fn with_zero_columns(candidate: &Candidate) -> Result<Option<Framing>> {
     let (framing, code) = (&candidate.framing, candidate.framing.code());
-    let is_reversed = code.storage().reverse;
+    let is_reversed = code.is_reversed();
     let room = if is_reversed { framing.trailer() } else { framing.header() };
     let columns = candidate.zero_columns[usize::from(is_reversed)].min(room / code.depth());
     if columns == 0 {

@@ -154,6 +154,12 @@ impl Batch {
         &self.chunk.bytes()[self.codeword_range(index)]
     }
 
+    pub(super) fn header_and_trailer(&self, index: usize) -> [&[u8]; 2] {
+        let frame = self.frame(index);
+        let codeword = self.uncoded.codeword_in(frame.len());
+        [&frame[..codeword.start], &frame[codeword.end..]]
+    }
+
     /// The data of these frames, if it was gathered.
     pub(super) fn data_of(&self, frames: Range<usize>) -> &[u8] {
         // What is too short to be a frame is passed on whole, so the last frame takes all the rest.
@@ -250,10 +256,8 @@ impl Batch {
     ) {
         let start = input.len();
         for index in frames {
-            let frame = self.frame(index);
-            let codeword = self.uncoded.codeword_in(frame.len());
-            let parts =
-                [&frame[..codeword.start], self.answer(index).received, &frame[codeword.end..]];
+            let [header, trailer] = self.header_and_trailer(index);
+            let parts = [header, self.answer(index).received, trailer];
             parts.into_iter().for_each(|part| input.extend_from_slice(part));
         }
         framing.frame_mask().apply(&mut input[start..]);

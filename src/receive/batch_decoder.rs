@@ -162,7 +162,7 @@ impl BatchDecoder {
         let column = code.column_bytes();
         let step_of_mask = framing.mask_at(0) ^ framing.mask_at(column);
         let has_sequence = framing.randomizer() == Randomizer::Ccsds;
-        let (is_placed, parity_is_first) = (!framing.needs_rhythm(), code.storage().reverse);
+        let (is_placed, parity_is_first) = (!framing.needs_rhythm(), code.is_reversed());
         let begins_plainly = |frame: &[u8]| {
             frame.get(column).is_some_and(|byte| byte ^ frame[0] != step_of_mask)
                 && !(has_sequence && is_short_sequence_or_inverse(&frame[..2]))

@@ -33,9 +33,7 @@ impl<'a> Frame<'a> {
 
     /// The uncoded bytes before the codeword and after it, as received but without the randomiser.
     pub fn header_and_trailer(&self) -> [&'a [u8]; 2] {
-        let frame = self.batch.frame(self.in_batch);
-        let codeword = self.batch.uncoded.codeword_in(frame.len());
-        [&frame[..codeword.start], &frame[codeword.end..]]
+        self.batch.header_and_trailer(self.in_batch)
     }
 
     /// The frame with its parity, without the marker, the header, the trailer and the randomiser.

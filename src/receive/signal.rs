@@ -44,6 +44,11 @@ impl SignalFormat {
     pub(crate) fn is_gapless(self) -> bool {
         matches!(self, Self::Packed | Self::Bits)
     }
+
+    /// Whether symbols of so many bits must be unpacked to be in the binary format.
+    pub(crate) fn needs_unpacking(self, symbol_bits: u32) -> bool {
+        self == Self::Bits || (self == Self::Packed && symbol_bits != 8)
+    }
 }
 
 /// A code between the frames and the air, which the input still carries.

@@ -56,7 +56,7 @@ impl<'a> Source<'a> {
             true => u16::MAX >> (16 - 8 * code.symbol_bytes()),
             false => code.field().period() as u16,
         };
-        let line_bytes = sections.map_or(stages.record_bytes(), |sections| sections.kept());
+        let line_bytes = stages.input_record_bytes();
         let main = Symbols {
             bytes: ByteSource::new(input.file, format, max, line_bytes, stored.skip()),
             intake: Intake::for_frames(&stored, &stages),

@@ -10,8 +10,6 @@ mod placement;
 mod scan;
 mod spectra;
 
-use std::ops::RangeInclusive;
-
 use geometry::Geometry;
 use passes::COMMON_POLYNOMIALS;
 pub use passes::MOST_DEPTH;
@@ -35,10 +33,9 @@ const MOST_GEOMETRIES: usize = 3;
 /// A field's polynomial, and the basis of its symbols.
 pub type FieldName = (u32, Basis);
 
-/// All the fields of these degrees, the common ones first.
-pub fn fields(degrees: RangeInclusive<u32>) -> Vec<FieldName> {
-    let polynomials =
-        (1 << degrees.start()..2 << degrees.end()).filter(|&p| BinaryField::primitive(p).is_ok());
+/// All the fields of this degree, the common ones first.
+pub fn fields(degree: u32) -> Vec<FieldName> {
+    let polynomials = (1 << degree..2 << degree).filter(|&p| BinaryField::primitive(p).is_ok());
     let with_bases = |polynomial| Basis::VARIANTS.iter().map(move |&basis| (polynomial, basis));
     let mut fields: Vec<FieldName> = polynomials.flat_map(with_bases).collect();
     fields.retain(|&(polynomial, basis)| basis.exists_for(polynomial));
@@ -56,7 +53,7 @@ pub fn likely_fields(sample: &[u8], are_common: bool) -> Vec<FieldName> {
             (count_from(degree), count_from(degree - 1) - count_from(degree));
         2 * outside < start.len() && with_top_bit > 0
     };
-    let likely = (3..=8).filter(is_likely).flat_map(|degree| fields(degree..=degree));
+    let likely = (3..=8).filter(is_likely).flat_map(fields);
     likely.filter(|&(polynomial, _)| passes::is_thorough(polynomial) == are_common).collect()
 }
 

@@ -40,7 +40,7 @@ struct Unpacker {
 impl Intake {
     /// For the input of a receiver. `stages` is [`Framing::for_stages`] of `framing`.
     pub fn for_frames(framing: &Framing, stages: &Framing) -> Self {
-        let record_bytes = stages.origin.parity.map_or(stages.record_bytes(), |parts| parts.kept());
+        let record_bytes = stages.input_record_bytes();
         let mut intake = Self::new(framing.code(), framing.signal().format, record_bytes);
         intake.skip = framing.skip();
         intake
@@ -67,7 +67,7 @@ impl Intake {
             has_ended: false,
             may_end_in_padding: false,
         };
-        let is_needed = has_byte_for_bit || (format == SignalFormat::Packed && symbol_bits != 8);
+        let is_needed = format.needs_unpacking(symbol_bits);
         Self { skip: 0, length: 0, unpacker: is_needed.then(|| Box::new(unpacker())) }
     }
 

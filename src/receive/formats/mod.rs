@@ -29,6 +29,11 @@ impl Framing {
         Ok(framing)
     }
 
+    /// The size of a record in the input, which lacks any parity that is kept apart.
+    pub(crate) fn input_record_bytes(&self) -> usize {
+        self.origin.parity.map_or(self.record_bytes(), |sections| sections.kept())
+    }
+
     /// Whether a byte of the input's framing is not a byte once the symbols are unpacked.
     pub(crate) fn is_reshaped(&self) -> bool {
         self.signal().format.is_gapless() && self.code().field().degree() != 8

@@ -21,8 +21,7 @@ impl Packer {
     }
 
     pub fn changes_bytes(&self) -> bool {
-        self.format == SignalFormat::Bits
-            || (self.format == SignalFormat::Packed && self.code.field().degree() != 8)
+        self.format.needs_unpacking(self.code.field().degree())
     }
 
     /// Appends these symbols to `output`. Fails if one lies outside the field.

@@ -78,7 +78,7 @@ fn has_foreign_parity(code: &Code, answer: Answer<'_>) -> bool {
         return false;
     }
     let ring = code.continuation(answer.decoded);
-    let outermost = match code.storage().reverse {
+    let outermost = match code.is_reversed() {
         true => ring.iter().nth_back(punctured - 1),
         false => ring.get(punctured - 1),
     };

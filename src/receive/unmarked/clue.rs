@@ -71,7 +71,7 @@ impl ClueReader {
     }
 
     pub fn read(&self, frame: FrameIn<'_>, previous: Option<FrameIn<'_>>) -> Clue {
-        let parity_is_first = self.framing.code().storage().reverse;
+        let parity_is_first = self.framing.code().is_reversed();
         match (if_clean(frame), previous.and_then(if_clean)) {
             (Some(frame), Some(before)) if is_plainly_in_step(frame, before, parity_is_first) => {
                 Clue::InStep
