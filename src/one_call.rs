@@ -1,12 +1,21 @@
 //! Encoding and decoding a slice in one call.
 
+use std::cell::Cell;
+
 use crate::code::{Code, Encoder};
-use crate::decode::Options;
 use crate::error::{Error, Result};
-use crate::receive::{Frames, Framing, Randomizer, Receiver};
+use crate::receive::{Frames, Framing, Randomizer, Receiver, SpareDecoder};
 
 /// The receiver is given so many bytes at a time, which keeps its copies of them small.
 const PIECE_BYTES: usize = 1 << 20;
+
+/// After an input of at most this size, the thread keeps the decoder for its next call. Making one
+/// takes longer than decoding a frame. A larger input would leave too much memory behind.
+const SMALL_INPUT_BYTES: usize = 16 << 10;
+
+thread_local! {
+    static SPARE: Cell<Option<(Code, SpareDecoder)>> = const { Cell::new(None) };
+}
 
 /// Encodes `data` of any length. An [`Encoder`] does the same, and keeps its buffers.
 pub fn encode(code: &Code, data: &[u8]) -> Result<Vec<u8>> {
@@ -32,12 +41,17 @@ pub fn decode(code: &Code, frames: &[u8]) -> Result<Vec<u8>> {
         }
     };
     let framing = Framing::new(code.clone(), &[], Randomizer::None)?.in_input_of(frames.len());
-    let mut receiver = Receiver::new(framing, Options::default())?;
-    receiver.skip_framing_checks();
+    // While a thread ends, its storage may be gone already.
+    let spare =
+        SPARE.try_with(Cell::take).ok().flatten().filter(|(used, _)| used.is_clone_of(code));
+    let mut receiver = Receiver::for_one_call(framing, spare.map(|(_, decoder)| decoder))?;
     for piece in frames.chunks(PIECE_BYTES) {
         collect(receiver.push(piece)?);
     }
-    let (last_frames, summary) = receiver.finish()?;
+    let (last_frames, summary, decoder) = receiver.finish_with_spare()?;
+    if frames.len().max(code.frame_bytes()) <= SMALL_INPUT_BYTES {
+        let _ = SPARE.try_with(|spare| spare.set(Some((code.clone(), decoder))));
+    }
     collect(&last_frames);
     match lost[..] {
         [] if summary.slips == 0 => Ok(data),

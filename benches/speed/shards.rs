@@ -40,25 +40,30 @@ pub fn measure(table: &mut Table) {
         }
         speeds
     });
-    table.add(Kind::REPAIR, "repair 3 overwritten shards", PASSES, |pass| {
-        let lost = [0, 5, 9].map(|shard| (shard + pass as usize) % DATA);
-        let damaged = overwritten(&original, &lost);
-        let mut restoring = |restore: &dyn Fn(&mut [Vec<u8>])| {
-            warmed(|| {
-                shards.clone_from(&damaged);
-                let speed = timed(|| restore(&mut shards));
-                assert!(shards == original);
-                speed
-            })
-        };
-        let mut speeds = vec![restoring(&|shards| rebuild(shards, DATA, &lost))];
-        for code in &codes {
-            speeds.push(restoring(&|shards| {
-                assert_eq!(code.repair(shards).unwrap().verdict(), Verdict::Repaired)
-            }));
-        }
-        speeds
-    });
+    let repairs: [(_, &[usize]); 2] =
+        [("repair 1 overwritten shard", &[0]), ("repair 3 overwritten shards", &[0, 5, 9])];
+    for (name, lost) in repairs {
+        table.add(Kind::REPAIR, name, PASSES, |pass| {
+            let lost: Vec<usize> =
+                lost.iter().map(|shard| (shard + pass as usize) % DATA).collect();
+            let damaged = overwritten(&original, &lost);
+            let mut restoring = |restore: &dyn Fn(&mut [Vec<u8>])| {
+                warmed(|| {
+                    shards.clone_from(&damaged);
+                    let speed = timed(|| restore(&mut shards));
+                    assert!(shards == original);
+                    speed
+                })
+            };
+            let mut speeds = vec![restoring(&|shards| rebuild(shards, DATA, &lost))];
+            for code in &codes {
+                speeds.push(restoring(&|shards| {
+                    assert_eq!(code.repair(shards).unwrap().verdict(), Verdict::Repaired)
+                }));
+            }
+            speeds
+        });
+    }
 }
 
 fn timed(work: impl FnOnce()) -> f64 {

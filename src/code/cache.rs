@@ -10,6 +10,11 @@ use super::Code;
 pub(super) struct Cache(Mutex<Vec<Arc<dyn Any + Send + Sync>>>);
 
 impl Code {
+    /// Whether the two share their tables.
+    pub(crate) fn is_clone_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     /// The code's table of this type. It must depend on nothing but the code, and must not hold the
     /// code itself, which would then never be freed.
     pub(crate) fn table<T: Any + Send + Sync>(&self, build: impl FnOnce() -> T) -> Arc<T> {

@@ -128,12 +128,10 @@ impl Layout {
         match self.missing_symbols(frame.len()) {
             Some(0) => {
                 data.extend_from_slice(&frame[..self.leading_data_bytes()]);
-                let mut next = data.len();
-                data.resize(next + self.data_bytes() - self.leading_data_bytes(), 0);
-                self.for_mixed_data(|position| {
-                    self.add(&mut data[next..], 0, self.read(frame, position));
-                    next += self.symbol_bytes;
-                });
+                match self.symbol_bytes {
+                    1 => self.for_mixed_data(|position| data.push(frame[position])),
+                    _ => self.for_mixed_data(|position| data.extend(symbol(position))),
+                }
             }
             Some(missing) => {
                 let stored = self.stored_positions(missing).enumerate();

@@ -248,6 +248,13 @@ impl<'a> Report<'a> {
         })
     }
 
+    /// How many those columns are.
+    pub(crate) fn column_count(&self) -> usize {
+        let Reports { columns, column_bytes, .. } = self.reports;
+        let words = columns[self.frame * column_bytes..][..*column_bytes].as_chunks().0.iter();
+        words.map(|&word| u64::from_le_bytes(word).count_ones() as usize).sum()
+    }
+
     /// The rows that could not be corrected, in rising order.
     pub fn failed_rows(&self) -> impl Iterator<Item = usize> + use<'a> {
         let Reports { failed_rows, depth, .. } = self.reports;

@@ -124,6 +124,12 @@ impl<L: Lanes, const P: usize> PlaneField<L, P> {
         }
     }
 
+    /// Whether the upper four bits of the highest plane are always zero.
+    #[inline(always)]
+    pub fn leaves_top_nibble_unused(&self) -> bool {
+        self.top_bits <= 4
+    }
+
     #[inline(always)]
     fn has_bit(&self, plane: Vector<L>, place: u32) -> Vector<L> {
         let bit = Vector::splat(self.lanes, 1 << place);

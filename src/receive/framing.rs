@@ -3,6 +3,7 @@
 //! A *record* is a marker and a frame. A *frame* is a header, a codeword and a trailer. All but the
 //! codeword may be empty.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -265,6 +266,15 @@ impl Framing {
     /// XORs those over each of these codewords, which lie end to end. This also undoes it.
     pub(crate) fn randomize(&self, codewords: &mut [u8]) {
         self.codeword_mask.apply(codewords);
+    }
+
+    /// The same for a codeword that must stay as it is. It is copied only if it would change.
+    pub(super) fn randomized<'a>(&self, codeword: &'a [u8]) -> Cow<'a, [u8]> {
+        let mut codeword = Cow::Borrowed(codeword);
+        if !self.codeword_mask.is_empty() {
+            self.randomize(codeword.to_mut());
+        }
+        codeword
     }
 
     /// What they XOR over this byte of a codeword.

@@ -72,6 +72,7 @@ pub use frame::{Frame, Frames};
 pub use framing::{CCSDS_MARKER, Framing};
 pub use randomizer::Randomizer;
 pub use receiver::Receiver;
+pub(crate) use receiver::SpareDecoder;
 pub use rivals::Doubt;
 pub use signal::{Inner, Signal, SignalFormat};
 pub use soft::Orientation;

@@ -19,13 +19,16 @@ use crate::error::{Error, Result};
 pub struct Receiver {
     intake: Intake,
     cutter: Cutter,
-    decoder: BatchDecoder,
+    decoder: Box<BatchDecoder>,
     sequencer: Sequencer,
     batch: Batch,
     finished: Frames,
     /// After an error, the stages are out of step with each other.
     has_stopped: bool,
 }
+
+/// The decoder of a receiver that has finished.
+pub(crate) struct SpareDecoder(Box<BatchDecoder>);
 
 impl Receiver {
     /// A receiver for frames that are sent this way. Fails if the processor lacks the back end.
@@ -35,23 +38,38 @@ impl Receiver {
 
     /// The same, for an input of which some bytes are known to be unreliable.
     pub fn with_erasures(framing: Framing, options: Options, erasures: Erasures) -> Result<Self> {
+        Self::build(framing, options, erasures, None)
+    }
+
+    /// A receiver that takes over the decoder of an earlier one for the same frames, and with it
+    /// the scratch memory. It gives no warnings about the framing, which take longer than a frame.
+    pub(crate) fn for_one_call(framing: Framing, spare: Option<SpareDecoder>) -> Result<Self> {
+        let mut receiver = Self::build(framing, Options::default(), Erasures::default(), spare)?;
+        receiver.sequencer.skip_framing_checks();
+        Ok(receiver)
+    }
+
+    fn build(
+        framing: Framing,
+        options: Options,
+        erasures: Erasures,
+        spare: Option<SpareDecoder>,
+    ) -> Result<Self> {
         let stages = framing.for_stages()?;
         let intake = Intake::for_frames(&framing, &stages);
         let (erasures, framing) = (stages.origin.erasures(&erasures)?, stages);
         Ok(Self {
             intake,
             cutter: Cutter::new(&framing, options, &erasures),
-            decoder: BatchDecoder::new(&framing, options, &erasures, true)?,
+            decoder: match spare {
+                Some(SpareDecoder(decoder)) => decoder,
+                None => Box::new(BatchDecoder::new(&framing, options, &erasures, true)?),
+            },
             sequencer: Sequencer::new(&framing, options, &erasures, true),
             batch: Batch::new(&framing),
             finished: Frames::default(),
             has_stopped: false,
         })
-    }
-
-    /// For a caller that never reads the summary's warnings.
-    pub(crate) fn skip_framing_checks(&mut self) {
-        self.sequencer.skip_framing_checks();
     }
 
     /// Takes the next bytes of the input, and returns the frames that are finished now.
@@ -77,11 +95,16 @@ impl Receiver {
     }
 
     /// Ends the input, and returns the last frames and the totals.
-    pub fn finish(mut self) -> Result<(Frames, Summary)> {
+    pub fn finish(self) -> Result<(Frames, Summary)> {
+        self.finish_with_spare().map(|(frames, summary, _)| (frames, summary))
+    }
+
+    /// The same, and it leaves the decoder for the next receiver.
+    pub(crate) fn finish_with_spare(mut self) -> Result<(Frames, Summary, SpareDecoder)> {
         self.run(|_| Supply::End)?;
         let mut summary = self.sequencer.finish()?;
         self.intake.complete(&mut summary);
-        Ok((self.finished, summary))
+        Ok((self.finished, summary, SpareDecoder(self.decoder)))
     }
 
     fn run(&mut self, mut source: impl FnMut(&mut [u8]) -> Supply) -> Result<&Frames> {

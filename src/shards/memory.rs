@@ -20,9 +20,11 @@ pub trait LocateErrors {
     /// or there is an error, nothing was changed. Until then, the restored parts are held in
     /// memory.
     fn repair(&self, shards: &mut [impl ShardMut]) -> Result<Diagnosis> {
-        let mut patches = Vec::new();
+        // The restored parts lie end to end in one buffer.
+        let (mut patches, mut patch_bytes) = (Vec::new(), Vec::new());
         let diagnosis = scan_slices(&self.shard_code()?, shards, |shard, offset, bytes| {
-            patches.push((shard, offset, bytes.to_vec()));
+            patches.push((shard, offset, patch_bytes.len()..patch_bytes.len() + bytes.len()));
+            patch_bytes.extend_from_slice(bytes);
         })?;
         if diagnosis.verdict() == Verdict::Unrecoverable {
             return Ok(diagnosis);
@@ -33,7 +35,8 @@ pub trait LocateErrors {
         }
         let mut restored: Vec<&mut [u8]> =
             (0..).zip(shards).map(|(index, shard)| shard.restore(length_of(index))).collect();
-        for (shard, offset, bytes) in patches {
+        for (shard, offset, range) in patches {
+            let bytes = &patch_bytes[range];
             // The zeros that fill up a ragged shard are not stored.
             let target = restored[shard].get_mut(offset..).unwrap_or_default();
             let count = target.len().min(bytes.len());

@@ -79,3 +79,16 @@ fn a_decoder_forgets_one_call_before_the_next() {
         assert_eq!(report.failed_rows().count() + report.columns().count(), 0);
     }
 }
+
+/// A thread keeps its decoder from one call to the next.
+#[test]
+fn one_call_carries_nothing_over_from_other_codes_or_lost_frames() {
+    let links = [(223, 1), (239, 1), (223, 5)]
+        .map(|(k, depth)| Transmission::new(&code(&[k], depth), 2, 5));
+    for index in [0, 0, 1, 0, 2, 2, 1] {
+        let link = links[index].clone().with_row_errors(5);
+        assert_eq!(irs_codec::decode(&link.code, &link.received).unwrap(), link.data);
+        assert!(irs_codec::decode(&link.code, &link.clone().with_noise().received).is_err());
+        assert_eq!(irs_codec::decode(&link.code, &link.sent).unwrap(), link.data);
+    }
+}

@@ -1,6 +1,7 @@
 //! The syndromes of every row of a sheet: S_k = Σ_j y_j · v_j · X_j^k, in the lane field.
 
 use std::array::from_fn;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::cosets::{COSETS, coset_columns, leader_power, matrix_cost, root_power, transform_cost};
@@ -8,7 +9,12 @@ use super::tiles::{RUN_BYTES, Tile, Tiling, pitch};
 use super::{Embedding, Form};
 use crate::code::Code;
 use crate::field::Field;
-use crate::kernel::{BandedMatrix, DFT_POINTS, Dft15, Lanes, Offsets, Vector, unrolled};
+use crate::kernel::{
+    AlignedBytes, BandedMatrix, DFT_POINTS, Dft15, Lanes, Offsets, Vector, unrolled,
+};
+
+/// Where columns are copied before they are read, so many bytes of each are taken at a time.
+const COPY_BYTES: usize = 256;
 
 /// For each k mod 15: that output of every coset's transform, and then the first column.
 pub type Spectrum<L> = [[Vector<L>; COSETS + 1]; DFT_POINTS];
@@ -29,6 +35,8 @@ struct ByCosets<L: Lanes> {
     dft: Dft15<L>,
     /// Where each coset's columns begin. In place of those that it lacks, it reads the first.
     starts: [Offsets<DFT_POINTS>; COSETS],
+    /// The same in a copy of the coset's runs.
+    copy_starts: Offsets<DFT_POINTS>,
     /// For a code that is not cyclic, the maps that multiply each coset's columns by v_j.
     weights: Option<Vec<[L::Map; DFT_POINTS]>>,
     /// b.
@@ -129,6 +137,7 @@ impl<L: Lanes> ByCosets<L> {
                 embedding.product(symbol, Form::Stored, root_power(field, k), Form::Stored)
             }),
             starts: from_fn(|coset| Offsets::new(cosets[coset].map(start))),
+            copy_starts: Offsets::new(from_fn(|i| i * COPY_BYTES)),
             weights: (!is_cyclic).then(|| cosets.iter().map(|coset| coset.map(weight)).collect()),
             first_power,
             combiners: (0..parity.min(DFT_POINTS)).map(combiner).collect(),
@@ -136,21 +145,27 @@ impl<L: Lanes> ByCosets<L> {
     }
 
     fn apply(&self, lanes: L, sheet: &[u8], tiling: &mut Tiling<L>) {
-        let (is_far_apart, together) = (tiling.is_far_apart(), tiling.tiles_together());
-        let Tiling { tiles, spectra, .. } = tiling;
-        if spectra.is_empty() {
-            spectra.resize(together, [[Vector::zero(lanes); _]; _]);
-        }
+        let (is_far_apart, copies_runs) =
+            (tiling.is_far_apart(), tiling.columns_evict_each_other());
+        let together = if copies_runs { COPY_BYTES / L::WIDTH } else { tiling.tiles_together() };
+        let Tiling { tiles, spectra, copies, .. } = tiling;
+        spectra.resize_with(together, || [[Vector::zero(lanes); _]; _]);
         for tiles in tiles.chunks_mut(together) {
+            let run = tiles[0].offset..tiles[tiles.len() - 1].offset + L::WIDTH;
             lanes.run(
                 #[inline(always)]
                 || {
                     for coset in 0..COSETS {
+                        let (symbols, starts) = match copies_runs {
+                            true => (self.copy_runs(coset, sheet, &run, copies), &self.copy_starts),
+                            false => (&sheet[run.start..], &self.starts[coset]),
+                        };
                         for (tile, spectrum) in tiles.iter().zip(spectra.iter_mut()) {
                             if is_far_apart {
                                 self.prefetch_after(lanes, coset, sheet, tile.offset);
                             }
-                            self.transform(lanes, coset, &sheet[tile.offset..], spectrum);
+                            let load = starts.loader(lanes, &symbols[tile.offset - run.start..]);
+                            self.transform(coset, load, spectrum);
                         }
                     }
                 },
@@ -159,6 +174,22 @@ impl<L: Lanes> ByCosets<L> {
                 self.combine(lanes, &sheet[tile.offset..], spectrum, &mut tile.syndromes);
             }
         }
+    }
+
+    /// Copies the same run of bytes out of each column of a coset, to places that lie side by side.
+    #[inline(always)]
+    fn copy_runs<'a>(
+        &self,
+        coset: usize,
+        sheet: &[u8],
+        run: &Range<usize>,
+        copies: &'a mut AlignedBytes,
+    ) -> &'a [u8] {
+        copies.resize(DFT_POINTS * COPY_BYTES);
+        for (i, copy) in copies.chunks_exact_mut(COPY_BYTES).enumerate() {
+            copy[..run.len()].copy_from_slice(&sheet[self.starts[coset].get(i)..][run.clone()]);
+        }
+        copies
     }
 
     /// Asks for a tile's bytes in the next coset, or for the next run's in the first.
@@ -172,8 +203,12 @@ impl<L: Lanes> ByCosets<L> {
     }
 
     #[inline(always)]
-    fn transform(&self, lanes: L, coset: usize, symbols: &[u8], spectrum: &mut Spectrum<L>) {
-        let load = self.starts[coset].loader(lanes, symbols);
+    fn transform(
+        &self,
+        coset: usize,
+        load: impl Fn(usize) -> Vector<L>,
+        spectrum: &mut Spectrum<L>,
+    ) {
         let store = |k: usize, value| spectrum[k][coset] = value;
         match &self.weights {
             None => self.dft.apply(load, store),

@@ -54,12 +54,21 @@ pub struct Tiling<L: Lanes> {
     pub tiles: Vec<Tile<L>>,
     /// Scratch memory for the syndromes.
     pub(super) spectra: Vec<Spectrum<L>>,
+    pub(super) copies: AlignedBytes,
 }
 
 impl<L: Lanes> Tiling<L> {
     /// Whether the columns lie so far apart that the processor does not foresee what is read next.
     pub fn is_far_apart(&self) -> bool {
         self.pitch >= 1024
+    }
+
+    /// Whether all columns fall into the same few sets of the first cache. Where several tiles share
+    /// a cache line, each then has to fetch it again. Still larger frames wait for main memory, and
+    /// that hides the loss.
+    pub(super) fn columns_evict_each_other(&self) -> bool {
+        const CACHE_LINE: usize = 64;
+        L::WIDTH < CACHE_LINE && self.pitch.is_multiple_of(2048) && self.pitch <= 8192
     }
 
     /// How many tiles should pass through the columns together, so that memory is read in runs.
@@ -85,7 +94,7 @@ impl<L: Lanes> Tiling<L> {
             true => (0..depth).step_by(L::WIDTH).map(deep_tile).collect(),
             false => (0..depth).map(|row| tile(row * L::WIDTH, all, row, 0)).collect(),
         };
-        Self { pitch, tiles, spectra }
+        Self { pitch, tiles, spectra, copies: AlignedBytes::default() }
     }
 }
 

@@ -107,6 +107,28 @@ fn decoding_short_codes_with_structured_damage() {
     }
 }
 
+/// The vector path tries the columns of earlier frames first. That must not show in the results,
+/// whether the damage stays in them, shrinks, grows or moves. At depth 2048 it reads from copies.
+#[test]
+fn decoding_deep_frames_that_share_their_columns() {
+    for (seed, n, k, depth) in [(1, 14, 10, 70), (2, 30, 23, 64), (3, 255, 239, 2048)] {
+        let code = Code::builder().n(n).k([k]).depth(depth).build().unwrap();
+        let (mut link, radius) = (Transmission::new(&code, 8, seed), code.classic_radius());
+        let columns = link.pick_columns(radius + 1);
+        let (first, all) = (0..radius, 0..radius + 1);
+        let damage = [first.clone(), first.clone(), 0..1, all.clone(), all, 1..radius + 1, first];
+        for (frame, dead) in damage.into_iter().enumerate() {
+            columns[dead].iter().for_each(|&column| link.kill_column(frame, column));
+        }
+        link.kill_column(7, columns[0]);
+        link.hit_row(7, depth - 1, 1);
+        for options in [Options::default(), Options::default().max_errors(radius - 1)] {
+            assert_backends_agree(&link, options);
+            assert_backends_agree(&link, options.strategy(Strategy::Rows));
+        }
+    }
+}
+
 #[test]
 fn decoding_other_symbol_sizes() {
     for seed in 0..150 {

@@ -14,7 +14,7 @@ use crate::code::Code;
 use crate::decode::evidence::{ClassicAnswer, Scale, is_beyond_classic, neighbourhood};
 use crate::decode::ladder::{Ladder, Received};
 use crate::decode::options::Opening;
-use crate::decode::{Options, Reports, Rung};
+use crate::decode::{Options, Report, Reports, Rung};
 use crate::kernel::{Lanes, Vector, set_lanes};
 
 /// With no more errata in any row, most columns of a tile have none.
@@ -45,6 +45,8 @@ pub struct Deep<L: Lanes> {
     sample: Vec<usize>,
     /// The columns that are erased in every row, followed by the located ones.
     errata: Vec<usize>,
+    /// The columns that the last repair row by row has changed, if they are within the classic radius.
+    recent_columns: Vec<usize>,
     /// The rows whose classic answers lie outside the errata, with their numbers of errors.
     contradicting: Vec<(usize, usize)>,
 }
@@ -88,6 +90,7 @@ impl<L: Lanes> Deep<L> {
             sets: ColumnSets::new(lanes, code.n()),
             sample: Vec::new(),
             errata: Vec::new(),
+            recent_columns: Vec::new(),
             contradicting: Vec::new(),
         }
     }
@@ -98,7 +101,11 @@ impl<L: Lanes> Deep<L> {
         self.mask.read(erased, self.code.depth());
         self.errata.clone_from(&self.mask.whole);
         if opening.rows_alone {
-            if !self.mask.is_empty() {
+            if self.mask.is_empty() {
+                if self.recent_columns_explain() {
+                    return Some(Repair::InErrata(Rung::Rows));
+                }
+            } else {
                 if self.mask.partial.is_empty()
                     && self.known_columns.explain(&self.survey, &self.errata)
                 {
@@ -120,6 +127,26 @@ impl<L: Lanes> Deep<L> {
             && self.locate_jointly(received, ladder)
             && (!opening.rows_alone || self.classic_answers_yield());
         is_located.then_some(Repair::InErrata(Rung::Joint))
+    }
+
+    /// A broken device spoils the same columns in frame after frame. Within the classic radius a row
+    /// has only one explanation, so if those columns give it, no search could find another.
+    fn recent_columns_explain(&mut self) -> bool {
+        let explains = !self.recent_columns.is_empty()
+            && self.known_columns.explain(&self.survey, &self.recent_columns);
+        if explains {
+            self.errata.clone_from(&self.recent_columns);
+        }
+        explains
+    }
+
+    fn remember_columns(&mut self, report: Report<'_>) {
+        let radius = (self.code.layout().least_parity() / 2).min(self.max_errors);
+        self.recent_columns.clear();
+        self.recent_columns.extend(report.columns().take(radius + 1));
+        if self.recent_columns.len() > radius {
+            self.recent_columns.clear();
+        }
     }
 
     /// A few rows give the locator, and the others only have to fit it. A register that is the only
@@ -217,6 +244,7 @@ impl<L: Lanes> Deep<L> {
         let tally = batch.reports.tally(index);
         (tally.symbols_corrected, tally.rung) = (symbols_corrected, Some(Rung::Rows));
         self.report_rows(batch.reports, index);
+        self.remember_columns(batch.reports.get(index).expect("a report for each frame"));
     }
 
     /// Reports the failed rows, and the columns that were changed in the others.

@@ -101,7 +101,7 @@ pub fn judge_equal_rows(code: &Code, answer: Answer<'_>, report: Report<'_>) -> 
         error(start) != [0; 2] && error(start) == error(start + column_bytes - size)
     };
     // Nearly always the first few columns decide.
-    let may_differ = report.columns().count().checked_sub(code.layout().most_parity() / 2 + 1);
+    let may_differ = report.column_count().checked_sub(code.layout().most_parity() / 2 + 1);
     let mut differing = report.columns().filter(|column| !is_equal(column));
     let is_unfounded =
         code.depth() > 1 && may_differ.is_some_and(|most| differing.nth(most).is_none());

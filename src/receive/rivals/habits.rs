@@ -20,9 +20,11 @@ impl Habits {
     pub fn new(framing: &Framing, examples: Vec<(i64, Vec<u8>)>) -> Self {
         let mut counts = [0; 256];
         for (_, word) in &examples {
-            let parity = framing.code().parity_range(word.len());
-            let data = word.iter().enumerate().filter(|(index, _)| !parity.contains(index));
-            data.for_each(|(index, byte)| counts[usize::from(byte ^ framing.mask_at(index))] += 1);
+            let (parity, word) =
+                (framing.code().parity_range(word.len()), framing.randomized(word));
+            for data in [&word[..parity.start], &word[parity.end..]] {
+                data.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+            }
         }
         // Runs of zeros are recognised by themselves, and would hide how even the rest is.
         counts[0] = 0;

@@ -31,12 +31,9 @@ impl Noise {
     ) -> Self {
         let (code, mut bytes, mut bursts) = (framing.code(), 0, 0);
         for (start, word) in words {
-            let mut in_burst = false;
-            for (position, &sent) in (start..).zip(word).skip(word.len() / 4).take(word.len() / 2) {
-                let is_wrong = stretch.get(position).is_some_and(|received| received != sent);
-                bursts += usize::from(is_wrong && !in_burst);
-                (in_burst, bytes) = (is_wrong, bytes + 1);
-            }
+            let (skipped, length) = (word.len() / 4, word.len() / 2);
+            bursts += count_bursts(stretch, start + skipped as i64, &word[skipped..][..length]);
+            bytes += length;
         }
         // Half a burst is added, so that a clean sample does not rule noise out.
         let spacing = (2 * bytes).max(code.frame_bytes()) / (2 * bursts + 1);
@@ -52,4 +49,18 @@ impl Noise {
             has_short_sequence: framing.randomizer() == Randomizer::Ccsds,
         }
     }
+}
+
+/// The number of runs of bytes in which the stretch differs from what was `sent` from `start` on.
+fn count_bursts(stretch: &Stretch, start: i64, sent: &[u8]) -> usize {
+    let received = stretch.bytes_or(start, sent);
+    let is_wrong = || received.iter().zip(sent).map(|(received, sent)| received != sent);
+    let (Some(later_received), Some(later_sent)) = (received.get(1..), sent.get(1..)) else {
+        return 0;
+    };
+    let next_is_wrong =
+        later_received.iter().zip(later_sent).map(|(received, sent)| received != sent);
+    let later_bursts: u32 =
+        is_wrong().zip(next_is_wrong).map(|(this, next)| u32::from(next & !this)).sum();
+    usize::from(received[0] != sent[0]) + later_bursts as usize
 }

@@ -55,6 +55,14 @@ impl<'a> Ring<'a> {
     /// The bytes at these indices.
     pub fn window(&self, indices: std::ops::Range<i64>) -> Vec<u8> {
         let mut window = Vec::with_capacity((indices.end - indices.start) as usize);
+        if self.parts.is_none() {
+            while let wanted @ 1.. = (indices.end - indices.start) as usize - window.len() {
+                let next = (indices.start + window.len() as i64).rem_euclid(self.word.len() as i64);
+                let piece = &self.word[next as usize..];
+                window.extend_from_slice(&piece[..piece.len().min(wanted)]);
+            }
+            return window;
+        }
         let [start, end] =
             [0, self.word.len() as i64].map(|edge| edge.clamp(indices.start, indices.end));
         window.extend((indices.start..start).map(|index| self.at(index)));

@@ -26,15 +26,11 @@ pub fn judge_alone(framing: &Framing, answer: Answer<'_>) -> Result<(), Doubt> {
     if !is_cyclic || answer.errors().take(4).filter(|&error| error != 0).count() < 3 {
         return Ok(());
     }
-    let [received, word] = [answer.received, answer.decoded].map(|frame| {
-        let mut on_air = frame.to_vec();
-        framing.randomize(&mut on_air);
-        on_air
-    });
+    let [received, word] = [answer.received, answer.decoded].map(|frame| framing.randomized(frame));
     if !has_shifted_witnesses(framing, &received, &word) {
         return Ok(());
     }
-    let stretch = Stretch::new(0, received);
+    let stretch = Stretch::new(0, received.into_owned());
     let noise = Noise::estimate(framing, &stretch, [(0, &word[..])]);
     match Alignment::new(&noise, &stretch, 0, &word).hidden_slip() {
         Some(shift) if shift.gain >= BITS_IN_RHYTHM => Err(Doubt::Slip),
@@ -56,7 +52,7 @@ fn has_shifted_witnesses(framing: &Framing, received: &[u8], word: &[u8]) -> boo
             *count += u8::from(byte == received[at]);
         }
     }
-    matches.iter().any(|&count| count >= least_matches)
+    matches.into_iter().fold(0, u8::max) >= least_matches
 }
 
 /// A short frame stands for a whole one with zeros before it, and its length says how many. So a

@@ -1,5 +1,7 @@
 //! A copy of a part of the input, against which accounts are compared.
 
+use std::borrow::Cow;
+
 use bitvec::prelude::*;
 
 use super::Habits;
@@ -40,6 +42,16 @@ impl Stretch {
     pub fn get(&self, position: i64) -> Option<u8> {
         let byte = self.bytes.get((position - self.start) as usize).copied();
         byte.filter(|_| !self.is_erased(position))
+    }
+
+    /// The bytes from `start` on. Where one is erased or outside the stretch, that of `defaults`
+    /// stands in.
+    pub fn bytes_or(&self, start: i64, defaults: &[u8]) -> Cow<'_, [u8]> {
+        let later = self.bytes.get((start - self.start) as usize..);
+        match later.and_then(|later| later.get(..defaults.len())) {
+            Some(bytes) if !self.has_erasures() => bytes.into(),
+            _ => (start..).zip(defaults).map(|(at, &byte)| self.get(at).unwrap_or(byte)).collect(),
+        }
     }
 
     #[inline]

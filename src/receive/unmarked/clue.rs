@@ -153,8 +153,7 @@ impl ClueReader {
             if corrected.peek().is_none() {
                 return 0;
             }
-            let mut word = answer.decoded.to_vec();
-            self.framing.randomize(&mut word);
+            let word = self.framing.randomized(answer.decoded);
             let ring = Ring::new(&self.framing, &word);
             let is_match = |&(_, beyond): &(usize, i64)| {
                 let offset = (start as i64 + beyond) as usize;

@@ -150,8 +150,7 @@ impl Held {
     /// Whether the blank `word` at `start` had other bytes at an end, and the input beyond that end
     /// is not blank either. A dropout that begins or ends inside a frame looks like this.
     pub fn is_edge_of_dropout(&self, framing: &Framing, start: i64, word: &[u8]) -> bool {
-        let byte_at = |(position, &sent): (i64, &u8)| self.stretch.get(position).unwrap_or(sent);
-        let received: Vec<u8> = (start..).zip(word).map(byte_at).collect();
+        let received = self.stretch.bytes_or(start, word);
         let remains = dropout::remains(framing, Answer { received: &received, decoded: word });
 
         let parity_bytes = framing.code().parity_bytes();

@@ -85,7 +85,10 @@ impl<L: Lanes, const P: usize> Sums<L, P> {
                 #[inline(always)]
                 || {
                     for (halves, [_, square]) in self.halves.iter_mut().zip(&tables.roots) {
-                        *halves = horner_in_pairs(lanes, *halves, square, symbols);
+                        *halves = match tables.field.leaves_top_nibble_unused() {
+                            true => horner_in_pairs::<L, P, 0x0f>(lanes, *halves, square, symbols),
+                            false => horner_in_pairs::<L, P, 0xff>(lanes, *halves, square, symbols),
+                        };
                     }
                 },
             );
@@ -155,8 +158,11 @@ impl<L: Lanes, const P: usize> Sums<L, P> {
 
 /// Horner's rule in x², on two sums that do not wait for each other. An odd number of columns must
 /// be the first ones.
+///
+/// An element's highest byte has no bits outside `TOP_BITS`. Masking with them changes nothing, but
+/// it lets the compiler drop the look-ups for a nibble that is always zero.
 #[inline(always)]
-fn horner_in_pairs<L: Lanes, const P: usize>(
+fn horner_in_pairs<L: Lanes, const P: usize, const TOP_BITS: u8>(
     lanes: L,
     [mut odd, mut even]: [Planes<L, P>; 2],
     square: &PlaneMap<L, P>,
@@ -168,6 +174,9 @@ fn horner_in_pairs<L: Lanes, const P: usize>(
         even = load(lanes, single);
     }
     for pair in pairs.chunks_exact(2 * size) {
+        for sum in [&mut odd, &mut even] {
+            sum.0[P - 1] = sum.0[P - 1] & Vector::splat(lanes, TOP_BITS);
+        }
         odd = odd.map(square) + load(lanes, pair);
         even = even.map(square) + load(lanes, &pair[size..]);
     }
