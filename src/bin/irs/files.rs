@@ -10,7 +10,8 @@ use irs_codec::stream::Format;
 use same_file::Handle;
 use tempfile::TempPath;
 
-use crate::{interrupt, permissions};
+use crate::file_kind::FileKind;
+use crate::{interrupt, permissions, replace};
 
 /// The path that stands for standard input or output.
 const STANDARD: &str = "-";
@@ -20,6 +21,9 @@ const STANDARD: &str = "-";
 pub struct Files {
     /// The regular files that are in use, with their names.
     in_use: Vec<(Handle, String)>,
+    /// The files that outputs will replace, with their names. They are not kept open, since
+    /// Windows does not replace an open file.
+    replaced: Vec<(PathBuf, String)>,
     /// The names of the files that are yet to be made.
     planned: Vec<PathBuf>,
     reads_standard_input: bool,
@@ -38,6 +42,8 @@ pub struct Output {
     name: String,
     /// The temporary name of a regular file, and the name that it gets when it is complete.
     pending: Option<(TempPath, PathBuf)>,
+    /// Whether this is a console of Windows. It takes UTF-8 only by way of the standard library.
+    is_console: bool,
 }
 
 impl Files {
@@ -52,14 +58,17 @@ impl Files {
         } else {
             (File::open(path), path.display().to_string())
         };
+        // Windows does not open a folder at all.
+        let metadata = file.as_ref().map_or_else(|_| fs::metadata(path), File::metadata);
+        let is_folder = metadata.as_ref().is_ok_and(fs::Metadata::is_dir);
+        ensure!(!is_folder, "{name} is a directory; name a file, or - for standard input");
         let file = file.with_context(|| format!("cannot open {name}"))?;
-        let metadata = file.metadata().with_context(|| format!("cannot read {name}"))?;
-        ensure!(!metadata.is_dir(), "{name} is a directory; name a file, or - for standard input");
-        if metadata.is_file() {
-            self.in_use.push((Handle::from_file(file.try_clone()?)?, format!("the input {name}")));
+        if FileKind::of(&file) != FileKind::Regular {
+            return Ok(Input { file, name, length: None });
         }
+        self.in_use.push((Handle::from_file(file.try_clone()?)?, format!("the input {name}")));
         // Some files of the system have the length zero, whatever they hold.
-        let length = Some(metadata.len()).filter(|&length| metadata.is_file() && length > 0);
+        let length = metadata.ok().map(|metadata| metadata.len()).filter(|&length| length > 0);
         Ok(Input { file, name, length })
     }
 
@@ -109,22 +118,24 @@ impl Files {
         let cannot_write = || format!("cannot write {name}");
         // Opening without truncation shows what is there, and whether we may write it.
         let (target, replaced) = match OpenOptions::new().write(true).open(path) {
-            Ok(file) if !file.metadata()?.is_file() => {
-                return Ok(Output { file, name, pending: None });
+            Ok(file) if FileKind::of(&file) != FileKind::Regular => {
+                return Ok(Output { file, name, pending: None, is_console: false });
             }
             Ok(file) if Handle::stdout().is_ok_and(|stdout| is_same(&file, &stdout)) => {
                 return self.standard_output();
             }
             Ok(file) => {
-                self.claim(&file, &name)?;
-                (fs::canonicalize(path).with_context(cannot_write)?, Some(file))
+                self.check_unused(&file, &name)?;
+                let target = dunce::canonicalize(path).with_context(cannot_write)?;
+                self.replaced.push((target.clone(), format!("the output {name}")));
+                (target, Some(file))
             }
             Err(error) if error.kind() == io::ErrorKind::NotFound => (self.reserve(path)?, None),
             Err(error) => return Err(error).with_context(cannot_write),
         };
         let created = temporary_beside(&target, replaced.as_ref());
         let (file, temporary) = created.with_context(cannot_write)?;
-        Ok(Output { file, name, pending: Some((temporary, target)) })
+        Ok(Output { file, name, pending: Some((temporary, target)), is_console: false })
     }
 
     fn standard_output(&mut self) -> Result<Output> {
@@ -132,18 +143,23 @@ impl Files {
         ensure!(!is_taken, "only one output can go to standard output; name a file for the other");
         // Not `io::stdout()`, which would search the data for line ends and hold some of it back.
         let file = Handle::stdout()?.as_file().try_clone()?;
-        self.claim(&file, "standard output")?;
-        Ok(Output { file, name: "standard output".into(), pending: None })
+        if FileKind::of(&file) == FileKind::Regular {
+            self.check_unused(&file, "standard output")?;
+            self.in_use.push((Handle::from_file(file.try_clone()?)?, "standard output".into()));
+        }
+        let is_console = cfg!(windows) && file.is_terminal();
+        Ok(Output { file, name: "standard output".into(), pending: None, is_console })
     }
 
-    fn claim(&mut self, file: &File, name: &str) -> Result<()> {
-        if let Some((_, other)) = self.in_use.iter().find(|(handle, _)| is_same(file, handle)) {
-            bail!("{name} is the same file as {other}; write to another file");
+    fn check_unused(&self, file: &File, name: &str) -> Result<()> {
+        let is_at = |path: &Path| Handle::from_path(path).is_ok_and(|other| is_same(file, &other));
+        let open =
+            self.in_use.iter().filter(|(other, _)| is_same(file, other)).map(|(_, name)| name);
+        let replaced = self.replaced.iter().filter(|(path, _)| is_at(path)).map(|(_, name)| name);
+        match open.chain(replaced).next() {
+            Some(other) => bail!("{name} is the same file as {other}; write to another file"),
+            None => Ok(()),
         }
-        if file.metadata()?.is_file() {
-            self.in_use.push((Handle::from_file(file.try_clone()?)?, format!("the output {name}")));
-        }
-        Ok(())
     }
 }
 
@@ -160,8 +176,8 @@ impl Output {
     /// Gives a regular file its name. An output that is dropped before that leaves nothing behind.
     pub fn publish(mut self) -> Result<Self> {
         if let Some((temporary, target)) = self.pending.take() {
-            let renamed = temporary.persist(target).map_err(|error| error.error);
-            renamed.with_context(|| format!("cannot write {}", self.name))?;
+            replace::rename(temporary, &target)
+                .with_context(|| format!("cannot write {}", self.name))?;
         }
         Ok(self)
     }
@@ -196,11 +212,19 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.is_console {
+            return io::stdout()
+                .write(bytes)
+                .and_then(|count| io::stdout().flush().map(|()| count));
+        }
         self.file.write(bytes)
     }
 
     fn write_vectored(&mut self, pieces: &[io::IoSlice<'_>]) -> io::Result<usize> {
-        self.file.write_vectored(pieces)
+        match pieces.iter().find(|piece| !piece.is_empty()) {
+            Some(piece) if self.is_console => self.write(piece),
+            _ => self.file.write_vectored(pieces),
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -219,7 +243,8 @@ fn resolve_new(path: &Path) -> io::Result<PathBuf> {
     match fs::read_link(path) {
         Ok(link) => resolve_new(&folder.join(link)),
         Err(_) => {
-            Ok(fs::canonicalize(folder)?.join(path.file_name().ok_or(io::ErrorKind::InvalidInput)?))
+            Ok(dunce::canonicalize(folder)?
+                .join(path.file_name().ok_or(io::ErrorKind::InvalidInput)?))
         }
     }
 }
@@ -228,7 +253,9 @@ fn resolve_new(path: &Path) -> io::Result<PathBuf> {
 fn names_a_folder(path: &Path) -> bool {
     let ends_with =
         |name: &OsStr| path.as_os_str().as_encoded_bytes().ends_with(name.as_encoded_bytes());
-    path.file_name().is_none_or(|name| !ends_with(name) || ends_with(OsStr::new("/.")))
+    let ends_with_dot =
+        ends_with(OsStr::new("/.")) || (cfg!(windows) && ends_with(OsStr::new("\\.")));
+    path.file_name().is_none_or(|name| !ends_with(name) || ends_with_dot)
 }
 
 /// A new file in the target's folder. If it is to replace a file, it gets that one's permissions.

@@ -4,6 +4,7 @@ mod code_flags;
 mod commands;
 mod console;
 mod curves;
+mod file_kind;
 mod files;
 mod interrupt;
 mod layout_flags;

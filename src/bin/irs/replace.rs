@@ -2,6 +2,8 @@
 //!
 //! The new file is written beside the old one and synced. The old one gets a second name. Then a rename
 //! puts the new one in its place. So the file's name always holds a whole file, old or new.
+//!
+//! The caller must close the old file before that last step, since Windows does not replace an open one.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Write};
@@ -97,7 +99,13 @@ impl Replacement {
         let commit = || {
             let kept = self.target.exists().then(|| keep_original(&self.target)).transpose()?;
             sync_folder(&self.target)?;
-            self.put_in_place().map(|()| kept)
+            let permissions = fs::metadata(&self.target).map(|metadata| metadata.permissions());
+            self.put_in_place()?;
+            // The rename has made a read-only original writable, under its second name too.
+            if let (true, Some(kept), Ok(permissions)) = (cfg!(windows), &kept, permissions) {
+                fs::set_permissions(kept, permissions)?;
+            }
+            Ok::<_, io::Error>(kept)
         };
         commit().context(context)
     }
@@ -108,9 +116,31 @@ impl Replacement {
             temporary.disable_cleanup(true);
             return Err(io::Error::other("another irs is writing it too"));
         }
-        temporary.persist(&target)?;
+        rename(temporary, &target)?;
         sync_folder(&target)
     }
+}
+
+/// Gives a temporary file its name, in place of any file that has it. On Windows, this process must
+/// have closed that file.
+pub fn rename(mut temporary: TempPath, target: &Path) -> io::Result<()> {
+    // Windows does not replace a read-only file.
+    let permissions = fs::metadata(target).map(|metadata| metadata.permissions()).ok();
+    let read_only = permissions.filter(|permissions| cfg!(windows) && permissions.readonly());
+    if let Some(mut writable) = read_only.clone() {
+        #[allow(
+            clippy::permissions_set_readonly_false,
+            reason = "on Windows it grants nobody access"
+        )]
+        writable.set_readonly(false);
+        fs::set_permissions(target, writable)?;
+    }
+    let renamed = fs::rename(&temporary, target);
+    temporary.disable_cleanup(renamed.is_ok());
+    if let (Err(_), Some(read_only)) = (&renamed, read_only) {
+        let _ = fs::set_permissions(target, read_only);
+    }
+    renamed
 }
 
 fn cannot_write(target: &Path) -> String {

@@ -16,6 +16,7 @@ use crate::commands::Verdict;
 use crate::commands::shared::TextFormat;
 use crate::console;
 use crate::files::Files;
+use crate::replace::Replacement;
 use crate::settings::Settings;
 
 pub struct Job<'a> {
@@ -31,13 +32,16 @@ impl Job<'_> {
         let (file, stored, earlier_warnings) =
             (Opened::new(path)?, open_parity(path)?, console::warnings().len());
         let (library, bar) = with_progress(self.settings);
-        let mut outcome = match ParityFile::open(&stored.file, &library) {
-            Err(protect::Error::NotParity) => Outcome::without_parity(&file),
+        let (mut outcome, new_parity) = match ParityFile::open(&stored.file, &library) {
+            Err(protect::Error::NotParity) => (Outcome::without_parity(&file), None),
             opened => {
                 let parity = self.with_erasures(opened.context(stored.name.clone())?, &file)?;
-                self.work(path, &file, &stored, &parity)?
+                self.work(path, file, &stored, &parity)?
             }
         };
+        if let Some(new_parity) = new_parity {
+            outcome.kept.extend(stored.replace_with(new_parity)?);
+        }
         bar.finish_and_clear();
         outcome.warnings = console::warnings().split_off(earlier_warnings);
         let text = outcome.to_text(self.format);
@@ -54,17 +58,18 @@ impl Job<'_> {
         Ok(parity.with_erasures(map.erasures.clone()))
     }
 
+    /// If the parity file needs a repair too, this returns the new one, which is yet to be put in place.
     fn work(
         &self,
         path: &Path,
-        file: &Opened,
+        file: Opened,
         stored: &Opened,
         parity: &ParityFile<'_>,
-    ) -> Result<Outcome> {
+    ) -> Result<(Outcome, Option<Replacement>)> {
         let name = || file.name.clone();
         let mut replacement = None;
         let findings = match self.output {
-            Some(output) => restore_to(output, path, file, parity)?,
+            Some(output) => restore_to(output, path, &file, parity)?,
             None if self.repairs && !parity.matches(&file.file).with_context(name)? => {
                 let new = replacement.insert(file.begin_replacement()?);
                 // The parity file's numbers alone must not fill the disk.
@@ -77,23 +82,23 @@ impl Job<'_> {
         };
         file.check_unchanged()?;
         stored.check_unchanged()?;
-        warn_of_edit(file, parity, &findings, self.repairs && self.output.is_none());
+        warn_of_edit(&file, parity, &findings, self.repairs && self.output.is_none());
 
-        let mut outcome = Outcome::new(file, parity, findings, self.repairs);
+        let mut outcome = Outcome::new(&file, parity, findings, self.repairs);
         outcome.output = self.output.map(Path::to_path_buf);
         if outcome.status != Status::Repaired || self.output.is_some() {
-            return Ok(outcome);
+            return Ok((outcome, None));
         }
         if let Some(replacement) = replacement {
             outcome.kept.extend(file.replace_with(replacement)?);
         }
-        if !parity.is_intact() {
-            let (repaired, new) = (Opened::new(path)?, stored.begin_replacement()?);
-            let rewritten = new.fill(|output| parity.rewrite(&repaired.file, output));
-            rewritten.with_context(|| format!("cannot repair {}", stored.name))?;
-            outcome.kept.extend(stored.replace_with(new)?);
+        if parity.is_intact() {
+            return Ok((outcome, None));
         }
-        Ok(outcome)
+        let (repaired, new) = (Opened::new(path)?, stored.begin_replacement()?);
+        let rewritten = new.fill(|output| parity.rewrite(&repaired.file, output));
+        rewritten.with_context(|| format!("cannot repair {}", stored.name))?;
+        Ok((outcome, Some(new)))
     }
 }
 

@@ -30,7 +30,12 @@ impl Opened {
         ensure!(is_regular, "{name} is not a regular file; put a folder into an archive first");
         let file = File::open(path).with_context(cannot_open)?;
         let metadata = file.metadata().with_context(cannot_open)?;
-        Ok(Self { path: fs::canonicalize(path).with_context(cannot_open)?, file, metadata, name })
+        Ok(Self {
+            path: dunce::canonicalize(path).with_context(cannot_open)?,
+            file,
+            metadata,
+            name,
+        })
     }
 
     /// Fails if the file has been written to, or its name given to another one.
@@ -56,7 +61,7 @@ impl Opened {
     }
 
     /// Gives the new file this one's times, puts it in place, and returns where this one is kept.
-    pub fn replace_with(&self, replacement: Replacement) -> Result<Option<PathBuf>> {
+    pub fn replace_with(self, replacement: Replacement) -> Result<Option<PathBuf>> {
         let times = FileTimes::new().set_modified(self.metadata.modified()?);
         let times = self.metadata.accessed().map_or(times, |accessed| times.set_accessed(accessed));
         replacement
@@ -65,6 +70,7 @@ impl Opened {
             .with_context(|| format!("cannot keep the times of {}", self.name))?;
         replacement.sync()?;
         self.check_unchanged()?;
+        drop(self);
         replacement.commit()
     }
 }

@@ -14,7 +14,7 @@ const BLOCK_BYTES: u64 = 64 << 10;
 
 /// Writes every parity shard in full before any takes its place.
 pub fn write_parity(
-    set: &ShardSet,
+    set: ShardSet,
     code: &ShardCode,
     flags: &SetFlags,
     force: bool,
@@ -50,6 +50,7 @@ pub fn write_parity(
         },
     )?;
     replacements.iter().try_for_each(Replacement::sync)?;
+    drop(set);
     replacements.into_iter().try_for_each(Replacement::overwrite)
 }
 

@@ -99,9 +99,11 @@ impl Shards {
         let mut files = Files::default();
         let set = ShardSet::open(&mut files, &flags.files)?;
         let output = files.create(flags.destination.output.as_deref())?;
+        // This closes its handles of the shards, which may be replaced.
+        drop(files);
 
         if let Action::Encode { force, .. } = self.action {
-            encode::write_parity(&set, &code, flags, force, settings)?;
+            encode::write_parity(set, &code, flags, force, settings)?;
             output.finish_with(&report::encoded(flags))?;
             return Ok(Verdict::Good);
         }
@@ -112,7 +114,7 @@ impl Shards {
             (_, shards::Verdict::Clean) => true,
             (Action::Verify(_), _) | (_, shards::Verdict::Unrecoverable) => false,
             _ => {
-                kept = repair(&set, &code, &diagnosis, settings)?;
+                kept = repair(set, &code, &diagnosis, settings)?;
                 diagnosis = diagnosis.after_repair();
                 true
             }
@@ -131,7 +133,7 @@ impl Shards {
 
 /// Writes every new shard in full before any takes its place. Returns where the originals are kept.
 fn repair(
-    set: &ShardSet,
+    set: ShardSet,
     code: &ShardCode,
     diagnosis: &Diagnosis,
     settings: &Settings,
@@ -150,6 +152,7 @@ fn repair(
     })?;
     ensure!(again == *diagnosis, "the shards changed while they were read; nothing was repaired");
     replacements.iter().flatten().try_for_each(Replacement::sync)?;
+    drop(set);
     replacements
         .into_iter()
         .flatten()

@@ -1,10 +1,11 @@
 //! A shard set on disk.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use irs_codec::protect::ReadAt;
 use irs_codec::shards::{Diagnosis, ShardCode};
 
 use crate::console;
@@ -29,7 +30,7 @@ impl ShardSet {
                         metadata.is_file() && path != "-",
                         "the shard {name} is not a regular file"
                     );
-                    (fs::canonicalize(path)?, Some(files.open_once(path)?.file))
+                    (dunce::canonicalize(path)?, Some(files.open_once(path)?.file))
                 }
                 Err(error) if error.kind() == ErrorKind::NotFound => (files.reserve(path)?, None),
                 Err(error) => bail!("cannot open {name}: {error}"),
@@ -63,7 +64,7 @@ impl ShardSet {
 
     pub fn read(&self, shard: usize, offset: u64, buffer: &mut [u8]) -> Result<()> {
         let file = self.files[shard].as_ref().context("a missing shard was read")?;
-        read_at(file, offset, buffer).with_context(|| {
+        file.read_at(offset, buffer).with_context(|| {
             let name = self.paths[shard].display();
             format!("cannot read {name} at byte {offset}; move it away to have it rebuilt")
         })
@@ -90,19 +91,4 @@ impl ShardSet {
             },
         )
     }
-}
-
-/// Fills the buffer from an offset. Several threads may do so at once.
-#[cfg(unix)]
-fn read_at(file: &File, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
-    std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
-}
-
-#[cfg(not(unix))]
-fn read_at(mut file: &File, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
-    use std::io::{Read, Seek, SeekFrom};
-    // All threads share a file's position.
-    static POSITION: std::sync::Mutex<()> = std::sync::Mutex::new(());
-    let _guard = POSITION.lock();
-    file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(buffer))
 }

@@ -10,6 +10,7 @@ use irs_codec::text::ErasureFile;
 use tracing::warn;
 
 use crate::console;
+use crate::file_kind::FileKind;
 use crate::files::Input;
 use crate::live::LiveReader;
 use crate::settings::Settings;
@@ -20,7 +21,7 @@ const KEPT_BYTES: usize = 256 << 10;
 
 /// Reads the input, and then zeros for the bytes that a mapfile says it lacks.
 pub struct Received {
-    source: Result<LiveReader, File>,
+    source: Source,
     name: String,
     erasure_file: ErasureFile,
     progress: ProgressBar,
@@ -35,12 +36,20 @@ pub struct Received {
     zeros_due: Option<u64>,
 }
 
+enum Source {
+    Live(LiveReader),
+    Stored(File),
+}
+
 impl Received {
     pub fn new(input: Input, erasure_file: ErasureFile, settings: &Settings) -> Result<Self> {
         input.length.map(|length| erasure_file.missing_bytes(length)).transpose()?;
         Ok(Self {
             progress: console::byte_progress(settings, input.length),
-            source: LiveReader::new(input.file),
+            source: match FileKind::of(&input.file) {
+                FileKind::Live => Source::Live(LiveReader::new(input.file)),
+                _ => Source::Stored(input.file),
+            },
             name: input.name,
             erasure_file,
             sample: Vec::new(),
@@ -52,7 +61,7 @@ impl Received {
     }
 
     pub fn is_live(&self) -> bool {
-        self.source.is_ok()
+        matches!(self.source, Source::Live(_))
     }
 
     pub fn erasures(&self) -> Erasures {
@@ -100,13 +109,13 @@ impl Received {
     }
 
     fn was_stopped(&self) -> bool {
-        self.source.as_ref().is_ok_and(LiveReader::was_stopped)
+        matches!(&self.source, Source::Live(live) if live.was_stopped())
     }
 
     fn read_source(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = match &mut self.source {
-            Ok(live) => live.read(buffer)?,
-            Err(file) => file.read(buffer)?,
+            Source::Live(live) => live.read(buffer)?,
+            Source::Stored(file) => file.read(buffer)?,
         };
         self.length += count as u64;
         self.progress.inc(count as u64);

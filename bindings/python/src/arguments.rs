@@ -1,0 +1,38 @@
+//! Arguments that several classes take: names, lists of positions, and the decoder's options.
+
+use std::str::FromStr;
+
+use irs_codec::Options;
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::PyBool;
+
+/// What a name stands for, such as "dual" for the argument `basis`.
+pub fn named<T: FromStr>(argument: &str, name: &str) -> PyResult<T> {
+    name.parse().map_err(|_| PyValueError::new_err(format!("'{name}' is no value for {argument}")))
+}
+
+/// Gives a value, if there is one, to a setter.
+pub fn set<B, T>(target: B, value: Option<T>, setter: fn(B, T) -> B) -> B {
+    match value {
+        Some(value) => setter(target, value),
+        None => target,
+    }
+}
+
+/// The numbers of any iterable, or none for `None`.
+pub fn positions(erasures: Option<&Bound<'_, PyAny>>) -> PyResult<Vec<usize>> {
+    let position = |item: PyResult<Bound<'_, PyAny>>| match item? {
+        // Python would take a mask of truth values for the positions 0 and 1.
+        item if item.is_instance_of::<PyBool>() => {
+            Err(PyTypeError::new_err("erasures must be positions, and not a mask"))
+        }
+        item => item.extract(),
+    };
+    erasures.map_or(Ok(Vec::new()), |erasures| erasures.try_iter()?.map(position).collect())
+}
+
+pub fn options(decoder: &str, max_errors: Option<usize>, risk: Option<u32>) -> PyResult<Options> {
+    let options = Options::default().strategy(named("decoder", decoder)?);
+    Ok(set(set(options, max_errors, Options::max_errors), risk, Options::risk_bits))
+}

@@ -1,0 +1,171 @@
+//! Codes, with encoding and decoding in one call.
+
+use irs_codec::{CodeBuilder, Encoder};
+use pyo3::exceptions::PyOverflowError;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::arguments::{named, set};
+use crate::buffer::{Buffer, Items};
+use crate::errors::exception;
+
+/// An interleaved Reed-Solomon code: a frame of `depth` rows, each a codeword of `n` symbols with
+/// `k` of data. `name` is a standard code, such as "ccsds" or "qr-5-q", whose values the other
+/// arguments override. They are the flags of the command line.
+#[pyclass(frozen, module = "irs_codec")]
+pub struct Code(pub irs_codec::Code);
+
+/// A value for all rows, or a list that repeats to fill the depth.
+pub struct PerRow(Vec<usize>);
+
+impl FromPyObject<'_, '_> for PerRow {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        match object.try_iter() {
+            Ok(values) => values.map(|value| value?.extract()).collect::<PyResult<_>>().map(Self),
+            Err(_) => Ok(Self(vec![object.extract()?])),
+        }
+    }
+}
+
+#[pymethods]
+impl Code {
+    #[new]
+    #[pyo3(signature = (
+        name = None, *, n = None, k = None, depth = None, poly = None, first_root = None,
+        root_step = None, basis = None, generator = None, data_order = None, parity_order = None,
+        fill = None, puncture = None, reverse = None,
+    ))]
+    fn new(
+        name: Option<&str>,
+        n: Option<PerRow>,
+        k: Option<PerRow>,
+        depth: Option<usize>,
+        poly: Option<u32>,
+        first_root: Option<usize>,
+        root_step: Option<usize>,
+        basis: Option<&str>,
+        generator: Option<u16>,
+        data_order: Option<&str>,
+        parity_order: Option<&str>,
+        fill: Option<&str>,
+        puncture: Option<usize>,
+        reverse: Option<bool>,
+    ) -> PyResult<Self> {
+        let standard = name.map(irs_codec::Code::named).transpose().map_err(exception)?;
+        let basis = basis.map(|name| named("basis", name)).transpose()?;
+        let data_order = data_order.map(|name| named("data_order", name)).transpose()?;
+        let parity_order = parity_order.map(|name| named("parity_order", name)).transpose()?;
+        let fill = fill.map(|name| named("fill", name)).transpose()?;
+
+        let mut code = standard.unwrap_or_else(irs_codec::Code::builder);
+        code = set(code, n.map(|PerRow(n)| n), CodeBuilder::row_lengths);
+        code = set(code, k.map(|PerRow(k)| k), CodeBuilder::k);
+        code = set(code, depth, CodeBuilder::depth);
+        code = set(code, poly, CodeBuilder::polynomial);
+        code = set(code, first_root, CodeBuilder::first_root);
+        code = set(code, root_step, CodeBuilder::root_step);
+        code = set(code, basis, CodeBuilder::basis);
+        code = set(code, generator, CodeBuilder::generator);
+        code = set(code, data_order, CodeBuilder::data_order);
+        code = set(code, parity_order, CodeBuilder::parity_order);
+        code = set(code, fill, CodeBuilder::fill);
+        code = set(code, puncture, CodeBuilder::puncture);
+        code = set(code, reverse, CodeBuilder::reverse);
+        code.build().map(Self).map_err(exception)
+    }
+
+    /// The number of symbols in each row.
+    #[getter]
+    fn n(&self) -> Vec<usize> {
+        self.0.row_lengths().collect()
+    }
+
+    /// The number of data symbols in each row.
+    #[getter]
+    fn k(&self) -> Vec<usize> {
+        self.0.k().to_vec()
+    }
+
+    /// The number of rows in a frame.
+    #[getter]
+    fn depth(&self) -> usize {
+        self.0.depth()
+    }
+
+    /// The size of a symbol: one byte, or two in little-endian order.
+    #[getter]
+    fn symbol_bytes(&self) -> usize {
+        self.0.symbol_bytes()
+    }
+
+    /// The size of a whole frame.
+    #[getter]
+    fn frame_bytes(&self) -> usize {
+        self.0.frame_bytes()
+    }
+
+    /// The size of a whole frame's data.
+    #[getter]
+    fn data_bytes(&self) -> usize {
+        self.0.data_bytes()
+    }
+
+    /// The number of bad columns that a classic decoder corrects.
+    #[getter]
+    fn classic_radius(&self) -> usize {
+        self.0.classic_radius()
+    }
+
+    /// The most bad columns that the rows can locate together.
+    #[getter]
+    fn joint_radius(&self) -> usize {
+        self.0.joint_radius()
+    }
+
+    /// The size of the frames that hold so much data. The last of them may be short.
+    fn encoded_bytes(&self, data_bytes: usize) -> PyResult<usize> {
+        match data_bytes.div_ceil(self.0.data_bytes()).checked_mul(self.0.frame_bytes()) {
+            Some(_) => Ok(self.0.encoded_bytes(data_bytes)),
+            None => Err(PyOverflowError::new_err("so much data would not fit in memory")),
+        }
+    }
+
+    /// The frames that hold `data`, which may have any length.
+    fn encode<'py>(&self, data: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBytes>> {
+        let (py, data) = (data.py(), Buffer::new(data, "data", Items::of(&self.0))?);
+        PyBytes::new_with(py, self.encoded_bytes(data.bytes().len())?, |frames| {
+            py.detach(|| Encoder::new(&self.0).encode_into(data.bytes(), frames)).map_err(exception)
+        })
+    }
+
+    /// Encodes into `frames`, which must have the size that `encoded_bytes` gives.
+    fn encode_into(&self, data: &Bound<'_, PyAny>, frames: &Bound<'_, PyAny>) -> PyResult<()> {
+        let (py, data) = (data.py(), Buffer::new(data, "data", Items::of(&self.0))?);
+        let mut frames = Buffer::new(frames, "frames", Items::of(&self.0))?;
+        let frames = frames.bytes_mut("frames", data.bytes())?;
+        py.detach(|| Encoder::new(&self.0).encode_into(data.bytes(), frames)).map_err(exception)
+    }
+
+    /// The corrected data of `frames`, which lie end to end. Raises `UncorrectableError` if any frame
+    /// is lost, or is found out of its place.
+    fn decode<'py>(&self, frames: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBytes>> {
+        let (py, frames) = (frames.py(), Buffer::new(frames, "frames", Items::of(&self.0))?);
+        let data = py.detach(|| irs_codec::decode(&self.0, frames.bytes())).map_err(exception)?;
+        Ok(PyBytes::new(py, &data))
+    }
+
+    /// The data of `frames` as it stands, without decoding.
+    fn extract_data<'py>(&self, frames: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBytes>> {
+        let (py, frames) = (frames.py(), Buffer::new(frames, "frames", Items::of(&self.0))?);
+        let mut data = Vec::with_capacity(frames.bytes().len());
+        py.detach(|| self.0.extract_data(frames.bytes(), &mut data));
+        Ok(PyBytes::new(py, &data))
+    }
+
+    fn __repr__(&self) -> String {
+        let (n, k, depth) = (self.0.n(), self.0.k_pattern(), self.0.depth());
+        format!("<Code n={n} k={k:?} depth={depth} poly={:#x}>", self.0.field().polynomial())
+    }
+}
