@@ -1,5 +1,5 @@
-//! Which split of the parity among the rows does best behind the inner code. The runs are seeded, so
-//! the counts are the same on any machine. This also draws `docs/splits.svg`.
+//! Which split of the parity among the rows does best behind the inner code. The runs are seeded,
+//! so the counts are the same on any machine. This also draws `docs/splits.svg`.
 
 mod common;
 
@@ -13,8 +13,8 @@ const DEPTHS: [(usize, f64, [usize; 3]); 3] =
     [(4, 1.4, [52, 58, 64]), (5, 1.35, [56, 62, 68]), (8, 1.25, [64, 72, 80])];
 const WEAK_ROWS: [usize; 4] = [10, 12, 14, 16];
 
-/// The parity of each row, with 32 on average. A strong row decodes first. The medium ones lie as far
-/// from it as they can, and each weak one lies between two that are pinned before it.
+/// The parity of each row, with 32 on average. A strong row decodes first. The medium ones lie as
+/// far from it as they can, and each weak one lies between two that are pinned before it.
 fn split(depth: usize, strong: usize, weak: usize) -> Vec<usize> {
     let rest = 32 * depth - strong - depth / 2 * weak;
     match depth {

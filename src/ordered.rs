@@ -13,19 +13,20 @@ use std::time::{Duration, Instant};
 /// What all the workers together may take. The program as a whole stays under 64 MiB.
 const MEMORY_BUDGET: usize = 44 << 20;
 
-/// How many threads and workers a run has.
+/// A pool of threads that delivers its results in the order of their inputs.
 #[derive(Clone, Copy)]
-pub struct Crew {
+pub struct OrderedPool {
     threads: usize,
     workers: usize,
 }
 
-impl Crew {
+impl OrderedPool {
     pub fn new(threads: usize) -> Self {
         Self { threads, workers: 2 * threads - 1 }
     }
 
-    /// No more workers than fit the budget, beside `others` of the same size, but at least one.
+    /// Limits the workers to those that fit the memory budget, if each takes `bytes_each` and
+    /// `others` buffers of that size exist besides. There is always at least one.
     pub fn within_memory(self, bytes_each: usize, others: usize) -> Self {
         let workers = self.workers.min((MEMORY_BUDGET / bytes_each).saturating_sub(others)).max(1);
         Self { threads: self.threads.min(workers), workers }
@@ -40,7 +41,7 @@ impl Crew {
         work: impl Fn(&mut Worker) -> Result<(), Error> + Sync,
         deliver: impl FnMut(&mut Worker) -> Result<ControlFlow<()>, Error> + Send,
     ) -> Result<(), Error> {
-        let intake = Mutex::new(Intake { take, next_ticket: 0, is_open: true });
+        let inlet = Mutex::new(Inlet { take, next_ticket: 0, is_open: true });
         let queue = Queue {
             deliver,
             due: 0,
@@ -58,7 +59,7 @@ impl Crew {
                     Ok(worker) => worker,
                     Err(error) => return outlet.stop(Err(error)),
                 };
-                let Some((ticket, taken)) = lock(&intake).next(&mut worker) else {
+                let Some((ticket, taken)) = lock(&inlet).next(&mut worker) else {
                     return outlet.retire(worker);
                 };
                 finished = Some((ticket, taken.and_then(|()| work(&mut worker)).map(|()| worker)));
@@ -75,13 +76,13 @@ impl Crew {
     }
 }
 
-struct Intake<Take> {
+struct Inlet<Take> {
     take: Take,
     next_ticket: u64,
     is_open: bool,
 }
 
-impl<Take> Intake<Take> {
+impl<Take> Inlet<Take> {
     /// Fills the worker, and returns its place in the order, unless the input has ended.
     fn next<Worker, Error>(&mut self, worker: &mut Worker) -> Option<(u64, Result<(), Error>)>
     where
@@ -112,8 +113,8 @@ struct Outlet<Deliver, Worker, Error> {
 }
 
 impl<Deliver, Worker, Error> Outlet<Deliver, Worker, Error> {
-    /// Hands in a finished batch, and waits for an idle worker or for leave to make one. Returns
-    /// `None` if the run has ended early.
+    /// Hands in a finished batch, and waits until there is a worker for the next one. Returns
+    /// `Some(None)` if the caller is to make a new worker, and `None` if the run has ended early.
     fn exchange(&self, finished: Option<(u64, Result<Worker, Error>)>) -> Option<Option<Worker>>
     where
         Deliver: FnMut(&mut Worker) -> Result<ControlFlow<()>, Error>,
@@ -165,7 +166,8 @@ impl<Deliver, Worker, Error> Drop for StopOnPanic<'_, Deliver, Worker, Error> {
     }
 }
 
-/// Tries for a while before it sleeps. Most waits are shorter than it takes to wake a thread.
+/// Spins for a while before it sleeps, because most waits are shorter than it takes to wake a
+/// thread.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     const PATIENCE: Duration = Duration::from_micros(300);
     let start = Instant::now();
@@ -183,9 +185,9 @@ mod tests {
     use super::*;
 
     /// Batch `failing` fails, and so does every later one. Returns what was delivered.
-    fn run(crew: Crew, failing: u64) -> (Vec<u64>, Result<(), u64>) {
+    fn run(pool: OrderedPool, failing: u64) -> (Vec<u64>, Result<(), u64>) {
         let (mut batches, mut delivered) = (0..200, Vec::new());
-        let outcome = crew.run(
+        let outcome = pool.run(
             || Ok(0),
             |batch| Ok(batches.next().map(|next| *batch = next).is_some()),
             |&mut batch| {
@@ -202,9 +204,13 @@ mod tests {
 
     #[test]
     fn batches_come_out_in_order_up_to_the_first_error() {
-        for crew in [Crew::new(1), Crew::new(8), Crew::new(8).within_memory(MEMORY_BUDGET / 3, 0)] {
-            assert_eq!(run(crew, 999), ((0..200).collect(), Ok(())));
-            assert_eq!(run(crew, 77), ((0..77).collect(), Err(77)));
+        for pool in [
+            OrderedPool::new(1),
+            OrderedPool::new(8),
+            OrderedPool::new(8).within_memory(MEMORY_BUDGET / 3, 0),
+        ] {
+            assert_eq!(run(pool, 999), ((0..200).collect(), Ok(())));
+            assert_eq!(run(pool, 77), ((0..77).collect(), Err(77)));
         }
     }
 }

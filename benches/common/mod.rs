@@ -54,8 +54,8 @@ pub fn pair(passes: u64, mut pass: impl FnMut(u64) -> [f64; 2]) -> [f64; 3] {
     [medians[0], medians[1], medians[2]]
 }
 
-/// Whether the command line names no case, or a part of this one's name. A part that begins with `^`
-/// must begin the name, and one that ends with `$` must end it.
+/// Whether the command line names no case, or a part of this one's name. A part that begins with
+/// `^` must begin the name, and one that ends with `$` must end it.
 pub fn is_selected(name: &str) -> bool {
     let mut filters =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).peekable();

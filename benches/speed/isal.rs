@@ -46,8 +46,8 @@ pub fn rebuild(shards: &mut [Vec<u8>], data: usize, lost: &[usize]) {
     let mut tables = vec![0; 32 * matrix.len()];
     let input: Vec<*const u8> = kept.iter().map(|&shard| shards[shard].as_ptr()).collect();
     let output: Vec<*mut u8> = lost.iter().map(|&shard| shards[shard].as_mut_ptr()).collect();
-    // SAFETY: the processor has AVX2, there are 32 bytes of tables for each entry of the matrix, and
-    // the shards are distinct and equally long.
+    // SAFETY: the processor has AVX2, there are 32 bytes of tables for each entry of the matrix,
+    // and the shards are distinct and equally long.
     unsafe {
         ec_init_tables(inputs, outputs, matrix.as_ptr(), tables.as_mut_ptr());
         ec_encode_data_avx2(

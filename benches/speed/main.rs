@@ -1,6 +1,6 @@
 //! Every back end of this processor as a multiple of a peer, on one thread. Every pass has fresh
-//! damage, and every output is checked. The last table sets the slowest case of each kind beside its
-//! target.
+//! damage, and every output is checked. The last table sets the slowest case of each kind beside
+//! its target.
 
 #[path = "../common/mod.rs"]
 mod common;

@@ -1,4 +1,5 @@
-//! One table for every layout other than the plain one: from a stored position to a row and a column.
+//! One table for every layout other than the plain one: from a stored position to a row and a
+//! column.
 //!
 //! The decoders know only the *rectangle*: rows of one length, stored column by column. It has a
 //! column for each degree that some row stores, and a row that lacks that degree has a zero there.

@@ -10,7 +10,8 @@ const MOST_BYTES: usize = 1 << 20;
 const MOST_FRAMES: usize = 4096;
 
 impl Code {
-    /// About `bytes` of frames of this size, and for shallow frames a number that fills the widest lanes.
+    /// How many frames of this size make a batch of about `bytes`. For shallow frames, the number
+    /// is rounded so that the widest vectors are full.
     pub(crate) fn frames_in_batch(&self, frame_bytes: usize, bytes: usize) -> usize {
         let frames = (bytes / frame_bytes).clamp(1, MOST_FRAMES);
         let in_full_lanes = (frames / MAX_WIDTH).max(1) * MAX_WIDTH;

@@ -33,7 +33,7 @@ pub struct CodeBuilder {
     generator: Option<u16>,
     roots: Roots,
     basis: Basis,
-    /// Either list may be empty.
+    /// n and k for each row. A list is empty if it has not been set.
     n: Vec<usize>,
     k: Vec<usize>,
     /// A standard's n − k, which holds unless k is set.

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Code;
 
-/// At most one value of each type.
+/// A code's tables. A table is found by its type, so there is at most one of each.
 #[derive(Default)]
 pub(super) struct Cache(Mutex<Vec<Arc<dyn Any + Send + Sync>>>);
 

@@ -2,15 +2,18 @@
 
 use crate::field::{BinaryField, Field};
 
-/// A locator X_j and a multiplier v_j for every column. A row y with r parity symbols is a codeword
-/// if Σ_j y_j · v_j · X_j^i = 0 for all i < r. The rows of a frame differ only in r.
+/// Every column j has a *point* X_j and a *multiplier* v_j. A row y with r parity symbols is a
+/// codeword if Σ_j y_j · v_j · X_j^i = 0 for all i < r. The rows of a frame differ only in r.
+///
+/// Some books call X_j a locator. Here a *locator* is always a polynomial Π (1 − X_j · x) over some
+/// columns.
 #[derive(Clone)]
 pub(crate) struct Columns {
-    /// Distinct, and not zero.
-    pub locators: Vec<u16>,
-    /// The roots that a locator polynomial can have.
-    pub inverse_locators: Vec<u16>,
-    /// Not zero.
+    /// X_j. The points are distinct, and not zero.
+    pub points: Vec<u16>,
+    /// 1/X_j. These are the roots that a locator can have.
+    pub inverse_points: Vec<u16>,
+    /// v_j, which is not zero.
     pub multipliers: Vec<u16>,
     /// Present if the code is a cyclic one, shortened or not, with its highest degree first.
     pub roots: Option<Roots>,
@@ -30,9 +33,9 @@ impl Roots {
 }
 
 impl Columns {
-    pub fn new(field: &BinaryField, locators: Vec<u16>, multipliers: Vec<u16>) -> Self {
-        let inverse_locators = locators.iter().map(|&locator| field.div(1, locator)).collect();
-        Self { locators, inverse_locators, multipliers, roots: None }
+    pub fn new(field: &BinaryField, points: Vec<u16>, multipliers: Vec<u16>) -> Self {
+        let inverse_points = points.iter().map(|&point| field.div(1, point)).collect();
+        Self { points, inverse_points, multipliers, roots: None }
     }
 
     /// The cyclic code, shortened to `n`, whose generator has the roots β^(first + i) with
@@ -70,20 +73,20 @@ impl Columns {
         degrees: impl Iterator<Item = usize>,
         puncture: usize,
     ) -> Self {
-        let locator = |degree: usize| field.alpha_to(degree as u64 * roots.step as u64);
-        let (locators, erased): (Vec<u16>, Vec<u16>) =
-            (degrees.map(locator).collect(), (0..puncture).map(locator).collect());
-        let multiplier = |&locator: &u16| {
-            let differences = erased.iter().map(|&other| field.sub(locator, other));
-            differences.fold(field.pow(locator, roots.first as u64), |a, b| field.mul(a, b))
+        let point = |degree: usize| field.alpha_to(degree as u64 * roots.step as u64);
+        let (points, erased): (Vec<u16>, Vec<u16>) =
+            (degrees.map(point).collect(), (0..puncture).map(point).collect());
+        let multiplier = |&point: &u16| {
+            let differences = erased.iter().map(|&other| field.sub(point, other));
+            differences.fold(field.pow(point, roots.first as u64), |a, b| field.mul(a, b))
         };
-        let multipliers = locators.iter().map(multiplier).collect();
-        Self::new(field, locators, multipliers)
+        let multipliers = points.iter().map(multiplier).collect();
+        Self::new(field, points, multipliers)
     }
 
     /// Σ_j y_j · v_j · X_j^i, for a row of field elements.
     pub fn syndrome(&self, field: &BinaryField, row: impl Iterator<Item = u16>, i: usize) -> u16 {
-        let weights = self.locators.iter().zip(&self.multipliers);
+        let weights = self.points.iter().zip(&self.multipliers);
         let weights = weights.map(|(&x, &v)| field.mul(v, field.pow(x, i as u64)));
         row.zip(weights).fold(0, |sum, (y, weight)| field.add(sum, field.mul(y, weight)))
     }

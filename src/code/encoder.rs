@@ -16,7 +16,7 @@ pub struct Encoder {
     plain: PlainEncoder,
     /// Present if the layout is not the plain one.
     plain_form: Option<Arc<PlainForm>>,
-    /// Some frames in that form.
+    /// Scratch memory for frames in that form.
     plain_frames: Vec<u8>,
 }
 
@@ -37,8 +37,8 @@ impl Encoder {
     /// Appends the frames of `data` to `frames`.
     ///
     /// If the data does not fill the last frame, that frame is short: the missing data symbols
-    /// count as zeros beside the [`Fill`](super::Fill), and are not stored. So only the last part of
-    /// a stream may have a size that is not a multiple of [`Code::data_bytes`].
+    /// count as zeros beside the [`Fill`](super::Fill), and are not stored. So only the last part
+    /// of a stream may have a size that is not a multiple of [`Code::data_bytes`].
     pub fn encode(&mut self, data: &[u8], frames: &mut Vec<u8>) -> Result<()> {
         self.check(data)?;
         frames.reserve(self.code.encoded_bytes(data.len()));
@@ -83,7 +83,7 @@ impl Encoder {
         self.code.check_symbols(data, 0)
     }
 
-    /// `frames` is zero so far.
+    /// Encodes as many frames as the back end takes at once. `frames` must hold zeros.
     fn encode_part(&mut self, data: &[u8], frames: &mut [u8]) {
         let (data_bytes, frame_bytes) = (self.code.data_bytes(), self.code.frame_bytes());
         let count = data.len() / data_bytes;

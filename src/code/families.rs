@@ -28,8 +28,8 @@ const QR_PARITY: [[u8; 40]; 4] = [
      30, 24, 30, 30, 30, 30, 30, 30, 30, 30, 30, 30, 30, 30, 30, 30, 30, 30, 30, 30],
 ];
 
-/// ISO/IEC 16022, ECC 200. For each size: the number of rows, and the data and the parity symbols of
-/// each. Writers disagree on how 144x144 is interleaved, so that size is left out.
+/// ISO/IEC 16022, ECC 200. For each size: the number of rows, and the data and the parity symbols
+/// of each. Writers disagree on how 144x144 is interleaved, so that size is left out.
 #[rustfmt::skip]
 const DATA_MATRIX: [(&str, usize, usize, usize); 29] = [
     ("10x10", 1, 3, 5), ("12x12", 1, 5, 7), ("14x14", 1, 8, 10), ("16x16", 1, 12, 12),
@@ -88,7 +88,8 @@ fn qr(version: &str, level: &str) -> Option<CodeBuilder> {
 fn qr_symbols(version: usize) -> usize {
     let side = 17 + 4 * version;
     let (finders, timing, format) = (3 * 8 * 8, 2 * (side - 16), 31);
-    // The alignment patterns stand on a grid, but for three corners. Some cross the timing patterns.
+    // The alignment patterns stand on a grid, but for three corners. Some cross the timing
+    // patterns.
     let alignment = match version / 7 + 2 {
         _ if version == 1 => 0,
         grid => 25 * (grid * grid - 3) - 2 * 5 * (grid - 2),

@@ -118,9 +118,10 @@ impl Code {
         self.arrangement().map_or(Some(position), |arrangement| arrangement.stored_at(position))
     }
 
-    /// The bytes that a punctured codeword would go on with, up to where it begins again: the
-    /// punctured columns, and some of the fill. A window that is shifted over this ring is a
-    /// codeword too. The result is empty where no shift can give a codeword in that way.
+    /// A cyclic codeword can be seen as a ring, on which every window of its length is a codeword
+    /// too. A punctured frame stores only a part of that ring. This returns the rest: the punctured
+    /// columns, and some of the fill. The result is empty if no shift of the frame can give a
+    /// codeword.
     pub(crate) fn continuation(&self, codeword: &[u8]) -> Vec<u8> {
         let storage = self.storage();
         if storage.puncture == 0 || !self.is_rectangle() {

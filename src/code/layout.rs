@@ -210,8 +210,8 @@ impl Layout {
     }
 }
 
-/// The data symbols that a frame leaves out if it lacks so many bytes, or `None` if it is cut off: a
-/// short frame has whole symbols, all of its parity, and some data.
+/// How many data symbols a frame leaves out if it lacks so many bytes. A *short* frame has whole
+/// symbols, all of its parity, and some data. Anything else is *cut off*, and gives `None`.
 #[inline]
 pub(super) fn symbols_left_out(
     missing_bytes: usize,

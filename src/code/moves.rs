@@ -5,11 +5,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::kernel::Permutation;
 
-/// Pairs of positions, each of which a symbol has in one of two buffers.
+/// For each symbol, its position in the first buffer and its position in the second.
 pub(super) struct Moves {
     symbol_bytes: usize,
     pairs: Vec<[u32; 2]>,
-    /// A fast way for each direction. Making it pays only if it is used more than once.
+    /// A fast plan for each direction. Making it is costly, so that waits for the second use.
     plans: [OnceLock<Permutation>; 2],
     was_used: AtomicBool,
 }

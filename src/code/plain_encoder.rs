@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::Code;
 use super::lanes::{BatchEncoder, NewLaneEncoder};
-use crate::error::Result;
+use super::{Code, Roots};
+use crate::error::{Error, Result};
 use crate::field::Field;
-use crate::field::polynomial::include_locator;
+use crate::field::polynomial::extend_locator;
 use crate::kernel::Backend;
 
 pub(super) struct PlainEncoder {
@@ -19,8 +19,11 @@ pub(super) struct PlainEncoder {
 
 impl PlainEncoder {
     pub fn new(code: &Code, backend: Backend) -> Result<Self> {
-        let batch = code.byte_backend(backend)?.select(NewLaneEncoder(code))?;
-        let generators = if batch.is_some() { BTreeMap::new() } else { generators(code) };
+        // The code of a shard set has no generator polynomial, and `shards` encodes it in its own
+        // way.
+        let roots = code.columns().roots.ok_or(Error::Missing("a generator polynomial"))?;
+        let batch = code.byte_backend(backend)?.select(NewLaneEncoder(code, roots))?;
+        let generators = if batch.is_some() { BTreeMap::new() } else { generators(code, roots) };
         Ok(Self { code: code.clone(), generators, remainder: Vec::new(), batch })
     }
 
@@ -59,15 +62,29 @@ impl PlainEncoder {
 }
 
 /// Π_(i<r) (x − root_i) for each r of the code. Read from the top down, that is Π (1 − root_i · x).
-pub(super) fn generators(code: &Code) -> BTreeMap<usize, Vec<u16>> {
-    let roots = code.columns().roots.expect("only a cyclic code has a generator polynomial");
+pub(super) fn generators(code: &Code, roots: Roots) -> BTreeMap<usize, Vec<u16>> {
     let mut roots = (0..).map(|i| roots.get(code.field(), i));
     let mut generator = vec![1];
     let extend_to = |parity: usize| {
         for root in roots.by_ref().take(parity + 1 - generator.len()) {
-            include_locator(code.field(), &mut generator, root);
+            extend_locator(code.field(), &mut generator, root);
         }
         (parity, generator.clone())
     };
     code.layout().distinct_parities().into_iter().map(extend_to).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::code::{Basis, Code, Columns, Encoder, Layout};
+    use crate::field::BinaryField;
+    use crate::kernel::Backend;
+
+    #[test]
+    fn a_code_that_is_not_cyclic_gets_no_encoder() {
+        let field = BinaryField::of_degree(8).unwrap();
+        let columns = Columns::new(&field, vec![1, 2, 3, 4], vec![1; 4]);
+        let code = Code::new(field, columns, Layout::new(4, vec![2], 1), Basis::Conventional);
+        assert!(Backend::available().all(|backend| Encoder::with_backend(&code, backend).is_err()));
+    }
 }

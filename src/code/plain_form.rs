@@ -1,11 +1,12 @@
-//! What it takes to encode a layout other than the plain one with the encoder of a plain code.
+//! Encoding any layout with the encoder of the plain one.
 
 use super::arrangement::Arrangement;
 use super::moves::Moves;
 use super::shape::{Fill, Shape, Symbol};
 use super::{Code, Columns, Layout, Roots};
 
-/// A plain code whose rows contain those of an arranged one, and the way between their frames.
+/// A code in the plain layout that has the same parity as a code in another layout, and the copies
+/// between their frames.
 pub(super) struct PlainForm {
     pub code: Code,
     /// From the stored frame to the plain one.

@@ -31,7 +31,7 @@ pub enum Fill {
     After,
 }
 
-/// How a frame departs from the plain layout. The default is that it does not.
+/// How a frame is stored. The default is the plain layout.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Storage {
     pub data_order: Order,

@@ -14,7 +14,7 @@ mod tests;
 mod vector;
 
 pub use decoder::Decoder;
-pub(crate) use evidence::Scale;
+pub(crate) use evidence::EvidenceRules;
 pub use options::{Effort, Options, Strategy};
 pub(crate) use originals::Originals;
 pub(crate) use pipeline::{Answer as RowAnswer, Pipeline, Row};

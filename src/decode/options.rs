@@ -34,30 +34,30 @@ pub enum Strategy {
 
 /// The first two rungs of a decoder, which the ladder and the vector path both take.
 #[derive(Clone, Copy)]
-pub(super) struct Opening {
+pub(super) struct FirstRungs {
     /// Each row is tried by itself.
     pub rows_alone: bool,
     /// If rows are then still open, one locator is tried for all.
     pub all_rows_jointly: bool,
     /// If rows are open after that, further rungs follow.
-    pub goes_on: bool,
+    pub has_later_rungs: bool,
 }
 
-impl Opening {
+impl FirstRungs {
     pub fn ends_with_rows_alone(self) -> bool {
-        !self.all_rows_jointly && !self.goes_on
+        !self.all_rows_jointly && !self.has_later_rungs
     }
 }
 
 impl Strategy {
-    pub(super) fn opening(self, depth: usize) -> Opening {
-        let (rows_alone, all_rows_jointly, goes_on) = match self {
+    pub(super) fn first_rungs(self, depth: usize) -> FirstRungs {
+        let (rows_alone, all_rows_jointly, has_later_rungs) = match self {
             Self::Auto => (true, depth > 1, true),
             Self::Rows => (true, false, false),
             Self::Joint => (false, true, false),
             Self::Power => (true, false, true),
         };
-        Opening { rows_alone, all_rows_jointly, goes_on }
+        FirstRungs { rows_alone, all_rows_jointly, has_later_rungs }
     }
 
     /// Whether the user has said that errors fill columns, by choosing the joint decoder.
@@ -147,8 +147,8 @@ impl Options {
         Self { risk_bits, ..self }
     }
 
-    /// Chooses how much work a [`Receiver`](crate::receive::Receiver) spends on a weak frame of soft
-    /// values. It has no effect on hard input.
+    /// Chooses how much work a [`Receiver`](crate::receive::Receiver) spends on a weak frame of
+    /// soft values. It has no effect on hard input.
     pub fn effort(self, effort: Effort) -> Self {
         Self { effort, ..self }
     }

@@ -3,8 +3,8 @@
 use bitvec::prelude::*;
 use tracing::{debug, debug_span};
 
-use super::ladder::{Ladder, Received};
-use super::vector::{Batch, BatchDecoder, NewBatchDecoder, may_pay};
+use super::ladder::{Ladder, ReceivedFrame};
+use super::vector::{FrameBatch, NewVectorDecoder, VectorDecoder, is_worth_using};
 use super::{Options, Originals, Reports};
 use crate::code::Code;
 use crate::error::Result;
@@ -14,7 +14,7 @@ pub struct RectangleDecoder {
     ladder: Ladder,
     options: Options,
     /// It is built for the first call that has enough frames.
-    vectors: Option<Box<dyn BatchDecoder>>,
+    vectors: Option<Box<dyn VectorDecoder>>,
     pub reports: Reports,
     /// The frames that the vector path leaves to the ladder.
     unfinished: Vec<usize>,
@@ -49,13 +49,13 @@ impl RectangleDecoder {
         let (whole, rest) = frames.split_at_mut(count * size);
         self.reports.reset(count + usize::from(!rest.is_empty()));
 
-        let uses_vectors = may_pay(&self.code, count);
+        let uses_vectors = is_worth_using(&self.code, count);
         if uses_vectors && self.vectors.is_none() {
             self.vectors =
-                self.options.backend.select(NewBatchDecoder(&self.code, &self.options))?;
+                self.options.backend.select(NewVectorDecoder(&self.code, &self.options))?;
         }
         self.unfinished.clear();
-        let mut batch = Batch {
+        let mut batch = FrameBatch {
             frames: whole,
             erased,
             frame_bytes: size,
@@ -106,7 +106,7 @@ impl RectangleDecoder {
             }
             self.lengthened_erasures.as_bitslice()
         });
-        self.ladder.decode(Received { bytes: &self.lengthened, erased, missing });
+        self.ladder.decode(ReceivedFrame { bytes: &self.lengthened, erased, missing });
         self.ladder.finish(&mut self.lengthened, &mut self.reports, index);
         layout.shorten(&self.lengthened, missing, short);
     }

@@ -63,10 +63,10 @@ pub(super) struct Tally {
 #[derive(Clone)]
 pub struct Reports {
     tallies: Vec<Tally>,
-    /// For each frame, a bit a column, in whole words of 64.
+    /// For each frame, one bit for each column, padded to a multiple of 64.
     columns: Vec<u8>,
     column_bytes: usize,
-    /// For each frame, a bit a row.
+    /// For each frame, one bit for each row.
     failed_rows: BitVec,
     depth: usize,
 }
@@ -143,8 +143,8 @@ impl Reports {
         self.failed_rows[frame * self.depth..][..self.depth].fill(true);
     }
 
-    /// Replaces a frame's report by that of a decoder which goes past the classic one. The
-    /// positions of the changed symbols count in stored order.
+    /// Replaces a frame's report by that of the soft decoder. `changed` has the positions of the
+    /// changed symbols, in stored order.
     pub(crate) fn restate(
         &mut self,
         frame: usize,

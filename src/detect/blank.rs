@@ -33,7 +33,7 @@ impl Unmasker {
 
 /// A row that repeats itself, or has only a few values, can have zeros in its spectrum for that
 /// reason alone.
-pub fn is_telling(row: &[u8]) -> bool {
+pub fn is_informative(row: &[u8]) -> bool {
     let mut seen = [false; 256];
     row.iter().for_each(|&value| seen[usize::from(value)] = true);
     seen.iter().filter(|&&seen| seen).count() > 4 && !is_periodic(row, 1)

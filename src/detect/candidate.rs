@@ -2,7 +2,7 @@
 
 use crate::code::Code;
 use crate::error::Result;
-use crate::receive::{CCSDS_MARKER, Framing, Plainness, Randomizer, Signal};
+use crate::receive::{CCSDS_MARKER, Framing, Randomizer, Regularity, Signal};
 use crate::stream::Format;
 
 /// A framing that decodes the sample.
@@ -18,7 +18,7 @@ pub struct Candidate {
     pub(super) framing: Framing,
     /// Whether most frames decode just where the framing expects them.
     pub(super) is_in_step: bool,
-    pub(super) plainness: Plainness,
+    pub(super) regularity: Regularity,
     /// How regular the first and the last symbols of the codewords are, in bits.
     pub(super) regularity_of_ends: [f64; 2],
     /// How many columns of zeros stand before and after every codeword.
@@ -44,8 +44,8 @@ impl Candidate {
         self.has_code_of(&other.framing) && self.evidence == other.evidence
     }
 
-    /// Whether this one explains a sample better than one that has the usual layout. Words end to end
-    /// can be a word of a longer code, and a short header can pass for errors.
+    /// Whether this one explains a sample better than one that has the usual layout. Words end to
+    /// end can be a word of a longer code, and a short header can pass for errors.
     pub(super) fn replaces(&self, usual: &Self) -> bool {
         let density =
             |of: &Self| of.evidence / (of.frames_tried * of.framing.record_bytes()) as f64;
@@ -60,7 +60,7 @@ impl Candidate {
     /// plainly more regular data.
     pub(super) fn outdoes(&self, other: &Self) -> bool {
         0.95 * self.evidence > other.evidence
-            || (self.is_twin_of(other) && self.plainness.exceeds(&other.plainness))
+            || (self.is_twin_of(other) && self.regularity.exceeds(&other.regularity))
     }
 
     /// The CCSDS marker usually comes with a randomiser, and other framings with none.

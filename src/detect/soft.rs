@@ -14,7 +14,7 @@ use crate::decode::{Effort, Options};
 use crate::error::Result;
 use crate::kernel::Backend;
 use crate::receive::{
-    CCSDS_MARKER, Framing, Inner, Receiver, Sighting, Signal, SignalFormat, SoftMarker, SoftWindow,
+    CCSDS_MARKER, Framing, Inner, Receiver, Sighting, Signal, SignalFormat, SoftMarker, ValueWindow,
 };
 use crate::soft::{Coding, HardDecisions, Moments, Nrzm, SETTLING_BYTES, slice};
 
@@ -40,7 +40,7 @@ struct Survey {
 }
 
 impl Survey {
-    fn new(signal: Signal, window: &SoftWindow) -> Self {
+    fn new(signal: Signal, window: &ValueWindow) -> Self {
         const PART: i64 = 1 << 15;
         let marker = SoftMarker::new(&CCSDS_MARKER, signal.coding());
         let parts = (0..window.end()).step_by(PART as usize).map(|start| start..start + PART);
@@ -61,8 +61,8 @@ impl Survey {
         runs.max_by(|a, b| Self::score(a).total_cmp(&Self::score(b))).unwrap_or_default()
     }
 
-    /// The sizes of frame that most often lie between two markers, the commonest first. Some senders
-    /// leave gaps of a fixed size, so that need not be the true one.
+    /// The sizes of frame that most often lie between two markers, the commonest first. Some
+    /// senders leave gaps of a fixed size, so that need not be the true one.
     fn spacings(&self) -> Vec<usize> {
         const MOST_SPACINGS: usize = 4;
         let size = self.signal.coding().values_per_byte() as i64;
@@ -99,7 +99,7 @@ pub fn detect(sample: &[u8], hints: Hints, backend: Backend) -> Result<Vec<Candi
     };
     let mut twins = Vec::new();
     for survey in surveys.iter().filter(is_twin) {
-        let window = SoftWindow::of(survey.signal, sample);
+        let window = ValueWindow::of(survey.signal, sample);
         let blocks = decide(survey, &window, backend)?;
         twins.push((misfit(survey.signal.coding(), &blocks), survey, window, blocks));
     }
@@ -113,7 +113,7 @@ pub fn detect(sample: &[u8], hints: Hints, backend: Backend) -> Result<Vec<Candi
 
 fn find_code(
     survey: &Survey,
-    window: &SoftWindow,
+    window: &ValueWindow,
     blocks: &[Block],
     backend: Backend,
 ) -> Result<Vec<Candidate>> {
@@ -152,7 +152,7 @@ fn survey_all(sample: &[u8], hints: Hints) -> Vec<Survey> {
             for signal in [signal, signal.with_nrzm(true)] {
                 if signal.is_soft() && hints.allow(signal) && is_usual {
                     let part = &sample[..length.max(sample.len().min(1 << 20))];
-                    let window = window.get_or_insert_with(|| SoftWindow::of(signal, part));
+                    let window = window.get_or_insert_with(|| ValueWindow::of(signal, part));
                     surveys.push(Survey::new(signal, window));
                 }
             }
@@ -189,7 +189,7 @@ fn misfit(coding: Coding, blocks: &[Block]) -> f64 {
 }
 
 /// The hard decisions on the longest frame that could follow each of the strongest markers.
-fn decide(survey: &Survey, window: &SoftWindow, backend: Backend) -> Result<Vec<Block>> {
+fn decide(survey: &Survey, window: &ValueWindow, backend: Backend) -> Result<Vec<Block>> {
     let (coding, bytes) =
         (survey.signal.coding(), CCSDS_MARKER.len() + 255 * MOST_DEPTH + SETTLING_BYTES);
     let cut = |sighting: &Sighting| {
@@ -213,7 +213,7 @@ fn records<'a>(frames: impl Iterator<Item = &'a [u8]>) -> Vec<u8> {
 /// Lets the soft receiver try the presets. What one of them corrects is then detected as it is.
 fn detect_weak(
     survey: &Survey,
-    window: &SoftWindow,
+    window: &ValueWindow,
     size: usize,
     backend: Backend,
 ) -> Result<Vec<Candidate>> {
@@ -253,7 +253,7 @@ fn detect_weak(
 /// The bytes that the stages for bytes get from a sample of this signal, which has no inner code.
 pub fn bytes_of(sample: &[u8], signal: Signal) -> Vec<u8> {
     let mut bytes = if signal.is_soft() {
-        let window = SoftWindow::of(signal, sample);
+        let window = ValueWindow::of(signal, sample);
         slice(&window.get(0..window.end())).collect()
     } else {
         sample.to_vec()

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use strum::VariantArray;
 
-use super::blank::is_telling;
+use super::blank::is_informative;
 use super::cuts::Cut;
 use crate::code::{Basis, Code, Columns, Layout, Roots, RowSymbols};
 use crate::decode::{Options, Pipeline};
@@ -56,7 +56,7 @@ impl Spectra {
             return Ok(guesses);
         }
         let depth = cut.frame_bytes / N;
-        for (&randomizer, rows) in Randomizer::VARIANTS.iter().zip(telling_rows(cut, depth)) {
+        for (&randomizer, rows) in Randomizer::VARIANTS.iter().zip(informative_rows(cut, depth)) {
             for (analyser, pipeline) in &mut self.0 {
                 if let Some((first_root, root_step, parity)) =
                     longest_progression(&count_zeros(pipeline, &rows), rows.len())
@@ -79,7 +79,7 @@ impl Spectra {
 }
 
 /// Some of a cut's telling rows, each once: a list for each randomiser that could be on them.
-fn telling_rows(cut: &Cut, depth: usize) -> Vec<Vec<Vec<u8>>> {
+fn informative_rows(cut: &Cut, depth: usize) -> Vec<Vec<Vec<u8>>> {
     let mut rows = BTreeSet::new();
     for frame in cut.frames.chunks(cut.frame_bytes) {
         let versions: Vec<Vec<u8>> = cut.unmasker.versions(frame).collect();
@@ -87,7 +87,7 @@ fn telling_rows(cut: &Cut, depth: usize) -> Vec<Vec<Vec<u8>>> {
             let row_of =
                 |version: &Vec<u8>| version[row..].iter().copied().step_by(depth).collect();
             let versions: Vec<Vec<u8>> = versions.iter().map(row_of).collect();
-            if versions.iter().all(|row| is_telling(row)) {
+            if versions.iter().all(|row| is_informative(row)) {
                 rows.insert(versions);
             }
         }

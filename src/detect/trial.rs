@@ -10,7 +10,7 @@ use crate::code::Code;
 use crate::decode::{Decoder, Options, Report, Status};
 use crate::error::Result;
 use crate::kernel::Backend;
-use crate::receive::{Framing, Plainness};
+use crate::receive::{Framing, Regularity};
 use crate::stream::Format;
 
 /// Some thousand guesses are tried, so this leaves a chance of about 2^−30 for a false one.
@@ -58,14 +58,15 @@ pub fn run(framing: Framing, cut: &Cut, backend: Backend) -> Result<Option<Candi
         is_unlikely: false,
         evidence,
         is_in_step: true,
-        plainness: Plainness::of(&data, code.data_bytes()),
+        regularity: Regularity::of(&data, code.data_bytes()),
         regularity_of_ends: twins::regularity_of_ends(code, &telling),
         zero_columns: [0; 2],
         framing: framing.clone(),
     }))
 }
 
-/// The bits of a frame's parity, less those that it takes to say where it was wrong, and by how much.
+/// The bits of a frame's parity, less those that it takes to say where it was wrong, and by how
+/// much.
 fn evidence_of(code: &Code, report: Report<'_>) -> f64 {
     let (symbols, symbol_bits) = (code.frame_bytes() as f64, f64::from(code.field().degree()));
     let cost = |errors: usize| -> f64 {

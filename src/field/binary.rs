@@ -194,7 +194,8 @@ fn least_primitive(degree: u32) -> u32 {
         .expect("every degree has a primitive polynomial")
 }
 
-/// The powers of `generator` modulo an irreducible polynomial, if they are all non-zero elements.
+/// The powers of `generator` modulo an irreducible polynomial, or `None` if they miss some non-zero
+/// element.
 fn full_cycle(generator: u32, polynomial: u32) -> Option<Vec<u16>> {
     let times_generator = |element: u32| {
         let terms = (0..=generator.ilog2()).filter(|bit| generator >> bit & 1 == 1);

@@ -40,11 +40,11 @@ pub fn multiply<F: Field>(
     product.extend((1..=b.len()).map(|terms| convolve(field, a, &b[..terms])));
 }
 
-/// p(x) ← p(x) · (1 − locator · x).
-pub fn include_locator<F: Field>(field: &F, p: &mut Vec<F::Element>, locator: F::Element) {
+/// p(x) ← p(x) · (1 − point · x). This adds the column with that point to a locator.
+pub fn extend_locator<F: Field>(field: &F, p: &mut Vec<F::Element>, point: F::Element) {
     p.push(F::ZERO);
     for i in (1..p.len()).rev() {
-        p[i] = field.sub(p[i], field.mul(locator, p[i - 1]));
+        p[i] = field.sub(p[i], field.mul(point, p[i - 1]));
     }
 }
 

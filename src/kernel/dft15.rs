@@ -9,7 +9,7 @@ pub const DFT_POINTS: usize = 15;
 pub struct Dft15<L: Lanes> {
     /// Multiplies by ω^5, of order 3.
     third: L::Map,
-    /// Multiply by ρ², ρ + ρ², ρ² + ρ⁴ and ρ + ρ⁴, where ρ = ω³ has order 5.
+    /// The maps that multiply by ρ², ρ + ρ², ρ² + ρ⁴ and ρ + ρ⁴, where ρ = ω³ has order 5.
     fifth: [L::Map; 4],
 }
 

@@ -1,4 +1,5 @@
-//! A field with another element in every lane, for the algorithms that serve every symbol size.
+//! Field elements in lanes, for the algorithms that serve every symbol size. Each lane holds an
+//! element of its own.
 
 use std::ops::{Add, AddAssign};
 

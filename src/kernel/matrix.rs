@@ -3,35 +3,36 @@
 use super::{Lanes, Vector};
 
 /// The rows that are summed together, so that they share the load of each input.
-const BAND: usize = 4;
+const BLOCK: usize = 4;
 
-/// A matrix whose entries are linear maps, or stand for them.
-pub struct BandedMatrix<E> {
+/// A matrix that is stored in blocks of a few rows. An entry is a linear map, or an index into a
+/// table of such maps.
+pub struct BlockedMatrix<E> {
     width: usize,
-    /// The number of rows in each band, and its entries column by column.
-    bands: Vec<(usize, Vec<E>)>,
+    /// The number of rows in each block, and its entries column by column.
+    blocks: Vec<(usize, Vec<E>)>,
 }
 
-impl<E> BandedMatrix<E> {
+impl<E> BlockedMatrix<E> {
     /// `entry` takes a row and a column.
     pub fn new(height: usize, width: usize, entry: impl Fn(usize, usize) -> E) -> Self {
-        let band = |first: usize| {
-            let rows = BAND.min(height - first);
+        let block = |first: usize| {
+            let rows = BLOCK.min(height - first);
             let mut entries = Vec::with_capacity(rows * width);
             for column in 0..width {
                 entries.extend((first..first + rows).map(|row| entry(row, column)));
             }
             (rows, entries)
         };
-        Self { width, bands: (0..height).step_by(BAND).map(band).collect() }
+        Self { width, blocks: (0..height).step_by(BLOCK).map(block).collect() }
     }
 
     pub fn width(&self) -> usize {
         self.width
     }
 
-    /// Takes the vectors for the first `columns` from `input`, and zeros for the rest. Hands each row
-    /// of the product to `output`. `map_of` gives the map that an entry stands for.
+    /// Takes the vectors for the first `columns` from `input`, and zeros for the rest. Hands each
+    /// row of the product to `output`. `map_of` gives the map that an entry stands for.
     #[inline(always)]
     pub fn multiply<'a, L: Lanes>(
         &'a self,
@@ -76,26 +77,26 @@ impl<E> BandedMatrix<E> {
         mut output: impl FnMut(usize, [Vector<L>; COUNT]),
     ) {
         let (map_of, input, output) = (&map_of, &input, &mut output);
-        for (index, (rows, entries)) in self.bands.iter().enumerate() {
-            let band = Band { first: index * BAND, columns, entries };
+        for (index, (rows, entries)) in self.blocks.iter().enumerate() {
+            let block = RowBlock { first: index * BLOCK, columns, entries };
             match rows {
-                1 => band.multiply::<L, 1, COUNT>(lanes, map_of, input, output),
-                2 => band.multiply::<L, 2, COUNT>(lanes, map_of, input, output),
-                3 => band.multiply::<L, 3, COUNT>(lanes, map_of, input, output),
-                _ => band.multiply::<L, BAND, COUNT>(lanes, map_of, input, output),
+                1 => block.multiply::<L, 1, COUNT>(lanes, map_of, input, output),
+                2 => block.multiply::<L, 2, COUNT>(lanes, map_of, input, output),
+                3 => block.multiply::<L, 3, COUNT>(lanes, map_of, input, output),
+                _ => block.multiply::<L, BLOCK, COUNT>(lanes, map_of, input, output),
             }
         }
     }
 }
 
-/// The first columns of the band that begins with row `first`.
-struct Band<'a, E> {
+/// The first columns of the block that begins with row `first`.
+struct RowBlock<'a, E> {
     first: usize,
     columns: usize,
     entries: &'a [E],
 }
 
-impl<'a, E> Band<'a, E> {
+impl<'a, E> RowBlock<'a, E> {
     #[inline(always)]
     fn multiply<L: Lanes, const ROWS: usize, const COUNT: usize>(
         &self,

@@ -1,8 +1,9 @@
 //! Field arithmetic on vectors of bytes, with one file for each instruction set. This is the only
 //! place with `unsafe`.
 //!
-//! An algorithm is written once, over [`Lanes`] and [`Vector`]. [`Backend::select`] instantiates it
-//! for the instruction set that the processor has.
+//! A vector register holds several bytes, and the place of each is a *lane*. An algorithm is
+//! written once, over [`Lanes`] and [`Vector`]. [`Backend::select`] instantiates it for the
+//! instruction set that the processor has.
 
 #![allow(unsafe_code)]
 
@@ -42,7 +43,7 @@ pub(crate) use backend::auto_vectorized;
 pub(crate) use dft15::{DFT_POINTS, Dft15};
 pub(crate) use lane_field::{ByteField, Elements, LaneField};
 pub(crate) use lanes::{Lanes, MAX_WIDTH, MIN_WIDTH, first_lanes, set_lanes};
-pub(crate) use matrix::BandedMatrix;
+pub(crate) use matrix::BlockedMatrix;
 pub(crate) use offsets::{Offsets, Slices};
 pub(crate) use permutation::Permutation;
 pub(crate) use planes::{PlaneField, PlaneMap, Planes};

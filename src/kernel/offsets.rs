@@ -42,8 +42,8 @@ impl<'a> Slices<'a> {
         Self { slices, shortest: slices.iter().map(|slice| slice.len()).min().unwrap_or(0) }
     }
 
-    /// A function that loads the two vectors at this offset of the slice with a given index. It also
-    /// asks for later bytes, since the processor does not follow so many streams by itself.
+    /// A function that loads the two vectors at this offset of the slice with a given index. It
+    /// also asks for later bytes, since the processor does not follow so many streams by itself.
     #[inline(always)]
     pub fn loader<L: Lanes>(&self, lanes: L, offset: usize) -> impl Fn(usize) -> [Vector<L>; 2] {
         const LOOKAHEAD: usize = 512;

@@ -18,7 +18,9 @@ const MOST_SHUFFLES: usize = 8;
 
 const CACHE_LINE: u32 = 64;
 
-/// A plan for such a copy. Its parts may overlap.
+/// A plan for such a copy. It has four kinds of parts, from the fastest to the slowest: whole runs,
+/// transposed squares of 16 × 16 bytes, segments of 16 bytes that shuffles put together, and single
+/// bytes. Parts may overlap.
 #[derive(Default)]
 pub struct Permutation {
     /// Where a run begins in the source and in the target, and its length.
@@ -153,7 +155,8 @@ impl Permutation {
 }
 
 impl Square {
-    /// The segments of one side lie far apart. Squares that share their cache lines go in a row.
+    /// A key for sorting. In one of the two buffers, the segments of a square lie far apart. This
+    /// order puts squares next to each other if they share cache lines there.
     fn place_in_order(&self) -> [u32; 3] {
         let sides = [&self.sources, &self.targets].map(|side| (side[0].abs_diff(side[1]), side[0]));
         let (stride, start) = sides[0].max(sides[1]);

@@ -141,7 +141,8 @@ impl<L: Lanes, const P: usize> PlaneField<L, P> {
         let overflows = self.has_bit(a.0[P - 1], self.top_bits - 1);
         let mut carries = Vector::zero(self.lanes);
         for plane in &mut a.0 {
-            (*plane, carries) = (plane.plus(*plane).count(carries), self.has_bit(*plane, 7));
+            (*plane, carries) =
+                (plane.plus(*plane).increment_where(carries), self.has_bit(*plane, 7));
         }
         a + self.polynomial.only(overflows)
     }

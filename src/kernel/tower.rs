@@ -19,7 +19,8 @@ const PERIOD: u8 = 15;
 /// λ = x³, for which y² + y + λ has no root in GF(16).
 const LAMBDA_LOGARITHM: usize = 3;
 
-/// It stays at 128 or more through the sums below, and a shuffle turns such an index into 0.
+/// This value stays at 128 or more through the sums below, and a shuffle turns such an index into
+/// 0. So a product with zero is zero.
 const LOGARITHM_OF_ZERO: u8 = 0xff;
 
 /// x^(`first` + `step` · i) · `spread` at index i. A `spread` of 0x10 moves it to the high nibble.
@@ -33,7 +34,7 @@ const fn powers(first: usize, step: usize, spread: u8) -> Table {
     table
 }
 
-/// The table that undoes one of powers.
+/// The table of logarithms for a table of powers.
 const fn logarithms(powers: Table) -> Table {
     let (mut table, mut i) = ([LOGARITHM_OF_ZERO; SEGMENT], 0);
     while i < PERIOD {

@@ -1,4 +1,5 @@
-//! Turns records that lie one after another into one record a lane, and back.
+//! Transposes records that lie one after another, so that each record has a lane of its own, and
+//! back.
 //!
 //! In the transposed form, byte `position * WIDTH + lane` is byte `position` of record `lane`.
 
@@ -107,7 +108,8 @@ fn transpose_strip<'a, L: Lanes>(
     let rows = unrolled!(row in 0..16 => {
         Vector::join(lanes, #[inline(always)] |segment| read(segment * SEGMENT + row))
     });
-    // A shuffle rotates the eight bits of (vector, byte in segment) by one. Four swap the two.
+    // A byte's place has eight bits: four for its vector, and four for its index in the segment.
+    // Each shuffle rotates those bits by one, so four shuffles swap vector and index.
     let columns = shuffle(shuffle(shuffle(shuffle(rows))));
     unrolled!(column in 0..16 => write(column, columns[column]));
 }

@@ -141,9 +141,9 @@ impl<L: Lanes> Vector<L> {
         self.with(self.registers().min(self.register, other.register))
     }
 
-    /// Counts one up in the lanes of `mask`, where the mask is −1.
+    /// Adds 1 in the lanes of `mask`. As an integer, the mask is −1 there.
     #[inline(always)]
-    pub fn count(self, mask: Self) -> Self {
+    pub fn increment_where(self, mask: Self) -> Self {
         self.minus(mask)
     }
 

@@ -56,8 +56,8 @@ pub fn write(header: &Header, checksums: &[u32], file: &dyn WriteAt) -> Result<(
 }
 
 impl Checksums {
-    /// Reads the pages that have survived, where they belong or at any of these distances from there.
-    /// Also returns whether both copies are flawless.
+    /// Reads the pages that have survived, where they belong or at any of these distances from
+    /// there. Also returns whether both copies are flawless.
     pub fn read(
         header: &Header,
         file: &dyn ReadAt,

@@ -21,8 +21,8 @@ pub enum Condition {
     Unrecoverable,
 }
 
-/// The state of a file, and where it is damaged. The ranges count in the file as it was protected, and
-/// are made of whole blocks. Past 10,000 of them, the last one takes in all the rest.
+/// The state of a file, and where it is damaged. The ranges count in the file as it was protected,
+/// and are made of whole blocks. Past 10,000 of them, the last one takes in all the rest.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Findings {

@@ -1,7 +1,7 @@
 //! The BLAKE3 hash of a file whose parts are read side by side.
 //!
-//! BLAKE3 is a binary tree over chunks of 1 KiB. Each part is cut into whole subtrees, which are hashed
-//! by themselves, and then joined.
+//! BLAKE3 is a binary tree over chunks of 1 KiB. Each part is cut into whole subtrees, which are
+//! hashed by themselves, and then joined.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -26,7 +26,8 @@ pub struct PartHasher {
 }
 
 impl PartHasher {
-    /// The file must have more than one part, and a part more than one chunk, unless it is the last.
+    /// The file must have more than one part, and a part more than one chunk, unless it is the
+    /// last.
     pub fn new(range: Range<u64>, file_length: u64) -> Self {
         let [start, end] =
             [range.start, range.end].map(|at| at.next_multiple_of(CHUNK_BYTES).min(file_length));

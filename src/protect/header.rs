@@ -107,7 +107,8 @@ impl Header {
     }
 }
 
-/// The copies of the header that agree. The search begins at the ends, and stops once it has `enough`.
+/// The copies of the header that agree. The search begins at the ends, and stops once it has
+/// `enough`.
 pub fn find(file: &dyn ReadAt, length: u64, enough: usize) -> Result<Vec<Found>> {
     let mut search =
         Search { file, length, decoder: Decoder::new(&code()), found: Vec::new(), version: None };

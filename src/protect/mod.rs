@@ -1,8 +1,9 @@
 //! Guarding a file against holes and bit rot, with a parity file beside it.
 //!
-//! The file is cut into long *columns*, and each row of the code takes one byte from every column. A
-//! hole is then a few dead columns, and bit rot is stray errors. Checksums of *blocks* turn holes into
-//! erasures, and find data that has moved. Only the BLAKE3 hash of the whole vouches for a result.
+//! The file is cut into long *columns*, and each row of the code takes one byte from every column.
+//! A hole is then a few dead columns, and bit rot is stray errors. Checksums of *blocks* turn holes
+//! into erasures, and find data that has moved. Only the BLAKE3 hash of the whole vouches for a
+//! result.
 //!
 //! ```
 //! use std::sync::Mutex;
@@ -22,8 +23,8 @@
 //! # Ok::<(), protect::Error>(())
 //! ```
 //!
-//! A [`File`](std::fs::File) can stand in for each of those vectors. Nothing here changes or replaces
-//! an input.
+//! A [`File`](std::fs::File) can stand in for each of those vectors. Nothing here changes or
+//! replaces an input.
 
 mod checksums;
 mod create;

@@ -1,7 +1,7 @@
 //! Finding blocks that have moved, because bytes were added or lost before them.
 //!
-//! At spots all over the file, a window of one block's size slides along until it has the checksum of
-//! some block. That gives an *anchor*: a block and its shift. Between two anchors with different
+//! At spots all over the file, a window of one block's size slides along until it has the checksum
+//! of some block. That gives an *anchor*: a block and its shift. Between two anchors with different
 //! shifts, the blocks themselves show where the one gives way to the other.
 
 use std::ops::Range;
@@ -12,7 +12,8 @@ use super::Result;
 use super::checksums::Checksums;
 use super::view::{Segment, View, read_what_can_be};
 
-/// A stretch between two spots that has moved by itself is missed. It is a small part of one column.
+/// A stretch between two spots that has moved by itself is missed. It is a small part of one
+/// column.
 const MOST_SPOTS: u64 = 2048;
 
 /// With fewer pairs of a block and a place at a spot than this, a match is hardly ever chance.
@@ -39,8 +40,8 @@ impl<'a> BlockFinder<'a> {
         Self { view, checksums, blocks, buffer: vec![0; block_bytes] }
     }
 
-    /// The segments of the file as it is. Those of the view say where its blocks would be if nothing
-    /// had moved, and `last_shift` where they are if only its end is in place.
+    /// The segments of the file as it is. Those of the view say where its blocks would be if
+    /// nothing had moved, and `last_shift` where they are if only its end is in place.
     pub fn segments(mut self, last_shift: i64) -> Result<Vec<Segment>> {
         let size = self.buffer.len() as u64;
         let expected = self.view.segments.iter().map(|s| ((s.start / size) as usize, s.shift));
@@ -81,7 +82,8 @@ impl<'a> BlockFinder<'a> {
         Ok(anchors)
     }
 
-    /// A block that begins less than its size after `spot`. Of equal ones, the nearest to `expected`.
+    /// A block that begins less than its size after `spot`. Of equal ones, the nearest to
+    /// `expected`.
     fn search(&mut self, spot: u64, expected: usize, index: &Index) -> Result<Option<Anchor>> {
         let size = self.buffer.len();
         let mut bytes = vec![0; (self.view.file_length - spot).min(2 * size as u64 - 1) as usize];
@@ -152,8 +154,8 @@ impl Index {
     }
 }
 
-/// The CRC-32 of a sliding window. But for a constant, a CRC is linear in its input, so the share of
-/// the byte that leaves can be taken out.
+/// The CRC-32 of a sliding window. But for a constant, a CRC is linear in its input, so the share
+/// of the byte that leaves can be taken out.
 struct RollingChecksum {
     size: usize,
     /// The checksum of a window of zeros, which is that constant.

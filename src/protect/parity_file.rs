@@ -118,8 +118,9 @@ impl<'a> ParityFile<'a> {
         if self.matches(file)? { Ok(Findings::intact()) } else { self.decode(file, None) }
     }
 
-    /// Writes the file as it was to `output`. If it is [unrecoverable](Condition::Unrecoverable), the
-    /// output has what could be saved, and its [lost](Findings::lost) ranges must not be trusted.
+    /// Writes the file as it was to `output`. If it is [unrecoverable](Condition::Unrecoverable),
+    /// the output has what could be saved, and its [lost](Findings::lost) ranges must not be
+    /// trusted.
     pub fn restore(&self, file: &dyn ReadAt, output: &dyn WriteAt) -> Result<Findings> {
         let findings = self.decode(file, Some(output))?;
         let has_no_damage =

@@ -109,7 +109,8 @@ impl Pass<'_> {
     }
 }
 
-/// Sets the bits of the blocks of data that are not known to be intact, and returns whether there are any.
+/// Sets the bits of the blocks of data that are not known to be intact, and returns whether there
+/// are any.
 fn note_suspects(window: &mut Window, blocks: &mut BitSlice) -> bool {
     let mut has_any = false;
     for column in window.data() {

@@ -1,8 +1,8 @@
 //! How a file is cut into columns and blocks, and where everything stands in its parity file.
 //!
-//! Each column has the same number of blocks. The blocks at one height in all columns are a *stripe*,
-//! and are decoded together. Blocks are numbered column by column, the data's first, so block b of
-//! the data simply begins at byte b · `block_bytes` of the file.
+//! Each column has the same number of blocks. The blocks at one height in all columns are a
+//! *stripe*, and are decoded together. Blocks are numbered column by column, the data's first, so
+//! block b of the data simply begins at byte b · `block_bytes` of the file.
 
 use std::ops::Range;
 

@@ -1,8 +1,9 @@
 //! Correcting some rows of one stripe.
 //!
-//! If few enough blocks are damaged, they are all erased. When bit rot has touched most of them, the
-//! checksums say little. The rows are then decoded by themselves, and where that fails, a sample of them
-//! is decoded jointly. That shows the columns of a hole, which are erased for the rows around it.
+//! If few enough blocks are damaged, they are all erased. When bit rot has touched most of them,
+//! the checksums say little. The rows are then decoded by themselves, and where that fails, a
+//! sample of them is decoded jointly. That shows the columns of a hole, which are erased for the
+//! rows around it.
 
 use std::ops::Range;
 

@@ -7,7 +7,7 @@ use bitvec::prelude::*;
 use super::chunk::{Chunk, Supply};
 use super::framing::Uncoded;
 use super::place::Place;
-use super::rivals::{Answer, Doubt};
+use super::rivals::{Doubt, FrameAnswer};
 use super::soft::SoftPart;
 use super::unmarked::Clue;
 use super::{Erasures, Framing, Origin};
@@ -18,12 +18,12 @@ use crate::soft::{Observation, SoftDecoder};
 
 /// What the receiver noticed about a frame, beside the decoder's report.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Notes {
+pub struct FrameNotes {
     /// Why the frame was refused, if it was.
     pub doubt: Option<Doubt>,
     /// It is good, but all zeros or all ones.
     pub is_blank: bool,
-    /// It is blank, and had a run of other bytes at an end.
+    /// It decodes to a blank frame, but was received with a run of other bytes at one end.
     pub has_remains: bool,
     /// It is good, but in some row the erasures left no check.
     pub is_unchecked: bool,
@@ -38,11 +38,11 @@ pub struct Batch {
     /// The frames, end to end and without their markers. Decoding corrects them in place, and
     /// removes the randomiser if it is still there.
     pub(super) chunk: Chunk,
-    /// Where each frame was found, which also means that the randomiser has been removed. If this
-    /// is empty, the chunk is a plain copy of a part of the input.
+    /// Where each frame was found. If there are places, the randomiser has been removed already. If
+    /// there are none, the chunk is an exact copy of a part of the input.
     pub(super) places: Vec<Place>,
-    /// The chunk is a part of the input that is no whole number of frames, and is not decoded.
-    pub(super) is_loose: bool,
+    /// The chunk is shorter than a frame, and is not decoded.
+    pub(super) is_fragment: bool,
     /// How much of the input had been read when the batch was cut.
     pub(super) input_bytes: u64,
     /// Whether the input paused or ended after these bytes.
@@ -51,7 +51,7 @@ pub struct Batch {
     pub(super) erased: BitVec,
     pub(super) reports: Reports,
     pub(super) originals: Originals,
-    pub(super) notes: Vec<Notes>,
+    pub(super) notes: Vec<FrameNotes>,
     /// The frames' data, end to end. It is empty if nobody wants it in one piece.
     pub(super) data: Vec<u8>,
     pub(super) soft: SoftPart,
@@ -69,7 +69,7 @@ impl Batch {
         Self {
             chunk: Chunk::default(),
             places: Vec::new(),
-            is_loose: false,
+            is_fragment: false,
             input_bytes: 0,
             followed_by: None,
             erased: BitVec::new(),
@@ -87,7 +87,7 @@ impl Batch {
     /// Starts over, with `bytes` that begin at `offset` in the input.
     pub(super) fn refill(&mut self, offset: u64, bytes: &[u8]) {
         self.chunk.refill(offset, bytes);
-        (self.is_loose, self.followed_by) = (false, None);
+        (self.is_fragment, self.followed_by) = (false, None);
         self.places.clear();
         self.erased.clear();
         self.reports.reset(0);
@@ -185,9 +185,12 @@ impl Batch {
 
     /// A frame before and after decoding, both without the randomiser.
     #[inline]
-    pub(super) fn answer(&self, index: usize) -> Answer<'_> {
+    pub(super) fn answer(&self, index: usize) -> FrameAnswer<'_> {
         let decoded = self.codeword(index);
-        Answer { received: self.originals.get(index, decoded.len()).unwrap_or(decoded), decoded }
+        FrameAnswer {
+            received: self.originals.get(index, decoded.len()).unwrap_or(decoded),
+            decoded,
+        }
     }
 
     pub(super) fn place(&self, index: usize) -> Place {
@@ -202,11 +205,11 @@ impl Batch {
             self.chunk.bytes_mut()[bytes].copy_from_slice(original);
         }
         self.reports.fail_frame(index);
-        self.notes[index] = Notes { doubt, ..Notes::default() };
+        self.notes[index] = FrameNotes { doubt, ..FrameNotes::default() };
     }
 
     pub(super) fn needs_soft_values(&self, decoder: &SoftDecoder, index: usize) -> bool {
-        let Answer { received, decoded } = self.answer(index);
+        let FrameAnswer { received, decoded } = self.answer(index);
         decoder.is_needed(self.report(index), received, decoded)
     }
 
@@ -282,7 +285,8 @@ impl Batch {
     }
 }
 
-/// Of `count` bytes that are read from `first_bit` on, those that have a part of an erased byte.
+/// Reading `count` bytes from `first_bit` on may not follow the input's byte boundaries. This gives
+/// the ranges of those bytes that overlap an erased byte of the input.
 pub(super) fn erased_bytes(
     erasures: &Erasures,
     first_bit: i64,

@@ -1,6 +1,6 @@
 //! The second stage: decoding a batch, and judging each frame by itself.
 
-use super::batch::{Batch, Notes};
+use super::batch::{Batch, FrameNotes};
 use super::judge::judge;
 use super::place::Trust;
 use super::randomizer::is_short_sequence_or_inverse;
@@ -15,7 +15,8 @@ pub struct BatchDecoder {
     framing: Framing,
     erasures: Erasures,
     decoder: Decoder,
-    /// Present if the decoder never tries single rows.
+    /// The decoder `joint` never tries single rows. For that one, these decoders check its answers
+    /// row by row.
     second_opinion: Option<Probers>,
     /// Present for frames without markers.
     clue_reader: Option<ClueReader>,
@@ -51,7 +52,7 @@ impl BatchDecoder {
     }
 
     pub fn decode(&mut self, batch: &mut Batch) -> Result<()> {
-        if batch.is_loose {
+        if batch.is_fragment {
             return Ok(());
         }
         match &mut self.soft {
@@ -59,7 +60,10 @@ impl BatchDecoder {
             None => self.prepare(batch)?,
         }
         self.correct(batch)?;
-        batch.notes.resize(batch.reports.len(), Notes { clue: Clue::InStep, ..Notes::default() });
+        batch.notes.resize(
+            batch.reports.len(),
+            FrameNotes { clue: Clue::InStep, ..FrameNotes::default() },
+        );
 
         refuse_doubted_places(batch);
         self.refuse_scattered(batch)?;
@@ -155,8 +159,9 @@ impl BatchDecoder {
         Ok(())
     }
 
-    /// The frames that need a closer look: those with more than ordinary corrections, that begin as
-    /// a dropout or the randomiser's sequence would, or that lack a marker and might be out of step.
+    /// The frames that need a closer look. A frame does if its corrections are not ordinary, if it
+    /// begins as a dropout or the randomiser's sequence would, or if it has no marker and might be
+    /// out of step.
     fn unusual_frames(&self, batch: &Batch) -> Vec<usize> {
         let (framing, code) = (&self.framing, self.framing.code());
         let column = code.column_bytes();
@@ -188,8 +193,8 @@ impl BatchDecoder {
         unusual
     }
 
-    /// Whether a corrected frame says as much as a clean one does: its answer is classic, convincing
-    /// and leaves the ends alone, where slips and flips would show.
+    /// Whether a corrected frame says as much as a clean one does: its answer is classic,
+    /// convincing and leaves the ends alone, where slips and flips would show.
     fn has_ordinary_corrections(&self, batch: &Batch, index: usize) -> bool {
         !batch.report(index).beyond_classic()
             && !batch.answer(index).changes_an_end()

@@ -2,7 +2,7 @@
 
 use crate::kernel::AlignedBytes;
 
-/// What a source of bytes did when it was handed an empty buffer.
+/// The answer of a source of bytes that was asked to fill a buffer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Supply {
     /// It filled so many bytes, and at least one.

@@ -12,7 +12,7 @@ use crate::soft::Nrzm;
 
 pub enum Cutter {
     Bytes(Box<ByteCutter>),
-    Soft(Box<soft::Synchronizer>),
+    Soft(Box<soft::SoftSynchronizer>),
 }
 
 /// Finds the frames among bytes, which may first have to be made from the input.
@@ -23,7 +23,7 @@ pub struct ByteCutter {
 }
 
 enum Finder {
-    Marked(Box<marked::Synchronizer>),
+    Marked(Box<marked::ByteSynchronizer>),
     Unmarked(Slicer),
     Delimited(Box<Delimited>),
 }
@@ -31,7 +31,7 @@ enum Finder {
 impl Cutter {
     pub fn new(framing: &Framing, options: Options, erasures: &Erasures) -> Self {
         if framing.has_soft_markers() {
-            return Self::Soft(Box::new(soft::Synchronizer::new(framing, erasures)));
+            return Self::Soft(Box::new(soft::SoftSynchronizer::new(framing, erasures)));
         }
         let (signal, in_bytes) = (framing.signal(), framing.erasures_in_bytes(erasures));
         Self::Bytes(Box::new(ByteCutter {
@@ -40,9 +40,9 @@ impl Cutter {
             finder: match framing.marker() {
                 _ if framing.is_delimited => Finder::Delimited(Box::new(Delimited::new(framing))),
                 [] => Finder::Unmarked(Slicer::new(framing)),
-                _ => {
-                    Finder::Marked(Box::new(marked::Synchronizer::new(framing, options, &in_bytes)))
-                }
+                _ => Finder::Marked(Box::new(marked::ByteSynchronizer::new(
+                    framing, options, &in_bytes,
+                ))),
             },
         }))
     }
@@ -53,7 +53,7 @@ impl Cutter {
     /// After [`Supply::Later`] it returns false, and must get the same batch again. After the
     /// batch that the end of the input follows, it returns false for good.
     ///
-    /// `rhythm` is an offset at which a frame without a marker is thought to begin. A wrong one
+    /// `rhythm` is an offset at which a frame without a marker is thought to begin. A wrong guess
     /// costs time, and changes no result.
     pub fn next<E: From<Error>>(
         &mut self,

@@ -50,7 +50,8 @@ impl FromIterator<Range<u64>> for Erasures {
     }
 }
 
-/// Sorts millions of ranges in a few bytes each: a merge sort of packed runs.
+/// Sorts millions of ranges with a few bytes of memory for each. It is a merge sort whose runs are
+/// kept packed.
 #[derive(Default)]
 pub struct ErasureCollector {
     unsorted: Vec<Range<u64>>,
@@ -89,13 +90,13 @@ impl ErasureCollector {
 #[derive(Debug, Default)]
 struct PackedRanges {
     bytes: Vec<u8>,
-    blocks: Vec<Block>,
+    blocks: Vec<BlockStart>,
     count: usize,
     end: u64,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Block {
+struct BlockStart {
     first_byte: usize,
     /// Where the range before the block ends.
     previous_end: u64,
@@ -118,7 +119,7 @@ impl PackedRanges {
 
     fn push(&mut self, range: Range<u64>) {
         if self.count.is_multiple_of(RANGES_IN_BLOCK) {
-            self.blocks.push(Block { first_byte: self.bytes.len(), previous_end: self.end });
+            self.blocks.push(BlockStart { first_byte: self.bytes.len(), previous_end: self.end });
         }
         for mut number in [range.start - self.end, range.end - range.start] {
             while number >= 0x80 {

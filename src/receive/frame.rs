@@ -88,14 +88,14 @@ impl fmt::Debug for Frame<'_> {
 
 /// Consecutive finished frames of one batch.
 #[derive(Clone)]
-pub struct Run<'a> {
+pub struct FrameRun<'a> {
     pub(super) batch: &'a Batch,
     pub(super) frames: Range<usize>,
     /// The number of frames before these in the input.
     pub(super) first_index: u64,
 }
 
-impl<'a> Run<'a> {
+impl<'a> FrameRun<'a> {
     pub fn iter(&self) -> impl Iterator<Item = Frame<'a>> + use<'a> {
         let batch = self.batch;
         let indices = self.frames.clone().zip(self.first_index..);
@@ -140,7 +140,7 @@ impl Frames {
     pub fn iter(&self) -> impl Iterator<Item = Frame<'_>> {
         let mut next_index = self.first_index;
         self.batches[..self.used].iter().flat_map(move |batch| {
-            let run = Run { batch, frames: 0..batch.count(), first_index: next_index };
+            let run = FrameRun { batch, frames: 0..batch.count(), first_index: next_index };
             next_index += batch.count() as u64;
             run.iter()
         })
@@ -151,7 +151,7 @@ impl Frames {
         (self.used, self.count) = (0, 0);
     }
 
-    pub(super) fn append(&mut self, run: Run<'_>) {
+    pub(super) fn append(&mut self, run: FrameRun<'_>) {
         if self.used == self.batches.len() {
             self.batches.push(Batch::empty(&run.batch.code, run.batch.uncoded, run.batch.origin));
         }

@@ -73,8 +73,9 @@ impl Uncoded {
         self.header + self.trailer
     }
 
-    /// Where the codeword lies in a whole or short frame of this size. Of what is too short to have
-    /// one, the last byte stands in for it, and fails like any codeword that is cut off.
+    /// Where the codeword lies in a whole or short frame of this size. If the frame is too short to
+    /// have a codeword, its last byte is taken for one. That then fails like any codeword that is
+    /// cut off.
     #[inline]
     pub fn codeword_in(self, frame_bytes: usize) -> Range<usize> {
         match frame_bytes > self.bytes() {
@@ -112,8 +113,8 @@ impl Framing {
         Self::new(code, &CCSDS_MARKER, Randomizer::Ccsds).expect("the marker has four bytes")
     }
 
-    /// The same frames, with up to 64 KiB between the marker and the codeword that the code does not
-    /// cover. The randomiser does. They are no part of the data.
+    /// The same frames, with up to 64 KiB between the marker and the codeword that the code does
+    /// not cover. The randomiser does. They are no part of the data.
     pub fn with_header(mut self, bytes: usize) -> Result<Self> {
         self.uncoded.header = in_range("the size of the header", bytes, 0..=MAX_UNCODED_BYTES)?;
         Ok(self.refreshed())
@@ -243,7 +244,7 @@ impl Framing {
         self.signal.inner != Inner::None || (self.signal.is_soft() && is_long_enough)
     }
 
-    /// Whether only decoding can show where the frames begin.
+    /// Whether only decoding can show where the frames begin, since they have no marker.
     pub(super) fn needs_rhythm(&self) -> bool {
         self.marker.is_empty() && !self.is_delimited
     }
@@ -263,7 +264,8 @@ impl Framing {
         &self.frame_mask
     }
 
-    /// XORs those over each of these codewords, which lie end to end. This also undoes it.
+    /// XORs the randomiser and the pattern over each of these codewords, which lie end to end.
+    /// Doing so twice undoes it.
     pub(crate) fn randomize(&self, codewords: &mut [u8]) {
         self.codeword_mask.apply(codewords);
     }
@@ -277,7 +279,7 @@ impl Framing {
         codeword
     }
 
-    /// What they XOR over this byte of a codeword.
+    /// What the randomiser and the pattern XOR over this byte of a codeword.
     #[inline]
     pub(super) fn mask_at(&self, byte: usize) -> u8 {
         self.codeword_mask.at(byte)
@@ -306,7 +308,7 @@ impl Framing {
         if !self.has_soft_markers() {
             return for_bytes;
         }
-        // The values stand twice, with margins that may double them.
+        // There are two copies of the values, and their margins may double each.
         let values = 4 * frames * (self.record_values() + 256);
         for_bytes + values + SoftDecoder::scratch_bytes(&self.code)
     }
@@ -316,7 +318,7 @@ impl Framing {
         Self { pattern: pattern.into(), ..self }.refreshed()
     }
 
-    /// Brings up to date what follows from the other values.
+    /// Recomputes the fields that follow from the others.
     fn refreshed(self) -> Self {
         let size = self.frame_bytes();
         let mask = |part: Range<usize>| Mask::new(self.randomizer, &self.pattern, part);

@@ -1,7 +1,7 @@
-//! The rivals that concern one decoded frame alone.
+//! Testing a decoded frame against the [rivals](super::rivals) that need no other frame.
 
 use super::Framing;
-use super::batch::{Batch, Notes};
+use super::batch::{Batch, FrameNotes};
 use super::place::Trust;
 use super::rivals::{Doubt, dropout, flip, sequence, slip};
 use crate::decode::{Rung, Status};
@@ -48,7 +48,7 @@ fn apply_rivals(
     if is_constant {
         dropout::judge_constant(framing, answer)?;
         let has_remains = dropout::remains(framing, answer).exist();
-        batch.notes[index] = Notes { is_blank: true, has_remains, ..Notes::default() };
+        batch.notes[index] = FrameNotes { is_blank: true, has_remains, ..FrameNotes::default() };
     } else if answer.changes_an_end() && batch.place(index).trust != Trust::Restored {
         let may_hide_flip = flip::judge_alone(framing, answer)?;
         slip::judge_alone(framing, answer)?;

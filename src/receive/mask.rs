@@ -73,7 +73,8 @@ impl Mask {
             #[inline(always)]
             || {
                 for (source, target) in sources.zip(targets.chunks_exact_mut(size)) {
-                    // The last run overlaps the one before it, so no bytes are left to do one by one.
+                    // The last run overlaps the one before it, so no bytes are left to do one by
+                    // one.
                     for start in (0..size).step_by(RUN).map(|start| start.min(size - RUN)) {
                         let (bytes, masks) = (&source[start..][..RUN], &self.bytes[start..][..RUN]);
                         let run: [u8; RUN] = std::array::from_fn(|i| bytes[i] ^ masks[i]);

@@ -85,10 +85,10 @@ pub(crate) use {
     chunk::{Chunk, Supply},
     cutter::Cutter,
     erasures::ErasureCollector,
-    frame::Run,
+    frame::FrameRun,
     framing::MAX_MARKER_BYTES,
     marked::{Marker, copy_bits},
     sequencer::Sequencer,
-    soft::{Sighting, SoftMarker, Window as SoftWindow},
-    warnings::Plainness,
+    soft::{Sighting, SoftMarker, ValueWindow},
+    warnings::Regularity,
 };

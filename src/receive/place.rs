@@ -1,4 +1,4 @@
-//! Where a frame lies in the input.
+//! Where a frame lies in the input, and how sure that is.
 
 use super::Doubt;
 

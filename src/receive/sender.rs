@@ -1,8 +1,11 @@
-//! The way there: from data to the bytes that a receiver takes.
+//! The sender's side: from data to the bytes that a receiver takes.
 
 use super::{Framing, Packer};
 use crate::code::Encoder;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, in_range};
+
+/// The skipped bytes are written as zeros in memory, so their number has a limit.
+const MOST_SKIPPED_BYTES: usize = 1 << 30;
 
 impl Framing {
     /// Encodes `data`, and returns all that a [`Receiver`](super::Receiver) with this framing would
@@ -19,7 +22,12 @@ impl Framing {
         Encoder::new(self.code()).encode(data, &mut codewords)?;
         stages.wrap(&codewords, &mut records);
 
-        let mut output = vec![0; self.skip() as usize];
+        let skip = in_range(
+            "the number of zeros to write first",
+            self.skip().try_into().unwrap_or(usize::MAX),
+            0..=MOST_SKIPPED_BYTES,
+        )?;
+        let mut output = vec![0; skip];
         let mut packer = Packer::new(self.code(), self.signal().format);
         packer.pack(&records, &mut output)?;
         packer.finish(Some(stages.record_bytes()), &mut output)?;

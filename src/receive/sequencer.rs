@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::batch::Batch;
-use super::frame::Run;
-use super::soft::{SecondTry, Vote};
-use super::summary::{Counter, Summary};
+use super::frame::FrameRun;
+use super::soft::{MarkerVote, SecondTry};
+use super::summary::{Summary, SummaryCounter};
 use super::unmarked::Tracker;
 use super::warnings::Sample;
 use super::{Erasures, Framing};
@@ -17,10 +17,10 @@ pub struct Sequencer {
     /// Present for frames without markers. With markers, the cutter has settled every place.
     tracker: Option<Tracker>,
     /// Present if the markers were found among soft values.
-    vote: Option<Vote>,
+    vote: Option<MarkerVote>,
     /// Present if the input is soft, and the frames were found by its signs.
     second_try: Option<Box<SecondTry>>,
-    counter: Counter,
+    counter: SummaryCounter,
     /// Absent if nobody will read the warnings about the framing.
     sample: Option<Sample>,
     /// The length of the input so far, in received bits.
@@ -41,9 +41,9 @@ impl Sequencer {
         Self {
             framing: framing.clone(),
             tracker: framing.needs_rhythm().then(new_tracker),
-            vote: framing.has_soft_markers().then(|| Vote::new(framing.marker())),
+            vote: framing.has_soft_markers().then(|| MarkerVote::new(framing.marker())),
             second_try: is_by_signs.then(|| Box::new(SecondTry::new(framing, options))),
-            counter: Counter::default(),
+            counter: SummaryCounter::default(),
             sample: Some(Sample::new(framing, options)),
             values: 0,
         }
@@ -64,12 +64,12 @@ impl Sequencer {
     pub fn accept<E: From<Error>>(
         &mut self,
         batch: &mut Batch,
-        release: &mut impl FnMut(Run<'_>) -> Result<(), E>,
+        release: &mut impl FnMut(FrameRun<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         let Self { framing, tracker, vote, second_try, counter, sample, values } = self;
         *values = batch.soft.value_count;
         if let Some(second_try) = second_try {
-            second_try.take_tape(batch);
+            second_try.take_recent_values(batch);
         }
         let mut count_and_release = |batch: &Batch, frames: Range<usize>| {
             let (batch, frames) = match second_try {
@@ -79,7 +79,7 @@ impl Sequencer {
             let first_index = counter.summary.frames;
             counter.count(framing, batch, frames.clone());
             sample.iter_mut().for_each(|sample| sample.add(batch, frames.clone()));
-            release(Run { batch, frames, first_index })
+            release(FrameRun { batch, frames, first_index })
         };
         match (tracker, vote) {
             (Some(tracker), _) => tracker.accept(batch, &mut count_and_release),

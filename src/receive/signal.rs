@@ -108,7 +108,8 @@ impl Signal {
         Self { nrzm, ..self }
     }
 
-    /// Whether the input is read as soft values. Hard bits under an inner code are, all equally sure.
+    /// Whether the input is read as soft values. Hard bits under an inner code are, all equally
+    /// sure.
     pub fn is_soft(self) -> bool {
         let is_hard = self.format == SignalFormat::Binary || self.format.is_gapless();
         !is_hard || self.inner != Inner::None

@@ -43,7 +43,7 @@ pub struct Summary {
 
 /// Adds up the frames as they are released.
 #[derive(Default)]
-pub(super) struct Counter {
+pub(super) struct SummaryCounter {
     pub summary: Summary,
     /// The bit after the last frame.
     covered: u64,
@@ -52,7 +52,7 @@ pub(super) struct Counter {
     may_hide_flip: u64,
 }
 
-impl Counter {
+impl SummaryCounter {
     pub fn count(&mut self, framing: &Framing, batch: &Batch, frames: Range<usize>) {
         let summary = &mut self.summary;
         summary.frames += frames.len() as u64;

@@ -7,7 +7,7 @@ use super::ShardCode;
 use super::matrix::FIELD;
 use crate::error::Result;
 use crate::field::Field;
-use crate::kernel::{BandedMatrix, Lanes, Slices, Vector, WithLanes};
+use crate::kernel::{BlockedMatrix, Lanes, Slices, Vector, WithLanes};
 
 /// With more parity shards, the decoder's own syndromes take fewer products.
 const MOST_PARITY: usize = 16;
@@ -30,7 +30,7 @@ impl WithLanes for NewChecker<'_> {
     fn with<L: Lanes>(self, lanes: L) -> Self::Output {
         let ShardCode { data, parity, matrix, .. } = *self.0;
         let factors = matrix.generator(data, parity);
-        let generator = BandedMatrix::new(parity, data, |row, shard| {
+        let generator = BlockedMatrix::new(parity, data, |row, shard| {
             L::linear_map(|byte| FIELD.mul(byte.into(), factors[row][shard]) as u8)
         });
         Box::new(InLanes { lanes, generator })
@@ -39,7 +39,7 @@ impl WithLanes for NewChecker<'_> {
 
 struct InLanes<L: Lanes> {
     lanes: L,
-    generator: BandedMatrix<L::Map>,
+    generator: BlockedMatrix<L::Map>,
 }
 
 impl<L: Lanes> Checker for InLanes<L> {

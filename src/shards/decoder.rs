@@ -56,8 +56,8 @@ impl ShardDecoder {
         })))
     }
 
-    /// Corrects a frame in place. It holds one shard after the other. `erased` has a bit for each of
-    /// its bytes, or is empty.
+    /// Corrects a frame in place. It holds one shard after the other. `erased` has a bit for each
+    /// of its bytes, or is empty.
     pub fn decode(&mut self, frame: &mut [u8], erased: &BitSlice) -> Result<Outcome> {
         match self {
             Self::Plain(decoder) => run(decoder, frame, erased),

@@ -145,8 +145,8 @@ fn find_dependent(
     (!dependent.is_empty()).then_some(Rival::Dependent(dependent))
 }
 
-/// Where among the damaged rows excerpts of this size begin. Other damage may spoil one, so they lie
-/// at both ends, in the middle, and where the changes to some further shard begin.
+/// Where among the damaged rows excerpts of this size begin. Other damage may spoil one, so they
+/// lie at both ends, in the middle, and where the changes to some further shard begin.
 fn excerpt_starts(stretch: &Stretch, damaged: &[usize], size: usize) -> Vec<usize> {
     const MOST_EXCERPTS: usize = 6;
     let last = damaged.len().saturating_sub(size);

@@ -129,13 +129,13 @@ impl ShardFindings {
     #[inline(always)]
     fn follow_runs(&mut self, stretch: &Stretch, row: usize, offset: u64, old: &[u8], new: &[u8]) {
         // A byte that was zero may have been wiped, and does not show that the shard holds noise.
-        let is_telling = |old: u8, new: u8| (old != new) & (old != 0);
+        let is_informative = |old: u8, new: u8| (old != new) & (old != 0);
         let is_blanked =
             |index: usize| matches!(new[index], 0 | 0xff) && stretch.is_constant(row + index);
-        let mut changes = (0..old.len()).filter(|&index| is_telling(old[index], new[index]));
+        let mut changes = (0..old.len()).filter(|&index| is_informative(old[index], new[index]));
 
         // In an overwritten shard nearly every piece is one run without a blanked byte.
-        let telling = count(old, new, is_telling);
+        let telling = count(old, new, is_informative);
         let first_shard = &stretch.column(0)[row..][..new.len()];
         let may_be_blank = |first: u8, new: u8| (first == new) & (new.wrapping_add(1) <= 1);
         let has_blanked =

@@ -19,8 +19,8 @@ pub const STRETCH_BYTES: usize = 8 << 10;
 pub trait Write<E>: FnMut(usize, u64, &[u8], bool) -> Result<(), E> {}
 impl<E, F: FnMut(usize, u64, &[u8], bool) -> Result<(), E>> Write<E> for F {}
 
-/// The offsets that one stretch settles. The stretch has a margin on both sides, so that it knows as
-/// much at their ends as in their middle.
+/// The offsets that one stretch settles. The stretch has a margin on both sides, so that it knows
+/// as much at their ends as in their middle.
 #[derive(Default)]
 pub struct Part {
     /// The offset of the stretch's first row.
@@ -65,9 +65,9 @@ pub struct Pass {
     pub findings: Findings,
     pub examiner: Examiner,
     pub rival: Option<Rival>,
-    /// Whether the repair may put shards back in their places. It moves only what is inside the code,
-    /// so it would leave headers and ragged lengths behind. And under a matrix that is not known,
-    /// the right order is not known either.
+    /// Whether the repair may put shards back in their places. It moves only what is inside the
+    /// code, so it would leave headers and ragged lengths behind. And under a matrix that is not
+    /// known, the right order is not known either.
     may_swap: bool,
     /// The swaps that it makes.
     swaps: Vec<Pair>,

@@ -84,8 +84,8 @@ impl Excerpt {
             known.iter().map(|(matrix, generator)| (self.damage_under(generator).0, *matrix));
         let damage: Vec<(usize, Known)> = damage.collect();
         let &(least, best) = damage.iter().min_by_key(|&&(damage, _)| damage)?;
-        let is_telling = least == 0 || self.offsets() >= least + SPARE_OFFSETS;
-        (least < damage[0].0 && is_telling).then(|| best.into())
+        let is_informative = least == 0 || self.offsets() >= least + SPARE_OFFSETS;
+        (least < damage[0].0 && is_informative).then(|| best.into())
     }
 
     /// The same excerpt without the shards that seem to have been wiped, if there are any. Their
@@ -105,10 +105,10 @@ impl Excerpt {
         if best.1 == 0 || self.shards.len() > FEW_SHARDS {
             return best;
         }
-        let is_telling = self.offsets() >= checks.len() + SPARE_OFFSETS;
+        let is_informative = self.offsets() >= checks.len() + SPARE_OFFSETS;
         let others = self
             .pairs()
-            .filter(|_| is_telling)
+            .filter(|_| is_informative)
             .map(|first| self.swap_greedily(&checks, Some(first)));
         others.fold(best, |best, other| if other.1 < best.1 { other } else { best })
     }
@@ -175,8 +175,8 @@ impl Excerpt {
         let (rank, rank_with_truth) = (alone.rank(), with_truth.rank());
         let news = alone.with(&errors(&unexplained)).rank() - rank;
         let news_to_truth = with_truth.with(&errors(&unexplained)).rank() - rank_with_truth;
-        let is_telling = self.offsets() >= rank_with_truth + news + SPARE_OFFSETS;
-        if is_telling && news_to_truth < news { unexplained } else { Vec::new() }
+        let is_informative = self.offsets() >= rank_with_truth + news + SPARE_OFFSETS;
+        if is_informative && news_to_truth < news { unexplained } else { Vec::new() }
     }
 }
 

@@ -8,8 +8,8 @@ use crate::field::Field;
 /// than 2^15 pairs. So this many rows leave a chance below 2^−48.
 const LEAST_ROWS: usize = 8;
 
-/// The pairs of shards, each in order, whose exchange makes codewords of most of some damaged rows. `shards`
-/// has each shard's bytes in those rows.
+/// The pairs of shards, each in order, whose exchange makes codewords of most of some damaged rows.
+/// `shards` has each shard's bytes in those rows.
 pub fn find_swaps(generator: &Generator, shards: &[Vector]) -> Vec<(usize, usize)> {
     let checks = checks_without(generator, &[]);
     let by_check = syndromes(&checks, shards);

@@ -1,5 +1,5 @@
-//! Going through a shard set on several threads, for the `irs` binary. Each thread reads and decodes
-//! stretches of its own, and they are settled in order.
+//! Going through a shard set on several threads, for the `irs` binary. Each thread reads and
+//! decodes stretches of its own, and they are settled in order.
 
 use std::ops::ControlFlow;
 
@@ -7,7 +7,7 @@ use super::pass::{Part, Pass, Write};
 use super::source::Source;
 use super::{Diagnosis, ShardCode};
 use crate::error::Error;
-use crate::ordered::Crew;
+use crate::ordered::OrderedPool;
 
 impl ShardCode {
     /// [`ShardCode::scan`] on so many threads, with the same results.
@@ -45,7 +45,7 @@ fn run<E: From<Error> + Send, R: Fn(usize, u64, &mut [u8]) -> Result<(), E> + Sy
     let (code, length) = (pass.code, source.length);
     let mut parts = Part::all(length);
     let threads = threads.min(parts.clone().take(threads).count()).max(1);
-    Crew::new(threads).within_memory(Part::stretch_bytes(&code), 0).run(
+    OrderedPool::new(threads).within_memory(Part::stretch_bytes(&code), 0).run(
         || Ok((Part::new_stretch(&code, length)?, source.clone(), Part::default())),
         |(_, _, part)| Ok(parts.next().map(|next| *part = next).is_some()),
         |(stretch, source, part)| stretch.decode(part.start, source),

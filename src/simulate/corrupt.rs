@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use super::Channel;
 use crate::error::Error;
-use crate::ordered::Crew;
+use crate::ordered::OrderedPool;
 use crate::receive::{Chunk, Framing};
 use crate::stream::{Chunks, End, Reader, Sink, Source, StreamError, Writer, check_conversion};
 
@@ -33,15 +33,17 @@ pub fn corrupt(
     let (mut source, stages) = Source::of_frames(input, framing)?;
     source.copy_skipped(|bytes| sink.write_skipped(bytes))?;
     let mut chunks = Chunks::new(source, stages.record_bytes(), stages.batch_frames());
-    Crew::new(threads).within_memory(stages.worker_bytes() + channel.scratch_bytes(), 0).run(
-        || Ok(Worker { chunk: Chunk::default(), first_frame: 0, channel: channel.clone() }),
-        |worker| {
-            worker.first_frame = chunks.records;
-            chunks.next(&mut worker.chunk)
-        },
-        |worker| Ok(worker.damage(&stages, seed)?),
-        |worker| sink.write(worker.chunk.bytes()).map(ControlFlow::Continue),
-    )?;
+    OrderedPool::new(threads)
+        .within_memory(stages.worker_bytes() + channel.scratch_bytes(), 0)
+        .run(
+            || Ok(Worker { chunk: Chunk::default(), first_frame: 0, channel: channel.clone() }),
+            |worker| {
+                worker.first_frame = chunks.records;
+                chunks.next(&mut worker.chunk)
+            },
+            |worker| Ok(worker.damage(&stages, seed)?),
+            |worker| sink.write(worker.chunk.bytes()).map(ControlFlow::Continue),
+        )?;
     sink.finish()?;
     Ok(chunks.records)
 }

@@ -10,7 +10,7 @@ use super::{Channel, Counts, Measurement, Part, SOFT_DECODER, Settings, Simulati
 use crate::code::Code;
 use crate::decode::Options;
 use crate::kernel::Backend;
-use crate::ordered::Crew;
+use crate::ordered::OrderedPool;
 
 /// About the size of a block of frames. Its few copies then fit in one core's cache. The parts of a
 /// run take turns at the blocks, so this size is a part of the results' format.
@@ -87,7 +87,7 @@ impl Simulation {
         let (start, mut blocks, mut ledger) =
             (Instant::now(), self.blocks(), Ledger::new(settings));
         let mut ended_early = false;
-        Crew::new(threads).run(
+        OrderedPool::new(threads).run(
             new_trial,
             |trial| Ok(blocks.next().map(|frames| trial.frames = frames).is_some()),
             Trial::run,

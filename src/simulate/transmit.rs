@@ -7,7 +7,7 @@ use rand_distr::StandardNormal;
 
 use super::Channel;
 use super::viterbi::SOFT_GAIN;
-use crate::ordered::Crew;
+use crate::ordered::OrderedPool;
 use crate::receive::{Chunk, Framing, SignalFormat};
 use crate::soft::{Coding, Nrzm};
 use crate::stream::{Chunks, End, Reader, Source, StreamError, Writer};
@@ -49,7 +49,7 @@ impl Transmitter {
         let frames = (CHUNK_BYTES / size).max(1);
         let (mut chunks, mut nrzm, mut last) =
             (Chunks::new(source, size, frames), Nrzm::default(), 0);
-        Crew::new(threads).within_memory(160 * frames * size, 0).run(
+        OrderedPool::new(threads).within_memory(160 * frames * size, 0).run(
             || Ok::<_, StreamError>(Worker::default()),
             |worker| {
                 let has_frames = chunks.next(&mut worker.chunk)?;

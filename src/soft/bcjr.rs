@@ -4,8 +4,8 @@
 //! after it given s. γ is the probability of one step. Where a byte is known, it is *pinned*: γ is
 //! zero on the branches that contradict it. That sharpens the probabilities of the bytes nearby.
 //!
-//! The frame is cut into 16 stretches of whole columns, one for each lane. So at any step all the
-//! lanes are in the same row.
+//! The frame is cut into 16 *stretches* of whole columns, and each stretch has a lane. So at any
+//! step, all the lanes are in the same row.
 
 use std::array::from_fn;
 
@@ -15,8 +15,8 @@ use super::floats::{Floats, LANES};
 use super::reliability::Reliability;
 use crate::kernel::auto_vectorized;
 
-/// Every state keeps this much probability, so that no number underflows.
-const TRACE: Floats = Floats::splat(1e-10);
+/// Every state keeps at least this much probability, so that no number underflows.
+const LEAST_PROBABILITY: Floats = Floats::splat(1e-10);
 
 /// α is kept after so many bits of a byte. The state then holds them and the bit before the byte.
 const LEADING_BITS: usize = 5;
@@ -47,7 +47,8 @@ pub struct Bcjr {
     depth: usize,
     /// The bytes in a stretch. Its lane covers [`SETTLING_BYTES`] more on either side.
     stretch_bytes: usize,
-    /// For each register: its code bits, plus four times its data bit.
+    /// For each value of the encoder's register, the kind of its branch: its two code bits, plus
+    /// four times its data bit.
     branches: [u8; 2 * STATES],
     /// For each byte and bit of the lanes, the likelihood of each pair of code bits.
     likelihoods: Vec<[[Floats; 4]; 8]>,
@@ -74,8 +75,8 @@ impl Bcjr {
             branches: from_fn(branch),
             likelihoods: vec![Default::default(); stretch_bytes + 2 * SETTLING_BYTES],
             pins: vec![None; LANES * stretch_bytes + 2 * SETTLING_BYTES],
-            alphas: vec![[TRACE; STATES]; stretch_bytes],
-            betas: vec![[TRACE; STATES]; stretch_bytes],
+            alphas: vec![[LEAST_PROBABILITY; STATES]; stretch_bytes],
+            betas: vec![[LEAST_PROBABILITY; STATES]; stretch_bytes],
         }
     }
 
@@ -144,7 +145,7 @@ impl Bcjr {
                 for (state, next) in next.iter_mut().enumerate() {
                     let by_zero = alpha[state / 2] * gamma[self.branch(state)];
                     let by_one = alpha[(state + STATES) / 2] * gamma[self.branch(state + STATES)];
-                    *next = by_zero + by_one + TRACE;
+                    *next = by_zero + by_one + LEAST_PROBABILITY;
                     sum = sum + *next;
                 }
                 std::mem::swap(&mut alpha, &mut next);
@@ -170,7 +171,7 @@ impl Bcjr {
                 for (state, earlier) in earlier.iter_mut().enumerate() {
                     let by_zero = beta[2 * state % STATES] * gamma[self.branch(2 * state)];
                     let by_one = beta[(2 * state + 1) % STATES] * gamma[self.branch(2 * state + 1)];
-                    *earlier = by_zero + by_one + TRACE;
+                    *earlier = by_zero + by_one + LEAST_PROBABILITY;
                     sum = sum + *earlier;
                 }
                 std::mem::swap(&mut beta, &mut earlier);

@@ -16,10 +16,10 @@ use tracing::debug;
 use super::bcjr::{Bcjr, Observation};
 use super::coding::Coding;
 use super::reliability::Reliability;
-use super::row_decoder::RowDecoder;
+use super::row_decoder::SoftRowDecoder;
 use super::search::Plan;
 use crate::code::Code;
-use crate::decode::{Options, Report, Reports, Rung, Scale, Status};
+use crate::decode::{EvidenceRules, Options, Report, Reports, Rung, Status};
 use crate::error::Result;
 
 /// The searches on one frame may take so many times the work of all the plans on one row.
@@ -36,17 +36,17 @@ pub struct SoftDecoder {
     coding: Coding,
     /// What the randomiser XORs over a frame.
     mask: Vec<u8>,
-    scale: Scale,
+    rules: EvidenceRules,
     options: Options,
     plans: Vec<Plan>,
     /// Made when a frame first needs them, since they are large.
-    tools: Option<Box<(Bcjr, RowDecoder)>>,
+    tools: Option<Box<(Bcjr, SoftRowDecoder)>>,
 }
 
 /// A frame while its rows are decoded.
-struct Work<'a> {
+struct SoftFrame<'a> {
     bcjr: &'a mut Bcjr,
-    rows: &'a mut RowDecoder,
+    rows: &'a mut SoftRowDecoder,
     mask: &'a [u8],
     depth: usize,
     /// The hard decisions and the answer so far, both without the randomiser.
@@ -63,13 +63,14 @@ struct Work<'a> {
 impl SoftDecoder {
     /// `mask` is the randomiser's sequence for a whole frame.
     pub fn new(code: &Code, coding: Coding, mask: Vec<u8>, options: Options) -> Self {
-        let (scale, plans) = (Scale::new(code, options.risk_bits), Plan::list(options.effort));
+        let (rules, plans) =
+            (EvidenceRules::new(code, options.risk_bits), Plan::list(options.effort));
         Self {
             code: code.clone(),
             stored_at: None,
             coding,
             mask,
-            scale,
+            rules,
             options,
             plans,
             tools: None,
@@ -104,20 +105,20 @@ impl SoftDecoder {
         FOR_THE_SEARCH + 644 * padded_bytes
     }
 
-    /// Whether the hard decoder's result calls for soft values: the frame has failed, or a row has
-    /// so many corrections for its parity that they may be wrong ones.
+    /// Whether a frame needs its soft values after the hard decoder has run. It does if it has
+    /// failed, or if a row has so many corrections for its parity that they may be wrong.
     pub fn is_needed(&self, report: Report<'_>, received: &[u8], frame: &[u8]) -> bool {
         let least_parity = self.code.layout().least_parity();
-        if !self.scale.convinces(self.scale.bits(least_parity)) {
+        if !self.rules.is_enough(self.rules.check_bits(least_parity)) {
             return false;
         }
         let most_errors = report.symbols_corrected().min(least_parity / 2);
         match report.status() {
             Status::Failed => true,
-            _ if self.errors_convince(least_parity, most_errors) => false,
+            _ if self.errors_have_evidence(least_parity, most_errors) => false,
             _ => {
                 let [received, frame] = [received, frame].map(|bytes| self.by_columns(bytes, 1));
-                (0..self.code.depth()).any(|row| !self.row_convinces(row, &received, &frame))
+                (0..self.code.depth()).any(|row| !self.row_has_evidence(row, &received, &frame))
             }
         }
     }
@@ -164,8 +165,9 @@ impl SoftDecoder {
         (reports, index): (&mut Reports, usize),
     ) -> Result<()> {
         let report = reports.get(index).expect("a frame of the batch");
-        let mut is_open: Vec<bool> =
-            (0..self.code.depth()).map(|row| !self.row_convinces(row, received, frame)).collect();
+        let mut is_open: Vec<bool> = (0..self.code.depth())
+            .map(|row| !self.row_has_evidence(row, received, frame))
+            .collect();
         report.failed_rows().for_each(|row| is_open[row] = true);
 
         let Self { code, coding, mask, options, plans, tools, .. } = self;
@@ -173,7 +175,7 @@ impl SoftDecoder {
             Some(tools) => tools,
             None => tools.insert(Box::new((
                 Bcjr::new(*coding, code.n(), code.depth()),
-                RowDecoder::new(code, *options)?,
+                SoftRowDecoder::new(code, *options)?,
             ))),
         };
         let on_air: Vec<u8> = received.iter().zip(&*mask).map(|(byte, mask)| byte ^ mask).collect();
@@ -185,7 +187,7 @@ impl SoftDecoder {
         let budget = SEARCH_BUDGET * plans.iter().map(Plan::work).sum::<usize>();
         let (depth, answer) = (code.depth(), received.to_vec());
         let (open, rung) = (Vec::new(), Rung::Pinning);
-        let mut work = Work { bcjr, rows, mask, depth, received, answer, open, rung, budget };
+        let mut work = SoftFrame { bcjr, rows, mask, depth, received, answer, open, rung, budget };
         for (row, &is_open) in is_open.iter().enumerate() {
             match is_open {
                 true => work.open.push((row, 0.0)),
@@ -205,20 +207,21 @@ impl SoftDecoder {
     }
 
     /// Whether the hard decoder's answer for a row can be pinned as it is.
-    fn row_convinces(&self, row: usize, received: &[u8], frame: &[u8]) -> bool {
+    fn row_has_evidence(&self, row: usize, received: &[u8], frame: &[u8]) -> bool {
         let bytes = received.iter().zip(frame).skip(row).step_by(self.code.depth());
         let errors = bytes.filter(|(received, decoded)| received != decoded).count();
         let parity = self.code.layout().parity(row);
         // Past the classic radius, the hard decoder has asked for evidence itself.
-        2 * errors > parity || self.errors_convince(parity, errors)
+        2 * errors > parity || self.errors_have_evidence(parity, errors)
     }
 
-    fn errors_convince(&self, parity: usize, errors: usize) -> bool {
-        self.scale.convinces(self.scale.bits(parity - errors) - self.scale.choice(errors, 0))
+    fn errors_have_evidence(&self, parity: usize, errors: usize) -> bool {
+        self.rules
+            .is_enough(self.rules.check_bits(parity - errors) - self.rules.choice_bits(errors, 0))
     }
 }
 
-impl Work<'_> {
+impl SoftFrame<'_> {
     /// Each step returns whether it decoded a row.
     fn climb(&mut self, plans: &[Plan]) {
         for _ in 0..MOST_ROUNDS {

@@ -15,7 +15,7 @@ const MOST_STRETCH_BYTES: usize = 176;
 const SCALED_SIZE: f64 = 16.0;
 const LARGEST_SIZE: i16 = 48;
 
-/// Decides on blocks of values, many at a time.
+/// Turns blocks of soft values into bytes, many blocks at a time.
 ///
 /// For the Viterbi decoder, a block is cut into overlapping stretches. The cuts depend only on
 /// that block, so its bytes depend neither on the other blocks nor on the number of lanes.
@@ -31,7 +31,8 @@ pub struct HardDecisions {
 }
 
 impl HardDecisions {
-    /// Blocks of `usual_bytes` are cut without waste, and into a number that divides the lanes.
+    /// Most blocks have `usual_bytes`. The length of a stretch is chosen so that such a block gives
+    /// a power of two of them, which fills the lanes without waste.
     pub fn new(coding: Coding, usual_bytes: usize, backend: Backend) -> Result<Self> {
         let stretches = usual_bytes.div_ceil(MOST_STRETCH_BYTES).next_power_of_two();
         let backend = if backend == Backend::Plain { Backend::Portable } else { backend };

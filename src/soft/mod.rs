@@ -26,8 +26,8 @@ pub use reliability::{Moments, Reliability};
 use crate::code::Code;
 use crate::error::{Error, Result, in_range};
 
-/// So many bytes on either side of a stretch of the trellis are enough to forget how it was begun.
-/// That is nine constraint lengths.
+/// A stretch of the trellis is run for so many further bytes on either side. That is nine
+/// constraint lengths, after which its unknown first state no longer matters.
 pub const SETTLING_BYTES: usize = 8;
 
 /// The largest frame that is decoded from soft values. Its probabilities take 40 MiB.

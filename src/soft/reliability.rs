@@ -7,7 +7,8 @@ use crate::kernel::auto_vectorized;
 /// No single value is believed more than with these odds, e^16.
 const MOST_ODDS: f64 = 8.9e6;
 
-/// So many fourth powers fit in 32 bits, if each is split into its high and its low part.
+/// The sum of so many fourth powers fits in 32 bits, if each is split into its high and its low
+/// part.
 const RUN: usize = 256;
 
 /// The sums of the values' second and fourth powers.
@@ -90,8 +91,9 @@ impl Reliability {
         if !coding.is_convolutional {
             return Self { odds_per_unit: by_moments };
         }
-        // The moments give too much if the values are clipped, and too little if the signal's
-        // strength varies. The fit gives too much if the decisions have followed the noise.
+        // Each estimate has its bias. That by the moments is too high if the values are clipped,
+        // and too low if the signal's strength varies. The fitted one is too high if the hard
+        // decisions have followed the noise. So the fit only bounds the other.
         let skipped = coding.unsettled_values();
         let by_fit = Self::fit(&values[skipped..], &coding.encode(bytes)[skipped..]).odds_per_unit;
         Self { odds_per_unit: by_moments.clamp(by_fit.sqrt(), by_fit) }

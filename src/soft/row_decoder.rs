@@ -6,20 +6,20 @@
 
 use super::bcjr::Bcjr;
 use super::probabilities::RowProbabilities;
-use super::search::{Plan, Search};
+use super::search::{Plan, RowSearch};
 use crate::code::{Code, RowSymbols};
-use crate::decode::{Options, Pipeline, Row, RowAnswer, Scale};
+use crate::decode::{EvidenceRules, Options, Pipeline, Row, RowAnswer};
 use crate::error::Result;
 
-pub struct RowDecoder {
+pub struct SoftRowDecoder {
     code: Code,
     max_errors: usize,
     /// The limit of `--risk`, and more for the choice among a row's sets of probabilities.
     needed_bits: f64,
-    scale: Scale,
+    rules: EvidenceRules,
     pipeline: Pipeline,
     answer: RowAnswer,
-    search: Search,
+    search: RowSearch,
     probabilities: RowProbabilities,
     /// The row's likeliest bytes and its hard decisions, both without the randomiser.
     likeliest: Vec<u8>,
@@ -28,7 +28,7 @@ pub struct RowDecoder {
     row: [Row; 1],
 }
 
-impl RowDecoder {
+impl SoftRowDecoder {
     pub fn new(code: &Code, options: Options) -> Result<Self> {
         // A row gets new probabilities whenever another row is pinned, and has two tests with each.
         let choices = 2 * code.depth();
@@ -36,10 +36,10 @@ impl RowDecoder {
             code: code.clone(),
             max_errors: options.max_errors,
             needed_bits: f64::from(options.risk_bits) + (choices as f64).log2(),
-            scale: Scale::new(code, options.risk_bits),
+            rules: EvidenceRules::new(code, options.risk_bits),
             pipeline: Pipeline::new(code, &Options::default().backend(options.backend))?,
             answer: RowAnswer::default(),
-            search: Search::new(code),
+            search: RowSearch::new(code),
             probabilities: RowProbabilities::new(code.n()),
             likeliest: Vec::new(),
             received: Vec::new(),
@@ -47,7 +47,7 @@ impl RowDecoder {
         })
     }
 
-    /// Turns to a row of the frame, and returns its entropy.
+    /// Loads a row of the frame, and returns its entropy.
     pub fn read(&mut self, bcjr: &Bcjr, row: usize, mask: &[u8], received: &[u8]) -> f32 {
         let depth = self.code.depth();
         self.probabilities.compute(bcjr, row);
@@ -60,7 +60,7 @@ impl RowDecoder {
         self.probabilities.entropy
     }
 
-    /// 8r.
+    /// The number of binary checks of a row, which is 8r.
     pub fn check_bits(&self, row: usize) -> f32 {
         8.0 * self.code.layout().parity(row) as f32
     }
@@ -70,8 +70,8 @@ impl RowDecoder {
         entropy > 1.25 * self.check_bits(row)
     }
 
-    /// Whether a search has a chance. The true row's evidence is 8r less the entropy on average, and
-    /// seldom much more.
+    /// Whether a search has a chance. The true row's evidence is 8r less the entropy on average,
+    /// and seldom much more.
     pub fn is_promising(&self, row: usize, entropy: f32, plan: &Plan) -> bool {
         const LUCK_BITS: f32 = 16.0;
         let check_bits = self.check_bits(row);
@@ -95,7 +95,7 @@ impl RowDecoder {
 
     pub fn search(&mut self, plan: &Plan) -> Option<Vec<u8>> {
         let parity = self.row[0].parity();
-        let least = self.needed_bits - self.scale.bits(parity);
+        let least = self.needed_bits - self.rules.check_bits(parity);
         let errors = self.search.run(&self.probabilities, &self.likeliest, parity, plan, least)?;
         self.corrected(&errors)
     }
@@ -111,13 +111,13 @@ impl RowDecoder {
             errors[usize::from(correction.column)] =
                 self.code.symbols().symbol(correction.value) as u8;
         }
-        let checks = self.scale.bits(self.row[0].parity());
+        let checks = self.rules.check_bits(self.row[0].parity());
         let evidence = checks + self.probabilities.log_probability(&errors);
         // A burst of interference makes bytes wrong with confidence, so that the probabilities
         // speak against the true row. The checks that are left over can still vouch for it.
         let attempts = (self.row[0].parity() / 2 + 1) as f64;
-        let left_over = self.scale.bits(self.answer.members[0].spare)
-            - self.scale.choice(self.answer.located.len(), erased.len())
+        let left_over = self.rules.check_bits(self.answer.members[0].spare)
+            - self.rules.choice_bits(self.answer.located.len(), erased.len())
             - attempts.log2();
         (evidence.max(left_over) >= self.needed_bits).then(|| self.corrected(&errors))?
     }

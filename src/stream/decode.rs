@@ -7,9 +7,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::emit::{Emit, Emitter, OnFailure};
 use super::{End, Reader, Source, StreamError, Writer};
 use crate::decode::Options;
-use crate::ordered::Crew;
+use crate::ordered::OrderedPool;
 use crate::receive::{
-    Batch, BatchDecoder, Cutter, Erasures, Frame, Framing, Run, Sequencer, Summary,
+    Batch, BatchDecoder, Cutter, Erasures, Frame, FrameRun, Framing, Sequencer, Summary,
 };
 
 /// Is shown the frames of a stream, some at a time and in order.
@@ -52,7 +52,7 @@ impl DecodeJob {
         let mut cutter = Cutter::new(framing, *options, erasures);
         let mut sequencer = Sequencer::new(framing, *options, erasures, gathers_data);
         let rhythm = AtomicU64::new(0);
-        let mut release = |run: Run<'_>| {
+        let mut release = |run: FrameRun<'_>| {
             emitter.write(&run)?;
             let observed = observer.as_mut().map(|observe| observe(&mut run.iter()));
             observed.transpose().map(drop).map_err(StreamError::Report)
@@ -67,7 +67,7 @@ impl DecodeJob {
             bytes if framing.signal().is_soft() => 8 * bytes,
             bytes => bytes,
         };
-        Crew::new(self.threads).within_memory(worker_bytes, others).run(
+        OrderedPool::new(self.threads).within_memory(worker_bytes, others).run(
             || {
                 let decoder = BatchDecoder::new(framing, *options, erasures, gathers_data)?;
                 Ok::<_, StreamError>((decoder, Batch::new(framing)))

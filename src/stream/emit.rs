@@ -4,7 +4,7 @@ use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
 use super::{End, Format, Sink, StreamError, Writer, check_conversion};
 use crate::code::Code;
-use crate::receive::{Frame, Framing, Run};
+use crate::receive::{Frame, FrameRun, Framing};
 
 /// The data of a frame this large is written from where it lies, and not gathered first. Only Unix
 /// writes many pieces with one call.
@@ -83,7 +83,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
         self.emit == Some(Emit::Data) && !self.writes_in_place
     }
 
-    pub fn write(&mut self, run: &Run<'_>) -> Result<(), StreamError> {
+    pub fn write(&mut self, run: &FrameRun<'_>) -> Result<(), StreamError> {
         let Some(emit) = self.emit else { return Ok(()) };
         let is_as_decoded = self.on_failure == OnFailure::Keep || run.iter().all(|f| f.is_good());
         match emit {

@@ -6,7 +6,7 @@ use super::{Chunks, End, Reader, Sink, Source, StreamError, Writer};
 use crate::code::Encoder;
 use crate::error::Error;
 use crate::kernel::Backend;
-use crate::ordered::Crew;
+use crate::ordered::OrderedPool;
 use crate::receive::{Chunk, Framing};
 
 struct Worker {
@@ -33,7 +33,7 @@ pub fn encode(
     };
     let source = Source::of_data(input, code);
     let mut chunks = Chunks::new(source, code.data_bytes(), stages.batch_frames());
-    Crew::new(threads).within_memory(stages.worker_bytes(), 0).run(
+    OrderedPool::new(threads).within_memory(stages.worker_bytes(), 0).run(
         new_worker,
         |worker| chunks.next(&mut worker.data),
         |worker| Ok(worker.encode(&stages)?),

@@ -38,7 +38,9 @@ fn iterate<F: Field>(
     width: usize,
     mut observe: impl FnMut(Step<'_, F::Element>),
 ) -> ShiftRegister<F::Element> {
-    // A row of the paper's D has at most one entry that is not zero: its column u, and d_(r,u).
+    // A column is *stuck* at a row whose discrepancy no earlier column can remove. For each row,
+    // this has the column u that got stuck there, and the discrepancy d_(r,u). It is the paper's
+    // table D.
     let mut stuck: Vec<Option<(usize, F::Element)>> = vec![None; rows.len()];
     // Σ, the polynomial with which each column got stuck.
     let mut table: Vec<Vec<F::Element>> = Vec::new();

@@ -1,5 +1,9 @@
-//! Algorithm 3 of the paper: the sorted FIA, made to climb the staircases of equal symbols in the
-//! matrix (1) in one step, and to keep one polynomial for each sequence.
+//! Algorithm 3 of the paper, which is a faster form of the sorted FIA.
+//!
+//! In the matrix (1), each symbol comes again one stripe higher and one column further right. These
+//! repeats form a *staircase*. The algorithm climbs a staircase in one step, and keeps only one
+//! polynomial for each sequence. It is *stuck* where a discrepancy cannot be removed, and must then
+//! lengthen the register.
 
 use super::efficient::leaves_freedom;
 use super::matrix::discrepancy;

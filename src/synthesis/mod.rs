@@ -18,14 +18,14 @@
 //! # Ok::<(), irs_codec::Error>(())
 //! ```
 
-pub(crate) mod across_lanes;
 mod algorithm;
-pub(crate) mod along_lanes;
 pub(crate) mod efficient;
 mod fia;
 mod matrix;
 mod mia;
 mod register;
+pub(crate) mod simd_batch;
+pub(crate) mod simd_single;
 mod step;
 
 pub use algorithm::{Algorithm, synthesize};

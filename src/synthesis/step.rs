@@ -1,4 +1,4 @@
-//! What an algorithm shows of its work.
+//! The steps of an algorithm, for a caller that wants to follow them.
 
 /// The state of an algorithm after it has examined one symbol.
 #[derive(Clone, Copy, Debug)]

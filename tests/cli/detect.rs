@@ -80,7 +80,8 @@ fn a_constant_marker_of_any_bytes() {
 
 #[test]
 fn no_flags_are_offered_that_would_lose_data() {
-    // A counter between the frames is no marker. If it were left out, each frame would be read early.
+    // A counter between the frames is no marker. If it were left out, each frame would be read
+    // early.
     let frames = encode("--code ccsds --depth 4", &noise(20 * 892, 8));
     let records =
         frames.chunks(1020).zip(1u8..).flat_map(|(frame, count)| [&[count], frame].concat());

@@ -58,7 +58,8 @@ pub fn es_n0(eb_n0_db: f32) -> f32 {
 /// The ways in which a demodulator can lock.
 pub const TURNS: usize = 16;
 
-/// Bit 0 of `turn` inverts I and bit 1 inverts Q. Bit 2 exchanges them, and bit 3 delays the second.
+/// Bit 0 of `turn` inverts I and bit 1 inverts Q. Bit 2 exchanges them, and bit 3 delays the
+/// second.
 pub fn turn(values: &mut [f32], turn: usize) {
     let mut delayed = 0.0;
     for pair in values.as_chunks_mut::<2>().0 {

@@ -18,8 +18,8 @@ pub const CODE_OR_K: &str = "code or k";
 #[command(next_help_heading = "Code")]
 #[command(group = ArgGroup::new(CODE_OR_K).args(["code", "k"]).required(true).multiple(true))]
 pub struct CodeFlags {
-    /// A standard code; the other flags override its values. There are also qr-V-L (such as qr-5-q),
-    /// datamatrix-RxC (such as datamatrix-16x16) and fx25-1 to fx25-11
+    /// A standard code; the other flags override its values. There are also qr-V-L (such as
+    /// qr-5-q), datamatrix-RxC (such as datamatrix-16x16) and fx25-1 to fx25-11
     #[arg(long, value_name = "NAME", value_parser = CodeName)]
     code: Option<CodeBuilder>,
 

@@ -17,7 +17,8 @@ pub struct LayoutFlags {
     #[arg(long, value_name = "N", value_parser = number::<u64>)]
     skip: Option<u64>,
 
-    /// So many uncoded bytes stand after each marker. They are no part of the data; encode writes zeros
+    /// So many uncoded bytes stand after each marker. They are no part of the data; encode writes
+    /// zeros
     #[arg(long, value_name = "N", value_parser = number::<usize>)]
     header: Option<usize>,
 
@@ -29,8 +30,8 @@ pub struct LayoutFlags {
     #[arg(long, value_name = "HEX", value_parser = hex_bytes)]
     mask: Option<Box<[u8]>>,
 
-    /// The order of the data that encode takes and decode gives: as stored, or row after row [default:
-    /// columns]
+    /// The order of the data that encode takes and decode gives: as stored, or row after row
+    /// [default: columns]
     #[arg(long, value_name = "ORDER", ignore_case = true, value_parser = choice::<Order>())]
     data_order: Option<Order>,
 

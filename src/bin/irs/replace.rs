@@ -1,9 +1,10 @@
 //! Replacing a file or a shard, so that a kill at any moment loses nothing.
 //!
-//! The new file is written beside the old one and synced. The old one gets a second name. Then a rename
-//! puts the new one in its place. So the file's name always holds a whole file, old or new.
+//! The new file is written beside the old one and synced. The old one gets a second name. Then a
+//! rename puts the new one in its place. So the file's name always holds a whole file, old or new.
 //!
-//! The caller must close the old file before that last step, since Windows does not replace an open one.
+//! The caller must close the old file before that last step, since Windows does not replace an open
+//! one.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Write};
@@ -48,7 +49,8 @@ impl Replacement {
         &self.file
     }
 
-    /// Lets `write` fill the new file. Meanwhile the disk is kept busy, so that the last sync is short.
+    /// Lets `write` fill the new file. Meanwhile the disk is kept busy, so that the last sync is
+    /// short.
     pub fn fill<T, E: Into<anyhow::Error>>(
         &self,
         write: impl FnOnce(&File) -> Result<T, E>,
@@ -65,13 +67,15 @@ impl Replacement {
             let syncing = thread::Builder::new().spawn_scoped(scope, keep_syncing);
             let result = write(&self.file).map_err(Into::into);
             drop(working);
-            // The system reports a failed write to only one sync, so this one's error must not be lost.
+            // The system reports a failed write to only one sync, so this one's error must not be
+            // lost.
             let synced = syncing.ok().and_then(|thread| thread.join().ok()).unwrap_or(Ok(()));
             synced.with_context(|| cannot_write(&self.target)).and(result)
         })
     }
 
-    /// Asks for room in one piece, for a file that will be written out of order. This is only a hint.
+    /// Asks for room in one piece, for a file that will be written out of order. This is only a
+    /// hint.
     pub fn reserve(&self, bytes: u64) {
         #[cfg(target_os = "linux")]
         let _ = rustix::fs::fallocate(&self.file, rustix::fs::FallocateFlags::KEEP_SIZE, 0, bytes);

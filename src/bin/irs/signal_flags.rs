@@ -12,9 +12,9 @@ use crate::values::choice;
 #[derive(Args)]
 #[command(next_help_heading = "Signal")]
 pub struct SignalFlags {
-    /// binary: a symbol in one byte, or in two; packed: symbols without gaps; bits: a byte for each bit;
-    /// hex, decimal: text; hex-lines: a frame in each line; s8, u8, f32: a soft value for each bit, of
-    /// any scale, with 1 above the middle [default: binary]
+    /// binary: a symbol in one byte, or in two; packed: symbols without gaps; bits: a byte for each
+    /// bit; hex, decimal: text; hex-lines: a frame in each line; s8, u8, f32: a soft value for each
+    /// bit, of any scale, with 1 above the middle [default: binary]
     #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = choice::<Format>())]
     input_format: Option<Format>,
 

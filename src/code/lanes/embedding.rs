@@ -1,4 +1,4 @@
-//! The way from a code's field into the lane field, and back.
+//! The isomorphism between a code's field and the field in which the instruction set multiplies.
 
 use std::array::from_fn;
 use std::sync::Arc;

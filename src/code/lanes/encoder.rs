@@ -1,12 +1,12 @@
-//! Encoding across the lanes. With zeros for its parity, a row has some syndromes S. The parity
-//! that cancels them is a fixed r × r matrix times S.
+//! Encoding many rows at once, one in each lane. With zeros for its parity, a row has some
+//! syndromes S. The parity that cancels them is a fixed r × r matrix times S.
 
 use std::sync::Arc;
 
 use super::row_encoder::RowEncoder;
-use super::{Block, Embedding, SyndromeMatrix, Tiling, is_deep, solving_matrix};
-use crate::code::Code;
-use crate::kernel::{BandedMatrix, Lanes, MAX_WIDTH, Vector, WithLanes, first_lanes};
+use super::{Embedding, SyndromeMatrix, Tiling, TransposedFrames, is_deep, solving_matrix};
+use crate::code::{Code, Roots};
+use crate::kernel::{BlockedMatrix, Lanes, MAX_WIDTH, Vector, WithLanes, first_lanes};
 
 /// Fewer shallow frames than this go faster row by row than in mostly empty lanes.
 const FEWEST_FRAMES: usize = 6;
@@ -18,22 +18,32 @@ pub(in crate::code) trait BatchEncoder: Send + Sync {
     fn add_parity(&mut self, frames: &mut [u8]);
 }
 
-pub(in crate::code) struct NewLaneEncoder<'a>(pub &'a Code);
+pub(in crate::code) struct NewLaneEncoder<'a>(pub &'a Code, pub Roots);
 
 impl WithLanes for NewLaneEncoder<'_> {
     type Output = Box<dyn BatchEncoder>;
 
     fn with<L: Lanes>(self, lanes: L) -> Self::Output {
-        let (code, block) = (self.0.clone(), Block::new(lanes, self.0.frame_bytes()));
-        Box::new(LaneEncoder { lanes, code, block, solver: None, row_encoder: None })
+        let (code, transposed_frames) =
+            (self.0.clone(), TransposedFrames::new(lanes, self.0.frame_bytes()));
+        Box::new(LaneEncoder {
+            lanes,
+            code,
+            roots: self.1,
+            transposed_frames,
+            solver: None,
+            row_encoder: None,
+        })
     }
 }
 
-/// Each of the two ways is set up when it is first needed.
+/// The solver serves full vectors, and the row encoder a few frames. Each is made when first
+/// needed.
 struct LaneEncoder<L: Lanes> {
     lanes: L,
     code: Code,
-    block: Block<L>,
+    roots: Roots,
+    transposed_frames: TransposedFrames<L>,
     solver: Option<Solver<L>>,
     row_encoder: Option<RowEncoder<L>>,
 }
@@ -47,7 +57,8 @@ impl<L: Lanes> BatchEncoder for LaneEncoder<L> {
         let (lanes, code, layout) = (self.lanes, &self.code, self.code.layout());
         let size = layout.frame_bytes();
         if frames.len() < FEWEST_FRAMES * size && !is_deep::<L>(layout) {
-            let encoder = self.row_encoder.get_or_insert_with(|| RowEncoder::new(lanes, code));
+            let encoder =
+                self.row_encoder.get_or_insert_with(|| RowEncoder::new(lanes, code, self.roots));
             return frames.chunks_mut(size).for_each(|frame| encoder.add_parity(code, frame));
         }
         let solver = self.solver.get_or_insert_with(|| Solver::new(lanes, code));
@@ -56,15 +67,16 @@ impl<L: Lanes> BatchEncoder for LaneEncoder<L> {
         }
         let count = frames.len() / size;
         let indices: [usize; MAX_WIDTH] = std::array::from_fn(|index| index);
-        solver.solve(self.block.load(frames, &indices[..count]));
+        solver.solve(self.transposed_frames.load(frames, &indices[..count]));
         // Less than a vector of positions would be transposed byte by byte.
         let first = layout.leading_data_bytes().min(size.saturating_sub(L::WIDTH));
-        self.block.store(first_lanes(count), first..size, frames);
+        self.transposed_frames.store(first_lanes(count), first..size, frames);
     }
 }
 
-/// At each parity count that the code has, the matrix from the syndromes to those last columns.
-struct ParityMatrices(Vec<BandedMatrix<u8>>);
+/// At index r, the matrix that takes the syndromes to the r parity symbols. It is empty unless some
+/// row has that parity.
+struct ParityMatrices(Vec<BlockedMatrix<u8>>);
 
 impl ParityMatrices {
     fn new(code: &Code) -> Self {

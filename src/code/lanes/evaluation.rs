@@ -7,9 +7,9 @@ use super::cosets::{COSETS, coset_columns, leader_power, matrix_cost, root_power
 use super::{Embedding, Form, NO_COLUMN};
 use crate::code::Code;
 use crate::field::Field;
-use crate::kernel::{Argument, BandedMatrix, DFT_POINTS, Dft15, Lanes, Vector, unrolled};
+use crate::kernel::{Argument, BlockedMatrix, DFT_POINTS, Dft15, Lanes, Vector, unrolled};
 
-/// A vector for each column, and one that nothing reads for [`NO_COLUMN`].
+/// A vector for each column. The entry for [`NO_COLUMN`] may be written, and is never read.
 pub type ColumnValues<L> = [Vector<L>; 256];
 
 pub struct Evaluator<L: Lanes> {
@@ -21,10 +21,10 @@ pub struct Evaluator<L: Lanes> {
 struct Tables<L: Lanes> {
     lanes: L,
     n: usize,
-    /// Up to this degree, the plain matrix is the cheaper way.
-    plain_degree: usize,
+    /// Up to this degree, the full matrix is the cheaper way.
+    direct_degree: usize,
     /// X_j^(−k), from k = 1 to that degree.
-    plain: BandedMatrix<L::Map>,
+    direct: BlockedMatrix<L::Map>,
     /// The transform with 1/ω for its root.
     dft: Dft15<L>,
     /// For each coset, A^(−k) for every k, 15 at a time.
@@ -39,8 +39,8 @@ impl<L: Lanes> Tables<L> {
         let times = |factor: u16| embedding.times[usize::from(factor)];
         let is_cheaper =
             |&degree: &usize| matrix_cost::<L>(n, degree) < transform_cost::<L>(degree);
-        let plain_degree = (1..=parity).take_while(is_cheaper).count();
-        let inverse_locators = &code.columns().inverse_locators;
+        let direct_degree = (1..=parity).take_while(is_cheaper).count();
+        let inverse_points = &code.columns().inverse_points;
         let leader_powers = |coset: usize| {
             let power = |k| times(field.div(1, leader_power(field, coset, k)));
             (0..=parity).step_by(DFT_POINTS).map(|first| from_fn(|k| power(first + k))).collect()
@@ -49,9 +49,9 @@ impl<L: Lanes> Tables<L> {
         Self {
             lanes,
             n,
-            plain_degree,
-            plain: BandedMatrix::new(n, plain_degree, |j, k| {
-                times(field.pow(inverse_locators[j], k as u64 + 1))
+            direct_degree,
+            direct: BlockedMatrix::new(n, direct_degree, |j, k| {
+                times(field.pow(inverse_points[j], k as u64 + 1))
             }),
             dft: Dft15::new(|a, k| {
                 embedding.product(a, Form::Lanes, root_power(field, DFT_POINTS - k), Form::Lanes)
@@ -110,8 +110,8 @@ impl<L: Lanes> Tables<L> {
         mut output: impl FnMut(usize, Vector<L>),
     ) {
         let (lanes, constant) = (self.lanes, p[0]);
-        if p.len() - 1 <= self.plain_degree {
-            return self.plain.multiply_slice(
+        if p.len() - 1 <= self.direct_degree {
+            return self.direct.multiply_slice(
                 lanes,
                 |map| map,
                 &p[1..],

@@ -2,19 +2,19 @@
 
 use crate::code::{Code, difference_products};
 use crate::field::Field;
-use crate::field::polynomial::include_locator;
-use crate::kernel::BandedMatrix;
+use crate::field::polynomial::extend_locator;
+use crate::kernel::BlockedMatrix;
 
 /// The inverse of (v_j · X_j^k) over these columns, as elements of the code's field. Row j has the
-/// coefficients of the polynomial that is 1/v_j at X_j, and zero at the other columns' locators.
-pub fn solving_matrix(code: &Code, columns: &[usize]) -> BandedMatrix<u8> {
+/// coefficients of the polynomial that is 1/v_j at X_j, and zero at the other columns' points.
+pub fn solving_matrix(code: &Code, columns: &[usize]) -> BlockedMatrix<u8> {
     let (field, count) = (code.field(), columns.len());
-    let locators: Vec<u16> = columns.iter().map(|&j| code.columns().locators[j]).collect();
+    let points: Vec<u16> = columns.iter().map(|&j| code.columns().points[j]).collect();
     let mut all_roots = vec![1];
-    for &locator in &locators {
-        include_locator(field, &mut all_roots, locator);
+    for &point in &points {
+        extend_locator(field, &mut all_roots, point);
     }
-    let mut scales = difference_products(field, &locators);
+    let mut scales = difference_products(field, &points);
     for (scale, &column) in scales.iter_mut().zip(columns) {
         *scale = field.mul(*scale, code.columns().multipliers[column]);
     }
@@ -23,9 +23,9 @@ pub fn solving_matrix(code: &Code, columns: &[usize]) -> BandedMatrix<u8> {
     let (mut entries, mut coefficients) = (vec![0; count * count], vec![0; count]);
     for (entries, &term) in entries.chunks_mut(count.max(1)).rev().zip(&all_roots) {
         for j in 0..count {
-            coefficients[j] = field.add(field.mul(coefficients[j], locators[j]), term);
+            coefficients[j] = field.add(field.mul(coefficients[j], points[j]), term);
             entries[j] = field.div(coefficients[j], scales[j]) as u8;
         }
     }
-    BandedMatrix::new(count, count, |j, power| entries[power * count + j])
+    BlockedMatrix::new(count, count, |j, power| entries[power * count + j])
 }

@@ -16,7 +16,7 @@ pub use evaluation::Evaluator;
 pub use known_columns::solving_matrix;
 pub use row_matrix::{Factors, RowMatrix, Scalings};
 pub use syndromes::SyndromeMatrix;
-pub use tiles::{Block, Parities, Tile, Tiling, is_deep};
+pub use tiles::{Parities, Tile, Tiling, TransposedFrames, is_deep};
 
 /// No row over GF(2^8) has a column 255, so in a vector of columns this stands for none.
 pub const NO_COLUMN: u8 = 255;

@@ -4,8 +4,8 @@
 use std::sync::Arc;
 
 use super::row_matrix::{Factors, RowMatrix, Scalings};
-use crate::code::Code;
 use crate::code::plain_encoder::generators;
+use crate::code::{Code, Roots};
 use crate::field::Field;
 use crate::kernel::Lanes;
 
@@ -13,8 +13,8 @@ use crate::kernel::Lanes;
 struct UnitParities<L: Lanes>(Vec<Option<RowMatrix<L>>>);
 
 impl<L: Lanes> UnitParities<L> {
-    fn new(lanes: L, code: &Code) -> Self {
-        let (field, generators) = (code.field(), generators(code));
+    fn new(lanes: L, code: &Code, roots: Roots) -> Self {
+        let (field, generators) = (code.field(), generators(code, roots));
         // Column j gives x^(n − 1 − j) modulo the generator. Each is x times the one after it.
         let matrix = |generator: &Vec<u16>| {
             let times_x = |remainder: &Vec<u16>| {
@@ -39,8 +39,8 @@ pub struct RowEncoder<L: Lanes> {
 }
 
 impl<L: Lanes> RowEncoder<L> {
-    pub fn new(lanes: L, code: &Code) -> Self {
-        let matrices = code.table(|| UnitParities::new(lanes, code));
+    pub fn new(lanes: L, code: &Code, roots: Roots) -> Self {
+        let matrices = code.table(|| UnitParities::new(lanes, code, roots));
         Self { lanes, scalings: Scalings::of(code), matrices }
     }
 

@@ -1,5 +1,5 @@
-//! One row at a time, with the lanes running along the result: a list of factors times a constant
-//! matrix. All of this is in the code's own field.
+//! A single row times a constant matrix. The lanes hold neighbouring entries of the result. All of
+//! this is in the code's own field, so it needs no embedding.
 
 use std::array::from_fn;
 use std::sync::Arc;
@@ -9,7 +9,7 @@ use crate::field::Field;
 use crate::kernel::{Argument, Lanes, MAX_WIDTH, Vector, unrolled};
 
 /// Up to so many vectors of a row are summed together, and share the load of its factor.
-const BAND: usize = 4;
+const BLOCK: usize = 4;
 
 /// The maps that multiply by the factor at their index.
 pub type Multipliers<L> = [<L as Lanes>::Map; 256];
@@ -44,7 +44,7 @@ impl<L: Lanes> Scalings<L> {
     }
 }
 
-/// So many factors, `stride` places apart. Only their low bytes count.
+/// `count` factors, which lie `stride` places apart in `values`. Only their low bytes count.
 #[derive(Clone, Copy)]
 pub struct Factors<'a, T> {
     pub values: &'a [T],
@@ -57,8 +57,8 @@ pub struct RowMatrix<L: Lanes> {
     lanes: L,
     height: usize,
     /// How many vectors of a row lie together.
-    band: usize,
-    /// One band after the other, each row by row.
+    block: usize,
+    /// One block after the other, each row by row.
     vectors: Vec<Argument<L>>,
 }
 
@@ -66,18 +66,18 @@ impl<L: Lanes> RowMatrix<L> {
     /// There is at least one row, and all are equally long.
     pub fn new(lanes: L, rows: &[Vec<u16>]) -> Self {
         let width = rows[0].len().div_ceil(L::WIDTH);
-        let band = width.next_power_of_two().min(BAND);
+        let block = width.next_power_of_two().min(BLOCK);
         let mut vectors = Vec::new();
-        for first in (0..width).step_by(band) {
+        for first in (0..width).step_by(block) {
             for row in rows {
-                for start in (first..first + band).map(|vector| vector * L::WIDTH) {
+                for start in (first..first + block).map(|vector| vector * L::WIDTH) {
                     let bytes: [u8; MAX_WIDTH] =
                         from_fn(|lane| row.get(start + lane).map_or(0, |&entry| entry as u8));
                     vectors.push(Vector::load(lanes, &bytes).argument());
                 }
             }
         }
-        Self { lanes, height: rows.len(), band, vectors }
+        Self { lanes, height: rows.len(), block, vectors }
     }
 
     /// Writes Σ_i factor_i · row_i to the start of `sums`.
@@ -88,15 +88,15 @@ impl<L: Lanes> RowMatrix<L> {
         factors: Factors<'_, T>,
         sums: &mut [u8; 256],
     ) {
-        match self.band {
-            1 => self.combine_bands::<T, 1>(times, factors, sums),
-            2 => self.combine_bands::<T, 2>(times, factors, sums),
-            _ => self.combine_bands::<T, BAND>(times, factors, sums),
+        match self.block {
+            1 => self.combine_blocks::<T, 1>(times, factors, sums),
+            2 => self.combine_blocks::<T, 2>(times, factors, sums),
+            _ => self.combine_blocks::<T, BLOCK>(times, factors, sums),
         }
     }
 
     #[inline(always)]
-    fn combine_bands<T: Copy + Into<u16>, const VECTORS: usize>(
+    fn combine_blocks<T: Copy + Into<u16>, const VECTORS: usize>(
         &self,
         times: &Multipliers<L>,
         Factors { values, stride, count }: Factors<'_, T>,
@@ -105,19 +105,19 @@ impl<L: Lanes> RowMatrix<L> {
         // With a stride of 32 bits, the compiler can see that no index below overflows.
         let stride = stride as u32 as usize;
         let (mut rows, mut first) = (self.vectors.as_chunks::<VECTORS>().0, 0);
-        while let Some((band, later)) = rows.split_at_checked(self.height) {
-            let mut band_sums = [Vector::zero(self.lanes); VECTORS];
-            let (eights, rest) = band[..count].as_chunks::<8>();
+        while let Some((block, later)) = rows.split_at_checked(self.height) {
+            let mut block_sums = [Vector::zero(self.lanes); VECTORS];
+            let (eights, rest) = block[..count].as_chunks::<8>();
             let mut values = values;
             for rows in eights {
                 let eight = &values[..=7 * stride];
-                unrolled!(i in 0..8 => add_multiple(&mut band_sums, times, eight[i * stride], &rows[i]));
+                unrolled!(i in 0..8 => add_multiple(&mut block_sums, times, eight[i * stride], &rows[i]));
                 values = values.get(8 * stride..).unwrap_or_default();
             }
             for (i, row) in rest.iter().enumerate() {
-                add_multiple(&mut band_sums, times, values[i * stride], row);
+                add_multiple(&mut block_sums, times, values[i * stride], row);
             }
-            for sum in band_sums {
+            for sum in block_sums {
                 sum.store(&mut sums[first..]);
                 first += L::WIDTH;
             }
@@ -134,8 +134,9 @@ fn add_multiple<L: Lanes, const VECTORS: usize>(
     row: &[Argument<L>; VECTORS],
 ) {
     let factor = factor.into() as u8;
-    // Half the terms of a derivative are zero. In a narrow band the test would cost more than it saves.
-    if VECTORS < BAND || factor != 0 {
+    // Half the terms of a derivative are zero. In a narrow block the test would cost more than it
+    // saves.
+    if VECTORS < BLOCK || factor != 0 {
         for (sum, vector) in sums.iter_mut().zip(row) {
             *sum += vector.map(&times[usize::from(factor)]);
         }

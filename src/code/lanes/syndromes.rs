@@ -10,13 +10,14 @@ use super::{Embedding, Form};
 use crate::code::Code;
 use crate::field::Field;
 use crate::kernel::{
-    AlignedBytes, BandedMatrix, DFT_POINTS, Dft15, Lanes, Offsets, Vector, unrolled,
+    AlignedBytes, BlockedMatrix, DFT_POINTS, Dft15, Lanes, Offsets, Vector, unrolled,
 };
 
 /// Where columns are copied before they are read, so many bytes of each are taken at a time.
 const COPY_BYTES: usize = 256;
 
-/// For each k mod 15: that output of every coset's transform, and then the first column.
+/// Entry k has output k of every coset's transform. Its last vector is the sheet's first column,
+/// which a shortened code needs.
 pub type Spectrum<L> = [[Vector<L>; COSETS + 1]; DFT_POINTS];
 
 pub struct SyndromeMatrix<L: Lanes> {
@@ -25,7 +26,7 @@ pub struct SyndromeMatrix<L: Lanes> {
 }
 
 enum Method<L: Lanes> {
-    Plain(BandedMatrix<L::Map>),
+    Direct(BlockedMatrix<L::Map>),
     ByCosets(Box<ByCosets<L>>),
 }
 
@@ -33,16 +34,17 @@ enum Method<L: Lanes> {
 /// into the short transforms just as they are stored.
 struct ByCosets<L: Lanes> {
     dft: Dft15<L>,
-    /// Where each coset's columns begin. In place of those that it lacks, it reads the first.
+    /// Where the columns of each coset begin in the sheet. A shortened code lacks some of them, and
+    /// the first column is read in their place.
     starts: [Offsets<DFT_POINTS>; COSETS],
     /// The same in a copy of the coset's runs.
     copy_starts: Offsets<DFT_POINTS>,
     /// For a code that is not cyclic, the maps that multiply each coset's columns by v_j.
     weights: Option<Vec<[L::Map; DFT_POINTS]>>,
-    /// b.
+    /// The exponent b.
     first_power: usize,
     /// Entry k takes a row of the spectrum to S_k, S_(k + 15), and so on.
-    combiners: Vec<BandedMatrix<L::Map>>,
+    combiners: Vec<BlockedMatrix<L::Map>>,
 }
 
 impl<L: Lanes> SyndromeMatrix<L> {
@@ -53,8 +55,8 @@ impl<L: Lanes> SyndromeMatrix<L> {
             let method = if transform_cost::<L>(parity) < matrix_cost::<L>(n, parity) {
                 Method::ByCosets(Box::new(ByCosets::new(code, &embedding)))
             } else {
-                Method::Plain(BandedMatrix::new(parity, n, |k, j| {
-                    let power = field.pow(columns.locators[j], k as u64);
+                Method::Direct(BlockedMatrix::new(parity, n, |k, j| {
+                    let power = field.pow(columns.points[j], k as u64);
                     embedding.map(
                         Form::Stored,
                         field.mul(columns.multipliers[j], power),
@@ -69,7 +71,7 @@ impl<L: Lanes> SyndromeMatrix<L> {
     /// Fills in the syndromes of every tile.
     pub fn apply(&self, sheet: &[u8], tiling: &mut Tiling<L>) {
         match &self.method {
-            Method::Plain(matrix) => multiply(self.lanes, matrix, sheet, tiling),
+            Method::Direct(matrix) => multiply(self.lanes, matrix, sheet, tiling),
             Method::ByCosets(method) => method.apply(self.lanes, sheet, tiling),
         }
     }
@@ -77,7 +79,7 @@ impl<L: Lanes> SyndromeMatrix<L> {
 
 fn multiply<L: Lanes>(
     lanes: L,
-    matrix: &BandedMatrix<L::Map>,
+    matrix: &BlockedMatrix<L::Map>,
     sheet: &[u8],
     tiling: &mut Tiling<L>,
 ) {
@@ -114,7 +116,8 @@ impl<L: Lanes> ByCosets<L> {
             embedding.map(Form::Stored, column.map_or(0, |j| columns.multipliers[j]), Form::Stored)
         };
 
-        // The first column's share in the places of the columns that are lacking must go again.
+        // The first column was read in place of each column that the code lacks. Adding it once
+        // more, times this factor, cancels that.
         let surplus = |power: usize| {
             let places = (0..COSETS).flat_map(|coset| (0..DFT_POINTS).map(move |i| (coset, i)));
             places.filter(|&(coset, i)| cosets[coset][i].is_none()).fold(0, |sum, (coset, i)| {
@@ -124,7 +127,7 @@ impl<L: Lanes> ByCosets<L> {
         let inputs = COSETS + usize::from(is_cyclic && code.n() < 255);
         let parity = code.layout().most_parity();
         let combiner = |k: usize| {
-            BandedMatrix::new((parity - k).div_ceil(DFT_POINTS), inputs, |row, input| {
+            BlockedMatrix::new((parity - k).div_ceil(DFT_POINTS), inputs, |row, input| {
                 let power = first_power + k + row * DFT_POINTS;
                 let factor =
                     if input < COSETS { leader_power(field, input, power) } else { surplus(power) };
@@ -192,7 +195,8 @@ impl<L: Lanes> ByCosets<L> {
         copies
     }
 
-    /// Asks for a tile's bytes in the next coset, or for the next run's in the first.
+    /// Prefetches the tile's bytes for the next coset. After the last coset, it prefetches the next
+    /// run.
     #[inline(always)]
     fn prefetch_after(&self, lanes: L, coset: usize, sheet: &[u8], offset: usize) {
         let (starts, offset) = match self.starts.get(coset + 1) {

@@ -1,8 +1,11 @@
-//! How rows are dealt to the lanes.
+//! Which row goes into which lane.
 //!
-//! The vector path works on a *sheet*: n columns of bytes, one after another. A *tile* is one
-//! vector's width of rows through all the columns. A deep frame is a sheet as it is stored. Shallow
-//! frames are transposed first, a frame to a lane, and then tile i holds row i of every frame.
+//! The vector path works on a *sheet*: n columns of bytes, one after another. A *tile* has as many
+//! rows as a vector has lanes, and so one vector in each column.
+//!
+//! A frame is *deep* if it has at least that many rows. It is then a sheet just as it is stored.
+//! Other frames are *shallow*. They are transposed first, so that each frame has a lane, and then
+//! tile i holds row i of every frame.
 
 use std::ops::Range;
 
@@ -13,7 +16,8 @@ use crate::kernel::{AlignedBytes, Lanes, Vector, first_lanes, transpose};
 /// Where columns lie far apart, so many bytes of each are read as one run.
 pub(super) const RUN_BYTES: usize = 512;
 
-/// Each parity count among the rows in some lanes, with the lanes that have it.
+/// The rows in a vector may have different rates. This lists each number of parity symbols, with
+/// the set of lanes whose rows have it.
 #[derive(Default)]
 pub struct Parities(Vec<(usize, u64)>);
 
@@ -63,9 +67,9 @@ impl<L: Lanes> Tiling<L> {
         self.pitch >= 1024
     }
 
-    /// Whether all columns fall into the same few sets of the first cache. Where several tiles share
-    /// a cache line, each then has to fetch it again. Still larger frames wait for main memory, and
-    /// that hides the loss.
+    /// Whether all columns fall into the same few sets of the first cache. Where several tiles
+    /// share a cache line, each then has to fetch it again. Still larger frames wait for main
+    /// memory, and that hides the loss.
     pub(super) fn columns_evict_each_other(&self) -> bool {
         const CACHE_LINE: usize = 64;
         L::WIDTH < CACHE_LINE && self.pitch.is_multiple_of(2048) && self.pitch <= 8192
@@ -109,7 +113,7 @@ pub fn pitch<L: Lanes>(layout: &Layout) -> usize {
 }
 
 /// The sheet into which shallow frames are transposed.
-pub struct Block<L: Lanes> {
+pub struct TransposedFrames<L: Lanes> {
     lanes: L,
     frame_bytes: usize,
     /// Where the frame of each lane begins.
@@ -117,7 +121,7 @@ pub struct Block<L: Lanes> {
     sheet: AlignedBytes,
 }
 
-impl<L: Lanes> Block<L> {
+impl<L: Lanes> TransposedFrames<L> {
     pub fn new(lanes: L, frame_bytes: usize) -> Self {
         Self { lanes, frame_bytes, starts: Vec::new(), sheet: AlignedBytes::default() }
     }

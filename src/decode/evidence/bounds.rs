@@ -2,11 +2,11 @@
 
 use super::{JointFacts, is_beyond_classic};
 
-/// The bounds for the only shortest register of rows without erasures.
+/// The bounds hold for rows without erasures, whose shortest register is unique.
 ///
-/// To be the only one, the register has met as many independent equations as its length. So the
-/// independent rows have that many spare checks. The rows with an error in a given column have all
-/// of those, but for the checks of the rows that lack an error somewhere.
+/// A unique register of length t has met t independent equations. So the rows with independent
+/// errors have at least t spare checks. For the rows with an error in one given column, subtract
+/// the checks of all the rows that have a *gap*, which is a located column without an error.
 pub struct CountBounds {
     located: usize,
     is_beyond_classic: bool,

@@ -14,10 +14,10 @@ use crate::jagged::Jagged;
 /// The buffers in which one answer after another is examined.
 pub struct FactFinder {
     /// The members with spare checks, most first.
-    witnesses: Vec<usize>,
+    checking_rows: Vec<usize>,
     /// For each located column, the members that have an error in it.
-    users: Vec<BitVec>,
-    span: Span,
+    rows_with_error: Vec<BitVec>,
+    rank_counter: RankCounter,
 }
 
 pub struct ExactFacts<'a> {
@@ -27,24 +27,28 @@ pub struct ExactFacts<'a> {
 
 impl FactFinder {
     pub fn new(code: &Code) -> Self {
-        let span = Span { code: code.clone(), rows: Jagged::default(), scratch: Vec::new() };
-        Self { witnesses: Vec::new(), users: Vec::new(), span }
+        let rank_counter =
+            RankCounter { code: code.clone(), rows: Jagged::default(), scratch: Vec::new() };
+        Self { checking_rows: Vec::new(), rows_with_error: Vec::new(), rank_counter }
     }
 
     pub fn examine<'a>(&'a mut self, answer: &'a Answer) -> ExactFacts<'a> {
         let members = &answer.members;
-        self.witnesses.clear();
-        self.witnesses.extend((0..members.len()).filter(|&member| members[member].spare != 0));
-        self.witnesses.sort_unstable_by_key(|&member| (Reverse(members[member].spare), member));
+        self.checking_rows.clear();
+        self.checking_rows.extend((0..members.len()).filter(|&member| members[member].spare != 0));
+        self.checking_rows.sort_unstable_by_key(|&member| (Reverse(members[member].spare), member));
         ExactFacts { answer, finder: self }
     }
 
-    fn list_users(&mut self, answer: &Answer) {
-        self.users.resize_with(self.users.len().max(answer.located.len()), BitVec::new);
-        for (column, users) in self.users[..answer.located.len()].iter_mut().enumerate() {
-            users.clear();
-            users.extend(answer.values.iter().map(|values| values[column] != 0));
-            users.set_uninitialized(false);
+    fn list_rows_with_error(&mut self, answer: &Answer) {
+        self.rows_with_error
+            .resize_with(self.rows_with_error.len().max(answer.located.len()), BitVec::new);
+        for (column, rows_with_error) in
+            self.rows_with_error[..answer.located.len()].iter_mut().enumerate()
+        {
+            rows_with_error.clear();
+            rows_with_error.extend(answer.values.iter().map(|values| values[column] != 0));
+            rows_with_error.set_uninitialized(false);
         }
     }
 }
@@ -61,9 +65,9 @@ impl JointFacts for ExactFacts<'_> {
 
     fn shared_columns(&self, enough: impl Fn(usize) -> bool) -> usize {
         let is_shared = |&column: &usize| {
-            let users = self.answer.members.iter().zip(self.answer.values.iter());
+            let rows_with_error = self.answer.members.iter().zip(self.answer.values.iter());
             let spares =
-                users.filter(|(_, values)| values[column] != 0).map(|(user, _)| user.spare);
+                rows_with_error.filter(|(_, values)| values[column] != 0).map(|(row, _)| row.spare);
             let (sum, most) =
                 spares.fold((0, 0), |(sum, most), spare| (sum + spare, most.max(spare)));
             enough(sum - most)
@@ -72,18 +76,18 @@ impl JointFacts for ExactFacts<'_> {
     }
 
     fn whole_has(&mut self, enough: impl Fn(usize) -> bool) -> bool {
-        let FactFinder { witnesses, span, .. } = self.finder;
-        span.has_enough(self.answer, witnesses.iter().copied(), enough)
+        let FactFinder { checking_rows, rank_counter, .. } = self.finder;
+        rank_counter.has_enough(self.answer, checking_rows.iter().copied(), enough)
     }
 
     fn every_part_has(&mut self, enough: impl Fn(usize, usize) -> bool) -> bool {
-        self.finder.list_users(self.answer);
-        let FactFinder { witnesses, users, span } = self.finder;
-        let users = &users[..self.answer.located.len()];
-        users.iter().filter(|users| users.not_all()).all(|own| {
-            let columns = users.iter().filter(|other| is_subset(other, own)).count();
-            let witnesses = witnesses.iter().copied().filter(|&member| own[member]);
-            span.has_enough(self.answer, witnesses, |spare| enough(spare, columns))
+        self.finder.list_rows_with_error(self.answer);
+        let FactFinder { checking_rows, rows_with_error, rank_counter } = self.finder;
+        let rows_with_error = &rows_with_error[..self.answer.located.len()];
+        rows_with_error.iter().filter(|rows_with_error| rows_with_error.not_all()).all(|own| {
+            let columns = rows_with_error.iter().filter(|other| is_subset(other, own)).count();
+            let checking_rows = checking_rows.iter().copied().filter(|&member| own[member]);
+            rank_counter.has_enough(self.answer, checking_rows, |spare| enough(spare, columns))
         })
     }
 }
@@ -93,41 +97,42 @@ fn is_subset(part: &BitVec, whole: &BitVec) -> bool {
 }
 
 /// Counts the spare checks of rows whose errors do not just repeat those of others.
-struct Span {
+struct RankCounter {
     code: Code,
     /// Error vectors, each scaled so that its first non-zero value is 1.
     rows: Jagged<u16>,
     scratch: Vec<u16>,
 }
 
-impl Span {
-    /// Whether the witnesses have a number of spare checks that is `enough`. A row counts if its
-    /// errors are linearly independent of those before it. Once they span all the located columns
-    /// no more can be, and then every row counts that is not a multiple of another.
+impl RankCounter {
+    /// Whether these rows have `enough` spare checks together. A row counts if its errors are
+    /// linearly independent of those before it. Once the rows span all the located columns, no
+    /// further row can be independent. From then on, every row counts that is not a multiple of
+    /// another.
     fn has_enough(
         &mut self,
         answer: &Answer,
-        witnesses: impl Iterator<Item = usize> + Clone,
+        checking_rows: impl Iterator<Item = usize> + Clone,
         enough: impl Fn(usize) -> bool,
     ) -> bool {
         enough(0)
-            || self.count(answer, witnesses.clone(), &enough, eliminate)
+            || self.count(answer, checking_rows.clone(), &enough, eliminate)
             || (self.rows.len() == answer.located.len()
-                && self.count(answer, witnesses, &enough, drop_multiple))
+                && self.count(answer, checking_rows, &enough, drop_multiple))
     }
 
     /// `reduce` turns the errors of a row that adds nothing into zeros.
     fn count(
         &mut self,
         answer: &Answer,
-        witnesses: impl Iterator<Item = usize>,
+        checking_rows: impl Iterator<Item = usize>,
         enough: impl Fn(usize) -> bool,
         reduce: fn(&BinaryField, &Jagged<u16>, &mut Vec<u16>),
     ) -> bool {
         let field = self.code.field();
         let mut spare = 0;
         self.rows.clear();
-        for member in witnesses {
+        for member in checking_rows {
             answer.values.get(member).clone_into(&mut self.scratch);
             reduce(field, &self.rows, &mut self.scratch);
             if let Some(pivot) = first_nonzero(&self.scratch) {

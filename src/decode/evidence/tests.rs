@@ -8,13 +8,13 @@ fn code() -> Code {
     Code::builder().n(16).k([4]).build().unwrap()
 }
 
-fn scale(risk_bits: u32) -> Scale {
-    Scale::new(&code(), risk_bits)
+fn rules(risk_bits: u32) -> EvidenceRules {
+    EvidenceRules::new(&code(), risk_bits)
 }
 
 /// The highest risk limit at which a rule still says yes.
-fn limit(rule: impl Fn(Scale) -> bool) -> u32 {
-    (0..200).take_while(|&risk_bits| rule(scale(risk_bits))).last().expect("a yes at risk 0")
+fn limit(rule: impl Fn(EvidenceRules) -> bool) -> u32 {
+    (0..200).take_while(|&risk_bits| rule(rules(risk_bits))).last().expect("a yes at risk 0")
 }
 
 /// Rows with their spare checks and error values. All are past their classic radius.
@@ -29,25 +29,27 @@ fn answer(rows: &[(usize, &[u16])]) -> Answer {
 
 fn locator_limit(rows: &[(usize, &[u16])], attempts: usize) -> u32 {
     let answer = answer(rows);
-    limit(|scale| scale.locator_convinces(&mut FactFinder::new(&code()).examine(&answer), attempts))
+    limit(|rules| {
+        rules.locator_has_evidence(&mut FactFinder::new(&code()).examine(&answer), attempts)
+    })
 }
 
-fn ruling(answer: &Answer, risk_bits: u32, trusts_columns: bool) -> Ruling {
-    scale(risk_bits).rule(&mut FactFinder::new(&code()).examine(answer), 1, trusts_columns)
+fn acceptance(answer: &Answer, risk_bits: u32, trusts_columns: bool) -> Acceptance {
+    rules(risk_bits).judge(&mut FactFinder::new(&code()).examine(answer), 1, trusts_columns)
 }
 
 #[test]
 fn choices_cost_the_logarithm_of_a_binomial_coefficient() {
     for (picked, given, ways) in [(0, 0, 1), (1, 0, 16), (4, 0, 1820), (3, 6, 120), (10, 6, 1)] {
-        assert!((scale(32).choice(picked, given) - f64::from(ways).log2()).abs() < 1e-9);
+        assert!((rules(32).choice_bits(picked, given) - f64::from(ways).log2()).abs() < 1e-9);
     }
 }
 
 #[test]
 fn a_part_needs_half_the_evidence_and_risk_zero_needs_none() {
-    assert_eq!(limit(|scale| scale.convinces(scale.bits(3))), 24);
-    assert_eq!(limit(|scale| scale.convinces_in_part(scale.bits(3))), 48);
-    assert_eq!(limit(|scale| scale.convinces(-5.0)), 0);
+    assert_eq!(limit(|rules| rules.is_enough(rules.check_bits(3))), 24);
+    assert_eq!(limit(|rules| rules.is_enough_for_part(rules.check_bits(3))), 48);
+    assert_eq!(limit(|rules| rules.is_enough(-5.0)), 0);
 }
 
 #[test]
@@ -63,7 +65,7 @@ fn the_classic_radius_and_the_neighbourhood() {
 fn a_classic_answer_holds_by_its_own_evidence_and_that_of_agreeing_neighbours() {
     let holds_up_to = |checks, erasures, errors, agreeing, spare| {
         let row = ClassicAnswer { checks, erasures, errors };
-        limit(|scale| !scale.classic_yields(row, agreeing, spare))
+        limit(|rules| !rules.classic_yields(row, agreeing, spare))
     };
     // 5 checks are left, and the 2 columns cost 6.9 bits, or 5.5 beside 6 erasures.
     assert_eq!(holds_up_to(7, 0, 2, 0, 0), 33);
@@ -79,7 +81,7 @@ fn a_classic_answer_holds_by_its_own_evidence_and_that_of_agreeing_neighbours() 
 fn own_errors_beside_shared_columns() {
     let convinces_up_to = |checks, erasures, shared| {
         let row = ClassicAnswer { checks, erasures, errors: 2 };
-        limit(|scale| scale.own_errors_convince(row, shared))
+        limit(|rules| rules.own_errors_have_evidence(row, shared))
     };
     // 3 spare checks, and 2 of 11 columns for 5.8 bits.
     assert_eq!(convinces_up_to(10, 0, 5), 18);
@@ -125,7 +127,7 @@ fn each_part_needs_evidence_of_its_own() {
 fn three_in_four_columns_must_be_shared() {
     let shared_up_to = |second: &[u16]| {
         let answer = answer(&[(5, &[1; 8]), (2, second), (1, second)]);
-        limit(|scale| scale.columns_are_shared(&FactFinder::new(&code()).examine(&answer)))
+        limit(|rules| rules.columns_are_shared(&FactFinder::new(&code()).examine(&answer)))
     };
     // The strongest row does not count, which leaves 3 checks.
     assert_eq!(shared_up_to(&[1, 2, 3, 4, 5, 6, 0, 0]), 48);
@@ -135,16 +137,16 @@ fn three_in_four_columns_must_be_shared() {
 #[test]
 fn a_weak_row_needs_shared_columns_or_the_word_of_the_user() {
     let mut weak = answer(&[(9, &[1, 1, 1]), (1, &[1, 2, 3])]);
-    assert_eq!(ruling(&weak, 16, false), Ruling::SharedColumns);
-    assert_eq!(ruling(&weak, 17, false), Ruling::Refused);
-    assert_eq!(ruling(&weak, 17, true), Ruling::Accepted);
-    assert_eq!(ruling(&weak, 71, true), Ruling::Refused);
+    assert_eq!(acceptance(&weak, 16, false), Acceptance::SharedColumns);
+    assert_eq!(acceptance(&weak, 17, false), Acceptance::Refused);
+    assert_eq!(acceptance(&weak, 17, true), Acceptance::Accepted);
+    assert_eq!(acceptance(&weak, 71, true), Acceptance::Refused);
     // Within its classic radius, the weak row needs no checks.
     weak.members[1].beyond_classic = false;
-    assert_eq!(ruling(&weak, 70, false), Ruling::Accepted);
-    assert_eq!(ruling(&weak, 71, false), Ruling::Refused);
+    assert_eq!(acceptance(&weak, 70, false), Acceptance::Accepted);
+    assert_eq!(acceptance(&weak, 71, false), Acceptance::Refused);
     weak.members[0].beyond_classic = false;
-    assert_eq!(ruling(&weak, 199, false), Ruling::Accepted);
+    assert_eq!(acceptance(&weak, 199, false), Acceptance::Accepted);
 }
 
 #[test]

@@ -1,13 +1,13 @@
-//! The moves that the rungs are made of: run the pipeline on some rows, then keep or drop its
+//! The steps that every rung is made of: run the pipeline on some rows, and then accept or drop its
 //! answer.
 
 use tracing::{debug, trace};
 
-use super::frame::{Frame, Received};
-use super::power::Extension;
-use super::review::Review;
+use super::frame::{FrameState, ReceivedFrame};
+use super::neighbours::Neighbours;
+use super::power::VirtualExtension;
 use crate::code::Code;
-use crate::decode::evidence::{ClassicAnswer, FactFinder, Ruling, Scale};
+use crate::decode::evidence::{Acceptance, ClassicAnswer, EvidenceRules, FactFinder};
 use crate::decode::pipeline::{Answer, Correction, Pipeline};
 use crate::decode::{Options, Rung};
 use crate::error::Result;
@@ -15,12 +15,12 @@ use crate::error::Result;
 pub struct Attempts {
     code: Code,
     trusts_columns: bool,
-    pub frame: Frame,
+    pub frame: FrameState,
     pipeline: Pipeline,
-    scale: Scale,
+    rules: EvidenceRules,
     facts: FactFinder,
-    extension: Extension,
-    review: Review,
+    extension: VirtualExtension,
+    neighbours: Neighbours,
     /// The answer of the last attempt that returned true.
     answer: Answer,
 }
@@ -30,17 +30,21 @@ impl Attempts {
         Ok(Self {
             code: code.clone(),
             trusts_columns: options.strategy.trusts_columns(),
-            frame: Frame::default(),
+            frame: FrameState::default(),
             pipeline: Pipeline::new(code, options)?,
-            scale: Scale::new(code, options.risk_bits),
+            rules: EvidenceRules::new(code, options.risk_bits),
             facts: FactFinder::new(code),
-            extension: Extension::new(code),
-            review: Review::default(),
+            extension: VirtualExtension::new(code),
+            neighbours: Neighbours::default(),
             answer: Answer::default(),
         })
     }
 
-    pub fn read(&mut self, received: Received<'_>, rows: impl ExactSizeIterator<Item = usize>) {
+    pub fn read(
+        &mut self,
+        received: ReceivedFrame<'_>,
+        rows: impl ExactSizeIterator<Item = usize>,
+    ) {
         self.frame.read(&self.code, &mut self.pipeline, received, rows);
     }
 
@@ -61,7 +65,7 @@ impl Attempts {
         &mut self,
         rows: &[usize],
         suspects: &mut Vec<usize>,
-        mut suspect: impl FnMut(&Frame, usize, &mut Vec<usize>),
+        mut suspect: impl FnMut(&FrameState, usize, &mut Vec<usize>),
     ) -> bool {
         self.pipeline.begin();
         for &row in rows {
@@ -93,7 +97,7 @@ impl Attempts {
         }
         let mut facts = self.facts.examine(&self.answer);
         let found =
-            self.scale.locator_convinces(&mut facts, 1) && self.scale.columns_are_shared(&facts);
+            self.rules.locator_has_evidence(&mut facts, 1) && self.rules.columns_are_shared(&facts);
         found.then_some(&self.answer.located)
     }
 
@@ -108,45 +112,62 @@ impl Attempts {
         self.answer.corrections.get(0)
     }
 
-    pub fn convinces(&self, evidence: f64) -> bool {
-        self.scale.convinces(evidence)
+    pub fn is_enough(&self, evidence: f64) -> bool {
+        self.rules.is_enough(evidence)
     }
 
     /// Weighs the errors that a row, tried alone, has besides the shared columns.
-    pub fn own_errors_convince(&self) -> bool {
+    pub fn own_errors_have_evidence(&self) -> bool {
         let member = self.answer.members[0];
         let (row, errors) = (&self.frame.rows[member.row], self.answer.located.len());
         let own = ClassicAnswer { checks: row.checks(), erasures: row.erasures.len(), errors };
-        self.scale.own_errors_convince(own, row.checks() - member.spare - errors)
+        self.rules.own_errors_have_evidence(own, row.checks() - member.spare - errors)
     }
 
-    /// Keeps the answer for a row that was tried alone. Returns true, as progress.
-    pub fn settle_row(&mut self, rung: Rung) -> bool {
-        self.frame.settle(&self.answer, 0, rung);
+    /// Accepts the answer for a row that was tried alone. It always returns true, so that it can
+    /// end a chain of conditions.
+    pub fn accept_row(&mut self, rung: Rung) -> bool {
+        self.frame.accept(&self.answer, 0, rung);
         true
     }
 
-    /// Keeps a joint answer if it has the evidence, as one of so many `attempts`, and returns
-    /// whether it did.
-    pub fn adopt(&mut self, rung: Rung, attempts: usize) -> bool {
-        let Self { frame, scale, facts, answer, .. } = self;
-        let ruling = scale.rule(&mut facts.examine(answer), attempts, self.trusts_columns);
-        debug!(rows = answer.members.len(), columns = answer.located.len(), ?ruling);
-        if ruling == Ruling::Refused {
-            frame.lacked_evidence = true;
+    /// Accepts the joint answer if it has enough evidence, and returns whether it did. `attempts`
+    /// is the number of such answers that the rung tries, since each is another chance for noise.
+    pub fn accept_if_evident(&mut self, rung: Rung, attempts: usize) -> bool {
+        let acceptance = self.judge(attempts);
+        if acceptance == Acceptance::Refused {
+            self.frame.lacked_evidence = true;
             return false;
         }
-        self.review.rescued.clear();
-        for (index, member) in answer.members.iter().enumerate() {
-            if frame.is_open(member.row) {
-                frame.settle(answer, index, rung);
-                self.review.rescued.push(member.row);
-            }
-        }
-        if ruling == Ruling::SharedColumns {
-            self.review.spread(frame, &mut self.pipeline, &answer.located, rung);
-            self.review.overrule(frame, &mut self.pipeline, scale, &answer.located, rung);
+        self.accept_open_rows(rung);
+        if acceptance == Acceptance::SharedColumns {
+            self.apply_to_neighbours(rung);
         }
         true
+    }
+
+    fn judge(&mut self, attempts: usize) -> Acceptance {
+        let mut facts = self.facts.examine(&self.answer);
+        let acceptance = self.rules.judge(&mut facts, attempts, self.trusts_columns);
+        debug!(rows = self.answer.members.len(), columns = self.answer.located.len(), ?acceptance);
+        acceptance
+    }
+
+    /// Rows that decoded earlier may have helped to locate the errors. They keep their own answers.
+    fn accept_open_rows(&mut self, rung: Rung) {
+        self.neighbours.rescued.clear();
+        for (index, member) in self.answer.members.iter().enumerate() {
+            if self.frame.is_open(member.row) {
+                self.frame.accept(&self.answer, index, rung);
+                self.neighbours.rescued.push(member.row);
+            }
+        }
+    }
+
+    /// Tries the answer's columns on the rows around those that it has rescued.
+    fn apply_to_neighbours(&mut self, rung: Rung) {
+        let Self { frame, pipeline, rules, neighbours, answer, .. } = self;
+        neighbours.spread(frame, pipeline, &answer.located, rung);
+        neighbours.overrule(frame, pipeline, rules, &answer.located, rung);
     }
 }

@@ -7,7 +7,7 @@
 
 use bitvec::prelude::*;
 
-use super::frame::{Frame, State};
+use super::frame::{FrameState, RowStatus};
 use crate::code::Code;
 use crate::decode::pipeline::Correction;
 use crate::field::Field;
@@ -24,14 +24,14 @@ const SUSPICIOUS: f64 = 1.5;
 
 /// What ties the errors of a frame's rows together.
 #[derive(Clone, Copy)]
-pub enum Model {
+pub enum ErrorModel {
     /// Errors come in runs, in stored order.
     Bursts,
     /// Errors fill columns.
     Columns,
 }
 
-impl Model {
+impl ErrorModel {
     pub const ALL: [Self; 2] = [Self::Bursts, Self::Columns];
 }
 
@@ -58,25 +58,26 @@ impl Forecast {
         }
     }
 
-    /// Takes stock of the errors found so far. Returns whether there are any.
-    pub fn survey(&mut self, frame: &Frame) -> bool {
+    /// Starts over with all the errors that have been found so far. Returns whether there are any.
+    pub fn learn_all(&mut self, frame: &FrameState) -> bool {
         let layout = self.code.layout();
         self.wrong.clear();
         self.wrong.resize(layout.frame_symbols(), false);
         self.column_errors.clear();
         self.column_errors.resize(layout.n, 0);
         self.damaged_rows = 0;
-        for row in 0..frame.verdicts.len() {
+        for row in 0..frame.results.len() {
             self.learn(frame, row);
         }
         self.damaged_rows > 0
     }
 
-    /// Adds the errors of a row that has decoded since the survey.
-    pub fn learn(&mut self, frame: &Frame, row: usize) {
-        let verdict = &frame.verdicts[row];
-        self.damaged_rows += usize::from(matches!(verdict.state, State::Classic | State::Rescued));
-        for column in verdict.columns() {
+    /// Adds the errors of a row that has just been decoded.
+    pub fn learn(&mut self, frame: &FrameState, row: usize) {
+        let result = &frame.results[row];
+        self.damaged_rows +=
+            usize::from(matches!(result.status, RowStatus::Classic | RowStatus::Rescued));
+        for column in result.columns() {
             self.wrong.set(self.code.layout().position(row, column), true);
             self.column_errors[column] += 1;
         }
@@ -93,15 +94,21 @@ impl Forecast {
     }
 
     /// Forecasts a row, and lists the columns that are worth erasing, likeliest first.
-    pub fn predict(&mut self, model: Model, frame: &Frame, row: usize, suspects: &mut Vec<usize>) {
+    pub fn predict(
+        &mut self,
+        model: ErrorModel,
+        frame: &FrameState,
+        row: usize,
+        suspects: &mut Vec<usize>,
+    ) {
         let (n, received) = (self.code.n(), &frame.rows[row]);
         // A row that can still be rescued has a few more errors than its classic radius.
         let ordinary = (0.55 * received.checks() as f64 / n as f64).max(0.5 / n as f64);
         let mut chances = std::mem::take(&mut self.chances);
         chances.clear();
         match model {
-            Model::Bursts => self.predict_bursts(frame, row, ordinary, &mut chances),
-            Model::Columns => {
+            ErrorModel::Bursts => self.predict_bursts(frame, row, ordinary, &mut chances),
+            ErrorModel::Columns => {
                 // One imagined row of ordinary errors keeps the chances off 0 and 1.
                 let rows = (self.damaged_rows + 1) as f64;
                 chances.extend(self.column_errors.iter().map(|&e| (e as f64 + ordinary) / rows));
@@ -114,15 +121,22 @@ impl Forecast {
         self.chances = chances;
     }
 
-    /// A chain of two states: the nearest known symbol on either side multiplies the odds.
-    fn predict_bursts(&self, frame: &Frame, row: usize, ordinary: f64, chances: &mut Vec<f64>) {
+    /// Models the errors as a Markov chain with the states right and wrong. The nearest decoded
+    /// symbol on each side multiplies the odds of an error.
+    fn predict_bursts(
+        &self,
+        frame: &FrameState,
+        row: usize,
+        ordinary: f64,
+        chances: &mut Vec<f64>,
+    ) {
         let depth = self.code.depth();
         let odds = |chance: f64| chance / (1.0 - chance);
         let nearest = |direction: isize| {
             let row_at =
                 |offset: isize| (row as isize + offset).rem_euclid(depth as isize) as usize;
             let mut offsets = (1..=BURST_REACH as isize).map(|distance| direction * distance);
-            let offset = offsets.find(|&offset| frame.verdicts[row_at(offset)].is_known())?;
+            let offset = offsets.find(|&offset| frame.results[row_at(offset)].is_known())?;
             let memory = PERSISTENCE.powi(offset.unsigned_abs() as i32);
             let after = [ordinary * (1.0 - memory), ordinary + (1.0 - ordinary) * memory];
             Some((offset, after.map(|chance| odds(chance) / odds(ordinary))))
@@ -141,7 +155,7 @@ impl Forecast {
     }
 
     /// The evidence for the corrections of the row that was predicted last.
-    pub fn evidence(&self, frame: &Frame, row: usize, corrections: &[Correction]) -> f64 {
+    pub fn evidence(&self, frame: &FrameState, row: usize, corrections: &[Correction]) -> f64 {
         let (received, q) = (&frame.rows[row], self.code.field().order() as f64);
         let is_open = |&column: &usize| !received.is_erased(column);
         let all_right: f64 =
@@ -149,6 +163,6 @@ impl Forecast {
         let wrong = corrections.iter().map(|correction| correction.column.into()).filter(is_open);
         let surprise = |j: usize| ((q - 1.0) * (1.0 - self.chances[j]) / self.chances[j]).log2();
         let description = all_right + wrong.map(surprise).sum::<f64>();
-        received.checks() as f64 * q.log2() - description - (Model::ALL.len() as f64).log2()
+        received.checks() as f64 * q.log2() - description - (ErrorModel::ALL.len() as f64).log2()
     }
 }

@@ -8,16 +8,16 @@ use crate::decode::report::{Reports, Rung};
 
 /// A whole frame as it was received.
 #[derive(Clone, Copy)]
-pub struct Received<'a> {
+pub struct ReceivedFrame<'a> {
     pub bytes: &'a [u8],
-    /// A bit a symbol, in stored order.
+    /// One bit for each symbol, in stored order.
     pub erased: Option<&'a BitSlice>,
     /// How many of the first data symbols are zeros that a short frame does not store.
     pub missing: usize,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum State {
+pub enum RowStatus {
     /// A codeword as received.
     #[default]
     Clean,
@@ -32,16 +32,16 @@ pub enum State {
 }
 
 #[derive(Default)]
-pub struct Verdict {
-    pub state: State,
+pub struct RowResult {
+    pub status: RowStatus,
     pub corrections: Vec<Correction>,
     /// The corrections outside the row's erasures.
     pub errors: usize,
 }
 
-impl Verdict {
+impl RowResult {
     pub fn is_known(&self) -> bool {
-        !matches!(self.state, State::Open | State::Lost)
+        !matches!(self.status, RowStatus::Open | RowStatus::Lost)
     }
 
     pub fn columns(&self) -> impl Iterator<Item = usize> + Clone {
@@ -50,31 +50,31 @@ impl Verdict {
 }
 
 #[derive(Default)]
-pub struct Frame {
+pub struct FrameState {
     pub rows: Vec<Row>,
-    pub verdicts: Vec<Verdict>,
+    pub results: Vec<RowResult>,
     /// The number of open rows.
     pub open: usize,
     pub last_rung: Option<Rung>,
     pub lacked_evidence: bool,
 }
 
-impl Frame {
+impl FrameState {
     /// Starts over with these rows of a frame: finds their erasures, padding and syndromes.
     pub fn read(
         &mut self,
         code: &Code,
         pipeline: &mut Pipeline,
-        received: Received<'_>,
+        received: ReceivedFrame<'_>,
         indices: impl ExactSizeIterator<Item = usize>,
     ) {
         let layout = code.layout();
         self.rows.resize_with(self.rows.len().max(indices.len()), Row::default);
-        self.verdicts.resize_with(self.rows.len(), Verdict::default);
-        self.verdicts.iter_mut().for_each(|verdict| verdict.state = State::Clean);
+        self.results.resize_with(self.rows.len(), RowResult::default);
+        self.results.iter_mut().for_each(|result| result.status = RowStatus::Clean);
         (self.open, self.last_rung, self.lacked_evidence) = (0, None, false);
 
-        for ((index, row), verdict) in indices.zip(&mut self.rows).zip(&mut self.verdicts) {
+        for ((index, row), result) in indices.zip(&mut self.rows).zip(&mut self.results) {
             let symbols = layout.row(received.bytes, index);
             pipeline.syndromes(symbols, layout.parity(index), &mut row.syndromes);
             row.padding = 0;
@@ -82,12 +82,12 @@ impl Frame {
             if let Some(erased) = received.erased {
                 row.erasures.extend((0..layout.n).filter(|&j| erased[layout.position(index, j)]));
             }
-            verdict.corrections.clear();
-            verdict.errors = 0;
+            result.corrections.clear();
+            result.errors = 0;
             if row.erasures.len() > row.parity() {
-                verdict.state = State::Lost;
+                result.status = RowStatus::Lost;
             } else if row.syndromes.iter().any(|&syndrome| syndrome != 0) {
-                verdict.state = State::Open;
+                result.status = RowStatus::Open;
                 self.open += 1;
             }
         }
@@ -98,41 +98,43 @@ impl Frame {
     }
 
     /// Lists the rows in any of these states.
-    pub fn list(&self, states: &[State], rows: &mut Vec<usize>) {
+    pub fn list(&self, statuses: &[RowStatus], rows: &mut Vec<usize>) {
         rows.clear();
-        rows.extend((0..self.rows.len()).filter(|&row| states.contains(&self.verdicts[row].state)));
+        rows.extend(
+            (0..self.rows.len()).filter(|&row| statuses.contains(&self.results[row].status)),
+        );
     }
 
     pub fn is_open(&self, row: usize) -> bool {
-        self.verdicts[row].state == State::Open
+        self.results[row].status == RowStatus::Open
     }
 
     /// Takes over a member's corrections, in place of any that its row had.
-    pub fn settle(&mut self, answer: &Answer, member: usize, rung: Rung) {
+    pub fn accept(&mut self, answer: &Answer, member: usize, rung: Rung) {
         let found = answer.members[member];
         self.open -= usize::from(self.is_open(found.row));
         self.last_rung = Some(rung);
-        let verdict = &mut self.verdicts[found.row];
-        verdict.state = if found.beyond_classic { State::Rescued } else { State::Classic };
-        verdict.errors = found.errors;
-        answer.corrections.get(member).clone_into(&mut verdict.corrections);
+        let result = &mut self.results[found.row];
+        result.status = if found.beyond_classic { RowStatus::Rescued } else { RowStatus::Classic };
+        result.errors = found.errors;
+        answer.corrections.get(member).clone_into(&mut result.corrections);
     }
 
     /// Corrects the bytes of the rows that decoded, and reports the frame under `index`.
     pub fn finish(&self, code: &Code, bytes: &mut [u8], reports: &mut Reports, index: usize) {
         let layout = code.layout();
-        for (row, verdict) in self.verdicts.iter().enumerate() {
-            if !verdict.is_known() {
+        for (row, result) in self.results.iter().enumerate() {
+            if !result.is_known() {
                 reports.fail_row(index, row);
             }
-            for &Correction { column, value } in &verdict.corrections {
+            for &Correction { column, value } in &result.corrections {
                 let position = layout.position(row, column.into());
                 layout.add(bytes, position, code.symbols().symbol(value));
                 reports.mark_column(index, column.into());
             }
             let tally = reports.tally(index);
-            tally.symbols_corrected += verdict.corrections.len() as u32;
-            tally.beyond_classic |= verdict.state == State::Rescued;
+            tally.symbols_corrected += result.corrections.len() as u32;
+            tally.beyond_classic |= result.status == RowStatus::Rescued;
         }
         let tally = reports.tally(index);
         (tally.rung, tally.lacked_evidence) = (self.last_rung, self.lacked_evidence);

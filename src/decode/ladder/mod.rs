@@ -1,4 +1,5 @@
-//! The ladder: which attempts are made on a frame, and in what order.
+//! The *ladder* is the list of attempts that are made on a frame, from the cheapest to the
+//! costliest. Each kind of attempt is a *rung*. A row is *open* until some rung has decoded it.
 //!
 //! This is the definition of every decoder. The vector path takes the same first steps for many
 //! rows at once, and hands over each frame that those steps do not finish.
@@ -6,14 +7,14 @@
 mod attempt;
 mod forecast;
 mod frame;
+mod neighbours;
 mod power;
-mod review;
 mod subsets;
 
 use attempt::Attempts;
-use forecast::{Forecast, Model};
-pub use frame::Received;
-use frame::State;
+use forecast::{ErrorModel, Forecast};
+pub use frame::ReceivedFrame;
+use frame::RowStatus;
 pub use subsets::RowRun;
 use subsets::{SUBSET_SIZES, subset_sizes, subsets};
 use tracing::debug_span;
@@ -56,18 +57,18 @@ impl Ladder {
     }
 
     /// Decodes a whole frame. [`Ladder::finish`] then writes the result.
-    pub fn decode(&mut self, received: Received<'_>) {
+    pub fn decode(&mut self, received: ReceivedFrame<'_>) {
         self.attempts.read(received, 0..self.code.depth());
         if self.is_done() {
             return;
         }
-        let opening = self.strategy.opening(self.code.depth());
-        let some_decoded = opening.rows_alone && self.rows_alone();
-        if self.is_done() || (opening.all_rows_jointly && self.all_rows_jointly()) {
+        let first_rungs = self.strategy.first_rungs(self.code.depth());
+        let some_decoded = first_rungs.rows_alone && self.rows_alone();
+        if self.is_done() || (first_rungs.all_rows_jointly && self.all_rows_jointly()) {
             return;
         }
         match self.strategy {
-            _ if !opening.goes_on => (),
+            _ if !first_rungs.has_later_rungs => (),
             Strategy::Power => _ = self.powers_alone(received.bytes),
             _ => self.climb(received.bytes, some_decoded),
         }
@@ -77,20 +78,20 @@ impl Ladder {
         self.attempts.frame.finish(&self.code, bytes, reports, index);
     }
 
-    /// Locates columns from a sample of a deep frame's rows. If all rows fit these columns, then
-    /// [`Ladder::all_rows_jointly`] would accept them.
+    /// Locates bad columns from a sample of a deep frame's rows. If all the rows fit those columns,
+    /// then [`Ladder::all_rows_jointly`] would accept them too.
     pub fn locate_in_sample(
         &mut self,
-        received: Received<'_>,
+        received: ReceivedFrame<'_>,
         sample: &[usize],
     ) -> Option<&[usize]> {
         self.attempts.read(received, sample.iter().copied());
-        self.attempts.frame.list(&[State::Open], &mut self.rows);
+        self.attempts.frame.list(&[RowStatus::Open], &mut self.rows);
         self.attempts.locate_shared(&self.rows)
     }
 
-    /// Each rung returns whether it decoded a row. After any progress, the climb starts again at
-    /// the cheapest rung, with more to go on.
+    /// Tries the later rungs. Each returns whether it decoded a row. After any progress the climb
+    /// starts again at the cheapest rung, which now knows more.
     fn climb(&mut self, bytes: &[u8], some_decoded: bool) {
         for round in 0..MOST_ROUNDS {
             let rows_have_changed = some_decoded || round > 0;
@@ -111,15 +112,15 @@ impl Ladder {
     fn rows_alone(&mut self) -> bool {
         let _span = debug_span!("rows").entered();
         self.for_open_rows(|ladder, row| {
-            ladder.attempts.alone(row, &[]) && ladder.attempts.settle_row(Rung::Rows)
+            ladder.attempts.alone(row, &[]) && ladder.attempts.accept_row(Rung::Rows)
         })
     }
 
     /// One locator for every damaged row. Rows that decoded alone help to locate for the others.
     fn all_rows_jointly(&mut self) -> bool {
         let _span = debug_span!("all_rows_jointly").entered();
-        self.attempts.frame.list(&[State::Open, State::Classic], &mut self.rows);
-        self.attempts.jointly(&self.rows) && self.attempts.adopt(Rung::Joint, 1)
+        self.attempts.frame.list(&[RowStatus::Open, RowStatus::Classic], &mut self.rows);
+        self.attempts.jointly(&self.rows) && self.attempts.accept_if_evident(Rung::Joint, 1)
     }
 
     /// One locator for the failed rows, free of the other rows' stray errors.
@@ -127,34 +128,34 @@ impl Ladder {
         let _span = debug_span!("failed_rows_jointly").entered();
         self.list_open_rows() > 1
             && self.attempts.jointly(&self.rows)
-            && self.attempts.adopt(Rung::Joint, 1)
+            && self.attempts.accept_if_evident(Rung::Joint, 1)
     }
 
     /// Erases the columns that the decoded rows share, which leaves a row only its own errors.
     fn shared_columns(&mut self) -> bool {
         let _span = debug_span!("shared_columns").entered();
-        if !self.forecast.survey(&self.attempts.frame) {
+        if !self.forecast.learn_all(&self.attempts.frame) {
             return false;
         }
         self.forecast.shared_columns(&mut self.suspects);
         !self.suspects.is_empty()
             && self.for_open_rows(|ladder, row| {
                 ladder.attempts.alone(row, &ladder.suspects)
-                    && ladder.attempts.own_errors_convince()
-                    && ladder.attempts.settle_row(Rung::SharedColumns)
+                    && ladder.attempts.own_errors_have_evidence()
+                    && ladder.attempts.accept_row(Rung::SharedColumns)
             })
     }
 
     /// Erases more and more of a row's likeliest errors, until it decodes with evidence.
     fn forecasts_alone(&mut self) -> bool {
         let _span = debug_span!("forecasts_alone").entered();
-        self.forecast.survey(&self.attempts.frame)
+        self.forecast.learn_all(&self.attempts.frame)
             && self.for_open_rows(|ladder, row| {
-                Model::ALL.into_iter().any(|model| ladder.follow_forecast(model, row))
+                ErrorModel::ALL.into_iter().any(|model| ladder.follow_forecast(model, row))
             })
     }
 
-    fn follow_forecast(&mut self, model: Model, row: usize) -> bool {
+    fn follow_forecast(&mut self, model: ErrorModel, row: usize) -> bool {
         let Self { attempts, forecast, suspects, .. } = self;
         forecast.predict(model, &attempts.frame, row, suspects);
         let checks = attempts.frame.rows[row].checks();
@@ -163,8 +164,8 @@ impl Ladder {
         for count in counts {
             if attempts.alone(row, &suspects[..count.min(suspects.len())]) {
                 let evidence = forecast.evidence(&attempts.frame, row, attempts.corrections());
-                if attempts.convinces(evidence) {
-                    attempts.settle_row(Rung::Forecast);
+                if attempts.is_enough(evidence) {
+                    attempts.accept_row(Rung::Forecast);
                     forecast.learn(&attempts.frame, row);
                     return true;
                 }
@@ -180,7 +181,9 @@ impl Ladder {
         subset_sizes(open).any(|size| {
             self.for_subsets(size, |ladder, subsets| {
                 ladder.attempts.jointly(&ladder.subset)
-                    && ladder.attempts.adopt(Rung::Subsets, subsets * SUBSET_SIZES.len())
+                    && ladder
+                        .attempts
+                        .accept_if_evident(Rung::Subsets, subsets * SUBSET_SIZES.len())
             })
         })
     }
@@ -190,16 +193,16 @@ impl Ladder {
     fn forecasts_jointly(&mut self) -> bool {
         let _span = debug_span!("forecasts_jointly").entered();
         let open = self.list_open_rows();
-        self.forecast.survey(&self.attempts.frame)
+        self.forecast.learn_all(&self.attempts.frame)
             && (2..=open.min(3)).any(|size| {
                 self.for_subsets(size, |ladder, subsets| {
-                    let mut models = Model::ALL.into_iter();
+                    let mut models = ErrorModel::ALL.into_iter();
                     models.any(|model| ladder.follow_forecasts_jointly(model, subsets))
                 })
             })
     }
 
-    fn follow_forecasts_jointly(&mut self, model: Model, subsets: usize) -> bool {
+    fn follow_forecasts_jointly(&mut self, model: ErrorModel, subsets: usize) -> bool {
         /// The shares of a row's checks that go to erasures, in eighths.
         const SHARES: [usize; 4] = [1, 2, 3, 4];
         let Self { attempts, forecast, subset, suspects, .. } = self;
@@ -208,7 +211,11 @@ impl Ladder {
                 forecast.predict(model, frame, row, suspects);
                 suspects.truncate(frame.rows[row].checks() * eighths / 8);
             });
-            solved && attempts.adopt(Rung::JointForecast, subsets * SHARES.len() * Model::ALL.len())
+            solved
+                && attempts.accept_if_evident(
+                    Rung::JointForecast,
+                    subsets * SHARES.len() * ErrorModel::ALL.len(),
+                )
         })
     }
 
@@ -217,14 +224,15 @@ impl Ladder {
         let _span = debug_span!("powers_jointly").entered();
         self.list_open_rows() > 1
             && self.attempts.with_powers(&self.rows, bytes)
-            && self.attempts.adopt(Rung::Power, 1)
+            && self.attempts.accept_if_evident(Rung::Power, 1)
     }
 
     /// One locator for a row and its powers.
     fn powers_alone(&mut self, bytes: &[u8]) -> bool {
         let _span = debug_span!("powers_alone").entered();
         self.for_open_rows(|ladder, row| {
-            ladder.attempts.with_powers(&[row], bytes) && ladder.attempts.adopt(Rung::Power, 1)
+            ladder.attempts.with_powers(&[row], bytes)
+                && ladder.attempts.accept_if_evident(Rung::Power, 1)
         })
     }
 
@@ -233,7 +241,7 @@ impl Ladder {
     }
 
     fn list_open_rows(&mut self) -> usize {
-        self.attempts.frame.list(&[State::Open], &mut self.rows);
+        self.attempts.frame.list(&[RowStatus::Open], &mut self.rows);
         self.rows.len()
     }
 
@@ -262,17 +270,17 @@ impl Ladder {
     }
 }
 
-/// The joint attempts that [`Ladder::decode`] makes while every row of a frame is open. The other
-/// rungs need a decoded row to go on, but for that of the powers: where it could apply, the answer
-/// is `None`.
-pub fn attempts_without_clues(code: &Code, strategy: Strategy) -> Option<Vec<RowRun>> {
-    let (depth, opening) = (code.depth(), strategy.opening(code.depth()));
+/// The joint attempts that [`Ladder::decode`] makes on a frame in which every row has failed alone.
+/// All other rungs build on a decoded row, except the rung of the powers. If the code's rate is low
+/// enough for that one, the result is `None`.
+pub fn attempts_on_hopeless_frame(code: &Code, strategy: Strategy) -> Option<Vec<RowRun>> {
+    let (depth, first_rungs) = (code.depth(), strategy.first_rungs(code.depth()));
     let least_k = code.n() - code.layout().most_parity();
-    if opening.goes_on && code.virtual_parities(least_k).next().is_some() {
+    if first_rungs.has_later_rungs && code.virtual_parities(least_k).next().is_some() {
         return None;
     }
     let mut attempts =
-        Vec::from_iter(opening.all_rows_jointly.then_some(RowRun { first: 0, size: depth }));
+        Vec::from_iter(first_rungs.all_rows_jointly.then_some(RowRun { first: 0, size: depth }));
     if strategy == Strategy::Auto {
         attempts.extend(subset_sizes(depth).flat_map(|size| subsets(size, depth)));
     }

@@ -8,7 +8,7 @@ use crate::code::{Code, RowSymbols, difference_products};
 use crate::decode::pipeline::Pipeline;
 use crate::field::Field;
 
-pub struct Extension {
+pub struct VirtualExtension {
     code: Code,
     /// 1 / u_j. This takes n² products, so it is computed when first needed.
     inverse_scales: Vec<u16>,
@@ -17,7 +17,7 @@ pub struct Extension {
     syndromes: Vec<u16>,
 }
 
-impl Extension {
+impl VirtualExtension {
     pub fn new(code: &Code) -> Self {
         let code = code.clone();
         Self { code, inverse_scales: Vec::new(), symbols: Vec::new(), syndromes: Vec::new() }
@@ -48,7 +48,7 @@ impl Extension {
         let (field, layout, symbols) = (self.code.field(), self.code.layout(), self.code.symbols());
         if self.inverse_scales.is_empty() {
             let columns = self.code.columns();
-            let products = difference_products(field, &columns.locators);
+            let products = difference_products(field, &columns.points);
             let factors = products.into_iter().zip(&columns.multipliers);
             self.inverse_scales = factors.map(|(product, &v)| field.mul(product, v)).collect();
         }

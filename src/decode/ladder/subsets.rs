@@ -1,12 +1,13 @@
 //! Which rows are tried together, when one locator for all of them has failed.
 
-/// Two or three rows reach most of the way. Only 31 rows can locate 31 columns with 32 checks each.
+/// Two or three rows already give most of the gain. The large sizes are for the edge of the radius:
+/// it takes 31 rows with 32 checks each to locate 31 columns.
 pub const SUBSET_SIZES: [usize; 7] = [2, 3, 4, 8, 16, 32, 64];
 
 /// Up to this many rows, a subset begins at each of them. Among more, subsets lie end to end.
 const FEW_ROWS: usize = 6;
 
-/// Neighbours in a list of rows. After the last one comes the first again.
+/// Consecutive entries of a list of rows. After the last entry comes the first again.
 #[derive(Clone, Copy)]
 pub struct RowRun {
     pub first: usize,

@@ -56,12 +56,12 @@ impl Arithmetic for Plain {
     }
 
     fn roots(&mut self, locator: &[u16], columns: &mut Vec<usize>) {
-        let points = &self.code.columns().inverse_locators;
+        let points = &self.code.columns().inverse_points;
         chien::search(self.code.field(), points, locator, &mut self.scratch, columns);
     }
 
     fn evaluate(&mut self, p: &[u16], columns: &[usize], values: &mut Vec<u16>) {
-        let points = &self.code.columns().inverse_locators;
+        let points = &self.code.columns().inverse_points;
         self.scratch.clear();
         self.scratch.extend(columns.iter().map(|&column| points[column]));
         polynomial::evaluate(self.code.field(), p, &self.scratch, values);

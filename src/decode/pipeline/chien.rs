@@ -7,12 +7,12 @@ use crate::field::polynomial::evaluate;
 /// once, so a repeated root or a root in a shortened code's padding leaves the list too short.
 pub fn search<F: Field>(
     field: &F,
-    inverse_locators: &[F::Element],
+    inverse_points: &[F::Element],
     locator: &[F::Element],
     values: &mut Vec<F::Element>,
     columns: &mut Vec<usize>,
 ) {
-    evaluate(field, locator, inverse_locators, values);
+    evaluate(field, locator, inverse_points, values);
     columns.clear();
     columns.extend((0..values.len()).filter(|&column| values[column] == F::ZERO));
 }

@@ -2,7 +2,7 @@
 
 use super::arithmetic::Arithmetic;
 use crate::code::Code;
-use crate::field::polynomial::include_locator;
+use crate::field::polynomial::extend_locator;
 
 /// Forney's modified syndromes, and the buffers to compute them in.
 #[derive(Default)]
@@ -27,7 +27,7 @@ impl ErasureFilter {
         self.locator.clear();
         self.locator.push(1);
         for &column in erasures {
-            include_locator(code.field(), &mut self.locator, code.columns().locators[column]);
+            extend_locator(code.field(), &mut self.locator, code.columns().points[column]);
         }
         arithmetic.multiply(&self.locator, syndromes, &mut self.product);
         self.product.get(erasures.len()..).unwrap_or_default()

@@ -4,26 +4,26 @@
 //! different rates, and rows with different erasures, give the synthesizer sequences of varying
 //! length.
 
-mod along_lanes;
 mod arithmetic;
 mod chien;
 mod erasure;
 mod forney;
 mod row;
+mod simd_single;
 mod syndrome;
 
-use along_lanes::NewAlongLanes;
 use arithmetic::{Arithmetic, Plain};
 use erasure::ErasureFilter;
 use forney::Forney;
 pub use row::{Answer, Correction, Member, Row};
+use simd_single::NewSimdArithmetic;
 use tracing::trace_span;
 
 use super::Options;
 use super::evidence::is_beyond_classic;
 use crate::code::{Code, RowSymbols};
 use crate::error::Result;
-use crate::field::polynomial::include_locator;
+use crate::field::polynomial::extend_locator;
 use crate::jagged::Jagged;
 
 pub struct Pipeline {
@@ -45,7 +45,7 @@ pub struct Pipeline {
 
 impl Pipeline {
     pub fn new(code: &Code, options: &Options) -> Result<Self> {
-        let vectors = code.byte_backend(options.backend)?.select(NewAlongLanes(code))?;
+        let vectors = code.byte_backend(options.backend)?.select(NewSimdArithmetic(code))?;
         Ok(Self {
             code: code.clone(),
             max_errors: options.max_errors,
@@ -91,7 +91,7 @@ impl Pipeline {
 
     /// Finishes the attempt. Returns whether `answer` now makes codewords of all its rows.
     pub fn solve(&mut self, rows: &[Row], answer: &mut Answer) -> bool {
-        // Of several shortest registers, any one would be a guess.
+        // If there are several shortest registers, then picking one would be a guess.
         if !trace_span!("synthesis")
             .in_scope(|| self.arithmetic.synthesize(&self.sequences, &mut self.locator))
         {
@@ -119,7 +119,7 @@ impl Pipeline {
         for &column in erased.iter().filter(|column| answer.located.binary_search(column).is_err())
         {
             errata.push(column);
-            include_locator(code.field(), errata_locator, code.columns().locators[column]);
+            extend_locator(code.field(), errata_locator, code.columns().points[column]);
         }
         let spare = row.parity().checked_sub(errata.len())?;
 

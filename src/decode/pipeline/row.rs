@@ -35,7 +35,7 @@ pub struct Correction {
     pub value: u16,
 }
 
-/// A row's part in an [`Answer`].
+/// One of the rows of an [`Answer`].
 #[derive(Clone, Copy, Debug)]
 pub struct Member {
     pub row: usize,
@@ -50,7 +50,7 @@ pub struct Member {
 /// Errors that turn some rows into codewords.
 #[derive(Default)]
 pub struct Answer {
-    /// The roots of the shared locator, in rising order.
+    /// The columns that the shared locator points to, in rising order.
     pub located: Vec<usize>,
     pub members: Vec<Member>,
     /// Each member's corrections.

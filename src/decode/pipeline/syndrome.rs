@@ -9,12 +9,10 @@ pub fn syndromes(code: &Code, row: RowSymbols<'_>, count: usize, syndromes: &mut
     let (field, columns) = (code.field(), code.columns());
     syndromes.clear();
     syndromes.resize(count, 0);
-    for (j, (&locator, &multiplier)) in
-        columns.locators.iter().zip(&columns.multipliers).enumerate()
-    {
+    for (j, (&point, &multiplier)) in columns.points.iter().zip(&columns.multipliers).enumerate() {
         let received = code.symbols().element(code.layout().read(row.bytes, j * row.stride));
         if received != 0 {
-            field.add_progression(field.mul(received, multiplier), locator, syndromes);
+            field.add_progression(field.mul(received, multiplier), point, syndromes);
         }
     }
 }

@@ -152,8 +152,8 @@ fn decoding_other_symbol_sizes() {
     }
 }
 
-/// Every row fails alone, but a few neighbours share their columns. Only some attempt on a subset of
-/// the rows tells these frames from noise.
+/// Every row fails alone, but a few neighbours share their columns. Only some attempt on a subset
+/// of the rows tells these frames from noise.
 #[test]
 fn decoding_noise_around_a_few_rows_with_shared_columns() {
     for (seed, depth) in (0..).zip([2, 3, 5, 6, 7, 9, 20, 40, 70, 140]) {

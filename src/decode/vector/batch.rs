@@ -1,12 +1,12 @@
-//! What the vector path is handed.
+//! The input and the output of the vector path.
 
 use bitvec::prelude::*;
 
-use crate::decode::ladder::{Ladder, Received};
+use crate::decode::ladder::{Ladder, ReceivedFrame};
 use crate::decode::{Originals, Reports};
 
 /// Whole frames, and where their results go.
-pub struct Batch<'a> {
+pub struct FrameBatch<'a> {
     pub frames: &'a mut [u8],
     pub erased: Option<&'a BitSlice>,
     pub frame_bytes: usize,
@@ -18,7 +18,7 @@ pub struct Batch<'a> {
     pub unfinished: &'a mut Vec<usize>,
 }
 
-impl<'a> Batch<'a> {
+impl<'a> FrameBatch<'a> {
     pub fn count(&self) -> usize {
         self.frames.len() / self.frame_bytes
     }
@@ -38,13 +38,13 @@ impl<'a> Batch<'a> {
         }
     }
 
-    pub fn received(&self, index: usize) -> Received<'_> {
+    pub fn received(&self, index: usize) -> ReceivedFrame<'_> {
         let bytes = &self.frames[index * self.frame_bytes..][..self.frame_bytes];
-        Received { bytes, erased: self.erasures(index), missing: 0 }
+        ReceivedFrame { bytes, erased: self.erasures(index), missing: 0 }
     }
 }
 
 /// The vector path for any instruction set and depth.
-pub trait BatchDecoder: Send + Sync {
-    fn decode(&mut self, batch: &mut Batch<'_>, ladder: &mut Ladder);
+pub trait VectorDecoder: Send + Sync {
+    fn decode(&mut self, batch: &mut FrameBatch<'_>, ladder: &mut Ladder);
 }

@@ -7,7 +7,7 @@ use super::constants::Constants;
 use crate::code::Code;
 use crate::code::lanes::{Evaluator, NO_COLUMN};
 use crate::kernel::{Lanes, Vector};
-use crate::synthesis::across_lanes::LaneRegisters;
+use crate::synthesis::simd_batch::LaneRegisters;
 
 /// About the instructions that solving a quadratic equation takes, in maps.
 const QUADRATIC_COST: usize = 50;
@@ -27,7 +27,8 @@ impl<L: Lanes> RootFinder<L> {
         }
     }
 
-    /// Notes the roots of each register that was found, and returns the lanes that have as many as their register is long.
+    /// Notes the roots of each register that was found, and returns the lanes that have as many as
+    /// their register is long.
     pub fn search(&mut self, registers: &LaneRegisters<'_, L>, roots: &mut ColumnSets<L>) -> u64 {
         if registers.found == 0 {
             return 0;
@@ -55,8 +56,8 @@ impl<L: Lanes> RootFinder<L> {
         )
     }
 
-    /// The locators of up to two errors solve X² + σ_1·X + σ_2 = 0. With X = σ_1·z, that is
-    /// z² + z = σ_2 / σ_1². Returns how many of the solutions are columns.
+    /// The points of up to two errors solve X² + σ_1·X + σ_2 = 0. With X = σ_1·z, that is z² + z =
+    /// σ_2 / σ_1². Returns how many of the solutions are columns.
     #[inline(always)]
     fn solve_quadratic(
         &self,
@@ -68,13 +69,13 @@ impl<L: Lanes> RootFinder<L> {
         let quotient = second.factor() * first_squared.factor().inverse();
         let z = quotient.map(&self.constants.solve_quadratic);
         let is_solution = (z.factor() * z.factor() + z).equals(quotient);
-        let locator = z.factor() * first.factor();
+        let point = z.factor() * first.factor();
         let mut count = Vector::zero(self.lanes);
         roots.clear();
-        for locators in [locator, locator + first] {
-            let columns = self.constants.columns(locators & is_solution);
+        for points in [point, point + first] {
+            let columns = self.constants.columns(points & is_solution);
             roots.toggle(columns);
-            count = count.count(!columns.equals(Vector::splat(self.lanes, NO_COLUMN)));
+            count = count.increment_where(!columns.equals(Vector::splat(self.lanes, NO_COLUMN)));
         }
         count
     }

@@ -120,7 +120,7 @@ impl<L: Lanes> ColumnSets<L> {
             let mut bits = Vector::zero(self.lanes);
             unrolled!(place in 0..8 => {
                 let mask = mask_of(8 * index + 7 - place);
-                (bits, count) = (bits.plus(bits).count(mask), count.count(mask));
+                (bits, count) = (bits.plus(bits).increment_where(mask), count.increment_where(mask));
             });
             *byte = bits;
         }
@@ -128,7 +128,7 @@ impl<L: Lanes> ColumnSets<L> {
         for column in n - n % 8..n {
             let mask = mask_of(column);
             self.insert(column, mask);
-            count = count.count(mask);
+            count = count.increment_where(mask);
         }
         count
     }
@@ -149,7 +149,7 @@ struct Group<L: Lanes> {
 }
 
 /// Turns sets into lists, so that work is done for a lane's few columns and not for all n.
-pub struct Lister<L: Lanes> {
+pub struct ColumnLister<L: Lanes> {
     /// From 2^i to i.
     place_of_bit: L::Map,
     /// For each byte of the sets, how many before it are not zero.
@@ -158,7 +158,7 @@ pub struct Lister<L: Lanes> {
     queue: Vec<Group<L>>,
 }
 
-impl<L: Lanes> Lister<L> {
+impl<L: Lanes> ColumnLister<L> {
     pub fn new(lanes: L) -> Self {
         let sum_of_places = |byte: u8| (0..8).filter(|i| byte >> i & 1 == 1).fold(0, |a, b| a ^ b);
         Self {
@@ -189,7 +189,7 @@ impl<L: Lanes> Lister<L> {
         let mut total = zero;
         for (rank, byte) in self.ranks.iter_mut().zip(&sets.bytes) {
             *rank = total;
-            total = total.count(!byte.is_zero());
+            total = total.increment_where(!byte.is_zero());
         }
         self.queue.clear();
         let mut first = zero.minus(eight);
@@ -202,7 +202,7 @@ impl<L: Lanes> Lister<L> {
             let (mut bits, mut passed) = (zero, zero);
             for (&byte, rank) in sets.bytes[index..].iter().zip(&self.ranks[index..]) {
                 let has_rank = rank.equals(wanted);
-                (bits, passed) = (bits + (byte & has_rank), passed.count(has_rank));
+                (bits, passed) = (bits + (byte & has_rank), passed.increment_where(has_rank));
             }
             for _ in 0..3 {
                 passed = passed.plus(passed);

@@ -11,15 +11,15 @@ pub struct Constants<L: Lanes> {
     lanes: L,
     pub n: usize,
     /// X_j and v_j at index j. There are no multipliers if they are all 1.
-    locators: [u8; 256],
+    points: [u8; 256],
     multipliers: Option<[u8; 256]>,
-    /// One more than the column that has this locator, or 0.
+    /// One more than the column that has this point, or 0.
     columns_plus_one: [u8; 256],
     /// Takes c to a solution of z² + z = c, if there is one.
     pub solve_quadratic: L::Map,
     pub to_stored: L::Map,
     /// For each column, the map from e_j · v_j to the stored symbol of e_j.
-    pub unweigh: [L::Map; 256],
+    pub remove_multiplier: [L::Map; 256],
 }
 
 impl<L: Lanes> Constants<L> {
@@ -29,30 +29,32 @@ impl<L: Lanes> Constants<L> {
             let table = |elements: &[u16]| -> [u8; 256] {
                 std::array::from_fn(|j| elements.get(j).map_or(0, |&e| embedding.image(e)))
             };
-            let (locators, mut columns_plus_one) = (table(&columns.locators), [0; 256]);
+            let (points, mut columns_plus_one) = (table(&columns.points), [0; 256]);
             for column in 0..code.n() {
-                columns_plus_one[usize::from(locators[column])] = column as u8 + 1;
+                columns_plus_one[usize::from(points[column])] = column as u8 + 1;
             }
-            let unweigh =
+            let remove_multiplier =
                 |&v: &u16| embedding.map(Form::Lanes, code.field().div(1, v), Form::Stored);
             let has_multipliers = columns.multipliers.iter().any(|&v| v != 1);
             Self {
                 lanes,
                 n: code.n(),
-                locators,
+                points,
                 multipliers: has_multipliers.then(|| table(&columns.multipliers)),
                 columns_plus_one,
                 solve_quadratic: quadratic_solver::<L>(),
                 to_stored: embedding.to_stored,
-                unweigh: std::array::from_fn(|j| unweigh(columns.multipliers.get(j).unwrap_or(&1))),
+                remove_multiplier: std::array::from_fn(|j| {
+                    remove_multiplier(columns.multipliers.get(j).unwrap_or(&1))
+                }),
             }
         })
     }
 
     /// X_j, and 0 for [`NO_COLUMN`].
     #[inline(always)]
-    pub fn locators(&self, columns: Vector<L>) -> Vector<L> {
-        columns.look_up(&self.locators, self.n)
+    pub fn points(&self, columns: Vector<L>) -> Vector<L> {
+        columns.look_up(&self.points, self.n)
     }
 
     /// value · v_j.
@@ -64,16 +66,17 @@ impl<L: Lanes> Constants<L> {
         }
     }
 
-    /// The columns with these locators, or [`NO_COLUMN`].
+    /// The columns with these points, or [`NO_COLUMN`].
     #[inline(always)]
-    pub fn columns(&self, locators: Vector<L>) -> Vector<L> {
-        locators.look_up(&self.columns_plus_one, 256).plus(Vector::splat(self.lanes, NO_COLUMN))
+    pub fn columns(&self, points: Vector<L>) -> Vector<L> {
+        points.look_up(&self.columns_plus_one, 256).plus(Vector::splat(self.lanes, NO_COLUMN))
     }
 }
 
-/// z ↦ z² + z is linear, and takes z and z + 1 to the same value. So on the bytes with a clear
-/// lowest bit it has a linear inverse, which covers half the field. Adding one element from the
-/// other half leads from that half to the first.
+/// The map z ↦ z² + z is linear, and takes z and z + 1 to the same value. So on the bytes with a
+/// clear lowest bit it has a linear inverse, which is defined on half of the field. To extend that
+/// to a linear map of all bytes, one fixed unsolvable element is added to each byte of the other
+/// half.
 fn quadratic_solver<L: Lanes>() -> L::Map {
     let mut solutions = [None; 256];
     for z in (0..=u8::MAX).step_by(2) {

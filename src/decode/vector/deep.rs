@@ -1,19 +1,19 @@
-//! Frames with at least as many rows as a vector has lanes: decoded where they lie, a row to a
-//! lane.
+//! The vector path for deep frames, which have at least as many rows as a vector has lanes. They
+//! are decoded where they lie, with one row in each lane.
 
-use super::batch::{Batch, BatchDecoder};
+use super::batch::{FrameBatch, VectorDecoder};
 use super::column_sets::ColumnSets;
 use super::corrections::{Corrections, add_by_columns};
-use super::findings::Survey;
 use super::forney::Forney;
 use super::hopeless::Hopeless;
 use super::known_columns::KnownColumns;
-use super::locate::Locator;
+use super::locate::ErrorSearch;
 use super::masks::DeepMask;
+use super::state::SheetState;
 use crate::code::Code;
-use crate::decode::evidence::{ClassicAnswer, Scale, is_beyond_classic, neighbourhood};
-use crate::decode::ladder::{Ladder, Received};
-use crate::decode::options::Opening;
+use crate::decode::evidence::{ClassicAnswer, EvidenceRules, is_beyond_classic, neighbourhood};
+use crate::decode::ladder::{Ladder, ReceivedFrame};
+use crate::decode::options::FirstRungs;
 use crate::decode::{Options, Report, Reports, Rung};
 use crate::kernel::{Lanes, Vector, set_lanes};
 
@@ -30,12 +30,12 @@ enum Repair {
 
 pub struct Deep<L: Lanes> {
     code: Code,
-    opening: Opening,
+    first_rungs: FirstRungs,
     max_errors: usize,
-    scale: Scale,
-    survey: Survey<L>,
+    rules: EvidenceRules,
+    state: SheetState<L>,
     mask: DeepMask,
-    locator: Locator<L>,
+    search: ErrorSearch<L>,
     forney: Forney<L>,
     /// One for each of the tiles that are repaired together.
     corrections: Vec<Corrections<L>>,
@@ -45,18 +45,19 @@ pub struct Deep<L: Lanes> {
     sample: Vec<usize>,
     /// The columns that are erased in every row, followed by the located ones.
     errata: Vec<usize>,
-    /// The columns that the last repair row by row has changed, if they are within the classic radius.
+    /// The columns that the last repair row by row has changed, if they are within the classic
+    /// radius.
     recent_columns: Vec<usize>,
     /// The rows whose classic answers lie outside the errata, with their numbers of errors.
     contradicting: Vec<(usize, usize)>,
 }
 
-impl<L: Lanes> BatchDecoder for Deep<L> {
-    fn decode(&mut self, batch: &mut Batch<'_>, ladder: &mut Ladder) {
+impl<L: Lanes> VectorDecoder for Deep<L> {
+    fn decode(&mut self, batch: &mut FrameBatch<'_>, ladder: &mut Ladder) {
         for index in 0..batch.count() {
             let received = batch.received(index);
-            self.survey.read(received.bytes);
-            if self.survey.dirty() == 0 && received.erased.is_none() {
+            self.state.read(received.bytes);
+            if self.state.dirty() == 0 && received.erased.is_none() {
                 continue;
             }
             let Some(repair) = self.locate(received, ladder) else {
@@ -77,12 +78,12 @@ impl<L: Lanes> Deep<L> {
     pub fn new(lanes: L, code: &Code, options: &Options) -> Self {
         Self {
             code: code.clone(),
-            opening: options.strategy.opening(code.depth()),
+            first_rungs: options.strategy.first_rungs(code.depth()),
             max_errors: options.max_errors,
-            scale: Scale::new(code, options.risk_bits),
-            survey: Survey::new(lanes, code),
+            rules: EvidenceRules::new(code, options.risk_bits),
+            state: SheetState::new(lanes, code),
             mask: DeepMask::default(),
-            locator: Locator::new(lanes, code, options.max_errors),
+            search: ErrorSearch::new(lanes, code, options.max_errors),
             forney: Forney::new(lanes, code),
             corrections: Vec::new(),
             known_columns: KnownColumns::new(lanes, code),
@@ -95,45 +96,45 @@ impl<L: Lanes> Deep<L> {
         }
     }
 
-    /// Takes the opening rungs, or returns `None` if the frame needs the ladder.
-    fn locate(&mut self, received: Received<'_>, ladder: &mut Ladder) -> Option<Repair> {
-        let (opening, erased) = (self.opening, received.erased.unwrap_or_default());
+    /// Takes the first rungs, or returns `None` if the frame needs the ladder.
+    fn locate(&mut self, received: ReceivedFrame<'_>, ladder: &mut Ladder) -> Option<Repair> {
+        let (first_rungs, erased) = (self.first_rungs, received.erased.unwrap_or_default());
         self.mask.read(erased, self.code.depth());
         self.errata.clone_from(&self.mask.whole);
-        if opening.rows_alone {
+        if first_rungs.rows_alone {
             if self.mask.is_empty() {
                 if self.recent_columns_explain() {
                     return Some(Repair::InErrata(Rung::Rows));
                 }
             } else {
                 if self.mask.partial.is_empty()
-                    && self.known_columns.explain(&self.survey, &self.errata)
+                    && self.known_columns.explain(&self.state, &self.errata)
                 {
                     return Some(Repair::InErrata(Rung::Rows));
                 }
-                self.mask.enter(erased, &mut self.survey, &mut self.sets);
+                self.mask.enter(erased, &mut self.state, &mut self.sets);
             }
-            self.locator.rows_alone(&mut self.survey);
-            if self.survey.failed() == 0 || opening.ends_with_rows_alone() {
+            self.search.rows_alone(&mut self.state);
+            if self.state.failed() == 0 || first_rungs.ends_with_rows_alone() {
                 return Some(Repair::RowByRow);
             }
         }
         // Unless some row has failed alone, erasures would make it hard to tell whether any is past
         // its classic radius.
         let suits_erasures =
-            self.mask.partial.is_empty() && (opening.rows_alone || self.mask.is_empty());
-        let is_located = opening.all_rows_jointly
+            self.mask.partial.is_empty() && (first_rungs.rows_alone || self.mask.is_empty());
+        let is_located = first_rungs.all_rows_jointly
             && suits_erasures
             && self.locate_jointly(received, ladder)
-            && (!opening.rows_alone || self.classic_answers_yield());
+            && (!first_rungs.rows_alone || self.classic_answers_yield());
         is_located.then_some(Repair::InErrata(Rung::Joint))
     }
 
-    /// A broken device spoils the same columns in frame after frame. Within the classic radius a row
-    /// has only one explanation, so if those columns give it, no search could find another.
+    /// A broken device spoils the same columns in frame after frame. Within the classic radius a
+    /// row has only one explanation, so if those columns give it, no search could find another.
     fn recent_columns_explain(&mut self) -> bool {
         let explains = !self.recent_columns.is_empty()
-            && self.known_columns.explain(&self.survey, &self.recent_columns);
+            && self.known_columns.explain(&self.state, &self.recent_columns);
         if explains {
             self.errata.clone_from(&self.recent_columns);
         }
@@ -149,14 +150,16 @@ impl<L: Lanes> Deep<L> {
         }
     }
 
-    /// A few rows give the locator, and the others only have to fit it. A register that is the only
-    /// shortest one for some rows, and generates all, is the only shortest one for all.
-    fn locate_jointly(&mut self, received: Received<'_>, ladder: &mut Ladder) -> bool {
-        // Ever more rows, until they have the evidence. Each adds at least one equation.
+    /// Finds the locator from a few rows, and then only checks that the other rows fit it. If a
+    /// register is the unique shortest one for some rows, and generates all the rows, then it is
+    /// the unique shortest one for all.
+    fn locate_jointly(&mut self, received: ReceivedFrame<'_>, ladder: &mut Ladder) -> bool {
+        // The sample grows until it has enough evidence. Each row adds at least one equation.
         for size in [4, 16, 16.max(self.code.layout().most_parity()) + 8] {
-            let tiles = self.survey.tiling.tiles.iter().zip(&self.survey.findings);
-            let open = tiles.flat_map(|(tile, findings)| {
-                let rows = if self.opening.rows_alone { findings.failed } else { findings.dirty };
+            let tiles = self.state.tiling.tiles.iter().zip(&self.state.tile_states);
+            let open = tiles.flat_map(|(tile, tile_state)| {
+                let rows =
+                    if self.first_rungs.rows_alone { tile_state.failed } else { tile_state.dirty };
                 set_lanes(rows).map(|lane| tile.offset + lane)
             });
             self.sample.clear();
@@ -166,24 +169,26 @@ impl<L: Lanes> Deep<L> {
                 self.errata.extend(located);
                 return is_new
                     && located.len() <= self.max_errors
-                    && self.known_columns.explain(&self.survey, &self.errata);
+                    && self.known_columns.explain(&self.state, &self.errata);
             }
         }
         false
     }
 
-    /// Whether the ladder's review would surely overrule every classic answer outside the errata.
+    /// Whether the ladder would surely overrule every classic answer outside the errata.
     fn classic_answers_yield(&mut self) -> bool {
         let erasures = self.mask.whole.len();
         self.sets.set_in_every_lane(&self.errata);
         self.contradicting.clear();
-        self.survey.lanes.run(
+        self.state.lanes.run(
             #[inline(always)]
             || {
-                for (tile, findings) in self.survey.tiling.tiles.iter().zip(&self.survey.findings) {
-                    let decoded = findings.dirty & !findings.failed;
-                    for lane in set_lanes(decoded & findings.errata.lanes_outside(&self.sets)) {
-                        let errors = usize::from(findings.degree.lane(lane)) - erasures;
+                for (tile, tile_state) in
+                    self.state.tiling.tiles.iter().zip(&self.state.tile_states)
+                {
+                    let decoded = tile_state.dirty & !tile_state.failed;
+                    for lane in set_lanes(decoded & tile_state.errata.lanes_outside(&self.sets)) {
+                        let errors = usize::from(tile_state.degree.lane(lane)) - erasures;
                         self.contradicting.push((tile.offset + lane, errors));
                     }
                 }
@@ -196,14 +201,14 @@ impl<L: Lanes> Deep<L> {
             let parity = self.code.layout().parity(row);
             let classic = ClassicAnswer { checks: parity - erasures, erasures, errors };
             nearby.clone().any(|row| self.has_failed(row))
-                && self.scale.classic_yields(classic, agreeing_at_most, parity - self.errata.len())
+                && self.rules.classic_yields(classic, agreeing_at_most, parity - self.errata.len())
         })
     }
 
-    fn give_up(&mut self, batch: &mut Batch<'_>, index: usize) {
-        let tiles = &self.survey.tiling.tiles;
+    fn give_up(&mut self, batch: &mut FrameBatch<'_>, index: usize) {
+        let tiles = &self.state.tiling.tiles;
         let all_failed =
-            tiles.iter().zip(&self.survey.findings).all(|(t, found)| found.failed == t.live);
+            tiles.iter().zip(&self.state.tile_states).all(|(t, found)| found.failed == t.live);
         if all_failed && self.mask.is_empty() {
             let rows =
                 tiles.iter().flat_map(|tile| set_lanes(tile.live).map(move |lane| (tile, lane)));
@@ -215,26 +220,32 @@ impl<L: Lanes> Deep<L> {
 
     fn has_failed(&self, row: usize) -> bool {
         let tile = row / L::WIDTH;
-        self.survey.findings[tile].failed >> (row - self.survey.tiling.tiles[tile].offset) & 1 == 1
+        self.state.tile_states[tile].failed >> (row - self.state.tiling.tiles[tile].offset) & 1 == 1
     }
 
-    fn repair_rows(&mut self, batch: &mut Batch<'_>, index: usize) {
-        let Self { survey: Survey { lanes, tiling, findings, .. }, forney, corrections, .. } = self;
+    fn repair_rows(&mut self, batch: &mut FrameBatch<'_>, index: usize) {
+        let Self {
+            state: SheetState { lanes, tiling, tile_states, .. }, forney, corrections, ..
+        } = self;
         let frame = &mut batch.frames[index * batch.frame_bytes..][..batch.frame_bytes];
         let (together, mut symbols_corrected) = (tiling.tiles_together(), 0);
         corrections.resize_with(together, Corrections::new);
-        for (tiles, findings) in tiling.tiles.chunks(together).zip(findings.chunks_mut(together)) {
-            for ((tile, findings), corrections) in tiles.iter().zip(findings).zip(&mut *corrections)
+        for (tiles, tile_states) in
+            tiling.tiles.chunks(together).zip(tile_states.chunks_mut(together))
+        {
+            for ((tile, tile_state), corrections) in
+                tiles.iter().zip(tile_states).zip(&mut *corrections)
             {
-                findings.chosen = findings.dirty & !findings.failed;
-                forney.solve(tile, findings, corrections);
+                tile_state.chosen = tile_state.dirty & !tile_state.failed;
+                forney.solve(tile, tile_state, corrections);
                 symbols_corrected += sum(&corrections.changed);
                 // Columns that lie far apart compete for the same sets of the cache, so row by row
                 // each error would miss it.
                 if tiling.is_far_apart() && corrections.columns.len() > FEW_ERRATA {
-                    corrections.spread(*lanes, self.code.n(), findings.chosen);
+                    corrections.spread(*lanes, self.code.n(), tile_state.chosen);
                 }
-                for lane in set_lanes(if corrections.is_by_column { 0 } else { findings.chosen }) {
+                for lane in set_lanes(if corrections.is_by_column { 0 } else { tile_state.chosen })
+                {
                     corrections.add_listed(lane, &mut frame[tile.offset + lane..], tiling.pitch);
                 }
             }
@@ -249,16 +260,16 @@ impl<L: Lanes> Deep<L> {
 
     /// Reports the failed rows, and the columns that were changed in the others.
     fn report_rows(&mut self, reports: &mut Reports, index: usize) {
-        let (Survey { lanes, tiling, findings, .. }, changed_columns) =
-            (&self.survey, &mut self.sets);
+        let (SheetState { lanes, tiling, tile_states, .. }, changed_columns) =
+            (&self.state, &mut self.sets);
         lanes.run(
             #[inline(always)]
             || {
                 changed_columns.clear();
-                for (tile, findings) in tiling.tiles.iter().zip(findings) {
+                for (tile, tile_state) in tiling.tiles.iter().zip(tile_states) {
                     changed_columns
-                        .include(&findings.errata, Vector::mask(*lanes, findings.chosen));
-                    set_lanes(findings.failed)
+                        .include(&tile_state.errata, Vector::mask(*lanes, tile_state.chosen));
+                    set_lanes(tile_state.failed)
                         .for_each(|lane| reports.fail_row(index, tile.offset + lane));
                 }
             },
@@ -269,9 +280,9 @@ impl<L: Lanes> Deep<L> {
         }
     }
 
-    fn repair_errata(&mut self, rung: Rung, batch: &mut Batch<'_>, index: usize) {
+    fn repair_errata(&mut self, rung: Rung, batch: &mut FrameBatch<'_>, index: usize) {
         let frame = &mut batch.frames[index * batch.frame_bytes..][..batch.frame_bytes];
-        self.known_columns.repair(&self.survey, &self.errata, frame);
+        self.known_columns.repair(&self.state, &self.errata, frame);
         let errors_seen = Vector::bytes(&self.known_columns.errors_seen).chunks(L::WIDTH);
         for (&column, errors) in self.errata.iter().zip(errors_seen) {
             if errors.iter().any(|&error| error != 0) {
@@ -284,10 +295,11 @@ impl<L: Lanes> Deep<L> {
         tally.beyond_classic = rung == Rung::Joint && self.is_beyond_classic();
     }
 
-    /// Either a row has failed alone, or there are no erasures to discount.
+    /// If the rows were tried alone, then one of them has failed. Otherwise there are no erasures,
+    /// and the numbers of errors decide.
     fn is_beyond_classic(&self) -> bool {
-        let mut tiles = self.survey.tiling.tiles.iter().zip(&self.known_columns.changed);
-        self.opening.rows_alone
+        let mut tiles = self.state.tiling.tiles.iter().zip(&self.known_columns.changed);
+        self.first_rungs.rows_alone
             || tiles.any(|(tile, errors)| {
                 set_lanes(tile.live).any(|lane| {
                     let parity = self.code.layout().parity(tile.offset + lane);

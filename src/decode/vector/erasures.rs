@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::column_sets::{ColumnSets, Lister};
+use super::column_sets::{ColumnLister, ColumnSets};
 use super::constants::Constants;
 use crate::code::Code;
 use crate::code::lanes::NO_COLUMN;
@@ -13,7 +13,7 @@ pub struct ErasureLocator<L: Lanes> {
     lanes: L,
     most_parity: usize,
     constants: Arc<Constants<L>>,
-    lister: Lister<L>,
+    lister: ColumnLister<L>,
     /// The columns that the polynomial is for, as sets and as a list.
     erased: ColumnSets<L>,
     columns: Vec<Vector<L>>,
@@ -29,7 +29,7 @@ impl<L: Lanes> ErasureLocator<L> {
             lanes,
             most_parity: code.layout().most_parity(),
             constants: Constants::of(lanes, code),
-            lister: Lister::new(lanes),
+            lister: ColumnLister::new(lanes),
             erased: ColumnSets::new(lanes, code.n()),
             columns: Vec::new(),
             polynomial: vec![Vector::splat(lanes, 1)],
@@ -52,11 +52,12 @@ impl<L: Lanes> ErasureLocator<L> {
                 polynomial.truncate(1);
                 *count = Vector::zero(lanes);
                 for &columns in &self.columns {
-                    *count = count.count(!columns.equals(Vector::splat(lanes, NO_COLUMN)));
-                    let locators = self.constants.locators(columns).factor();
+                    *count =
+                        count.increment_where(!columns.equals(Vector::splat(lanes, NO_COLUMN)));
+                    let points = self.constants.points(columns).factor();
                     let mut carried = Vector::zero(lanes);
                     for term in polynomial.iter_mut() {
-                        (*term, carried) = (*term + carried, term.factor() * locators);
+                        (*term, carried) = (*term + carried, term.factor() * points);
                     }
                     polynomial.push(carried);
                 }

@@ -1,26 +1,27 @@
 //! Frames in which every row has failed alone, such as the noise between two passes of a satellite.
 //!
-//! The ladder's attempts on such a frame are known beforehand. So they are made here for many frames
-//! at once, one in every lane. If none of them finds a locator, the frame has failed. Otherwise the
-//! ladder takes it from the start.
+//! The ladder's attempts on such a frame are known beforehand. So they are made here for many
+//! frames at once, one in every lane. If none of them finds a locator, the frame has failed.
+//! Otherwise the ladder takes it from the start.
 
 use tracing::trace_span;
 
-use super::batch::Batch;
+use super::batch::FrameBatch;
 use super::chien::RootFinder;
 use super::column_sets::ColumnSets;
 use super::sequences::Sequences;
 use crate::code::Code;
 use crate::code::lanes::{Parities, Tile};
 use crate::decode::Strategy;
-use crate::decode::ladder::{RowRun, attempts_without_clues};
+use crate::decode::ladder::{RowRun, attempts_on_hopeless_frame};
 use crate::kernel::{ByteField, Lanes, Vector, first_lanes, set_lanes, transpose};
-use crate::synthesis::across_lanes::LaneSynthesizer;
+use crate::synthesis::simd_batch::BatchSynthesizer;
 
-/// An attempt on more rows is made on just so many of them.
+/// A joint attempt uses at most so many of its rows. If those have no short register, then neither
+/// have all.
 const MOST_ROWS: usize = 64;
 
-/// With less than one in so many lanes filled, the ladder is faster.
+/// If fewer than one lane in so many would be in use, the ladder is faster.
 const SPARSEST: usize = 4;
 
 pub struct Hopeless<L: Lanes> {
@@ -37,7 +38,7 @@ pub struct Hopeless<L: Lanes> {
     parities: Parities,
     transposed: Vec<Vector<L>>,
     sequences: Sequences<L, Vector<L>>,
-    synthesizer: LaneSynthesizer<L, ByteField<L>>,
+    synthesizer: BatchSynthesizer<L, ByteField<L>>,
     root_finder: RootFinder<L>,
     roots: ColumnSets<L>,
 }
@@ -47,14 +48,14 @@ impl<L: Lanes> Hopeless<L> {
         Self {
             code: code.clone(),
             field: ByteField(lanes),
-            attempts: attempts_without_clues(code, strategy),
+            attempts: attempts_on_hopeless_frame(code, strategy),
             frames: Vec::new(),
             syndromes: Vec::new(),
             in_lanes: Vec::new(),
             parities: Parities::default(),
             transposed: vec![Vector::zero(lanes); code.layout().most_parity()],
             sequences: Sequences::new(),
-            synthesizer: LaneSynthesizer::new(),
+            synthesizer: BatchSynthesizer::new(),
             root_finder: RootFinder::new(lanes, code),
             roots: ColumnSets::new(lanes, code.n()),
         }
@@ -69,7 +70,7 @@ impl<L: Lanes> Hopeless<L> {
     }
 
     /// Reports the frames that were added as failed, or leaves them to the ladder.
-    pub fn finish(&mut self, batch: &mut Batch<'_>) {
+    pub fn finish(&mut self, batch: &mut FrameBatch<'_>) {
         let _span = trace_span!("hopeless").entered();
         let fills_lanes =
             SPARSEST * self.frames.len() * self.code.depth().div_ceil(MOST_ROWS) >= L::WIDTH;
@@ -119,7 +120,8 @@ impl<L: Lanes> Hopeless<L> {
             transpose::to_lanes(lanes, &self.syndromes, &starts, 0..longest, transposed);
             self.sequences.push(lanes, &self.parities, &self.transposed);
         }
-        // A register as long as the sequences is never the only one, and more rows cannot shorten it.
+        // A register as long as the sequences is never the only one, and more rows cannot shorten
+        // it.
         let Sequences { symbols, delays } = &self.sequences;
         let registers = self.synthesizer.run(&self.field, symbols, delays, longest - 1);
         let used = first_lanes(self.in_lanes.len());

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use tracing::trace_span;
 
-use super::findings::Survey;
 use super::sequences::nonzero_rows;
+use super::state::SheetState;
 use crate::code::Code;
 use crate::code::lanes::{Embedding, solving_matrix};
-use crate::field::polynomial::include_locator;
-use crate::kernel::{BandedMatrix, Lanes, Vector};
+use crate::field::polynomial::extend_locator;
+use crate::kernel::{BlockedMatrix, Lanes, Vector};
 
 pub struct KnownColumns<L: Lanes> {
     code: Code,
@@ -18,10 +18,12 @@ pub struct KnownColumns<L: Lanes> {
     /// Ψ(x) in the code's field, and Ψ(x) · S(x) of one tile.
     locator: Vec<u16>,
     product: Vec<Vector<L>>,
-    /// The columns of the last repair, which a broken device keeps for many frames, and their matrix.
+    /// The columns of the last repair, which a broken device keeps for many frames, and their
+    /// matrix.
     solved_for: Vec<usize>,
-    matrix: BandedMatrix<u8>,
-    /// For each of those columns, the sum by `|` of its errors in every lane.
+    matrix: BlockedMatrix<u8>,
+    /// For each of those columns, the bitwise OR of all its error values. It is zero if no row had
+    /// an error there.
     pub errors_seen: Vec<Vector<L>>,
     /// For each tile, how many symbols the repair changed in each row.
     pub changed: Vec<Vector<L>>,
@@ -43,21 +45,21 @@ impl<L: Lanes> KnownColumns<L> {
 
     /// Whether errors in just these columns explain every row. By the key equation, they do if
     /// Ψ(x) · S(x) has a lower degree than Ψ(x).
-    pub fn explain(&mut self, survey: &Survey<L>, columns: &[usize]) -> bool {
+    pub fn explain(&mut self, state: &SheetState<L>, columns: &[usize]) -> bool {
         if columns.len() > self.code.layout().least_parity() {
             return false;
         }
         self.locator.clear();
         self.locator.push(1);
         for &column in columns {
-            let locator = self.code.columns().locators[column];
-            include_locator(self.code.field(), &mut self.locator, locator);
+            let point = self.code.columns().points[column];
+            extend_locator(self.code.field(), &mut self.locator, point);
         }
-        let (lanes, times) = (survey.lanes, &self.embedding.times);
+        let (lanes, times) = (state.lanes, &self.embedding.times);
         lanes.run(
             #[inline(always)]
             || {
-                for tile in &survey.tiling.tiles {
+                for tile in &state.tiling.tiles {
                     let windows = tile.syndromes.windows(self.locator.len());
                     for (term, syndromes) in self.product[columns.len()..].iter_mut().zip(windows) {
                         let mut sum = Vector::zero(lanes);
@@ -76,21 +78,21 @@ impl<L: Lanes> KnownColumns<L> {
     }
 
     /// Corrects a frame that these columns explain.
-    pub fn repair(&mut self, survey: &Survey<L>, columns: &[usize], frame: &mut [u8]) {
+    pub fn repair(&mut self, state: &SheetState<L>, columns: &[usize], frame: &mut [u8]) {
         let _span = trace_span!("forney").entered();
         if self.solved_for != columns {
             columns.clone_into(&mut self.solved_for);
             self.matrix = solving_matrix(&self.code, columns);
         }
         let Self { embedding, matrix, errors_seen, changed, .. } = self;
-        let (lanes, embedding, pitch) = (survey.lanes, &**embedding, survey.tiling.pitch);
+        let (lanes, embedding, pitch) = (state.lanes, &**embedding, state.tiling.pitch);
         errors_seen.clear();
         errors_seen.resize(columns.len(), Vector::zero(lanes));
-        changed.resize(survey.tiling.tiles.len(), Vector::zero(lanes));
+        changed.resize(state.tiling.tiles.len(), Vector::zero(lanes));
         lanes.run(
             #[inline(always)]
             || {
-                for (tile, changed) in survey.tiling.tiles.iter().zip(changed) {
+                for (tile, changed) in state.tiling.tiles.iter().zip(changed) {
                     let (live, mut count) = (Vector::mask(lanes, tile.live), Vector::zero(lanes));
                     matrix.multiply_slice(
                         lanes,
@@ -103,7 +105,7 @@ impl<L: Lanes> KnownColumns<L> {
                             (Vector::load(lanes, symbols) + errors).store(symbols);
                             lanes.prefetch(symbols, 2 * L::WIDTH);
                             errors_seen[index] = errors_seen[index] | errors;
-                            count = count.count(!errors.is_zero());
+                            count = count.increment_where(!errors.is_zero());
                         },
                     );
                     *changed = count;

@@ -5,13 +5,13 @@ use tracing::trace_span;
 use super::chien::RootFinder;
 use super::column_sets::ColumnSets;
 use super::erasures::ErasureLocator;
-use super::findings::{Findings, Survey};
 use super::polynomials::Polynomials;
 use super::sequences::Sequences;
+use super::state::{SheetState, TileState};
 use crate::code::Code;
 use crate::code::lanes::Tile;
 use crate::kernel::{ByteField, Lanes, Vector};
-use crate::synthesis::across_lanes::LaneSynthesizer;
+use crate::synthesis::simd_batch::BatchSynthesizer;
 
 /// One locator a lane, for all the tiles.
 pub struct SharedLocator<L: Lanes> {
@@ -20,10 +20,10 @@ pub struct SharedLocator<L: Lanes> {
     pub roots: ColumnSets<L>,
 }
 
-pub struct Locator<L: Lanes> {
+pub struct ErrorSearch<L: Lanes> {
     field: ByteField<L>,
     max_errors: usize,
-    synthesizer: LaneSynthesizer<L, ByteField<L>>,
+    synthesizer: BatchSynthesizer<L, ByteField<L>>,
     polynomials: Polynomials<L, ByteField<L>>,
     root_finder: RootFinder<L>,
     erasures: ErasureLocator<L>,
@@ -33,13 +33,13 @@ pub struct Locator<L: Lanes> {
     pub shared: SharedLocator<L>,
 }
 
-impl<L: Lanes> Locator<L> {
+impl<L: Lanes> ErrorSearch<L> {
     pub fn new(lanes: L, code: &Code, max_errors: usize) -> Self {
         let roots = ColumnSets::new(lanes, code.n());
         Self {
             field: ByteField(lanes),
             max_errors,
-            synthesizer: LaneSynthesizer::new(),
+            synthesizer: BatchSynthesizer::new(),
             polynomials: Polynomials::new(),
             root_finder: RootFinder::new(lanes, code),
             erasures: ErasureLocator::new(lanes, code),
@@ -50,20 +50,20 @@ impl<L: Lanes> Locator<L> {
     }
 
     /// The classic decoder's search, on every dirty tile.
-    pub fn rows_alone(&mut self, survey: &mut Survey<L>) {
+    pub fn rows_alone(&mut self, state: &mut SheetState<L>) {
         let _span = trace_span!("rows").entered();
         let lanes = self.field.0;
         lanes.run(
             #[inline(always)]
             || {
-                for (tile, findings) in survey.tiling.tiles.iter().zip(&mut survey.findings) {
-                    if findings.dirty != 0 {
-                        let decoded = match findings.has_erasures {
-                            true => self.locate_beside_erasures(tile, findings),
-                            false => self.locate_errors(tile, None, findings),
+                for (tile, tile_state) in state.tiling.tiles.iter().zip(&mut state.tile_states) {
+                    if tile_state.dirty != 0 {
+                        let decoded = match tile_state.has_erasures {
+                            true => self.locate_beside_erasures(tile, tile_state),
+                            false => self.locate_errors(tile, None, tile_state),
                         };
-                        findings.may_have_right_errata = findings.has_erasures;
-                        findings.failed = findings.dirty & !decoded;
+                        tile_state.may_have_zero_errors = tile_state.has_erasures;
+                        tile_state.failed = tile_state.dirty & !decoded;
                     }
                 }
             },
@@ -72,11 +72,11 @@ impl<L: Lanes> Locator<L> {
 
     /// Finds one locator for each lane of all the tiles, with no regard for erasures. Returns the
     /// lanes in which it has as many roots as its length, at most `limit`.
-    pub fn tiles_jointly(&mut self, survey: &Survey<L>, limit: usize) -> u64 {
+    pub fn tiles_jointly(&mut self, state: &SheetState<L>, limit: usize) -> u64 {
         let _span = trace_span!("all_rows_jointly").entered();
         let Self { field, sequences, shared, .. } = self;
         sequences.clear();
-        for tile in &survey.tiling.tiles {
+        for tile in &state.tiling.tiles {
             sequences.push(field.0, &tile.parities, &tile.syndromes);
         }
         let limit = limit.min(self.max_errors);
@@ -93,7 +93,7 @@ impl<L: Lanes> Locator<L> {
         &mut self,
         tile: &Tile<L>,
         erasures: Option<Vector<L>>,
-        findings: &mut Findings<L>,
+        tile_state: &mut TileState<L>,
     ) -> u64 {
         let Self { field, sequences, .. } = self;
         let syndromes = if erasures.is_some() { &self.filtered } else { &tile.syndromes };
@@ -105,15 +105,15 @@ impl<L: Lanes> Locator<L> {
         }
         let limit = (syndromes.len() / 2).min(self.max_errors);
         let registers = self.synthesizer.run(field, symbols, delays, limit);
-        registers.connection.clone_into(&mut findings.locator);
-        findings.degree = registers.length;
-        self.root_finder.search(&registers, &mut findings.errata)
+        registers.connection.clone_into(&mut tile_state.locator);
+        tile_state.degree = registers.length;
+        self.root_finder.search(&registers, &mut tile_state.errata)
     }
 
     #[inline(always)]
-    fn locate_beside_erasures(&mut self, tile: &Tile<L>, findings: &mut Findings<L>) -> u64 {
+    fn locate_beside_erasures(&mut self, tile: &Tile<L>, tile_state: &mut TileState<L>) -> u64 {
         let (lanes, longest) = (self.field.0, tile.syndromes.len());
-        self.erasures.update(&findings.erased);
+        self.erasures.update(&tile_state.erased);
         let (count, erased) = (self.erasures.count, &self.erasures.polynomial);
         // The synthesizer passes over as many terms as a row has erasures.
         let fewest = Vector::bytes(&[count]).iter().fold(u8::MAX, |least, &count| least.min(count));
@@ -128,16 +128,16 @@ impl<L: Lanes> Locator<L> {
         for (parity, rows) in tile.parities.iter() {
             decoded |= rows & count.at_most(Vector::splat(lanes, parity as u8)).bits();
         }
-        decoded &= self.locate_errors(tile, Some(count), findings);
+        decoded &= self.locate_errors(tile, Some(count), tile_state);
 
         // That would be a repeated root of Ψ(x).
-        decoded &= !findings.errata.lanes_meeting(&findings.erased);
-        findings.errata.include(&findings.erased, !Vector::zero(lanes));
-        findings.degree = findings.degree.plus(count);
-        let (errors, erased) = (&findings.locator, &self.erasures.polynomial);
+        decoded &= !tile_state.errata.lanes_meeting(&tile_state.erased);
+        tile_state.errata.include(&tile_state.erased, !Vector::zero(lanes));
+        tile_state.degree = tile_state.degree.plus(count);
+        let (errors, erased) = (&tile_state.locator, &self.erasures.polynomial);
         let terms = (errors.len() + erased.len() - 1).min(longest + 1);
         self.polynomials.multiply(&self.field, errors, erased, 0..terms, &mut self.filtered);
-        self.filtered.clone_into(&mut findings.locator);
+        self.filtered.clone_into(&mut tile_state.locator);
         decoded
     }
 }

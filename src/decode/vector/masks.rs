@@ -2,11 +2,11 @@
 
 use bitvec::prelude::*;
 
-use super::batch::Batch;
+use super::batch::FrameBatch;
 use super::column_sets::ColumnSets;
-use super::findings::Survey;
+use super::state::SheetState;
 use crate::code::Code;
-use crate::code::lanes::Block;
+use crate::code::lanes::TransposedFrames;
 use crate::kernel::{Lanes, MAX_WIDTH, Vector, first_lanes, unrolled};
 
 const WORD_BYTES: usize = size_of::<usize>();
@@ -17,17 +17,26 @@ pub struct ShallowMasks<L: Lanes> {
     mask_bytes: usize,
     /// The masks of the frames in the lanes, each from the start of a byte.
     masks: Vec<u8>,
-    block: Block<L>,
+    transposed_frames: TransposedFrames<L>,
 }
 
 impl<L: Lanes> ShallowMasks<L> {
     pub fn new(lanes: L, code: &Code) -> Self {
         let mask_bytes = code.layout().frame_symbols().div_ceil(8).next_multiple_of(WORD_BYTES);
-        Self { mask_bytes, masks: Vec::new(), block: Block::new(lanes, mask_bytes) }
+        Self {
+            mask_bytes,
+            masks: Vec::new(),
+            transposed_frames: TransposedFrames::new(lanes, mask_bytes),
+        }
     }
 
     /// Enters the erasures of these frames, and returns the lanes that have any.
-    pub fn read(&mut self, batch: &Batch<'_>, indices: &[usize], survey: &mut Survey<L>) -> u64 {
+    pub fn read(
+        &mut self,
+        batch: &FrameBatch<'_>,
+        indices: &[usize],
+        state: &mut SheetState<L>,
+    ) -> u64 {
         let Some(erased) = batch.erased else { return 0 };
         self.masks.resize(indices.len() * self.mask_bytes, 0);
         let mut any = 0;
@@ -41,17 +50,17 @@ impl<L: Lanes> ShallowMasks<L> {
             return 0;
         }
         let in_order: [usize; MAX_WIDTH] = std::array::from_fn(|lane| lane);
-        let transposed = self.block.load(&self.masks, &in_order[..indices.len()]);
+        let transposed = self.transposed_frames.load(&self.masks, &in_order[..indices.len()]);
 
-        let (lanes, rows) = (survey.lanes, &mut survey.findings);
+        let (lanes, rows) = (state.lanes, &mut state.tile_states);
         let (depth, n) = (rows.len(), batch.frame_symbols / rows.len());
         lanes.run(
             #[inline(always)]
             || {
                 let bits = unrolled!(place in 0..8 => Vector::splat(lanes, 1 << place));
                 let mut with_erasures = 0;
-                for (row, findings) in rows.iter_mut().enumerate() {
-                    findings.erased.fill(
+                for (row, tile_state) in rows.iter_mut().enumerate() {
+                    tile_state.erased.fill(
                         n,
                         #[inline(always)]
                         |column| {
@@ -64,7 +73,7 @@ impl<L: Lanes> ShallowMasks<L> {
                                 .equals(bit)
                         },
                     );
-                    with_erasures |= findings.note_erasures(first_lanes(indices.len()));
+                    with_erasures |= tile_state.note_erasures(first_lanes(indices.len()));
                 }
                 with_erasures
             },
@@ -111,21 +120,21 @@ impl DeepMask {
     pub fn enter<L: Lanes>(
         &self,
         erased: &BitSlice,
-        survey: &mut Survey<L>,
+        state: &mut SheetState<L>,
         scratch: &mut ColumnSets<L>,
     ) {
-        let (lanes, depth) = (survey.lanes, survey.tiling.pitch);
+        let (lanes, depth) = (state.lanes, state.tiling.pitch);
         scratch.set_in_every_lane(&self.whole);
         lanes.run(
             #[inline(always)]
             || {
-                for (tile, findings) in survey.tiling.tiles.iter().zip(&mut survey.findings) {
-                    findings.erased.copy_from(scratch);
+                for (tile, tile_state) in state.tiling.tiles.iter().zip(&mut state.tile_states) {
+                    tile_state.erased.copy_from(scratch);
                     for &column in &self.partial {
                         let rows = erased[column * depth + tile.offset..][..L::WIDTH].load_le();
-                        findings.erased.insert(column, Vector::mask(lanes, rows));
+                        tile_state.erased.insert(column, Vector::mask(lanes, rows));
                     }
-                    findings.note_erasures(tile.live);
+                    tile_state.note_erasures(tile.live);
                 }
             },
         );

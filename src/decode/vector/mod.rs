@@ -1,4 +1,4 @@
-//! The vector path: the first rungs of the ladder, with another row in every lane.
+//! The *vector path* takes the first rungs of the ladder for many rows at once, one in each lane.
 //!
 //! It finishes a frame only where it is sure to give the ladder's result. Any other frame it leaves
 //! untouched, for the ladder.
@@ -11,7 +11,6 @@ mod constants;
 mod corrections;
 mod deep;
 mod erasures;
-mod findings;
 mod forney;
 mod hopeless;
 mod known_columns;
@@ -20,30 +19,30 @@ mod masks;
 mod polynomials;
 mod sequences;
 mod shallow;
+mod state;
 
-pub use batch::{Batch, BatchDecoder};
+pub use batch::{FrameBatch, VectorDecoder};
 
 use super::Options;
 use crate::code::Code;
 use crate::code::lanes::is_deep;
 use crate::kernel::{Lanes, MIN_WIDTH, WithLanes};
 
-/// Fewer rows than this go faster one at a time than in mostly empty lanes. So do fewer frames, if
-/// each takes one lane.
+/// If fewer lanes than this would be in use, it is faster to decode one row at a time.
 const FEWEST_LANES: usize = 5;
 
 /// Whether the vector path could be of use for so many frames. It is not built until then.
-pub fn may_pay(code: &Code, frames: usize) -> bool {
+pub fn is_worth_using(code: &Code, frames: usize) -> bool {
     let rows_take_lanes = code.field().degree() != 8 || code.depth() >= MIN_WIDTH;
     // Over other fields, the lanes know only cyclic codes.
     let has_kernels = code.field().degree() == 8 || code.columns().roots.is_some();
     has_kernels && frames * if rows_take_lanes { code.depth() } else { 1 } >= FEWEST_LANES
 }
 
-pub struct NewBatchDecoder<'a>(pub &'a Code, pub &'a Options);
+pub struct NewVectorDecoder<'a>(pub &'a Code, pub &'a Options);
 
-impl WithLanes for NewBatchDecoder<'_> {
-    type Output = Box<dyn BatchDecoder>;
+impl WithLanes for NewVectorDecoder<'_> {
+    type Output = Box<dyn VectorDecoder>;
 
     fn with<L: Lanes>(self, lanes: L) -> Self::Output {
         let Self(code, options) = self;

@@ -1,4 +1,5 @@
-//! Polynomials with other coefficients in every lane, from the constant term up.
+//! Arithmetic on polynomials, with one polynomial in each lane. The coefficients run from the
+//! constant term up.
 
 use std::ops::Range;
 
@@ -16,7 +17,8 @@ impl<L: Lanes, F: LaneField<L>> Polynomials<L, F> {
         Self { first_factors: Vec::new(), second_factors: Vec::new(), odd_terms: Vec::new() }
     }
 
-    /// These terms of locator(x) · b(x). The lower ones get any values. A locator's constant term is 1.
+    /// These terms of locator(x) · b(x). The lower ones get any values. A locator's constant term
+    /// is 1.
     pub fn multiply(
         &mut self,
         field: &F,

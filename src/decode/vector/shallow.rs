@@ -1,19 +1,20 @@
-//! Frames with fewer rows than a vector has lanes: a frame to a lane, a row to a tile.
+//! The vector path for shallow frames, which have fewer rows than a vector has lanes. Each frame
+//! has a lane, and each row a tile.
 
 use super::FEWEST_LANES;
-use super::batch::{Batch, BatchDecoder};
+use super::batch::{FrameBatch, VectorDecoder};
 use super::column_sets::{ColumnSets, MOST_BYTES};
 use super::corrections::{Corrections, add_by_columns};
-use super::findings::Survey;
 use super::forney::Forney;
 use super::hopeless::Hopeless;
-use super::locate::Locator;
+use super::locate::ErrorSearch;
 use super::masks::ShallowMasks;
+use super::state::SheetState;
 use crate::code::Code;
-use crate::code::lanes::Block;
-use crate::decode::evidence::{CountBounds, Ruling, Scale};
+use crate::code::lanes::TransposedFrames;
+use crate::decode::evidence::{Acceptance, CountBounds, EvidenceRules};
 use crate::decode::ladder::Ladder;
-use crate::decode::options::Opening;
+use crate::decode::options::FirstRungs;
 use crate::decode::{Options, Reports, Rung};
 use crate::kernel::{
     AlignedBytes, Lanes, MAX_WIDTH, Vector, first_lanes, set_lanes, transpose, unrolled,
@@ -21,13 +22,13 @@ use crate::kernel::{
 
 pub struct Shallow<L: Lanes> {
     code: Code,
-    opening: Opening,
+    first_rungs: FirstRungs,
     trusts_columns: bool,
-    scale: Scale,
-    block: Block<L>,
-    survey: Survey<L>,
+    rules: EvidenceRules,
+    transposed_frames: TransposedFrames<L>,
+    state: SheetState<L>,
     masks: ShallowMasks<L>,
-    locator: Locator<L>,
+    search: ErrorSearch<L>,
     forney: Forney<L>,
     hopeless: Hopeless<L>,
     /// One for each row.
@@ -44,13 +45,13 @@ impl<L: Lanes> Shallow<L> {
     pub fn new(lanes: L, code: &Code, options: &Options) -> Self {
         Self {
             code: code.clone(),
-            opening: options.strategy.opening(code.depth()),
+            first_rungs: options.strategy.first_rungs(code.depth()),
             trusts_columns: options.strategy.trusts_columns(),
-            scale: Scale::new(code, options.risk_bits),
-            block: Block::new(lanes, code.frame_bytes()),
-            survey: Survey::new(lanes, code),
+            rules: EvidenceRules::new(code, options.risk_bits),
+            transposed_frames: TransposedFrames::new(lanes, code.frame_bytes()),
+            state: SheetState::new(lanes, code),
             masks: ShallowMasks::new(lanes, code),
-            locator: Locator::new(lanes, code, options.max_errors),
+            search: ErrorSearch::new(lanes, code, options.max_errors),
             forney: Forney::new(lanes, code),
             hopeless: Hopeless::new(lanes, code, options.strategy),
             corrections: (0..code.depth()).map(|_| Corrections::new()).collect(),
@@ -60,14 +61,15 @@ impl<L: Lanes> Shallow<L> {
         }
     }
 
-    /// Decodes a frame a lane. With `may_wait`, a few dirty frames are put off instead.
-    fn decode_block(&mut self, batch: &mut Batch<'_>, indices: &[usize], may_wait: bool) {
+    /// Decodes up to one frame in each lane. With `may_wait`, the damaged frames of a mostly clean
+    /// block are put off until there are enough to fill the lanes.
+    fn decode_block(&mut self, batch: &mut FrameBatch<'_>, indices: &[usize], may_wait: bool) {
         if indices.len() < FEWEST_LANES {
             return batch.unfinished.extend(indices);
         }
-        self.survey.read(self.block.load(batch.frames, indices));
-        let with_erasures = self.masks.read(batch, indices, &mut self.survey);
-        let dirty = self.survey.dirty() & first_lanes(indices.len());
+        self.state.read(self.transposed_frames.load(batch.frames, indices));
+        let with_erasures = self.masks.read(batch, indices, &mut self.state);
+        let dirty = self.state.dirty() & first_lanes(indices.len());
         if dirty == 0 || (may_wait && (dirty.count_ones() as usize) < indices.len() / 2) {
             return self.waiting.extend(set_lanes(dirty).map(|lane| indices[lane]));
         }
@@ -75,23 +77,25 @@ impl<L: Lanes> Shallow<L> {
         let (alone, jointly) = self.locate(dirty, with_erasures);
         let mut finished = 0;
         if alone | jointly != 0 {
-            let tiles = self.survey.tiling.tiles.iter().zip(&mut self.survey.findings);
-            for ((tile, findings), corrections) in tiles.zip(&mut self.corrections) {
-                self.forney.solve(tile, findings, corrections);
+            let tiles = self.state.tiling.tiles.iter().zip(&mut self.state.tile_states);
+            for ((tile, tile_state), corrections) in tiles.zip(&mut self.corrections) {
+                self.forney.solve(tile, tile_state, corrections);
             }
-            finished = alone | self.accept_joint_answers(jointly, indices, batch.reports);
+            let accepted = self.evident_lanes(jointly);
+            self.report_joint_answers(accepted, indices, batch.reports);
+            finished = alone | accepted;
             self.correct(finished, indices, batch);
             self.report_columns(finished, indices, batch.reports);
-            for (row, findings) in self.survey.findings.iter().enumerate() {
-                for lane in set_lanes(findings.failed & alone) {
+            for (row, tile_state) in self.state.tile_states.iter().enumerate() {
+                for lane in set_lanes(tile_state.failed & alone) {
                     batch.reports.fail_row(indices[lane], row);
                 }
             }
         }
-        let all_failed = self.survey.findings.iter().fold(!0, |lanes, row| lanes & row.failed);
+        let all_failed = self.state.tile_states.iter().fold(!0, |lanes, row| lanes & row.failed);
         for lane in set_lanes(dirty & !finished) {
             if (all_failed & !with_erasures) >> lane & 1 == 1 {
-                let rows = self.survey.tiling.tiles.iter().map(|tile| (tile, lane));
+                let rows = self.state.tiling.tiles.iter().map(|tile| (tile, lane));
                 self.hopeless.add(indices[lane], rows);
             } else {
                 batch.unfinished.push(indices[lane]);
@@ -99,7 +103,7 @@ impl<L: Lanes> Shallow<L> {
         }
     }
 
-    fn decode_waiting(&mut self, batch: &mut Batch<'_>) {
+    fn decode_waiting(&mut self, batch: &mut FrameBatch<'_>) {
         let count = self.waiting.len().min(L::WIDTH);
         let mut indices = [0; MAX_WIDTH];
         indices[..count].copy_from_slice(&self.waiting[..count]);
@@ -108,8 +112,8 @@ impl<L: Lanes> Shallow<L> {
     }
 }
 
-impl<L: Lanes> BatchDecoder for Shallow<L> {
-    fn decode(&mut self, batch: &mut Batch<'_>, _: &mut Ladder) {
+impl<L: Lanes> VectorDecoder for Shallow<L> {
+    fn decode(&mut self, batch: &mut FrameBatch<'_>, _: &mut Ladder) {
         let count = batch.count();
         for first in (0..count).step_by(L::WIDTH) {
             let indices: [usize; MAX_WIDTH] = std::array::from_fn(|lane| first + lane);
@@ -128,42 +132,42 @@ impl<L: Lanes> Shallow<L> {
     /// have a shared locator.
     fn locate(&mut self, dirty: u64, with_erasures: u64) -> (u64, u64) {
         let mut open = dirty;
-        if self.opening.rows_alone {
-            self.locator.rows_alone(&mut self.survey);
-            open &= self.survey.failed();
+        if self.first_rungs.rows_alone {
+            self.search.rows_alone(&mut self.state);
+            open &= self.state.failed();
         }
-        let alone = if self.opening.ends_with_rows_alone() { dirty } else { dirty & !open };
-        for findings in &mut self.survey.findings {
-            findings.chosen = alone & findings.dirty & !findings.failed;
+        let alone = if self.first_rungs.ends_with_rows_alone() { dirty } else { dirty & !open };
+        for tile_state in &mut self.state.tile_states {
+            tile_state.chosen = alone & tile_state.dirty & !tile_state.failed;
         }
-        let candidates = if self.opening.all_rows_jointly { open & !with_erasures } else { 0 };
+        let candidates = if self.first_rungs.all_rows_jointly { open & !with_erasures } else { 0 };
         (alone, if candidates == 0 { 0 } else { self.locate_jointly(candidates) })
     }
 
     fn locate_jointly(&mut self, candidates: u64) -> u64 {
         let mut found =
-            candidates & self.locator.tiles_jointly(&self.survey, self.code.joint_radius());
-        let (lanes, shared) = (self.survey.lanes, &self.locator.shared);
+            candidates & self.search.tiles_jointly(&self.state, self.code.joint_radius());
+        let (lanes, shared) = (self.state.lanes, &self.search.shared);
         lanes.run(
             #[inline(always)]
             || {
-                if self.opening.rows_alone {
+                if self.first_rungs.rows_alone {
                     // Weighing a classic answer against the shared locator is left to the ladder.
-                    for findings in &self.survey.findings {
-                        let decoded = findings.dirty & !findings.failed;
-                        found &= !(decoded & findings.errata.lanes_outside(&shared.roots));
+                    for tile_state in &self.state.tile_states {
+                        let decoded = tile_state.dirty & !tile_state.failed;
+                        found &= !(decoded & tile_state.errata.lanes_outside(&shared.roots));
                     }
                 }
                 let (mask, zero) = (Vector::mask(lanes, found), Vector::zero(lanes));
-                for findings in &mut self.survey.findings {
+                for tile_state in &mut self.state.tile_states {
                     // The rows that are not repaired get the shared locator too. Then tile after
                     // tile has the same one, and Forney's denominators are found only once.
-                    let mask = mask | !Vector::mask(lanes, findings.chosen);
-                    findings.chosen |= found;
-                    findings.may_have_right_errata = true;
-                    findings.degree = mask.select(shared.length, findings.degree);
-                    findings.errata.replace(mask, &shared.roots);
-                    let locator = &mut findings.locator;
+                    let mask = mask | !Vector::mask(lanes, tile_state.chosen);
+                    tile_state.chosen |= found;
+                    tile_state.may_have_zero_errors = true;
+                    tile_state.degree = mask.select(shared.length, tile_state.degree);
+                    tile_state.errata.replace(mask, &shared.roots);
+                    let locator = &mut tile_state.locator;
                     locator.resize(locator.len().max(shared.connection.len()), zero);
                     for (power, term) in locator.iter_mut().enumerate() {
                         *term = mask.select(*shared.connection.get(power).unwrap_or(&zero), *term);
@@ -174,36 +178,42 @@ impl<L: Lanes> Shallow<L> {
         found
     }
 
-    /// Reports the joint answers whose evidence needs no closer look, and returns their lanes.
-    fn accept_joint_answers(&self, jointly: u64, indices: &[usize], reports: &mut Reports) -> u64 {
-        let mut accepted = 0;
-        for lane in set_lanes(jointly) {
-            let located = self.locator.shared.length.lane(lane).into();
-            let errors = self.corrections.iter().map(|row| usize::from(row.changed[lane]));
-            let mut bounds = CountBounds::new(located, self.code.layout().parities().zip(errors));
-            if self.scale.rule(&mut bounds, 1, self.trusts_columns) != Ruling::Refused {
-                let tally = reports.tally(indices[lane]);
-                (tally.rung, tally.beyond_classic) =
-                    (Some(Rung::Joint), bounds.is_beyond_classic());
-                accepted |= 1 << lane;
-            }
+    /// Lower bounds on the evidence for a lane's joint answer.
+    fn bounds(&self, lane: usize) -> CountBounds {
+        let located = self.search.shared.length.lane(lane).into();
+        let errors = self.corrections.iter().map(|row| usize::from(row.changed[lane]));
+        CountBounds::new(located, self.code.layout().parities().zip(errors))
+    }
+
+    /// The lanes whose joint answers have enough evidence even by those bounds.
+    fn evident_lanes(&self, jointly: u64) -> u64 {
+        let is_evident = |&lane: &usize| {
+            self.rules.judge(&mut self.bounds(lane), 1, self.trusts_columns) != Acceptance::Refused
+        };
+        set_lanes(jointly).filter(is_evident).fold(0, |lanes, lane| lanes | 1 << lane)
+    }
+
+    fn report_joint_answers(&self, accepted: u64, indices: &[usize], reports: &mut Reports) {
+        for lane in set_lanes(accepted) {
+            let tally = reports.tally(indices[lane]);
+            tally.rung = Some(Rung::Joint);
+            tally.beyond_classic = self.bounds(lane).is_beyond_classic();
         }
-        accepted
     }
 
     /// Corrects the finished frames where they are stored, and reports how many symbols changed.
-    fn correct(&mut self, finished: u64, indices: &[usize], batch: &mut Batch<'_>) {
+    fn correct(&mut self, finished: u64, indices: &[usize], batch: &mut FrameBatch<'_>) {
         set_lanes(finished).for_each(|lane| batch.keep_original(indices[lane]));
         if self.corrections.iter().any(|row| row.is_by_column) {
-            let Survey { lanes, tiling, .. } = &self.survey;
+            let SheetState { lanes, tiling, .. } = &self.state;
             let offsets = tiling.tiles.iter().map(|tile| tile.offset);
             add_by_columns(
                 *lanes,
                 offsets.zip(&self.corrections),
-                self.block.sheet(),
+                self.transposed_frames.sheet(),
                 tiling.pitch,
             );
-            self.block.store(finished, 0..batch.frame_bytes, batch.frames);
+            self.transposed_frames.store(finished, 0..batch.frame_bytes, batch.frames);
         }
         let depth = self.code.depth();
         for lane in set_lanes(finished) {
@@ -219,13 +229,13 @@ impl<L: Lanes> Shallow<L> {
     }
 
     fn report_columns(&mut self, finished: u64, indices: &[usize], reports: &mut Reports) {
-        let (lanes, changed) = (self.survey.lanes, &mut self.changed_columns);
+        let (lanes, changed) = (self.state.lanes, &mut self.changed_columns);
         lanes.run(
             #[inline(always)]
             || {
                 changed.clear();
-                for findings in &self.survey.findings {
-                    changed.include(&findings.errata, Vector::mask(lanes, findings.chosen));
+                for tile_state in &self.state.tile_states {
+                    changed.include(&tile_state.errata, Vector::mask(lanes, tile_state.chosen));
                 }
             },
         );

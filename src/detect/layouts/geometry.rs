@@ -163,8 +163,9 @@ impl<'a> Windows<'a> {
         lattices.max_by_key(|&lattice| (count(lattice), lattice.start % lattice.record_bytes == 0))
     }
 
-    /// The row that was found may have had zeros at an end where others have not. Returns the shortest
-    /// codewords with the most intact rows, and how many further columns would lose none of those.
+    /// The row that was found may have had zeros at an end where others have not. Returns the
+    /// shortest codewords with the most intact rows, and how many further columns would lose none
+    /// of those.
     fn lengthened(&self, lattice: Lattice, at_front: bool, period: usize) -> (Lattice, usize) {
         let most = (lattice.record_bytes / self.depth).min(period) - lattice.n;
         let with_columns = |columns: usize| {

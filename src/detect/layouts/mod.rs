@@ -83,7 +83,8 @@ fn search(
             for geometry in geometries(sample, &alphabet, &pass, None) {
                 let options = Options::default().backend(backend);
                 let framing = geometry.within_file(geometry.code(&alphabet)?, sample, options)?;
-                // After an early slip, most frames are in step with the geometry and not with the start.
+                // After an early slip, most frames are in step with the geometry and not with the
+                // start.
                 let in_step = geometry.first - framing.header();
                 let cut = cuts::regular_cut(sample, framing.frame_bytes(), &[], in_step);
                 let cut = cut.map(|cut| Cut { offset: framing.skip() as usize, ..cut });

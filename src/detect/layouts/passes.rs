@@ -5,10 +5,12 @@ use super::spectra::Alphabet;
 
 pub const MOST_DEPTH: usize = 256;
 
-/// Nearly all codes over bytes use one of these polynomials, so those are searched first and furthest.
+/// Nearly all codes over bytes use one of these polynomials, so those are searched first and
+/// furthest.
 pub const COMMON_POLYNOMIALS: [u32; 2] = [0x11d, 0x187];
 
-/// The first frame is looked for within so many bytes, and any other from this offset at the latest.
+/// The first frame is looked for within so many bytes, and any other from this offset at the
+/// latest.
 const START_BYTES: usize = 1024;
 const FURTHEST_OFFSET: usize = 128 << 10;
 

@@ -6,14 +6,15 @@ use super::spectra::{Alphabet, PrefixSums, Progression};
 use crate::detect::blank::is_periodic;
 use crate::kernel::auto_vectorized;
 
-/// A row is followed up if noise would give it, with its neighbours, less often than once in 2^this.
-/// A search looks at about 2^40 windows and progressions.
+/// A row is followed up if noise would give it, with its neighbours, less often than once in
+/// 2^this. A search looks at about 2^40 windows and progressions.
 const LEAST_BITS: f64 = 52.0;
 
 /// So many of a row's neighbours in its frame are looked at.
 const NEIGHBOURS: usize = 8;
 
-/// Regular data has many windows with many roots. This bounds the steps that one stretch spends on them.
+/// Regular data has many windows with many roots. This bounds the steps that one stretch spends on
+/// them.
 const MOST_WORK: usize = 1 << 20;
 
 /// A word has about one root by chance, and hardly ever so many.
@@ -77,7 +78,8 @@ impl<'a> Scanner<'a> {
                 }
             },
         );
-        // Two words end to end are a word too. The shorter one comes first, and has more neighbours.
+        // Two words end to end are a word too. The shorter one comes first, and has more
+        // neighbours.
         rows.sort_by(|a, b| b.bits.total_cmp(&a.bits));
         rows.truncate(MOST_ROWS);
         rows

@@ -1,7 +1,7 @@
 //! The spectra of all the windows of a sequence at once.
 //!
-//! For symbols x_0, x_1, …, let P_e(i) be the sum of x_j · α^(−e·j) over j < i. Read with its highest
-//! degree first, the window from a to b is zero at α^e exactly if P_e(a) = P_e(b).
+//! For symbols x_0, x_1, …, let P_e(i) be the sum of x_j · α^(−e·j) over j < i. Read with its
+//! highest degree first, the window from a to b is zero at α^e exactly if P_e(a) = P_e(b).
 
 use crate::code::{Basis, SymbolMap};
 use crate::field::{BinaryField, Field};
@@ -155,8 +155,9 @@ pub struct Progression {
 }
 
 impl Progression {
-    /// The longest one among some exponents that could be the roots of a code. Its step has no factor
-    /// in common with the period. The steps S and −S give the same roots, so the lesser is taken.
+    /// The longest one among some exponents that could be the roots of a code. Its step has no
+    /// factor in common with the period. The steps S and −S give the same roots, so the lesser is
+    /// taken.
     pub fn longest_among(exponents: &[usize], period: usize) -> Option<Self> {
         let mut is_member = [false; 512];
         for &exponent in exponents {

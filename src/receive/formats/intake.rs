@@ -9,7 +9,7 @@ use crate::receive::{Framing, SignalFormat, Summary, Warning};
 /// So many bytes of the input are unpacked at a time.
 const BLOCK_BYTES: usize = 64 << 10;
 
-/// Makes a source of symbols in the binary format out of a source of the input's bytes.
+/// Wraps the source of the input's bytes, and gives symbols in the binary format.
 pub struct Intake {
     skip: u64,
     /// The length of the input so far.
@@ -71,7 +71,7 @@ impl Intake {
         Self { skip: 0, length: 0, unpacker: is_needed.then(|| Box::new(unpacker())) }
     }
 
-    /// Acts as a source, with the bytes that `source` gives.
+    /// Fills `buffer` with the next symbols, for which it reads from `source`.
     pub fn supply<E: From<Error>>(
         &mut self,
         buffer: &mut [u8],
@@ -93,7 +93,7 @@ impl Intake {
         }
     }
 
-    /// Acts as a source of the bytes that are passed over, and ends after them.
+    /// Fills `buffer` with the next of the bytes that are skipped, and ends after the last.
     #[cfg(feature = "cli")]
     pub fn supply_skipped<E>(
         &mut self,
@@ -188,7 +188,8 @@ impl Unpacker {
         Ok(())
     }
 
-    /// Moves bytes to `buffer`, but for those that would be padding if the input ended now.
+    /// Moves unpacked bytes to `buffer`. It holds back those that would be padding if the input
+    /// ended now.
     fn pass_on(&mut self, buffer: &mut [u8]) -> usize {
         let held = if self.has_ended { 0 } else { self.padding_after_record() };
         let ready = &self.unpacked[self.passed_on..self.unpacked.len() - held];

@@ -1,6 +1,7 @@
-//! Between an input or an output, and the bytes that the stages work on.
+//! Conversions between the formats of inputs and outputs, and the bytes that the receiver's stages
+//! work on.
 //!
-//! The stages know one format for symbols, the binary one, and frames that begin at once. An
+//! The stages know only the binary format, and expect the first frame at the first byte. An
 //! [`Intake`] passes over the bytes before the first frame and unpacks the other formats. An
 //! [`Origin`] takes offsets to the input and back. A [`Packer`] writes the other formats.
 
@@ -34,7 +35,8 @@ impl Framing {
         self.origin.parity.map_or(self.record_bytes(), |sections| sections.kept())
     }
 
-    /// Whether a byte of the input's framing is not a byte once the symbols are unpacked.
+    /// Whether unpacking changes the sizes of the marker, the header and the trailer. It does if
+    /// symbols are packed, and are not bytes.
     pub(crate) fn is_reshaped(&self) -> bool {
         self.signal().format.is_gapless() && self.code().field().degree() != 8
     }

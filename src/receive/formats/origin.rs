@@ -9,11 +9,11 @@ use crate::receive::{Erasures, Framing, SignalFormat};
 /// With the parity apart, an erased range becomes one for each frame that it meets.
 const MOST_RANGES: usize = 1 << 26;
 
-/// Where the stages' bytes come from.
+/// Converts offsets between the input and the bytes that the stages see.
 #[derive(Clone, Copy, Debug)]
 pub struct Origin {
     skip: u64,
-    /// So many bits of the input become so many received bits.
+    /// The ratio of the two sizes: `input_bits` of the input become `received_bits` for the stages.
     input_bits: u64,
     received_bits: u64,
     is_unpacked: bool,

@@ -13,9 +13,9 @@ const CHAIN_EVIDENCE: u32 = 44;
 const CHAIN_LENGTH: u64 = 8;
 
 /// Noise has a marker with no more evidence than this in every few dozen bytes.
-const FEEBLE_EVIDENCE: u32 = 8;
+const WEAK_EVIDENCE: u32 = 8;
 
-/// For so many bits after the last frame, even a feeble marker at any bit offset is looked into.
+/// For so many bits after the last frame, even a weak marker at any bit offset is tested.
 const THOROUGH_BITS: u64 = 8 * (64 << 10);
 
 /// The state of a search, so that it can halt for more input and go on.
@@ -23,8 +23,9 @@ pub struct AnchorSearch {
     /// The bits in which a marker may begin.
     pub bits: Range<u64>,
     next_bit: u64,
-    /// The first of a chain of markers. Data that repeats in every frame can look like one. So it
-    /// counts only if no frame decodes, and the old rhythm does not resume, within a period of it.
+    /// The first marker of a *chain*, which is a run of markers a period apart. Data that repeats
+    /// in every frame can look like a chain. So a chain counts only if, within a period of it, no
+    /// frame decodes and the old rhythm does not resume.
     chain: Option<Place>,
 }
 
@@ -33,8 +34,8 @@ impl AnchorSearch {
         Self { next_bit: bits.start, bits, chain: None }
     }
 
-    /// The first believable marker. `rhythm` is the last frame, if its rhythm may go on, and
-    /// `last_frame` is the last however long ago.
+    /// The first believable marker. `rhythm` is the last frame if its rhythm may still go on.
+    /// `last_frame` is the last frame in any case.
     pub fn run(
         &mut self,
         inspector: &mut Inspector,
@@ -72,10 +73,10 @@ impl AnchorSearch {
 }
 
 impl Inspector {
-    /// The first of these bits at which a marker may matter. Noise is full of feeble markers, and
+    /// The first of these bits at which a marker may matter. Noise is full of weak markers, and
     /// far from the last frame only those count that keep its bit offset or have a next marker.
     fn skip_lone_markers(&self, bits: Range<u64>, last: Place) -> u64 {
-        if self.marker.bits > FEEBLE_EVIDENCE || bits.start < last.bit + THOROUGH_BITS {
+        if self.marker.bits > WEAK_EVIDENCE || bits.start < last.bit + THOROUGH_BITS {
             return bits.start;
         }
         let [bytes, later] =
@@ -94,8 +95,8 @@ impl Inspector {
         if evidence < self.marker.bits.min(self.period.ilog2() - 2) {
             return Ok(false);
         }
-        let is_feeble = self.marker.bits <= FEEBLE_EVIDENCE && place.bit > 0;
-        if is_feeble && !self.is_worth_a_probe(place, last_frame)? {
+        let is_weak = self.marker.bits <= WEAK_EVIDENCE && place.bit > 0;
+        if is_weak && !self.is_worth_a_probe(place, last_frame)? {
             return Ok(false);
         }
         Ok(match self.probe(place)? {
@@ -122,13 +123,14 @@ impl Inspector {
     /// A short marker may be a false one, a byte or two from the true start of a frame.
     fn begins_at_marker(&mut self, place: Place) -> Result<bool, Halt> {
         let is_followed = self.await_next_marker(place)?;
-        let stretch = self.stretch(place, self.framing.most_shift() as u64)?;
-        let Some(word) = self.probers.frames()?.decode(&stretch, 0)? else { return Ok(false) };
-        Ok(is_followed || !self.may_be_misplaced(&stretch, &word, true))
+        let excerpt = self.excerpt(place, self.framing.most_shift() as u64)?;
+        let Some(word) = self.probers.frames()?.decode(&excerpt, 0)? else { return Ok(false) };
+        Ok(is_followed || !self.may_be_misplaced(&excerpt, &word, true))
     }
 
-    /// Whether a short marker that no other follows may be no more than data, because it lies deep
-    /// inside a frame that decodes. Among zeros, a frame decodes from almost any of its bytes on.
+    /// Whether a short marker that no other follows may be mere data, because it lies deep inside a
+    /// frame that decodes. Decoding cannot tell, since a frame that is mostly zeros decodes from
+    /// almost any of its bytes on.
     pub fn may_lie_inside(&mut self, place: Place, previous: Option<Place>) -> Result<bool, Halt> {
         let overlaps = |other: &Place| {
             place.bit + 8 * (self.framing.most_shift() as u64) < other.bit + self.period
@@ -140,7 +142,8 @@ impl Inspector {
             && self.decode(previous)?.is_some())
     }
 
-    /// Looks no further ahead than `reach` bits, but at least to the next marker.
+    /// Whether a chain with enough evidence begins at this place. It looks ahead by at most `reach`
+    /// bits, but at least to the next marker.
     fn begins_chain(&self, place: Place, mut evidence: u32, reach: u64) -> Result<bool, Halt> {
         let length = (reach / self.period).clamp(1, CHAIN_LENGTH);
         for periods in 1..=length {
@@ -154,15 +157,15 @@ impl Inspector {
             }
             match self.good_marker_at(bit) {
                 Some((_, wrong_bits)) => evidence += self.marker.evidence(wrong_bits),
-                None if periods == 1 && self.marker.bits <= FEEBLE_EVIDENCE => break,
+                None if periods == 1 && self.marker.bits <= WEAK_EVIDENCE => break,
                 None => (),
             }
         }
         Ok(evidence >= CHAIN_EVIDENCE)
     }
 
-    /// Whether a good marker right after the last frame can be taken at its word. A short one may
-    /// be the inverse by chance, so it shows a flip only if others follow it.
+    /// Whether a good marker right after the last frame can be believed as it is. A short marker
+    /// may be the inverse by chance, so it shows a flip only if further markers follow it.
     pub fn continues_rhythm(
         &self,
         last: Place,
@@ -170,7 +173,7 @@ impl Inspector {
         wrong_bits: u32,
     ) -> Result<bool, Halt> {
         Ok(place.inverted == last.inverted
-            || self.marker.evidence(wrong_bits) > FEEBLE_EVIDENCE
+            || self.marker.evidence(wrong_bits) > WEAK_EVIDENCE
             || self.await_next_marker(place)?)
     }
 }

@@ -4,23 +4,25 @@
 //! sent. The markers that follow show what happened, and the frame's corrections show where.
 
 use super::inspector::{Inspector, SEQUENCE_TESTS, STRONG_EVIDENCE};
-use super::standing::Fit;
+use super::votes::Fit;
 use super::window::Halt;
 use crate::receive::place::{Place, Slip, Trust};
 use crate::receive::rivals::flip::{self, Choice, Runs};
 use crate::receive::rivals::slip::BITS_WITHOUT_FOLLOWER;
 use crate::receive::rivals::{
-    Alignment, Answer, Doubt, End, MARGIN, Noise, Stretch, TIE, Word, dropout, sequence,
+    Alignment, Codeword, Doubt, FrameAnswer, FrameEnd, InputExcerpt, MARGIN, Noise, TIE, dropout,
+    sequence,
 };
 
-/// How far past destroyed markers one looks for a good one: at most so many, and so many bits.
+/// The search for a follower passes over at most so many destroyed markers, and so many bits.
 const MOST_MARKERS: u64 = 8;
 const MOST_BITS: u64 = 8 * (2 << 20);
 
 /// A slip is likelier between two frames than at a given place inside one, by so many bits.
 const BETWEEN_FRAMES_BITS: i64 = 12;
 
-/// The first thing after a frame that shows the rhythm: a marker, or the end of the input.
+/// A frame's *follower* is the first thing after it that shows where frames lie: a marker, or the
+/// end of the input.
 #[derive(Clone, Copy)]
 struct Follower {
     /// How many bytes later it lies than the frame's rhythm says.
@@ -36,16 +38,16 @@ impl Inspector {
     /// doubted. `last` is the frame before it.
     pub fn weigh(&mut self, place: Place, last: Option<Place>) -> Result<Place, Halt> {
         let is_followed = self.await_next_marker(place)?;
-        if is_followed && self.is_trustful() {
+        if is_followed && self.trusts_markers() {
             return Ok(place);
         }
         let follower = self.find_follower(place)?;
-        let stretch = self.stretch(place, self.framing.most_shift() as u64)?;
-        let word = self.probers.frames()?.decode(&stretch, 0)?;
-        let sequence_test = self.test_for_sequence(&stretch)?;
+        let excerpt = self.excerpt(place, self.framing.most_shift() as u64)?;
+        let word = self.probers.frames()?.decode(&excerpt, 0)?;
+        let sequence_test = self.test_for_sequence(&excerpt)?;
         let has_stray_sequence = sequence_test == Some(true);
         let word = word.filter(|_| !has_stray_sequence);
-        let weighed = self.weigh_rivals(place, last, follower, &stretch, word.as_ref())?;
+        let weighed = self.weigh_rivals(place, last, follower, &excerpt, word.as_ref())?;
         // Nothing can halt from here on, so the test is counted only once.
         self.note_sequence_test(sequence_test);
         Ok(if has_stray_sequence && weighed == place {
@@ -60,29 +62,29 @@ impl Inspector {
         place: Place,
         last: Option<Place>,
         follower: Option<Follower>,
-        stretch: &Stretch,
-        word: Option<&Word>,
+        excerpt: &InputExcerpt,
+        word: Option<&Codeword>,
     ) -> Result<Place, Halt> {
         let is_flipped = follower.and_then(|follower| follower.is_flipped);
         if word.is_some() && self.is_polarity_unsure(place, last, is_flipped.is_some()) {
             return Ok(place.doubted(Doubt::Flip));
         }
-        let is_flipped = is_flipped.or(self.weak_markers_turn(place).then_some(true));
-        let after_flip = self.weigh_flip(place, is_flipped, stretch, word)?;
+        let is_flipped = is_flipped.or(self.weak_markers_flip(place).then_some(true));
+        let after_flip = self.weigh_flip(place, is_flipped, excerpt, word)?;
         let slipped_follower = follower.filter(|follower| follower.shift != 0);
         let mut after_slip = match slipped_follower {
-            Some(follower) => self.weigh_slip(place, follower, stretch, word)?,
+            Some(follower) => self.weigh_slip(place, follower, excerpt, word)?,
             None => place,
         };
         if let Some(word) = word.filter(|_| after_slip == place)
-            && self.is_position_unsure(place, follower, stretch, word)?
+            && self.is_position_unsure(place, follower, excerpt, word)?
         {
             after_slip = place.doubted(Doubt::Slip);
         }
         Ok(match (after_flip.trust, after_slip.trust) {
             (Trust::Doubtful(_), _) => after_flip,
             (_, Trust::Doubtful(_)) => after_slip,
-            // With a slip and a flip together, each weighing has assumed too much.
+            // Each of the two tests assumed that the other accident had not happened.
             (Trust::Restored, _) if slipped_follower.is_some() => place.doubted(Doubt::Flip),
             (_, Trust::Restored) if is_flipped == Some(true) => place.doubted(Doubt::Slip),
             (Trust::Restored, _) => after_flip,
@@ -95,8 +97,8 @@ impl Inspector {
         &mut self,
         place: Place,
         follower: Option<Follower>,
-        stretch: &Stretch,
-        word: &Word,
+        excerpt: &InputExcerpt,
+        word: &Codeword,
     ) -> Result<bool, Halt> {
         // The end of the input says little unless it lies exactly where a frame would end.
         let shows_shift = |follower: &Follower| {
@@ -104,12 +106,12 @@ impl Inspector {
         };
         Ok(match follower.filter(shows_shift) {
             Some(Follower { shift: 0, .. }) => false,
-            _ if self.may_be_misplaced(stretch, word, false) => true,
+            _ if self.may_be_misplaced(excerpt, word, false) => true,
             Some(_) => false,
             None => {
                 self.has_garbled_end(place)
-                    || self.probers.frames()?.may_hide_slip(stretch, 0, &word.bytes, 0)?
-                    || self.corrects_a_marker_away(place, stretch, word)?
+                    || self.probers.frames()?.may_hide_slip(excerpt, 0, &word.bytes, 0)?
+                    || self.mistakes_marker_for_errors(place, excerpt, word)?
             }
         })
     }
@@ -117,16 +119,16 @@ impl Inspector {
     /// Whether two good markers are enough to vouch for the frame between them. They are not while
     /// there are signs of a wrong marker or randomiser.
     #[inline]
-    pub fn is_trustful(&self) -> bool {
-        self.standing.is_proven() && self.sequence_tests_due == 0
+    pub fn trusts_markers(&self) -> bool {
+        self.votes.is_proven() && self.sequence_tests_due == 0
     }
 
     /// Whether a frame has a stray randomiser. `None` if it shows nothing.
-    pub fn test_for_sequence(&mut self, stretch: &Stretch) -> Result<Option<bool>, Halt> {
-        Ok(sequence::has_stray_sequence(self.probers.rows()?, stretch, 0)?)
+    pub fn test_for_sequence(&mut self, excerpt: &InputExcerpt) -> Result<Option<bool>, Halt> {
+        Ok(sequence::has_stray_sequence(self.probers.rows()?, excerpt, 0)?)
     }
 
-    /// Notes whether the next frames need that test too.
+    /// FrameNotes whether the next frames need that test too.
     pub fn note_sequence_test(&mut self, outcome: Option<bool>) {
         self.sequence_tests_due = match outcome {
             Some(true) => SEQUENCE_TESTS,
@@ -179,9 +181,9 @@ impl Inspector {
             && later.all(|bit| self.good_marker_at(bit).is_some())
     }
 
-    /// Whether noise on the frame's own marker may hide its true polarity. One wrong byte can invert
-    /// a weak marker, so that needs a neighbour which agrees. And a garbled last byte can hide a
-    /// flip inside any marker, which only a later one would show.
+    /// Whether noise on the frame's own marker may hide its true polarity. One wrong byte can
+    /// invert a weak marker, so that needs a neighbour which agrees. And a garbled last byte can
+    /// hide a flip inside any marker, which only a later one would show.
     fn is_polarity_unsure(&self, place: Place, last: Option<Place>, has_follower: bool) -> bool {
         let agrees = |last: Place| last.inverted == place.inverted;
         let is_witness =
@@ -197,7 +199,7 @@ impl Inspector {
 
     /// Whether the nearer of the next two markers that is intact has the other polarity. Noise can
     /// keep weak markers from ever adding up to a follower.
-    fn weak_markers_turn(&self, place: Place) -> bool {
+    fn weak_markers_flip(&self, place: Place) -> bool {
         let later =
             (1..=2).find_map(|periods| self.good_marker_at(place.bit + periods * self.period));
         self.marker.is_weak() && later.is_some_and(|(marker, _)| marker.inverted != place.inverted)
@@ -205,13 +207,13 @@ impl Inspector {
 
     /// Whether the next marker lies inside the frame, and the decoder took it for errors. A frame
     /// that is mostly zeros still decodes after it has lost more bytes than it has parity.
-    fn corrects_a_marker_away(
+    fn mistakes_marker_for_errors(
         &self,
         place: Place,
-        stretch: &Stretch,
-        word: &Word,
+        excerpt: &InputExcerpt,
+        word: &Codeword,
     ) -> Result<bool, Halt> {
-        let received = &stretch.bytes[-stretch.start as usize..];
+        let received = &excerpt.bytes[-excerpt.start as usize..];
         for index in (0..word.bytes.len()).filter(|&index| received[index] != word.bytes[index]) {
             let bit = self.codeword_bit(place) + 8 * index as u64;
             if self.sure_marker_at(bit)?.is_some() {
@@ -225,8 +227,8 @@ impl Inspector {
         &mut self,
         place: Place,
         is_flipped: Option<bool>,
-        stretch: &Stretch,
-        word: Option<&Word>,
+        excerpt: &InputExcerpt,
+        word: Option<&Codeword>,
     ) -> Result<Place, Halt> {
         let inverse = Place { inverted: !place.inverted, ..place }.with_trust(Trust::Restored);
         let has_rival = flip::is_possible(self.framing.code());
@@ -236,8 +238,8 @@ impl Inspector {
                 !has_rival && is_flipped == Some(true) && self.decode(inverse)?.is_some();
             return Ok(if is_inverse { inverse } else { place });
         };
-        let received = &stretch.bytes[-stretch.start as usize..][..word.bytes.len()];
-        let answer = Answer { received, decoded: &word.bytes };
+        let received = &excerpt.bytes[-excerpt.start as usize..][..word.bytes.len()];
+        let answer = FrameAnswer { received, decoded: &word.bytes };
         let runs = Runs::of(answer).with_marker(self.wrong_bits_at_end(place));
         let choice = match is_flipped.filter(|_| has_rival) {
             Some(true) => flip::choose(runs, answer.changes_an_end(), self.framing.header() > 0),
@@ -256,10 +258,10 @@ impl Inspector {
         &mut self,
         place: Place,
         Follower { shift, is_flipped, is_next }: Follower,
-        stretch: &Stretch,
-        word: Option<&Word>,
+        excerpt: &InputExcerpt,
+        word: Option<&Codeword>,
     ) -> Result<Place, Halt> {
-        let shifted = match (self.probers.frames()?.decode(stretch, shift)?, word) {
+        let shifted = match (self.probers.frames()?.decode(excerpt, shift)?, word) {
             (None, Some(word)) => self.probers.frames()?.rotate(&word.bytes, shift)?,
             (shifted, _) => shifted,
         };
@@ -272,13 +274,14 @@ impl Inspector {
         } else {
             None
         };
-        let noise = Noise::estimate(&self.framing, stretch, [(shift, &shifted.bytes[..])]);
+        let noise = Noise::estimate(&self.framing, excerpt, [(shift, &shifted.bytes[..])]);
 
-        let by_follower = Alignment::new(&noise, stretch, shift, &shifted.bytes);
-        let near_start = by_follower.evidence() + by_follower.slip_near(End::First, shift).gain;
+        let by_follower = Alignment::new(&noise, excerpt, shift, &shifted.bytes);
+        let near_start =
+            by_follower.evidence() + by_follower.slip_near(FrameEnd::First, shift).gain;
         let near_end = word.or(rotated_back.as_ref()).map_or(MARGIN, |word| {
-            let by_marker = Alignment::new(&noise, stretch, 0, &word.bytes);
-            let inside = by_marker.slip_near(End::Last, shift).gain;
+            let by_marker = Alignment::new(&noise, excerpt, 0, &word.bytes);
+            let inside = by_marker.slip_near(FrameEnd::Last, shift).gain;
             // A slip that has destroyed the next marker may also begin in the frame's last bytes.
             let may_lie_after = !is_next || (shift > 0 && !by_marker.changes_an_end());
             let after = if by_marker.changes_an_end() { 0 } else { BETWEEN_FRAMES_BITS };
@@ -286,8 +289,8 @@ impl Inspector {
         });
         let can_restore = shifted.decodes
             && is_flipped.is_some()
-            && shift >= stretch.start
-            && self.standing.has_true_period;
+            && shift >= excerpt.start
+            && self.votes.has_true_period;
         Ok(if near_start >= near_end + MARGIN && can_restore {
             Place { slip: Slip { at: 0, shift: shift as i32 }, ..place }.with_trust(Trust::Restored)
         } else if near_end >= near_start + MARGIN || word.is_none() {
@@ -299,13 +302,18 @@ impl Inspector {
 
     /// Whether the frame may begin a few bytes from where its marker says, because the marker is a
     /// wrong or a false one. Where the frame fits both places, earlier frames decide.
-    pub fn may_be_misplaced(&self, stretch: &Stretch, word: &Word, is_suspect: bool) -> bool {
-        let noise = Noise::estimate(&self.framing, stretch, [(0, &word.bytes[..])]);
-        let gain = Alignment::new(&noise, stretch, 0, &word.bytes).gain_nearby();
-        let is_vouched_for = !is_suspect || self.standing.is_favoured();
+    pub fn may_be_misplaced(
+        &self,
+        excerpt: &InputExcerpt,
+        word: &Codeword,
+        is_suspect: bool,
+    ) -> bool {
+        let noise = Noise::estimate(&self.framing, excerpt, [(0, &word.bytes[..])]);
+        let gain = Alignment::new(&noise, excerpt, 0, &word.bytes).gain_nearby();
+        let is_vouched_for = !is_suspect || self.votes.is_favoured();
         let least_gain = if is_vouched_for { BITS_WITHOUT_FOLLOWER } else { TIE };
-        let is_displaced = Fit::of(stretch, 0, &word.bytes) == Fit::Displaced;
-        (gain >= least_gain || (is_displaced && !self.standing.has_true_period))
+        let is_displaced = Fit::of(excerpt, 0, &word.bytes) == Fit::Displaced;
+        (gain >= least_gain || (is_displaced && !self.votes.has_true_period))
             && !dropout::is_blank(&word.bytes)
     }
 }

@@ -1,17 +1,17 @@
 //! Finding the frames whose markers are destroyed, between two that are known.
 
 use super::inspector::{Inspector, Probe, STRONG_EVIDENCE};
-use super::standing::Fit;
+use super::votes::Fit;
 use super::window::Halt;
 use crate::receive::Doubt;
 use crate::receive::place::{Place, Trust};
-use crate::receive::rivals::{Alignment, Answer, Noise, dropout, flip};
+use crate::receive::rivals::{Alignment, FrameAnswer, Noise, dropout, flip};
 
 /// A destroyed marker whose last so many bits are all wrong, with few others, shows a flip.
 const LEAST_FLIPPED_BITS: u32 = 5;
 const MOST_OTHER_WRONG_BITS: u32 = 6;
 
-/// A stretch without good markers.
+/// A part of the input without good markers.
 pub struct Gap {
     /// The frame before it, if its rhythm may go on.
     pub before: Option<Place>,
@@ -25,7 +25,8 @@ pub struct Gap {
 impl Inspector {
     /// The frames of a gap, in order.
     pub fn fill(&mut self, gap: &Gap) -> Result<Vec<Place>, Halt> {
-        // The checks of frames leave notes for later ones, so none of them may halt.
+        // The checks below change state that later frames depend on, so they must not halt midway.
+        // All the input that they need is asked for first.
         self.window
             .reaches(gap.bits.end + self.marker_bits() + 8 * self.framing.most_shift() as u64)?;
         if self.marker.is_weak() {
@@ -34,7 +35,7 @@ impl Inspector {
         let mut forward = self.in_rhythm_with(gap.before, gap);
         let mut backward = self.in_rhythm_with(gap.after, gap);
         if let Some(anchor) = gap.after.filter(|_| !backward.is_empty()) {
-            self.standing = self.poll_frames(anchor)?;
+            self.votes = self.poll_frames(anchor)?;
         }
         if let (Some(before), Some(after)) = (gap.before, gap.after)
             && (after.bit - before.bit).is_multiple_of(self.period)
@@ -43,7 +44,7 @@ impl Inspector {
                 // A short marker may be there by chance.
                 let is_weak =
                     self.marker.bits < STRONG_EVIDENCE && !self.await_next_marker(after)?;
-                if is_weak || !self.is_trustful() {
+                if is_weak || !self.trusts_markers() {
                     self.doubt_positions(&mut forward)?;
                 }
                 return self.doubt_blanks_and_flips(forward);
@@ -51,8 +52,9 @@ impl Inspector {
             return forward.into_iter().map(|place| self.choose_polarity(place)).collect();
         }
 
-        // There was a slip, or there is only one side. A rhythm holds as far as frames decode in
-        // it. But one that meets an end of the input exactly is no accident.
+        // There was a slip, or the gap has a known frame on one side only. A rhythm is then
+        // believed only as far as frames decode in it. The exception is one that meets an end of
+        // the input exactly, which chance would hardly give.
         let is_new =
             |place: &Place| gap.before.is_none_or(|last| place.bit > last.bit + self.period / 2);
         backward.retain(is_new);
@@ -92,31 +94,32 @@ impl Inspector {
 
     /// Checks a frame that has no marker, and a known one on one side only.
     fn doubt_position(&mut self, place: Place) -> Result<Option<Doubt>, Halt> {
-        let stretch = self.stretch(place, self.framing.most_shift() as u64)?;
-        let Some(word) = self.probers.frames()?.decode(&stretch, 0)? else { return Ok(None) };
-        let noise = Noise::estimate(&self.framing, &stretch, [(0, &word.bytes[..])]);
-        let alignment = Alignment::new(&noise, &stretch, 0, &word.bytes);
+        let excerpt = self.excerpt(place, self.framing.most_shift() as u64)?;
+        let Some(word) = self.probers.frames()?.decode(&excerpt, 0)? else { return Ok(None) };
+        let noise = Noise::estimate(&self.framing, &excerpt, [(0, &word.bytes[..])]);
+        let alignment = Alignment::new(&noise, &excerpt, 0, &word.bytes);
         let fits_elsewhere_by_chance = !alignment.changes_an_end() && alignment.gain_nearby() >= 0;
-        let sequence_test = self.test_for_sequence(&stretch)?;
+        let sequence_test = self.test_for_sequence(&excerpt)?;
         self.note_sequence_test(sequence_test);
         Ok(if sequence_test == Some(true) {
             Some(Doubt::Randomizer)
         } else {
-            let is_misplaced = self.may_be_misplaced(&stretch, &word, false);
+            let is_misplaced = self.may_be_misplaced(&excerpt, &word, false);
             let is_unmarked = !self.resembles_marker(place);
             let rests_on_period = (is_unmarked || self.marker.is_weak())
-                && Fit::of(&stretch, 0, &word.bytes) != Fit::Exact;
+                && Fit::of(&excerpt, 0, &word.bytes) != Fit::Exact;
             let is_guess = (is_unmarked && fits_elsewhere_by_chance)
-                || self.standing.has_false_period()
-                || (rests_on_period && !self.standing.has_true_period);
+                || self.votes.has_false_period()
+                || (rests_on_period && !self.votes.has_true_period);
             (is_misplaced || (is_guess && !dropout::is_blank(&word.bytes))).then_some(Doubt::Slip)
         })
     }
 
-    /// Goes through places that have a known polarity on one side only, from that side. After a
-    /// frame that may hold a flip, that polarity counts only once a marker bears it out again.
+    /// Goes through places whose polarity is known on one side only, starting from that side. After
+    /// a frame that may hold a flip, the frames are doubted until a marker confirms the polarity
+    /// again.
     fn doubt_polarity(&mut self, known: Option<Place>, places: &mut [Place]) -> Result<(), Halt> {
-        /// A marker bears out a polarity if it has so many bits more right than wrong.
+        /// A marker confirms a polarity if it has so many more right bits than wrong ones.
         const LEAST_LEAD: i64 = 8;
         if places.is_empty() || !flip::is_possible(self.framing.code()) {
             return Ok(());
@@ -137,7 +140,8 @@ impl Inspector {
     /// Whether a frame fails, or has a run of inverted bits at an end.
     fn may_hold_flip(&mut self, place: Place) -> Result<bool, Halt> {
         let Some((received, word)) = self.decode(place)? else { return Ok(true) };
-        Ok(flip::Runs::of(Answer { received: &received, decoded: &word.bytes }).may_be_a_flip())
+        Ok(flip::Runs::of(FrameAnswer { received: &received, decoded: &word.bytes })
+            .may_be_a_flip())
     }
 
     /// The places in the gap that are whole periods away from a known one.

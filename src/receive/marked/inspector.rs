@@ -2,17 +2,19 @@
 //! decode?
 
 use super::marker::Marker;
-use super::standing::Standing;
-use super::window::{Halt, Window};
+use super::votes::MarkerVotes;
+use super::window::{BitWindow, Halt};
 use crate::decode::Options;
 use crate::receive::place::{Place, Slip};
-use crate::receive::rivals::{Answer, Probers, Stretch, Word, is_garbled};
+use crate::receive::rivals::{Codeword, FrameAnswer, InputExcerpt, Probers, is_garbled};
 use crate::receive::{Erasures, Framing};
 
-/// Noise gives so many bits of markers too seldom to matter.
+/// A marker with so many bits of evidence is too rare in noise to need further checks.
 pub const STRONG_EVIDENCE: u32 = 24;
 
-/// A stray randomiser is ruled out by one frame without it, or by so many that show nothing.
+/// A *stray* randomiser is a sequence that is still on a frame after the named one was removed. It
+/// is ruled out by one frame that clearly lacks it, or by so many frames that show nothing either
+/// way.
 pub const SEQUENCE_TESTS: u32 = 8;
 
 /// What decoding says about a place.
@@ -28,13 +30,13 @@ pub enum Probe {
 }
 
 pub struct Inspector {
-    pub window: Window,
+    pub window: BitWindow,
     pub marker: Marker,
     pub framing: Framing,
     /// The number of bits from one marker to the next.
     pub period: u64,
     pub probers: Probers,
-    pub standing: Standing,
+    pub votes: MarkerVotes,
     /// So many more frames are tested for a stray randomiser, even between good markers.
     pub sequence_tests_due: u32,
     erasures: Erasures,
@@ -47,13 +49,13 @@ impl Inspector {
         let marker = Marker::new(framing.marker());
         Self {
             // The last frame handed out, a batch of frames, and the marker after them.
-            window: Window::new((1 + framing.batch_frames()) * framing.record_bytes()),
+            window: BitWindow::new((1 + framing.batch_frames()) * framing.record_bytes()),
             strong_run: STRONG_EVIDENCE.div_ceil(marker.bits).into(),
             marker,
             framing: framing.clone(),
             period: 8 * framing.record_bytes() as u64,
             probers: Probers::new(framing, options),
-            standing: Standing::default(),
+            votes: MarkerVotes::default(),
             sequence_tests_due: SEQUENCE_TESTS,
             erasures: erasures.clone(),
         }
@@ -85,8 +87,8 @@ impl Inspector {
         self.marker_at(bit).filter(|&(_, wrong_bits)| wrong_bits <= self.marker.tolerance())
     }
 
-    /// Whether the next marker has arrived, and is good and of the same polarity. Of a short marker,
-    /// the next two or three must be.
+    /// Whether the next marker has arrived, and is good and of the same polarity. Of a short
+    /// marker, the next two or three must be.
     #[inline]
     pub fn next_marker_matches(&self, place: Place) -> bool {
         (1..=self.strong_run).all(|periods| {
@@ -95,8 +97,9 @@ impl Inspector {
         })
     }
 
-    /// How many frames after `first`, up to `most`, have next markers that match because they are
-    /// exact copies of its own. That takes one comparison each. A marker of 8 bytes or more gives 0.
+    /// How many frames after `first`, up to `most`, are followed by exact copies of its marker.
+    /// This is the fast path, with one comparison for each frame. For a marker of 8 bytes or more
+    /// it returns 0.
     pub fn count_followed_frames(&self, first: Place, most: usize) -> usize {
         if self.marker.bits > 56 {
             return 0;
@@ -182,7 +185,8 @@ impl Inspector {
         Ok(None)
     }
 
-    /// Fills `targets` with the frame at a place and those that follow it, without their randomiser.
+    /// Fills `targets` with the frame at a place and those that follow it, without their
+    /// randomiser.
     pub fn copy_frames(&self, first: Place, targets: &mut [u8]) {
         // With a marker, a slip is only ever undone at an end of the frame.
         let shift = if first.slip.at == 0 { 8 * i64::from(first.slip.shift) } else { 0 };
@@ -204,8 +208,9 @@ impl Inspector {
         self.framing.frame_mask().apply(targets);
     }
 
-    /// The codeword at a place, and up to `margin` bytes on either side. Position 0 is its first byte.
-    pub fn stretch(&self, place: Place, margin: u64) -> Result<Stretch, Halt> {
+    /// The codeword at a place, and up to `margin` bytes on either side. Position 0 is its first
+    /// byte.
+    pub fn excerpt(&self, place: Place, margin: u64) -> Result<InputExcerpt, Halt> {
         let start = self.codeword_bit(place);
         let before = margin.min(start.saturating_sub(self.window.keep_from) / 8);
         let length = self.framing.code().frame_bytes() as u64;
@@ -214,33 +219,33 @@ impl Inspector {
         let mut bytes =
             vec![0; (end.min(self.window.end()).saturating_sub(first_bit) / 8) as usize];
         self.window.copy(first_bit, place.inverted, &mut bytes);
-        Ok(Stretch::new(-(before as i64), bytes).with_erasures(&self.erasures, first_bit))
+        Ok(InputExcerpt::new(-(before as i64), bytes).with_erasures(&self.erasures, first_bit))
     }
 
     /// The whole frame at a place as it was on the air, and the codeword that it decodes to.
-    pub fn decode(&mut self, place: Place) -> Result<Option<(Vec<u8>, Word)>, Halt> {
+    pub fn decode(&mut self, place: Place) -> Result<Option<(Vec<u8>, Codeword)>, Halt> {
         if !self.window.reaches(place.bit + self.period)? {
             return Ok(None);
         }
-        let stretch = self.stretch(place, 0)?;
+        let excerpt = self.excerpt(place, 0)?;
         let word = self.probers.frames()?.decode_with(
-            &stretch,
+            &excerpt,
             0,
             Slip::default(),
-            stretch.bytes.len(),
+            excerpt.bytes.len(),
         )?;
-        Ok(word.map(|word| (stretch.bytes, word)))
+        Ok(word.map(|word| (excerpt.bytes, word)))
     }
 
     /// Decodes a copy of the frame at a place.
     pub fn probe(&mut self, place: Place) -> Result<Probe, Halt> {
-        let Some((received, Word { bytes, .. })) = self.decode(place)? else {
+        let Some((received, Codeword { bytes, .. })) = self.decode(place)? else {
             return Ok(Probe::Fails);
         };
         let column = self.framing.code().column_bytes();
         Ok(if bytes[column..] == bytes[..bytes.len() - column] {
             Probe::Blank
-        } else if (Answer { received: &received, decoded: &bytes }).changes_an_end() {
+        } else if (FrameAnswer { received: &received, decoded: &bytes }).changes_an_end() {
             Probe::ChangesAnEnd
         } else {
             Probe::Decodes

@@ -34,7 +34,7 @@ impl Marker {
         self.bits <= 8
     }
 
-    /// The most wrong bits in a marker that is taken at its word: none of 8, and 4 of 32.
+    /// The most wrong bits in a *good* marker, which is believed as it is: none of 8, and 4 of 32.
     pub fn tolerance(&self) -> u32 {
         (self.bits - 8) / 6
     }

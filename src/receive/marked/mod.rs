@@ -1,7 +1,9 @@
 //! Frames behind markers: at any bit offset and in either polarity, through noise and slips.
 //!
-//! While each marker is where the last one says, frames are simply copied out. Otherwise the search
-//! finds the next marker that can be believed, and the gap before it is filled from both sides.
+//! The *period* is the distance from one marker to the next, and the *rhythm* is the set of places
+//! that lie whole periods from the last marker. While each marker is in the rhythm, frames are
+//! simply copied out. Otherwise a search finds the *anchor*, which is the next marker that can be
+//! believed. The gap before the anchor is then filled from both sides.
 //!
 //! A step that needs more input halts, and is taken again when that has arrived. So every decision
 //! depends only on the bits of the input, never on the pieces in which they come.
@@ -11,7 +13,7 @@ mod follower;
 mod gap;
 mod inspector;
 mod marker;
-mod standing;
+mod votes;
 mod window;
 
 use std::collections::VecDeque;
@@ -43,15 +45,15 @@ enum State {
     Searching(AnchorSearch),
     /// It has found this frame, and checks that the marker is the right one.
     Polling(Place),
-    /// It checks the frame against what follows.
+    /// It checks the frame against what follows, for a slip or a flip.
     Weighing(Place),
     Ended,
 }
 
-pub struct Synchronizer {
+pub struct ByteSynchronizer {
     inspector: Inspector,
     state: State,
-    /// The next step is not worth taking before so many bits have arrived.
+    /// The next step cannot go on before so many bits have arrived.
     needed: u64,
     /// The frames that have been found, and not handed out yet.
     found: VecDeque<Place>,
@@ -59,10 +61,10 @@ pub struct Synchronizer {
     last: Option<Place>,
     /// The next search begins here. That is right after the last marker, if there is a rhythm,
     /// because after bits were dropped the next marker lies inside the last frame.
-    floor: u64,
+    search_start: u64,
     /// The last frame found, however long ago.
     last_frame: Place,
-    /// The last frame that needed a closer look, with its verdict.
+    /// The last frame that needed a closer look, with the outcome.
     last_weighed: Option<Place>,
     /// Whether the sender is silent, and frames may still be waiting for what follows them.
     is_paused: bool,
@@ -70,7 +72,7 @@ pub struct Synchronizer {
     is_finished: bool,
 }
 
-impl Synchronizer {
+impl ByteSynchronizer {
     pub fn new(framing: &Framing, options: Options, erasures: &Erasures) -> Self {
         Self {
             inspector: Inspector::new(framing, options, erasures),
@@ -78,7 +80,7 @@ impl Synchronizer {
             needed: 0,
             found: VecDeque::new(),
             last: None,
-            floor: 0,
+            search_start: 0,
             last_frame: Place::new(0, false),
             last_weighed: None,
             is_paused: false,
@@ -138,8 +140,9 @@ impl Synchronizer {
 
     /// The next frame, if good markers stand before and after it in what has arrived.
     fn next_in_lock(&self) -> Option<Place> {
-        let is_trustful = self.inspector.is_trustful();
-        let last = self.last.filter(|_| matches!(self.state, State::Following) && is_trustful)?;
+        let trusts_markers = self.inspector.trusts_markers();
+        let last =
+            self.last.filter(|_| matches!(self.state, State::Following) && trusts_markers)?;
         let (place, _) = self.inspector.good_marker_at(last.bit + self.inspector.period)?;
         self.inspector.next_marker_matches(place).then_some(place)
     }
@@ -153,7 +156,7 @@ impl Synchronizer {
         batch.places.extend((0..count).map(nth));
         inspector.copy_frames(first, batch.chunk.grow(count * batch.frame_bytes()));
         let last = nth(count - 1);
-        (self.last, self.floor) = (Some(last), last.bit + inspector.marker_bits());
+        (self.last, self.search_start) = (Some(last), last.bit + inspector.marker_bits());
     }
 
     fn step(&mut self) -> Result<(), Halt> {
@@ -165,7 +168,7 @@ impl Synchronizer {
                 self.close_gap(bits, anchor)
             }
             &mut State::Polling(place) => {
-                self.inspector.standing = self.inspector.poll_frames(place)?;
+                self.inspector.votes = self.inspector.poll_frames(place)?;
                 self.state = State::Weighing(place);
                 Ok(())
             }
@@ -188,7 +191,7 @@ impl Synchronizer {
 
     /// Takes the next frame if it is where the last one says, and otherwise begins a search.
     fn follow(&mut self) -> Result<(), Halt> {
-        let start = self.floor;
+        let start = self.search_start;
         self.inspector.window.release(start);
         self.last_frame = self.last.unwrap_or(self.last_frame);
         self.state = match self.next_in_rhythm()? {
@@ -252,10 +255,10 @@ impl Synchronizer {
             None => State::Following,
         };
         self.last = frames.last().copied();
-        self.floor = self.last.map_or(end, |last| last.bit + self.inspector.marker_bits());
+        self.search_start = self.last.map_or(end, |last| last.bit + self.inspector.marker_bits());
         frames.into_iter().for_each(|place| self.hand_out(place));
         if is_new_rhythm {
-            self.inspector.standing.reopen();
+            self.inspector.votes.reopen();
             self.inspector.sequence_tests_due = SEQUENCE_TESTS;
         }
         Ok(())
@@ -273,16 +276,16 @@ impl Synchronizer {
             // Only the frames that have arrived vote.
             State::Polling(place) => {
                 inspector.window.has_ended = true;
-                let standing = inspector.poll_frames(place);
+                let votes = inspector.poll_frames(place);
                 inspector.window.has_ended = false;
-                (inspector.standing, self.state) = (standing?, State::Weighing(place));
+                (inspector.votes, self.state) = (votes?, State::Weighing(place));
             }
             // The frame goes without its next marker, if nothing in it points to a slip or a flip.
             State::Weighing(place)
                 if inspector.wrong_bits_at_end(place) == 0
-                    && !inspector.standing.is_refuted()
+                    && !inspector.votes.is_refuted()
                     && inspector.probe(place)? != Probe::ChangesAnEnd
-                    && inspector.test_for_sequence(&inspector.stretch(place, 0)?)?
+                    && inspector.test_for_sequence(&inspector.excerpt(place, 0)?)?
                         != Some(true) =>
             {
                 self.accept(place);
@@ -296,13 +299,13 @@ impl Synchronizer {
         self.hand_out(place);
         // After a slip that was undone, the rhythm goes on from the frame's end.
         self.last = Some(Place::new(place.end(0), place.inverted));
-        self.floor = place.bit + self.inspector.marker_bits();
+        self.search_start = place.bit + self.inspector.marker_bits();
         self.state = State::Following;
     }
 
     fn hand_out(&mut self, place: Place) {
         self.last_weighed = Some(place);
-        let is_misplaced = self.inspector.standing.is_refuted() && place.trust != Trust::CutOff;
+        let is_misplaced = self.inspector.votes.is_refuted() && place.trust != Trust::CutOff;
         self.found.push_back(if is_misplaced { place.doubted(Doubt::Slip) } else { place });
     }
 }

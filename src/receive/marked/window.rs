@@ -1,4 +1,4 @@
-//! A stretch of the input, addressed by bits.
+//! A sliding window over the input, addressed by bits.
 
 use crate::error::Error;
 use crate::receive::chunk::{Chunk, Supply};
@@ -16,7 +16,7 @@ impl From<Error> for Halt {
     }
 }
 
-pub struct Window {
+pub struct BitWindow {
     chunk: Chunk,
     /// A read fills the window up to this size, unless it must hold more.
     usual_bytes: usize,
@@ -25,7 +25,7 @@ pub struct Window {
     pub has_ended: bool,
 }
 
-impl Window {
+impl BitWindow {
     pub fn new(usual_bytes: usize) -> Self {
         Self { chunk: Chunk::default(), usual_bytes, keep_from: 0, has_ended: false }
     }

@@ -4,7 +4,7 @@
 //! the CCSDS randomiser's sequence is a codeword too. So silence decodes, and the decoder even
 //! "corrects" the last good bytes before it.
 
-use super::{Answer, Doubt};
+use super::{Doubt, FrameAnswer};
 use crate::receive::{Framing, Randomizer};
 
 /// Corrections at an end of a blank frame are taken for the edge of a dropout if noise would put
@@ -50,7 +50,7 @@ pub fn is_blank(bytes: &[u8]) -> bool {
 /// A randomiser is there to keep that from being sent. Without one, blank data is common, and only
 /// the remains of other bytes give a dropout away. Without a marker even those may be an honest
 /// burst in a run of zeros, so there the frame's neighbours decide.
-pub fn judge_constant(framing: &Framing, answer: Answer<'_>) -> Result<(), Doubt> {
+pub fn judge_constant(framing: &Framing, answer: FrameAnswer<'_>) -> Result<(), Doubt> {
     // Under a mask, the data of such a frame would be the mask itself.
     let is_dropout = framing.randomizer() != Randomizer::None
         || !is_blank(answer.decoded)
@@ -59,8 +59,9 @@ pub fn judge_constant(framing: &Framing, answer: Answer<'_>) -> Result<(), Doubt
 }
 
 /// Judges an answer past the classic radius, from which the randomiser has been removed. Where its
-/// sequence is no codeword, it can still pass for bad columns. A dropout then decodes to a frame that
-/// is not quite constant on the air, but no sender's frame is even half so.
+/// sequence is no codeword, it can still pass for bad columns. A dropout then decodes to a frame
+/// that is not quite constant on the air, but no real frame has half of its bytes constant on the
+/// air.
 pub fn judge_mostly_constant(framing: &Framing, frame: &[u8]) -> Result<(), Doubt> {
     const SAMPLES: usize = 16;
     if framing.randomizer() == Randomizer::None {
@@ -76,7 +77,7 @@ pub fn judge_mostly_constant(framing: &Framing, frame: &[u8]) -> Result<(), Doub
 }
 
 /// Looks for runs of corrections at the ends of a frame that decodes to a blank one.
-pub fn remains(framing: &Framing, answer: Answer<'_>) -> Remains {
+pub fn remains(framing: &Framing, answer: FrameAnswer<'_>) -> Remains {
     if answer.received == answer.decoded {
         return Remains::default();
     }
@@ -91,7 +92,8 @@ pub fn remains(framing: &Framing, answer: Answer<'_>) -> Remains {
     }
 }
 
-/// Each correction speaks for a run with `bits_each`, and each byte without one speaks against it.
+/// Whether these errors begin with a run. Each error adds `bits_each` of evidence for that, and
+/// each right byte takes some away.
 fn has_run(errors: impl Iterator<Item = u8>, bits_each: i64, least_bits: i64) -> bool {
     const BITS_AGAINST: i64 = 6;
     let mut bits = 0;

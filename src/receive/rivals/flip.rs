@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Answer, Doubt, MARGIN};
+use super::{Doubt, FrameAnswer, MARGIN};
 use crate::code::Code;
 use crate::decode::Report;
 use crate::receive::Framing;
@@ -20,8 +20,8 @@ const BITS_ALONE: i64 = 16;
 /// With no marker after the frame, one flip would do, and a run this long is enough.
 const BITS_WITHOUT_FOLLOWER: i64 = 8;
 
-/// What the runs of inverted bits at a frame's ends are worth: noise gives a run of b bits with a
-/// chance of about 2^−b.
+/// The bits of evidence in the runs of inverted bits at a frame's two ends. Noise gives a run of b
+/// bits with a chance of about 2^−b.
 #[derive(Clone, Copy, Debug)]
 pub struct Runs {
     pub at_start: i64,
@@ -38,7 +38,7 @@ pub enum Choice {
 }
 
 impl Runs {
-    pub fn of(answer: Answer<'_>) -> Self {
+    pub fn of(answer: FrameAnswer<'_>) -> Self {
         let at_end = run_bits(answer.errors().rev().map(u8::reverse_bits));
         Self { at_start: run_bits(answer.errors()), at_end }
     }
@@ -75,7 +75,7 @@ pub fn is_possible(code: &Code) -> bool {
 ///
 /// Without markers, a run at only one end may as well be a burst, and nothing could say how long
 /// the polarity stays inverted. The frame then passes, and the result is true.
-pub fn judge_alone(framing: &Framing, answer: Answer<'_>) -> Result<bool, Doubt> {
+pub fn judge_alone(framing: &Framing, answer: FrameAnswer<'_>) -> Result<bool, Doubt> {
     let Runs { at_start, at_end } = Runs::of(answer);
     let bits = at_start + at_end;
     let is_all = || answer.errors().map(|error| i64::from(error.count_ones())).sum::<i64>() == bits;
@@ -87,13 +87,17 @@ pub fn judge_alone(framing: &Framing, answer: Answer<'_>) -> Result<bool, Doubt>
     if framing.marker().is_empty() && is_one_sided { Ok(true) } else { Err(Doubt::Flip) }
 }
 
-/// Refuses an answer past the classic radius that has the same errors in its first and last rows,
-/// in more columns than one row can locate. A flip inside a frame gives all rows the same errors.
-/// They then count as many witnesses, and have only the checks of one.
-pub fn judge_equal_rows(code: &Code, answer: Answer<'_>, report: Report<'_>) -> Result<(), Doubt> {
+/// Refuses an answer past the classic radius whose first and last rows have the same errors, in
+/// more columns than one row can locate. A flip inside a frame gives all rows the same errors. The
+/// rows then seem to confirm each other, but together have only the checks of one.
+pub fn judge_equal_rows(
+    code: &Code,
+    answer: FrameAnswer<'_>,
+    report: Report<'_>,
+) -> Result<(), Doubt> {
     let (size, column_bytes) = (code.symbol_bytes(), code.column_bytes());
     let [received, decoded] = [answer.received, answer.decoded].map(|word| code.to_rectangle(word));
-    let answer = Answer { received: &received, decoded: &decoded };
+    let answer = FrameAnswer { received: &received, decoded: &decoded };
     let is_equal = |&column: &usize| {
         let start = column * column_bytes;
         // A symbol's first byte and its last, which may be the same.
@@ -127,10 +131,11 @@ pub fn choose(runs: Runs, changes_an_end: bool, has_header: bool) -> Result<Choi
     }
 }
 
-/// The worth of the run of inverted bits with which these errors begin. Noise may lie on top of it.
+/// The bits of evidence in the run of inverted bits with which these errors begin. Noise may lie on
+/// top of the run.
 fn run_bits(errors: impl Iterator<Item = u8>) -> i64 {
-    /// A byte that is wrong in some other way is an error under either account. One that is right
-    /// is an error only if there was a flip.
+    /// A byte that is wrong in some other way is an error under either explanation. One that is
+    /// right is an error only if there was a flip.
     const OTHER_ERROR: i64 = 8;
     const NO_ERROR: i64 = 12;
     const GOES_ON: i64 = 4;

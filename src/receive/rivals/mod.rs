@@ -9,14 +9,18 @@
 //! - A randomiser's [`sequence`] stays on the frame. It is a codeword, or close to one.
 //! - Errors [`scatter`] over the rows, and the joint decoder fits whole columns to them.
 //!
-//! Each is a *rival* of the decoder's answer: another account of the same bytes, with other data.
-//! An answer is good only if it beats its rivals. Accounts are compared by the bits that they need
-//! to describe the input, so one that is shorter by b bits is about 2^b times as likely.
+//! Each is a *rival* of the decoder's answer: another explanation of the same bytes, with other
+//! data. An answer is good only if it beats its rivals.
+//!
+//! Explanations are compared by minimum description length. The *cost* of one is the number of bits
+//! that it needs to describe the input. One that is shorter by b bits is about 2^b times as likely,
+//! and b is its *gain*. A frame is *blank* if it is all zeros or all ones, and *informative* if it
+//! decodes and is not blank.
 
 mod alignment;
 pub mod dropout;
+mod excerpt;
 pub mod flip;
-mod habits;
 mod noise;
 mod prober;
 mod ring;
@@ -24,18 +28,18 @@ mod row_prober;
 pub mod scatter;
 pub mod sequence;
 pub mod slip;
-mod stretch;
+mod typical_data;
 
-pub use alignment::{Alignment, End, Shift, TIE};
-pub use habits::Habits;
+pub use alignment::{Alignment, FrameEnd, Shift, TIE};
+pub use excerpt::InputExcerpt;
 pub use noise::Noise;
-pub use prober::{Probers, Word};
+pub use prober::{Codeword, Probers};
 pub use ring::Ring;
 pub use row_prober::RowProber;
-pub use stretch::Stretch;
 use strum::{Display, IntoStaticStr};
+pub use typical_data::TypicalData;
 
-/// Where one of two accounts must be right, it is believed if it leads by this many bits.
+/// Where one of two explanations must be right, it is believed if it leads by this many bits.
 pub const MARGIN: i64 = 20;
 
 /// The accident for which a frame is refused. Its corrections, if it has any, would be a guess.
@@ -60,12 +64,12 @@ pub fn is_garbled(errors: u8) -> bool {
 
 /// A frame before and after decoding, both without the randomiser.
 #[derive(Clone, Copy)]
-pub struct Answer<'a> {
+pub struct FrameAnswer<'a> {
     pub received: &'a [u8],
     pub decoded: &'a [u8],
 }
 
-impl Answer<'_> {
+impl FrameAnswer<'_> {
     /// The bits that were corrected in one byte.
     #[inline]
     pub fn error(&self, byte: usize) -> u8 {

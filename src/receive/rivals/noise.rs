@@ -1,6 +1,6 @@
 //! What it costs, in bits, to explain the differences between a codeword and the input as noise.
 
-use super::Stretch;
+use super::InputExcerpt;
 use crate::receive::{Framing, Randomizer};
 
 /// However clean an input seems, the place of an error is never taken to cost more than this.
@@ -26,13 +26,13 @@ impl Noise {
     /// each frame counts, since a slip leaves its corrections at the ends.
     pub fn estimate<'a>(
         framing: &Framing,
-        stretch: &Stretch,
+        excerpt: &InputExcerpt,
         words: impl IntoIterator<Item = (i64, &'a [u8])>,
     ) -> Self {
         let (code, mut bytes, mut bursts) = (framing.code(), 0, 0);
         for (start, word) in words {
             let (skipped, length) = (word.len() / 4, word.len() / 2);
-            bursts += count_bursts(stretch, start + skipped as i64, &word[skipped..][..length]);
+            bursts += count_bursts(excerpt, start + skipped as i64, &word[skipped..][..length]);
             bytes += length;
         }
         // Half a burst is added, so that a clean sample does not rule noise out.
@@ -51,9 +51,9 @@ impl Noise {
     }
 }
 
-/// The number of runs of bytes in which the stretch differs from what was `sent` from `start` on.
-fn count_bursts(stretch: &Stretch, start: i64, sent: &[u8]) -> usize {
-    let received = stretch.bytes_or(start, sent);
+/// The number of runs of bytes in which the excerpt differs from what was `sent` from `start` on.
+fn count_bursts(excerpt: &InputExcerpt, start: i64, sent: &[u8]) -> usize {
+    let received = excerpt.bytes_or(start, sent);
     let is_wrong = || received.iter().zip(sent).map(|(received, sent)| received != sent);
     let (Some(later_received), Some(later_sent)) = (received.get(1..), sent.get(1..)) else {
         return 0;

@@ -1,16 +1,16 @@
-//! Decoding a copy of a frame, to see what a place would give.
+//! A *probe* decodes a copy of the input at some place, to see what a frame there would give.
 
 use bitvec::prelude::*;
 
 use super::slip::BITS_WITHOUT_FOLLOWER;
-use super::{Alignment, Noise, Ring, RowProber, Stretch};
+use super::{Alignment, InputExcerpt, Noise, Ring, RowProber};
 use crate::decode::{Decoder, Options, Status, Strategy};
 use crate::error::Result;
 use crate::receive::Framing;
 use crate::receive::place::Slip;
 
 /// A codeword as it would be on the air.
-pub struct Word {
+pub struct Codeword {
     pub bytes: Vec<u8>,
     /// If false, the word was worked out from a shifted copy, and the decoder does not find it at
     /// its own place.
@@ -30,57 +30,57 @@ impl Prober {
     }
 
     /// Decodes the whole frame that begins at `start`.
-    pub fn decode(&mut self, stretch: &Stretch, start: i64) -> Result<Option<Word>> {
-        self.decode_with(stretch, start, Slip::default(), self.framing.code().frame_bytes())
+    pub fn decode(&mut self, excerpt: &InputExcerpt, start: i64) -> Result<Option<Codeword>> {
+        self.decode_with(excerpt, start, Slip::default(), self.framing.code().frame_bytes())
     }
 
     /// Decodes the frame of `length` bytes that begins at `start` and has this slip.
     pub fn decode_with(
         &mut self,
-        stretch: &Stretch,
+        excerpt: &InputExcerpt,
         start: i64,
         slip: Slip,
         length: usize,
-    ) -> Result<Option<Word>> {
+    ) -> Result<Option<Codeword>> {
         if length == 0 {
             return Ok(None);
         }
         let mut bytes = vec![0; length];
-        stretch.copy_frame(start, slip, &mut bytes);
+        excerpt.copy_frame(start, slip, &mut bytes);
         self.erased.clear();
-        if stretch.has_erasures() {
+        if excerpt.has_erasures() {
             let is_erased = |index: usize| {
                 let shift = if index < slip.at as usize { 0 } else { slip.shift.into() };
-                stretch.is_erased(start + index as i64 + shift)
+                excerpt.is_erased(start + index as i64 + shift)
             };
             let size = self.framing.code().symbol_bytes();
             let symbols = (0..length / size).map(|symbol| symbol * size..(symbol + 1) * size);
             self.erased.extend(symbols.map(|mut bytes| bytes.any(is_erased)));
         }
         let status = self.correct(&mut bytes)?;
-        Ok((status != Status::Failed).then_some(Word { bytes, decodes: true }))
+        Ok((status != Status::Failed).then_some(Codeword { bytes, decodes: true }))
     }
 
     /// What `word` would be if it began `shift` bytes later, and that is a codeword too.
-    pub fn rotate(&mut self, word: &[u8], shift: i64) -> Result<Option<Word>> {
+    pub fn rotate(&mut self, word: &[u8], shift: i64) -> Result<Option<Codeword>> {
         let bytes = Ring::new(&self.framing, word).window(shift..shift + word.len() as i64);
         self.erased.clear();
         let status = self.correct(&mut bytes.clone())?;
-        Ok((status == Status::Clean).then_some(Word { bytes, decodes: false }))
+        Ok((status == Status::Clean).then_some(Codeword { bytes, decodes: false }))
     }
 
-    /// Whether the bytes of a frame that nothing follows show a slip near its start, so that
-    /// `word` may be a shifted copy of what was sent. What follows the frame may speak against a
-    /// slip with some bits.
+    /// Whether the bytes of a frame that nothing follows show a slip near its start, so that `word`
+    /// may be a shifted copy of what was sent. `bits_against` is any evidence from what follows the
+    /// frame that there was no slip.
     pub fn may_hide_slip(
         &mut self,
-        stretch: &Stretch,
+        excerpt: &InputExcerpt,
         start: i64,
         word: &[u8],
         bits_against: i64,
     ) -> Result<bool> {
-        let noise = Noise::estimate(&self.framing, stretch, [(start, word)]);
-        let alignment = Alignment::new(&noise, stretch, start, word);
+        let noise = Noise::estimate(&self.framing, excerpt, [(start, word)]);
+        let alignment = Alignment::new(&noise, excerpt, start, word);
         let slips =
             [alignment.clone(), alignment.with_uniform_noise()].map(|model| model.hidden_slip());
         for slip in slips.into_iter().flatten() {

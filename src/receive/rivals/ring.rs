@@ -1,4 +1,4 @@
-//! What a codeword would go on with, beyond either of its ends.
+//! A codeword as a ring, which continues beyond both of its ends.
 //!
 //! A window that is shifted over a cyclic codeword, repeated for ever, is a codeword too. Punctured
 //! symbols belong to that ring, and a mask runs on in its own period.

@@ -3,7 +3,7 @@
 //! If one row has most of the errors, the joint decoder has too few checks to locate them, and it
 //! can settle on other columns. Decoding that row by itself then gives a different answer.
 
-use super::{Answer, RowProber};
+use super::{FrameAnswer, RowProber};
 use crate::decode::Report;
 use crate::error::Result;
 use crate::receive::Framing;
@@ -16,11 +16,10 @@ pub fn has_rival_row(
     rows: &mut RowProber,
     framing: &Framing,
     report: Report<'_>,
-    answer: Answer<'_>,
+    answer: FrameAnswer<'_>,
 ) -> Result<bool> {
     let code = framing.code();
-    let fills_columns =
-        4 * report.symbols_corrected() >= 3 * code.depth() * report.columns().count();
+    let fills_columns = 4 * report.symbols_corrected() >= 3 * code.depth() * report.column_count();
     if fills_columns || answer.received.len() < code.frame_bytes() {
         return Ok(false);
     }

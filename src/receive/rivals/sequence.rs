@@ -6,7 +6,7 @@
 //! frames decode. At depth 7, for one, the sequence passes for 17 evenly spaced bad columns.
 
 use super::row_prober::SPARE_CHECKS;
-use super::{RowProber, Stretch};
+use super::{InputExcerpt, RowProber};
 use crate::error::Result;
 use crate::receive::randomizer::is_short_sequence_or_inverse;
 use crate::receive::{Framing, Randomizer};
@@ -26,14 +26,14 @@ pub fn is_all_sequence(framing: &Framing, frame: &[u8]) -> bool {
 /// Whether the frame at `start` has the sequence on it. `None` if no row decodes either way.
 pub fn has_stray_sequence(
     rows: &mut RowProber,
-    stretch: &Stretch,
+    excerpt: &InputExcerpt,
     start: i64,
 ) -> Result<Option<bool>> {
     let code = rows.code().clone();
     if code.field().degree() != 8 || code.layout().least_parity() < SPARE_CHECKS {
         return Ok(Some(false));
     }
-    let received = |offset: usize| stretch.get(start + offset as i64).unwrap_or(0);
+    let received = |offset: usize| excerpt.get(start + offset as i64).unwrap_or(0);
     let mut decodes_narrowly = false;
     for row in 0..code.depth().min(MOST_ROWS) {
         rows.add_row(row, received);

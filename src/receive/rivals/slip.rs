@@ -5,7 +5,7 @@
 //! the input. Read late, the same happens at the other end. If the slip lies inside the frame, the
 //! bytes before it match the answer once that is shifted.
 
-use super::{Alignment, Answer, Doubt, Noise, Ring, Stretch};
+use super::{Alignment, Doubt, FrameAnswer, InputExcerpt, Noise, Ring};
 use crate::code::Code;
 use crate::receive::{Framing, Randomizer};
 
@@ -17,7 +17,7 @@ const BITS_IN_RHYTHM: i64 = 40;
 pub const BITS_WITHOUT_FOLLOWER: i64 = 12;
 
 /// Refuses a frame whose own bytes show a slip, although the frames around it are in step.
-pub fn judge_alone(framing: &Framing, answer: Answer<'_>) -> Result<(), Doubt> {
+pub fn judge_alone(framing: &Framing, answer: FrameAnswer<'_>) -> Result<(), Doubt> {
     let code = framing.code();
     if answer.decoded.len() < code.frame_bytes() {
         return judge_short(framing, answer);
@@ -30,16 +30,17 @@ pub fn judge_alone(framing: &Framing, answer: Answer<'_>) -> Result<(), Doubt> {
     if !has_shifted_witnesses(framing, &received, &word) {
         return Ok(());
     }
-    let stretch = Stretch::new(0, received.into_owned());
-    let noise = Noise::estimate(framing, &stretch, [(0, &word[..])]);
-    match Alignment::new(&noise, &stretch, 0, &word).hidden_slip() {
+    let excerpt = InputExcerpt::new(0, received.into_owned());
+    let noise = Noise::estimate(framing, &excerpt, [(0, &word[..])]);
+    match Alignment::new(&noise, &excerpt, 0, &word).hidden_slip() {
         Some(shift) if shift.gain >= BITS_IN_RHYTHM => Err(Doubt::Slip),
         _ => Ok(()),
     }
 }
 
-/// Whether a few of the first wrong bytes are those of the word, shifted. With
-/// fewer no slip could gain enough, and a bad first column alone is spared the costly comparison.
+/// Whether a few of the first wrong bytes match the word under some shift. Without such matches no
+/// slip could gain enough. This quick test spares the costly comparison where only the first column
+/// is bad.
 fn has_shifted_witnesses(framing: &Framing, received: &[u8], word: &[u8]) -> bool {
     const WITNESSES: usize = 12;
     let reach = framing.most_shift();
@@ -57,7 +58,7 @@ fn has_shifted_witnesses(framing: &Framing, received: &[u8], word: &[u8]) -> boo
 
 /// A short frame stands for a whole one with zeros before it, and its length says how many. So a
 /// foreign byte at either end is "corrected" to zero, and the data comes out a byte too long.
-fn judge_short(framing: &Framing, answer: Answer<'_>) -> Result<(), Doubt> {
+fn judge_short(framing: &Framing, answer: FrameAnswer<'_>) -> Result<(), Doubt> {
     let bytes = || answer.received.iter().zip(answer.decoded);
     let is_foreign = begins_with_foreign_bytes(bytes()) || begins_with_foreign_bytes(bytes().rev());
     let missing = framing.code().frame_bytes() - answer.decoded.len();
@@ -68,7 +69,7 @@ fn judge_short(framing: &Framing, answer: Answer<'_>) -> Result<(), Doubt> {
 
 /// In a punctured frame, a foreign byte beyond the parity is "corrected" to a punctured symbol, and
 /// the zero stands among those.
-fn has_foreign_parity(code: &Code, answer: Answer<'_>) -> bool {
+fn has_foreign_parity(code: &Code, answer: FrameAnswer<'_>) -> bool {
     let punctured = code.storage().puncture * code.column_bytes();
     if punctured == 0 || answer.error(code.outermost_parity(answer.decoded.len())) == 0 {
         return false;
@@ -83,7 +84,7 @@ fn has_foreign_parity(code: &Code, answer: Answer<'_>) -> bool {
 
 /// Whether the last wrong bytes are those of the answer, `missing` bytes early. A whole frame that
 /// has lost so many bytes near its end looks like this.
-fn ends_shifted(answer: Answer<'_>, missing: usize) -> bool {
+fn ends_shifted(answer: FrameAnswer<'_>, missing: usize) -> bool {
     const WITNESSES: usize = 6;
     const LEAST_MATCHES: usize = 3;
     let later = &answer.decoded[missing.min(answer.decoded.len())..];

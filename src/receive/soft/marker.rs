@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 use super::orientation::Orientation;
-use super::window::Window;
+use super::window::ValueWindow;
 use crate::kernel::auto_vectorized;
 use crate::soft::Coding;
 
@@ -17,7 +17,10 @@ const RUN: usize = 32;
 /// Of two sightings this close together, only the better is the marker.
 pub const NEAR: i64 = 6;
 
-/// The bits of evidence that one value gives, by its size in eighths of the mean size, from −24 to
+/// The bits of evidence that one value gives for the marker's bit. The index is the value in
+/// eighths of the mean size, from −24 to 24. An entry is log2 of twice the probability that the bit
+/// is right, at about −2 dB. Whatever the sizes, random signs then give a sum of R bits with a
+/// chance of at most 2^−R.
 /// 24. They are log2 of twice the probability of its sign at about −2 dB. Whatever the sizes, random
 /// signs then give a sum of R bits with a chance of at most 2^−R.
 static EVIDENCE: LazyLock<[f32; 49]> = LazyLock::new(|| {
@@ -85,7 +88,7 @@ impl SoftMarker {
     }
 
     /// The evidence for a marker at one place.
-    pub fn look(&self, window: &Window, start: i64, orientation: Orientation) -> Sighting {
+    pub fn look(&self, window: &ValueWindow, start: i64, orientation: Orientation) -> Sighting {
         let mut buffer = [0; 256];
         let values = &mut buffer[..self.values()];
         window.copy(start, orientation, values);
@@ -93,7 +96,7 @@ impl SoftMarker {
     }
 
     /// The markers that are noticed among these starts, in order.
-    pub fn find(&self, window: &Window, starts: Range<i64>) -> Vec<Sighting> {
+    pub fn find(&self, window: &ValueWindow, starts: Range<i64>) -> Vec<Sighting> {
         let mut found: Vec<Sighting> = Vec::new();
         // The margins let a sighting near an end be compared with its neighbours.
         let (first, end) = (starts.start - NEAR, starts.end + NEAR);
@@ -123,8 +126,8 @@ impl SoftMarker {
         found
     }
 
-    /// The last position that [`SoftMarker::find`] and [`SoftMarker::look`] read lies less than this
-    /// far after a start.
+    /// The last position that [`SoftMarker::find`] and [`SoftMarker::look`] read lies less than
+    /// this far after a start.
     pub fn reach(&self) -> i64 {
         (self.values() + Orientation::REACH) as i64 + NEAR + 2
     }
@@ -166,8 +169,8 @@ struct Sums {
 }
 
 impl Sums {
-    /// By how much the correlation exceeds 11/16 of the values' sizes. No marker with less is worth
-    /// a look.
+    /// By how much the correlation exceeds 11/16 of the sum of the values' sizes. A place without
+    /// such an excess is not examined further.
     #[inline(always)]
     fn excess(c1: i16, c2: i16, size1: i16, size2: i16) -> i16 {
         let sizes = size1.wrapping_add(size2);

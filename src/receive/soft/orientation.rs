@@ -6,10 +6,10 @@ use crate::kernel::auto_vectorized;
 
 /// How a frame's soft values lie in the input.
 ///
-/// The values come in pairs. CCSDS calls the two code bits of a pair C1 and C2, and without an inner
-/// code these names stand for any two bits in a row. A demodulator cannot know the carrier's phase,
-/// so it may exchange the two and invert either. With offset QPSK, it may also give one of them a
-/// pair late.
+/// The values come in pairs. CCSDS calls the two code bits of a pair C1 and C2, and without an
+/// inner code these names stand for any two bits in a row. A demodulator cannot know the carrier's
+/// phase, so it may exchange the two and invert either. With offset QPSK, it may also give one of
+/// them a pair late.
 ///
 /// An orientation is shown as the values come: `C1,-C2` is the standard's own, and `-C2,C1 late`
 /// has the two exchanged, with C1 three values after its C2. Under NRZ-M the common sign means

@@ -102,9 +102,9 @@ fn append(values: &mut Vec<i8>, bytes: &[u8], convert: impl Fn(u8) -> i8) {
 fn append_floats(values: &mut Vec<i8>, block: &[[u8; 4]], gain: &mut f64) {
     // The mean of the numbers' bits gives about their geometric mean, which no outlier moves far.
     let sizes = block.iter().map(|&bytes| u32::from_le_bytes(bytes) & !(1 << 31));
-    let telling = sizes.filter(|size| (1..f32::INFINITY.to_bits()).contains(size));
+    let informative = sizes.filter(|size| (1..f32::INFINITY.to_bits()).contains(size));
     let (sum, count) =
-        telling.fold((0, 0), |(sum, count), size| (sum + u64::from(size), count + 1));
+        informative.fold((0, 0), |(sum, count), size| (sum + u64::from(size), count + 1));
     let typical = u64::checked_div(sum, count).map(|mean| f64::from(f32::from_bits(mean as u32)));
     match typical {
         Some(size) if !STEADY_SIZES.contains(&(size * *gain)) => *gain = TYPICAL_SIZE / size,

@@ -3,16 +3,16 @@
 use std::ops::Range;
 
 use super::orientation::Orientation;
-use super::signs::Tape;
+use super::signs::RecentValues;
 use crate::soft::Moments;
 
 /// Whether a reading is a frame even if it does not decode.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Role {
-    /// It is, and is then reported as lost.
+    /// It is a frame in any case, and is reported as lost if it fails.
     #[default]
     Certain,
-    /// It may be noise.
+    /// It may be noise, and is dropped if it fails.
     Tentative,
     /// It is the frame before it, read as the next marker suggests. Only one of the two is kept.
     Alternative,
@@ -27,7 +27,7 @@ impl Role {
 /// What the ends of a decoded frame say about its place. A cyclic code decodes a frame that is
 /// read some bytes early or late, by correcting one end to the bytes beyond the other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Fit {
+pub enum SoftFit {
     /// The frame does not decode, or is blank.
     #[default]
     Silent,
@@ -39,7 +39,7 @@ pub enum Fit {
     Displaced,
 }
 
-/// The values at one place, in one orientation, taken as a frame.
+/// A *reading* is the values at one place, in one orientation, taken as a frame.
 #[derive(Clone, Debug, Default)]
 pub struct Reading {
     pub orientation: Orientation,
@@ -51,7 +51,7 @@ pub struct Reading {
     pub values: Range<usize>,
     pub margin: usize,
     pub moments: Moments,
-    pub fit: Fit,
+    pub fit: SoftFit,
     /// Whether it turned out to be no frame.
     pub is_dropped: bool,
 }
@@ -63,7 +63,7 @@ pub struct SoftPart {
     /// The readings' values, as they were sent. Some more may follow, which mean nothing.
     pub(super) values: Vec<i8>,
     /// The latest values of the input, if only their signs were used to find the frames.
-    pub(super) tape: Tape,
+    pub(super) recent_values: RecentValues,
     /// The number of values in the input so far.
     pub value_count: u64,
 }

@@ -1,12 +1,12 @@
 //! Markers that follow each other a frame apart, and how much evidence they need.
 
 use super::marker::{NEAR, Sighting, SoftMarker};
-use super::window::{Needs, Window};
+use super::window::{Needs, ValueWindow};
 
 /// Where a marker is expected, it counts as seen with so many bits of evidence.
 pub const SEEN_BITS: f32 = 8.0;
 
-/// With so many it shows that a frame begins there, even if that is lost.
+/// A marker with so many bits shows that a frame begins there, even if the frame is lost.
 pub const PLACING_BITS: f32 = 12.0;
 
 /// A rhythm goes on if its next markers have so many bits together. A new one must have more, since
@@ -20,7 +20,7 @@ const MISSING_BITS: f32 = 4.0;
 /// The markers of a stream, a period apart.
 pub struct Rhythm<'a> {
     pub marker: &'a SoftMarker,
-    pub window: &'a Window,
+    pub window: &'a ValueWindow,
     pub period: i64,
 }
 
@@ -52,8 +52,8 @@ impl Rhythm<'_> {
         Ok(false)
     }
 
-    /// Whether an expected marker is there in another orientation. In the old one, half of its values
-    /// may still be right, so it need not seem to be missing.
+    /// Whether an expected marker is there in another orientation. In the old one, half of its
+    /// values may still be right, so it need not seem to be missing.
     pub fn has_turned(&self, expected: Sighting) -> bool {
         const LEAD_BITS: f32 = 6.0;
         let is_better = |other: &Sighting| other.bits >= expected.bits + LEAD_BITS;

@@ -2,11 +2,11 @@
 //! rule out.
 
 use super::marker::SoftMarker;
-use super::reading::{Fit, Reading};
+use super::reading::{Reading, SoftFit};
 use super::rhythm::{PLACING_BITS, SEEN_BITS};
 use super::{slip, turn};
 use crate::error::Result;
-use crate::receive::rivals::{Doubt, Probers, Stretch, dropout, is_garbled};
+use crate::receive::rivals::{Doubt, InputExcerpt, Probers, dropout, is_garbled};
 use crate::receive::{Framing, Randomizer};
 use crate::soft::SETTLING_BYTES;
 
@@ -21,19 +21,23 @@ pub fn margin_bytes(framing: &Framing, place_is_sure: bool) -> usize {
     shift + to_markers.max(SETTLING_BYTES)
 }
 
-/// `received` gives the hard decisions in the frame and around it, and `word` its decoded bytes,
-/// both as they were on the air.
-pub fn fit(length: usize, received: impl Fn(i64) -> Option<u8>, word: impl Fn(usize) -> u8) -> Fit {
+/// How a decoded frame fits its place. `received` gives the hard decisions in the frame and around
+/// it, and `word` gives its decoded bytes. Both are as they were on the air.
+pub fn fit(
+    length: usize,
+    received: impl Fn(i64) -> Option<u8>,
+    word: impl Fn(usize) -> u8,
+) -> SoftFit {
     let ends = [(0, length as i64), (length - 1, -1)].map(|(index, beyond)| {
         let distance = |at| received(at).map_or(8, |byte: u8| (byte ^ word(index)).count_ones());
         (distance(index as i64), distance(beyond))
     });
     if ends.iter().any(|&(own, beyond)| beyond < own && beyond <= 1) {
-        Fit::Displaced
+        SoftFit::Displaced
     } else if ends.iter().any(|&(own, beyond)| own > 0 || beyond <= 1) {
-        Fit::Blurred
+        SoftFit::Blurred
     } else {
-        Fit::Exact
+        SoftFit::Exact
     }
 }
 
@@ -82,22 +86,25 @@ impl Surroundings<'_> {
         self.marker_evidence().map(|[upright, _]| upright >= SEEN_BITS)
     }
 
-    pub fn fit(&self, frame: &[u8]) -> Fit {
+    pub fn fit(&self, frame: &[u8]) -> SoftFit {
         let received =
             |at: i64| self.bytes.get((self.reading.margin as i64 + at) as usize).copied();
         match fit(frame.len(), received, |index| frame[index] ^ self.framing.mask_at(index)) {
-            // Counted back from the next marker, a frame fits even if that marker is named too short.
-            Fit::Exact if !self.reading.start_is_sure && !self.seen_markers()[0] => Fit::Blurred,
+            // Counted back from the next marker, a frame fits even if that marker is named too
+            // short.
+            SoftFit::Exact if !self.reading.start_is_sure && !self.seen_markers()[0] => {
+                SoftFit::Blurred
+            }
             fit => fit,
         }
     }
 
     /// The hard decisions, up to where the input ends.
-    pub fn stretch(&self) -> Stretch {
+    pub fn excerpt(&self) -> InputExcerpt {
         let size = self.framing.signal().coding().values_per_byte();
         let unknown = self.values.iter().rev().take_while(|&&value| value == 0).count() / size;
         let end = self.bytes.len() - unknown.min(self.reading.margin);
-        Stretch::new(-(self.reading.margin as i64), self.bytes[..end].to_vec())
+        InputExcerpt::new(-(self.reading.margin as i64), self.bytes[..end].to_vec())
     }
 
     /// The accident that explains the values as well as this frame does, which has no randomiser.
@@ -155,7 +162,8 @@ impl Surroundings<'_> {
         self.framing.randomizer() != Randomizer::None && values.chunks(8 * size).all(is_steady)
     }
 
-    /// For a frame that only its own marker places.
+    /// Whether values may have been added or lost near the start of a frame that only its own
+    /// marker places.
     fn may_slip_near_start(&self, word: &[u8], probers: &mut Probers) -> Result<bool> {
         let (next, most) = (self.marker_starts()[1], self.framing.most_shift() as i64);
         let received = &self.bytes[self.reading.margin..][..word.len()];
@@ -167,10 +175,10 @@ impl Surroundings<'_> {
         Ok((next - most..next).any(|start| self.has_marker_at(start))
             || (1..=most).any(|count| begins_with_added(count) && self.has_marker_at(next + count))
             || slip::begins_shifted(self.framing, self.inside(), word, most as usize)
-            || probers.frames()?.may_hide_slip(&self.stretch(), 0, word, 0)?)
+            || probers.frames()?.may_hide_slip(&self.excerpt(), 0, word, 0)?)
     }
 
-    /// For a frame that only the next marker places.
+    /// Whether they may have been near the end of a frame that only the next marker places.
     fn may_slip_near_end(&self, word: &[u8]) -> bool {
         const WITNESSES: usize = 3;
         let (own, most) = (self.marker_starts()[0], self.framing.most_shift() as i64);

@@ -5,12 +5,12 @@ use std::collections::VecDeque;
 use super::marker::{NEAR, Sighting, SoftMarker};
 use super::reading::Role;
 use super::rhythm::{GOING_ON_BITS, NEW_RHYTHM_BITS, PLACING_BITS, Rhythm, SEEN_BITS};
-use super::window::{Needs, Window};
+use super::window::{Needs, ValueWindow};
 
 /// A rhythm is remembered through a fade of so many values, or of four frames if that is more.
 const LONGEST_FADE: i64 = 8 << 20;
 
-/// So many lone markers in a frame's length are tried.
+/// A *lone* marker is one that no other follows. At most so many are tried in each period.
 const MOST_LONE_MARKERS: usize = 2;
 
 /// A place at which to read a frame.
@@ -28,7 +28,7 @@ impl Spot {
     }
 }
 
-pub struct Search {
+pub struct MarkerSearch {
     /// The markers before this position have been looked at.
     position: i64,
     /// The last frame of a rhythm that may return after a fade.
@@ -38,14 +38,20 @@ pub struct Search {
     /// Markers that nothing follows, and that are too weak to be believed alone.
     lone: VecDeque<Sighting>,
     /// No frame is read that begins before this position.
-    floor: i64,
+    earliest_start: i64,
 }
 
-impl Search {
+impl MarkerSearch {
     /// A search from the start of the input.
     pub fn new(marker: &SoftMarker) -> Self {
-        let floor = -(marker.values() as i64) - NEAR;
-        Self { position: floor, faded: None, pending: None, lone: VecDeque::new(), floor }
+        let earliest_start = -(marker.values() as i64) - NEAR;
+        Self {
+            position: earliest_start,
+            faded: None,
+            pending: None,
+            lone: VecDeque::new(),
+            earliest_start,
+        }
     }
 
     /// A search after a frame that no marker follows in step. If values were lost, the next marker
@@ -56,18 +62,19 @@ impl Search {
             faded: last.start_is_sure.then_some(last.marker),
             pending: Some(last),
             lone: VecDeque::new(),
-            floor: last.marker.start - period / 2,
+            earliest_start: last.marker.start - period / 2,
         }
     }
 
     /// No value before this position is needed for a marker.
     pub fn oldest(&self, period: i64) -> i64 {
         let held = [self.faded, self.pending.map(|spot| spot.marker), self.lone.front().copied()];
-        held.iter().flatten().fold(self.floor, |oldest, marker| oldest.min(marker.start)) - period
+        held.iter().flatten().fold(self.earliest_start, |oldest, marker| oldest.min(marker.start))
+            - period
     }
 
     /// Whether all of an input that has ended has been searched.
-    pub fn is_finished(&self, window: &Window) -> bool {
+    pub fn is_finished(&self, window: &ValueWindow) -> bool {
         window.has_ended() && self.position >= window.end()
     }
 
@@ -151,7 +158,8 @@ impl Search {
             found.push_back(Spot::new(lone, Role::Tentative));
         }
         let handed_out = found.iter().skip(first).map(|spot| spot.marker.start + NEAR + 1);
-        self.floor = handed_out.fold(self.floor.max(end.min(self.position)), i64::max);
+        self.earliest_start =
+            handed_out.fold(self.earliest_start.max(end.min(self.position)), i64::max);
     }
 
     fn close_gap(&mut self, rhythm: &Rhythm<'_>, anchor: Sighting, found: &mut VecDeque<Spot>) {
@@ -198,7 +206,7 @@ impl Search {
                 }
                 break;
             }
-            if marker.start < self.floor {
+            if marker.start < self.earliest_start {
                 break;
             }
             spots.push(spot(Role::by_evidence(marker.bits >= PLACING_BITS)));

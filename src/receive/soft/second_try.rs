@@ -3,24 +3,24 @@
 use std::ops::Range;
 
 use super::orientation::Orientation;
-use super::reading::{Fit, Reading};
+use super::reading::{Reading, SoftFit};
 use super::rivals::fit;
-use super::signs::Tape;
+use super::signs::RecentValues;
 use crate::decode::{Options, Strategy};
 use crate::error::Result;
 use crate::receive::batch::Batch;
 use crate::receive::place::{Place, Trust};
 use crate::receive::rivals::flip::{self, Runs};
-use crate::receive::rivals::{Doubt, Probers, Stretch};
+use crate::receive::rivals::{Doubt, InputExcerpt, Probers};
 use crate::receive::{Framing, judge};
 use crate::soft::{Moments, Nrzm, Observation, SoftDecoder, slice};
 
 pub struct SecondTry {
     framing: Framing,
-    /// Absent unless the decoder is to do all that it can.
+    /// Present only for the decoder `auto`.
     decoder: Option<SoftDecoder>,
     probers: Probers,
-    tape: Tape,
+    recent_values: RecentValues,
     /// A copy of the frames that are released next.
     batch: Batch,
     /// The last frame, if it was good.
@@ -35,15 +35,15 @@ impl SecondTry {
                 .then(|| framing.soft_decoder(options))
                 .flatten(),
             probers: Probers::new(framing, options),
-            tape: Tape::default(),
+            recent_values: RecentValues::default(),
             batch: Batch::new(framing),
             last_good: None,
         }
     }
 
     /// Takes over the values that came with a batch.
-    pub fn take_tape(&mut self, batch: &mut Batch) {
-        self.tape = std::mem::take(&mut batch.soft.tape);
+    pub fn take_recent_values(&mut self, batch: &mut Batch) {
+        self.recent_values = std::mem::take(&mut batch.soft.recent_values);
     }
 
     /// A copy of some frames whose places are settled, with those decoded that now can be.
@@ -54,7 +54,7 @@ impl SecondTry {
             let place = self.batch.place(index);
             let start = (place.bit + 8 * self.framing.lead_bytes() as u64) as i64;
             let moments = Moments::of(
-                &self.tape.get(start..start + 8 * self.batch.codeword(index).len() as i64),
+                &self.recent_values.get(start..start + 8 * self.batch.codeword(index).len() as i64),
             );
             let orientation =
                 Orientation { inverted: [place.inverted; 2], ..Orientation::default() };
@@ -81,12 +81,13 @@ impl SecondTry {
             && self.decoder.as_ref().is_some_and(|decoder| batch.needs_soft_values(decoder, index))
     }
 
-    /// The frame's first value is at `start`.
+    /// Decodes a frame from its soft values, of which the first is at `start`.
     fn try_again(&mut self, index: usize, start: i64) -> Result<()> {
         // The bytes further on need not have arrived, and the result must not depend on that.
         const MARGIN: usize = 1;
         let (place, length) = (self.batch.place(index), self.framing.code().frame_bytes());
-        let mut values = self.tape.get(start - 8 * MARGIN as i64..start + 8 * length as i64);
+        let mut values =
+            self.recent_values.get(start - 8 * MARGIN as i64..start + 8 * length as i64);
         values.resize(8 * (length + 2 * MARGIN), 0);
         if place.inverted {
             values.iter_mut().for_each(|value| *value = -*value);
@@ -104,7 +105,8 @@ impl SecondTry {
         Ok(())
     }
 
-    /// The stages for bytes weigh only the frames that they decode. So this one must stand alone.
+    /// The stages for bytes test only the frames that they decode themselves. So a frame that
+    /// decodes here must beat its rivals without help from its neighbours.
     fn find_rival(&mut self, index: usize, start: i64) -> Result<Option<Doubt>> {
         if !self.batch.is_good(index) {
             return Ok(None);
@@ -112,14 +114,14 @@ impl SecondTry {
         let (place, answer) = (self.batch.place(index), self.batch.answer(index));
         let length = answer.decoded.len();
         let mut bytes: Vec<u8> =
-            slice(&self.tape.get(start - 16..start + 8 * (length as i64 + 1))).collect();
+            slice(&self.recent_values.get(start - 16..start + 8 * (length as i64 + 1))).collect();
         if self.framing.signal().nrzm {
             Nrzm::default().decode(&mut bytes);
         }
         if place.inverted {
             bytes.iter_mut().for_each(|byte| *byte = !*byte);
         }
-        let stretch = Stretch::new(-2, bytes);
+        let excerpt = InputExcerpt::new(-2, bytes);
         let mut word = answer.decoded.to_vec();
         self.framing.randomize(&mut word);
 
@@ -127,12 +129,12 @@ impl SecondTry {
         let follows_good = self.last_good.is_some_and(|last| {
             last.end(record_bits) == place.bit && last.inverted == place.inverted
         });
-        let is_misplaced = match fit(length, |at| stretch.get(at), |at| word[at]) {
-            Fit::Displaced => true,
-            Fit::Blurred => !follows_good,
-            Fit::Exact | Fit::Silent => false,
+        let is_misplaced = match fit(length, |at| excerpt.get(at), |at| word[at]) {
+            SoftFit::Displaced => true,
+            SoftFit::Blurred => !follows_good,
+            SoftFit::Exact | SoftFit::Silent => false,
         };
-        if is_misplaced || self.probers.frames()?.may_hide_slip(&stretch, 0, &word, 0)? {
+        if is_misplaced || self.probers.frames()?.may_hide_slip(&excerpt, 0, &word, 0)? {
             return Ok(Some(Doubt::Slip));
         }
         let runs = Runs::of(answer);

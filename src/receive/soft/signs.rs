@@ -17,14 +17,14 @@ const MOST_BLOCKS: usize = 8 * (6 << 20) / BLOCK_VALUES;
 
 /// The latest values. Clones share all but the last block.
 #[derive(Clone, Default)]
-pub struct Tape {
+pub struct RecentValues {
     /// The position of the first value.
     start: u64,
     blocks: VecDeque<Arc<[i8]>>,
     rest: Vec<i8>,
 }
 
-impl Tape {
+impl RecentValues {
     fn append(&mut self, values: &[i8]) {
         self.rest.extend_from_slice(values);
         let (whole, _) = self.rest.as_chunks::<BLOCK_VALUES>();
@@ -35,7 +35,7 @@ impl Tape {
         self.start += (surplus * BLOCK_VALUES) as u64;
     }
 
-    /// The values at these positions, with zeros for those that the tape lacks.
+    /// The values at these positions, with zeros for those that are not kept.
     pub fn get(&self, positions: Range<i64>) -> Vec<i8> {
         let length = (positions.end - positions.start) as usize;
         let mut values =
@@ -56,17 +56,17 @@ pub struct Signs {
     reader: ValueReader,
     /// The values whose signs have not been passed on.
     waiting: Vec<i8>,
-    tape: Tape,
+    recent_values: RecentValues,
     value_count: u64,
 }
 
 impl Signs {
     pub fn new(signal: Signal, erasures: &Erasures) -> Self {
         let reader = ValueReader::new(signal, erasures);
-        Self { reader, waiting: Vec::new(), tape: Tape::default(), value_count: 0 }
+        Self { reader, waiting: Vec::new(), recent_values: RecentValues::default(), value_count: 0 }
     }
 
-    /// Acts as a source of bytes, with the values that `source` gives.
+    /// Fills `buffer` with the signs of the next values, which it reads from `source`.
     pub fn supply<E>(
         &mut self,
         buffer: &mut [u8],
@@ -77,7 +77,7 @@ impl Signs {
             let before = self.waiting.len();
             let supply =
                 self.reader.read(source, MOST_VALUES.min(8 * buffer.len()), &mut self.waiting)?;
-            self.tape.append(&self.waiting[before..]);
+            self.recent_values.append(&self.waiting[before..]);
             self.value_count += (self.waiting.len() - before) as u64;
             if !matches!(supply, Supply::Bytes(_)) {
                 return Ok(supply);
@@ -94,6 +94,7 @@ impl Signs {
 
     /// Gives a batch the values that its frames, and those still held, came from.
     pub fn accompany(&self, batch: &mut Batch) {
-        (batch.soft.tape, batch.soft.value_count) = (self.tape.clone(), self.value_count);
+        (batch.soft.recent_values, batch.soft.value_count) =
+            (self.recent_values.clone(), self.value_count);
     }
 }

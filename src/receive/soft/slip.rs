@@ -14,8 +14,8 @@ const BYTES: usize = 8;
 const LEAD_OVER_NOISE: f64 = 10.0;
 const LEAD_OVER_WORD: f64 = 14.0;
 
-/// Whether a frame's values begin with its word, shifted by up to `most_shift` bytes. The word is as
-/// it was on the air.
+/// Whether a frame's values begin with its word, shifted by up to `most_shift` bytes. The word is
+/// as it was on the air.
 pub fn begins_shifted(framing: &Framing, values: &[i8], word: &[u8], most_shift: usize) -> bool {
     let (coding, marker) = (framing.signal().coding(), framing.marker());
     let size = coding.values_per_byte();

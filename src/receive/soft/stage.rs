@@ -1,7 +1,7 @@
 //! What the second stage does for soft values, before the ordinary decoder and after it.
 
 use super::marker::SoftMarker;
-use super::reading::{Fit, Role, SoftPart};
+use super::reading::{Role, SoftFit, SoftPart};
 use super::rivals::{Surroundings, margin_bytes};
 use crate::decode::{Options, Rung, Strategy};
 use crate::error::Result;
@@ -15,7 +15,7 @@ pub struct SoftStage {
     framing: Framing,
     marker: SoftMarker,
     decisions: HardDecisions,
-    /// Absent unless the decoder is to do all that it can.
+    /// Present only for the decoder `auto`.
     decoder: Option<SoftDecoder>,
     probers: Probers,
     /// The hard decisions on the batch's values.
@@ -121,19 +121,19 @@ impl SoftStage {
         Ok(())
     }
 
-    fn weigh(&mut self, batch: &Batch, index: usize) -> Result<(Fit, Option<Doubt>)> {
+    fn weigh(&mut self, batch: &Batch, index: usize) -> Result<(SoftFit, Option<Doubt>)> {
         let around = surroundings(&self.framing, &self.marker, &batch.soft, &self.bytes, index);
         let (frame, report) = (batch.codeword(index), batch.report(index));
         // A stray randomiser passes for bad columns, but never for noise that the values show.
         let is_by_columns = report.beyond_classic()
             && !matches!(report.rung(), Some(Rung::Pinning | Rung::Erasures | Rung::Search));
         if is_by_columns
-            && sequence::has_stray_sequence(self.probers.rows()?, &around.stretch(), 0)?
+            && sequence::has_stray_sequence(self.probers.rows()?, &around.excerpt(), 0)?
                 == Some(true)
         {
-            return Ok((Fit::Silent, Some(Doubt::Randomizer)));
+            return Ok((SoftFit::Silent, Some(Doubt::Randomizer)));
         }
-        let fit = if batch.notes[index].is_blank { Fit::Silent } else { around.fit(frame) };
+        let fit = if batch.notes[index].is_blank { SoftFit::Silent } else { around.fit(frame) };
         Ok((fit, around.find_rival(frame, &mut self.probers)?))
     }
 }

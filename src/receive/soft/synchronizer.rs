@@ -10,8 +10,8 @@ use tracing::debug;
 use super::marker::{NEAR, SoftMarker};
 use super::reading::{Reading, Role};
 use super::rhythm::{GOING_ON_BITS, PLACING_BITS, Rhythm, SEEN_BITS};
-use super::search::{Search, Spot};
-use super::window::{Needs, Window};
+use super::search::{MarkerSearch, Spot};
+use super::window::{Needs, ValueWindow};
 use crate::receive::batch::Batch;
 use crate::receive::chunk::Supply;
 use crate::receive::place::{Place, Trust};
@@ -20,18 +20,18 @@ use crate::receive::{Erasures, Framing};
 enum State {
     /// This frame is next, and the markers after it are still to be checked.
     Following(Spot),
-    Searching(Search),
+    Searching(MarkerSearch),
     Ended,
 }
 
-pub struct Synchronizer {
+pub struct SoftSynchronizer {
     framing: Framing,
     marker: SoftMarker,
-    window: Window,
+    window: ValueWindow,
     /// The number of values from one marker to the next.
     period: i64,
     state: State,
-    /// The next step is not worth taking before so many values have arrived.
+    /// The next step cannot go on before so many values have arrived.
     needed: i64,
     /// The frames that have been found, and not handed out yet.
     found: VecDeque<Spot>,
@@ -41,14 +41,14 @@ pub struct Synchronizer {
     is_finished: bool,
 }
 
-impl Synchronizer {
+impl SoftSynchronizer {
     pub fn new(framing: &Framing, erasures: &Erasures) -> Self {
         let marker = SoftMarker::new(framing.marker(), framing.signal().coding());
         Self {
             framing: framing.clone(),
-            window: Window::new(framing.signal(), erasures),
+            window: ValueWindow::new(framing.signal(), erasures),
             period: framing.record_values() as i64,
-            state: State::Searching(Search::new(&marker)),
+            state: State::Searching(MarkerSearch::new(&marker)),
             marker,
             needed: 0,
             found: VecDeque::new(),
@@ -121,7 +121,7 @@ impl Synchronizer {
                     let role = Role::by_evidence(end_is_sure || next.bits >= PLACING_BITS);
                     State::Following(Spot { start_is_sure: end_is_sure, ..Spot::new(next, role) })
                 } else {
-                    State::Searching(Search::after(spot, self.period))
+                    State::Searching(MarkerSearch::after(spot, self.period))
                 };
                 self.window.release(spot.marker.start - 3 * self.period);
             }

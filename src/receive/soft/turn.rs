@@ -1,4 +1,5 @@
-//! The rival that the demodulator's lock turned near an end of a frame.
+//! The rival that the demodulator's carrier phase jumped near an end of a frame. Such a jump is a
+//! *turn*.
 //!
 //! A turn inverts C1, C2 or both from some value on. Where that adds a constant to every byte, and
 //! constant rows are codewords, the frame decodes to other data. Both answers are therefore encoded
@@ -14,8 +15,9 @@ use crate::soft::{Coding, Reliability};
 const TURN_BITS: f64 = 16.0;
 const LEAD_BITS: f64 = 8.0;
 
-/// The constants that a turn can add. A code sequence with one of its bits inverted is none, and
-/// NRZ-M makes the level of all the bits together meaningless.
+/// The constants that a turn can add to every byte. Under the inner code, inverting only C1 or only
+/// C2 gives no code sequence, so that adds no constant. Under NRZ-M, inverting all the bits changes
+/// nothing.
 fn constants(coding: Coding) -> &'static [u8] {
     match (coding.is_convolutional, coding.nrzm) {
         (true, true) => &[],
@@ -58,7 +60,8 @@ fn is_seen(marker: &SoftMarker, values: &[i8]) -> bool {
         .any(|bits| bits >= SEEN_BITS)
 }
 
-/// The sum of the terms of C1 and C2 in turn, if each may have either sign, and one turn is allowed.
+/// The sum of the terms of C1 and C2 in turn, if each may have either sign, and one turn is
+/// allowed.
 fn with_best_turn(terms: &[f64]) -> f64 {
     let totals = [0, 1].map(|bit| terms.iter().skip(bit).step_by(2).sum::<f64>());
     let unturned = totals.map(f64::abs);

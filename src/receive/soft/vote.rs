@@ -1,4 +1,4 @@
-//! Whether the marker that the user named does stand right before the frames.
+//! Checking that the marker which the user named really stands right before the frames.
 //!
 //! Behind a wrong marker every frame is displaced, unless noise blurs that. Behind the right one, a
 //! few in a thousand seem so by chance. So until the marker is proven, a frame that does not fit
@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::reading::Fit;
+use super::reading::SoftFit;
 use crate::receive::Doubt;
 use crate::receive::batch::Batch;
 
@@ -16,7 +16,7 @@ const DECISIVE_LEAD: i32 = 6;
 /// No frame waits for more than so many others.
 const MOST_WAITING: usize = 16;
 
-pub struct Vote {
+pub struct MarkerVote {
     /// A marker of under four bytes is often missed, so that few frames may vote. Then only frames
     /// that fit exactly count for it, and even those wait.
     is_strict: bool,
@@ -26,7 +26,7 @@ pub struct Vote {
     waiting: Vec<Batch>,
 }
 
-impl Vote {
+impl MarkerVote {
     pub fn new(marker: &[u8]) -> Self {
         Self { is_strict: marker.len() < 4, lead: 0, waiting: Vec::new() }
     }
@@ -42,8 +42,8 @@ impl Vote {
         let mut start = 0;
         for (index, reading) in batch.soft.readings.iter().enumerate() {
             let is_sure = match reading.fit {
-                Fit::Silent => true,
-                Fit::Exact if !self.is_strict => true,
+                SoftFit::Silent => true,
+                SoftFit::Exact if !self.is_strict => true,
                 _ => self.lead >= DECISIVE_LEAD,
             };
             self.count(reading.fit);
@@ -69,12 +69,12 @@ impl Vote {
         if batch.followed_by.is_some() { self.release_waiting(release) } else { Ok(()) }
     }
 
-    fn count(&mut self, fit: Fit) {
+    fn count(&mut self, fit: SoftFit) {
         let vote = match fit {
-            Fit::Silent => 0,
-            Fit::Exact => 3,
-            Fit::Blurred => i32::from(!self.is_strict),
-            Fit::Displaced => -4,
+            SoftFit::Silent => 0,
+            SoftFit::Exact => 3,
+            SoftFit::Blurred => i32::from(!self.is_strict),
+            SoftFit::Displaced => -4,
         };
         self.lead = (self.lead + vote).clamp(-2 * DECISIVE_LEAD, 2 * DECISIVE_LEAD);
     }
@@ -84,7 +84,9 @@ impl Vote {
         release: &mut impl FnMut(&Batch, Range<usize>) -> Result<(), E>,
     ) -> Result<(), E> {
         for mut frame in self.waiting.drain(..) {
-            if self.lead < i32::from(self.is_strict) && frame.soft.readings[0].fit != Fit::Silent {
+            if self.lead < i32::from(self.is_strict)
+                && frame.soft.readings[0].fit != SoftFit::Silent
+            {
                 frame.refuse(0, Some(Doubt::Slip));
                 frame.gather_data_again();
             }

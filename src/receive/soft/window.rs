@@ -1,4 +1,4 @@
-//! A stretch of the soft values.
+//! A sliding window over the soft values.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -8,7 +8,7 @@ use super::reader::ValueReader;
 use crate::receive::chunk::Supply;
 use crate::receive::{Erasures, Signal};
 
-pub struct Window {
+pub struct ValueWindow {
     reader: ValueReader,
     values: Vec<i8>,
     /// The position of the first of them.
@@ -22,7 +22,7 @@ pub struct Window {
 /// A step needs the values up to this position, and must be taken again once they have arrived.
 pub struct Needs(pub i64);
 
-impl Window {
+impl ValueWindow {
     pub fn new(signal: Signal, erasures: &Erasures) -> Self {
         let reader = ValueReader::new(signal, erasures);
         Self { reader, values: Vec::new(), start: 0, keep_from: 0, supply: Supply::Later }

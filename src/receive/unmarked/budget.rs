@@ -1,8 +1,8 @@
 //! A limit on the work of comparing rhythms.
 //!
 //! Where every frame slips, each review would compare dozens of rhythms and recover nothing. So the
-//! work is counted in the offsets that are compared, and frames have to earn it. When it is used
-//! up, frames that would need a comparison are lost.
+//! work is counted in the offsets that are compared, and each frame that is released adds to the
+//! budget. When it is used up, frames that would need a comparison are lost.
 
 /// At most so many offsets are saved up, which is enough for about ten reviews.
 const MOST_SAVED: i64 = 4000;
@@ -10,7 +10,7 @@ const MOST_SAVED: i64 = 4000;
 /// A review of many blank frames has many offsets, but they cost next to nothing.
 const MOST_SPENT_AT_ONCE: i64 = 500;
 
-/// What a good frame earns, and what any other does.
+/// What a good frame adds to the budget, and what any other frame adds.
 const FOR_A_GOOD_FRAME: i64 = 100;
 const FOR_ANOTHER_FRAME: i64 = 1;
 

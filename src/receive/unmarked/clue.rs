@@ -8,7 +8,7 @@ use crate::code::Code;
 use crate::decode::Status;
 use crate::receive::Framing;
 use crate::receive::batch::Batch;
-use crate::receive::rivals::{Answer, Ring};
+use crate::receive::rivals::{FrameAnswer, Ring};
 
 /// A frame's answer counts for its rhythm if noise would give one as good with a chance below
 /// 2^−this.
@@ -16,15 +16,16 @@ const LEAST_EVIDENCE: f64 = 12.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Clue {
-    /// Out of step, a frame would look like this at most once in 256.
+    /// The frame speaks for the rhythm. Out of step, it would look like this at most once in 256.
     InStep,
     /// The frame decodes, and would look the same a byte earlier or later.
     Silent,
-    /// The same, and it equals the frame before it.
+    /// The frame is silent, and equals the frame before it.
     Repeat,
     /// An end was corrected, as noise or a slip would have it.
     EndCorrected,
-    /// The frame is clean at its ends, but its last byte looks like data. That is chance once in 128.
+    /// The frame is clean at its ends, but its last byte looks like data. That is chance once in
+    /// 128.
     Coincidence,
     /// A correction at an end matches the byte beyond the other end. That is chance once in 128.
     Hint,
@@ -61,8 +62,8 @@ impl ClueReader {
         }
     }
 
-    /// Notes the clues of these frames. That of a batch's first frame is valid only if no frame
-    /// precedes it.
+    /// FrameNotes the clues of these frames. That of a batch's first frame is valid only if no
+    /// frame precedes it.
     pub fn read_some(&self, batch: &mut Batch, frames: &[usize]) {
         for &index in frames {
             let previous = index.checked_sub(1).map(|previous| (&*batch, previous));
@@ -130,7 +131,7 @@ impl ClueReader {
 
     /// Whether the outermost byte, which should be parity, looks like the edge of some data: it is
     /// zero or as in the frame before, and yet its row is not zero or a repeat.
-    fn may_be_shifted(&self, frame: &[u8], before: Option<Answer<'_>>) -> bool {
+    fn may_be_shifted(&self, frame: &[u8], before: Option<FrameAnswer<'_>>) -> bool {
         let code = self.framing.code();
         let edge = code.outermost_parity(frame.len());
         let is_stray_zero = frame[edge] == 0 && self.samples(frame, edge).any(|byte| byte != 0);
@@ -141,9 +142,9 @@ impl ClueReader {
             })
     }
 
-    /// How many of the first two bytes of `before` were corrected as if it had been read early, and
-    /// of the last two of the `frame` after it as if that had been read late. The input then holds,
-    /// beyond a codeword's other end, just what the codeword would go on with.
+    /// Counts the corrections that look like a slip. If `before` was read early, its first two
+    /// bytes are corrected to the bytes that follow it in the input. If `frame` was read late, its
+    /// last two bytes are corrected to the bytes that precede it.
     fn matching_corrections(&self, before: FrameIn<'_>, frame: FrameIn<'_>) -> usize {
         let (size, header) = (self.framing.frame_bytes(), self.framing.header());
         let count = |(batch, index): FrameIn<'_>, start: usize, pairs: [(usize, i64); 2]| {
@@ -175,7 +176,7 @@ impl ClueReader {
     }
 
     /// Whether the first or the last row is a repeat, so that it would fit one byte further on too.
-    fn has_silent_end(&self, frame: &[u8], before: Option<Answer<'_>>) -> bool {
+    fn has_silent_end(&self, frame: &[u8], before: Option<FrameAnswer<'_>>) -> bool {
         [0, frame.len() - 1].into_iter().any(|byte| match before {
             Some(before) => self.is_row_repeated(frame, before.decoded, byte),
             None => self.samples(frame, byte).all(|sample| sample == 0),
@@ -210,8 +211,8 @@ pub fn is_plainly_in_step(frame: &[u8], before: &[u8], parity_is_first: bool) ->
     }
 }
 
-/// With little parity, a row of noise is often within the radius of some codeword. For such codes,
-/// this is the most corrections in a frame that still leave [`LEAST_EVIDENCE`].
+/// The most corrections in a frame that still leave [`LEAST_EVIDENCE`]. This matters only for codes
+/// with little parity, where a row of noise is often within the radius of some codeword.
 fn most_convincing_corrections(code: &Code) -> usize {
     let symbol_bits = f64::from(code.field().degree());
     let parity_symbols = code.parity_bytes() / code.symbol_bytes();

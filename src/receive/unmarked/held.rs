@@ -2,20 +2,20 @@
 
 use crate::code::Code;
 use crate::receive::Framing;
-use crate::receive::rivals::{Answer, Habits, Stretch, dropout};
+use crate::receive::rivals::{FrameAnswer, InputExcerpt, TypicalData, dropout};
 
 /// Consecutive frames of the present rhythm, and the input around them.
-pub struct Held {
+pub struct HeldFrames {
     /// Its positions are offsets in the input less the size of a header. So the codeword of the
     /// frame at some offset has that same position.
-    pub stretch: Stretch,
-    /// The offset at which the stretch ends in the input.
+    pub excerpt: InputExcerpt,
+    /// The offset at which the excerpt ends in the input.
     pub arrived: i64,
     uncoded_bytes: i64,
     /// Where the first frame begins.
     pub first: i64,
     pub frame_bytes: i64,
-    /// Whether the input ends with the stretch.
+    /// Whether the input ends with the excerpt.
     pub has_ended: bool,
     /// For each frame, its codeword as on the air, if it decodes.
     pub words: Vec<Option<Vec<u8>>>,
@@ -25,7 +25,7 @@ pub struct Held {
     is_beyond_classic: Vec<bool>,
 }
 
-impl Held {
+impl HeldFrames {
     /// The bytes were `received` from `offset` on, and the first frame begins at `first`.
     pub fn new(
         framing: &Framing,
@@ -36,7 +36,7 @@ impl Held {
     ) -> Self {
         Self {
             arrived: offset as i64 + received.len() as i64,
-            stretch: Stretch::new(offset as i64 - framing.header() as i64, received),
+            excerpt: InputExcerpt::new(offset as i64 - framing.header() as i64, received),
             uncoded_bytes: framing.uncoded().bytes() as i64,
             first: first as i64,
             frame_bytes: framing.frame_bytes() as i64,
@@ -59,22 +59,22 @@ impl Held {
         self.is_beyond_classic.push(is_beyond_classic);
     }
 
-    /// Learns what the data is like from the first telling frames, and from `earlier` examples if
-    /// these are few. Returns the examples.
-    pub fn learn_habits(
+    /// Learns what the data is like from the first informative frames, and from `earlier` examples
+    /// if these are few. Returns the examples.
+    pub fn learn_typical_data(
         &mut self,
         framing: &Framing,
         earlier: Vec<(i64, Vec<u8>)>,
     ) -> Vec<(i64, Vec<u8>)> {
         // One large frame shows as much as several small ones.
         let wanted = if self.frame_bytes > 64 << 10 { 1 } else { 3 };
-        let own = self.telling().map(|(index, word)| (self.start_of(index), word.to_vec()));
+        let own = self.informative().map(|(index, word)| (self.start_of(index), word.to_vec()));
         let is_usable = |(start, _): &(i64, _)| {
             *start < self.first && (self.first - start) % self.frame_bytes == 0
         };
         let examples: Vec<_> =
             own.chain(earlier.into_iter().filter(is_usable)).take(wanted).collect();
-        self.stretch.habits = Some(Habits::new(framing, examples.clone()));
+        self.excerpt.typical_data = Some(TypicalData::new(framing, examples.clone()));
         examples
     }
 
@@ -110,22 +110,22 @@ impl Held {
     }
 
     /// The frames that decode and are not blank, each with its index.
-    pub fn telling(&self) -> impl DoubleEndedIterator<Item = (usize, &[u8])> + Clone {
+    pub fn informative(&self) -> impl DoubleEndedIterator<Item = (usize, &[u8])> + Clone {
         let words = self.words.iter().enumerate();
         let decoded = words.filter_map(|(index, word)| Some((index, word.as_deref()?)));
         decoded.filter(|&(index, word)| self.is_convincing[index] && !dropout::is_blank(word))
     }
 
-    /// The indices of the frames that have failed since the last telling one.
+    /// The indices of the frames that have failed since the last informative one.
     ///
-    /// Where a shift is no rotation of the rows, only frames with many zeros decode out of step, and
-    /// they do not show by how much. There a correction at an end counts as a failure.
+    /// Where a shift is no rotation of the rows, only frames with many zeros decode out of step,
+    /// and they do not show by how much. There a correction at an end counts as a failure.
     pub fn latest_failures(&self, code: &Code) -> Vec<usize> {
         let is_cyclic = code.is_rectangle() && code.layout().n == code.field().period();
         let is_suspect = |index: usize| {
             let has_wrong_end = |word: &[u8]| {
                 let is_wrong = |byte: usize| {
-                    self.stretch
+                    self.excerpt
                         .get(self.start_of(index) + byte as i64)
                         .is_some_and(|got| got != word[byte])
                 };
@@ -135,14 +135,14 @@ impl Held {
             !self.is_convincing[index]
                 || (!is_cyclic && self.words[index].as_deref().is_some_and(has_wrong_end))
         };
-        let last_sure = self.telling().rfind(|&(index, _)| !is_suspect(index));
+        let last_sure = self.informative().rfind(|&(index, _)| !is_suspect(index));
         let since = last_sure.map_or(0, |(index, _)| index + 1);
         (since..self.words.len()).filter(|&index| is_suspect(index)).collect()
     }
 
     /// Whether more follows a frame, and nothing confirms that it ends where it seems to. The end
     /// of the input does if it lies a whole number of frames later.
-    pub fn is_adrift_after(&self, index: usize) -> bool {
+    pub fn is_unconfirmed_end(&self, index: usize) -> bool {
         let ends_in_rhythm = self.has_ended && self.arrived == self.end();
         self.arrived > self.start_of(index + 1) && !ends_in_rhythm
     }
@@ -150,13 +150,13 @@ impl Held {
     /// Whether the blank `word` at `start` had other bytes at an end, and the input beyond that end
     /// is not blank either. A dropout that begins or ends inside a frame looks like this.
     pub fn is_edge_of_dropout(&self, framing: &Framing, start: i64, word: &[u8]) -> bool {
-        let received = self.stretch.bytes_or(start, word);
-        let remains = dropout::remains(framing, Answer { received: &received, decoded: word });
+        let received = self.excerpt.bytes_or(start, word);
+        let remains = dropout::remains(framing, FrameAnswer { received: &received, decoded: word });
 
         let parity_bytes = framing.code().parity_bytes();
         let is_blank_from = |start: i64| {
             let bytes = (start..start + self.frame_bytes - self.uncoded_bytes)
-                .filter_map(|at| self.stretch.get(at));
+                .filter_map(|at| self.excerpt.get(at));
             let others = bytes.clone().filter(|&byte| byte != word[0]).count();
             others < parity_bytes && 2 * others < bytes.count()
         };

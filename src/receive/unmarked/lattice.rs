@@ -1,11 +1,11 @@
-//! The best way through a stretch of the input, and how far ahead of the others it is.
+//! The best way to cut a part of the input into frames, and how far it is ahead of the other ways.
 //!
 //! The nodes are the offsets at which a frame might begin, and a step leads from one to a later
 //! one. A forward and a backward pass give, for each step, the best whole path that uses it.
 
 use std::ops::Range;
 
-use super::steps::{Kind, Step};
+use super::steps::{Kind, PathStep};
 
 /// The score of what cannot be reached. Sums of it do not overflow.
 pub const IMPOSSIBLE: i64 = i64::MIN / 8;
@@ -14,7 +14,7 @@ pub struct Lattice {
     /// In rising order.
     pub nodes: Vec<i64>,
     /// In the order of the nodes that they leave.
-    steps: Vec<Step>,
+    steps: Vec<PathStep>,
     /// For each node, the best score up to it, and the best score from it on.
     pub before: Vec<i64>,
     after: Vec<i64>,
@@ -25,7 +25,7 @@ pub struct Lattice {
 
 impl Lattice {
     /// `entering` and `leaving` give the score of beginning and of ending a path at each node.
-    pub fn new(nodes: Vec<i64>, steps: Vec<Step>, entering: &[i64], leaving: &[i64]) -> Self {
+    pub fn new(nodes: Vec<i64>, steps: Vec<PathStep>, entering: &[i64], leaving: &[i64]) -> Self {
         let (mut before, mut after) = (entering.to_vec(), leaving.to_vec());
         for step in &steps {
             before[step.to] = before[step.to].max(before[step.from] + step.score);
@@ -39,7 +39,7 @@ impl Lattice {
     }
 
     /// The steps of the best path. Of equally good ones, the first in the list is taken.
-    pub fn best(&self) -> Vec<&Step> {
+    pub fn best(&self) -> Vec<&PathStep> {
         let best_from = |node: usize| {
             let mut steps = self.leaving(node..node + 1).iter();
             steps.find(|step| step.score + self.after[step.to] == self.after[node])
@@ -54,13 +54,13 @@ impl Lattice {
     }
 
     /// The steps that leave these nodes.
-    pub fn leaving(&self, nodes: Range<usize>) -> &[Step] {
+    pub fn leaving(&self, nodes: Range<usize>) -> &[PathStep] {
         let first_of = |node: usize| self.steps.partition_point(|step| step.from < node);
         &self.steps[first_of(nodes.start)..first_of(nodes.end)]
     }
 
     /// How far the best path with this step is behind the best of all.
-    pub fn deficit_of_step(&self, step: &Step) -> i64 {
+    pub fn deficit_of_step(&self, step: &PathStep) -> i64 {
         self.best_score - (self.before[step.from] + step.score + self.after[step.to])
     }
 

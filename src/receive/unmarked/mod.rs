@@ -5,13 +5,18 @@
 //!
 //! - The [`slicer`] cuts the input in the rhythm that is believed.
 //! - Each decoded frame gives a [`clue`], which costs a few comparisons.
-//! - The [`tracker`] keeps frames on a [`tape`] until the [`watch`] over the clues confirms them.
-//! - Where the clues point to a slip, a [`review`] collects the [`rhythms`] that might apply, if
-//!   need be by a [`search`]. It lists the [`steps`] that they allow from frame to frame, and finds
-//!   the best path through that [`lattice`]. Its [`ruling`] keeps the frames on which all good paths agree.
+//! - The [`tracker`] keeps the frames in a [`backlog`], until the [`clue_counter`] has seen enough
+//!   good clues after them.
+//! - Where the clues point to a slip, a [`review`] takes a closer look:
+//!   1. It collects the [`rhythms`] that might apply, if need be by a [`search`].
+//!   2. It lists the [`steps`] that those rhythms allow from one frame to the next.
+//!   3. It finds the best path through that [`lattice`] of steps.
+//!   4. Its [`ruling`] keeps the frames on which all good paths agree.
 
+mod backlog;
 mod budget;
 mod clue;
+mod clue_counter;
 mod held;
 mod lattice;
 mod review;
@@ -20,9 +25,7 @@ mod ruling;
 mod search;
 mod slicer;
 mod steps;
-mod tape;
 mod tracker;
-mod watch;
 
 pub use clue::{Clue, ClueReader, is_plainly_in_step};
 pub use slicer::Slicer;

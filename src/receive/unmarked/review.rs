@@ -3,18 +3,18 @@
 use tracing::debug;
 
 use super::budget::Budget;
-use super::held::Held;
+use super::clue_counter::{ClueCounter, ReviewReason};
+use super::held::HeldFrames;
 use super::lattice::{IMPOSSIBLE, Lattice};
 use super::rhythms::{Rhythms, Suggestions};
-use super::ruling::{Entry, Judge, Ruling, count_slips, doubt_short_runs};
+use super::ruling::{PathComparison, PathFrame, Ruling, count_slips, doubt_short_runs};
 use super::search::{RhythmSearch, add_sequence_twins};
 use super::steps::{CUT_OFF_BITS, RAGGED_EDGE_BITS, StepFinder};
-use super::watch::{Occasion, Watch};
 use crate::decode::{Options, Strategy};
 use crate::error::Result;
 use crate::receive::Framing;
 use crate::receive::place::{Slip, Trust};
-use crate::receive::rivals::{Doubt, MARGIN, Probers, Word, sequence};
+use crate::receive::rivals::{Codeword, Doubt, MARGIN, Probers, sequence};
 
 /// If the best path has no slip at all, its frames need only this lead. A true slip would have
 /// shown in the frames that follow, and honest frames must not be lost to coincidences.
@@ -31,10 +31,10 @@ pub struct Reviewer {
     search: RhythmSearch,
     budget: Budget,
     reviewed_up_to: i64,
-    /// Frames that show what the data is like, each with its offset.
+    /// Earlier frames that show what the data is like, each with its offset.
     examples: Vec<(i64, Vec<u8>)>,
-    /// Other offsets at which the next frame may begin, each with its score less that of the
-    /// offset which is believed. The last review could not rule them out.
+    /// Other offsets at which the next frame may begin, which the last review could not rule out.
+    /// Each comes with its score, relative to that of the offset which is believed.
     alternatives: Vec<(i64, i64)>,
     /// Where the last slips were.
     recent_slips: Vec<i64>,
@@ -62,8 +62,14 @@ impl Reviewer {
         !self.alternatives.is_empty()
     }
 
-    /// Rules on the held frames, but for the last ones, unless the input has ended.
-    pub fn review(&mut self, held: &mut Held, occasion: Occasion, watch: &Watch) -> Result<Ruling> {
+    /// Decides where the held frames lie. The last few wait for the next review, unless the input
+    /// has ended.
+    pub fn review(
+        &mut self,
+        held: &mut HeldFrames,
+        reason: ReviewReason,
+        clue_counter: &ClueCounter,
+    ) -> Result<Ruling> {
         if held.first > self.reviewed_up_to {
             // The frames since the last review were confirmed without one.
             self.budget = Budget::default();
@@ -71,15 +77,15 @@ impl Reviewer {
         if self.is_joint_only {
             self.decode_rows_of_failures(held)?;
         }
-        self.examples = held.learn_habits(&self.framing, std::mem::take(&mut self.examples));
+        self.examples = held.learn_typical_data(&self.framing, std::mem::take(&mut self.examples));
         let held = &*held;
-        let memory = watch.frames_in_review as i64 * held.frame_bytes;
+        let memory = clue_counter.frames_in_review as i64 * held.frame_bytes;
         self.recent_slips.retain(|&slip| held.first - slip < memory);
         let has_tail = held.arrived > held.end();
         let short_frame = if has_tail { self.decode_tail(held)? } else { None };
 
         let suggestions = Suggestions::new(&self.framing, held);
-        let mut rhythms = self.rhythms(held, &suggestions, occasion, watch)?;
+        let mut rhythms = self.rhythms(held, &suggestions, reason, clue_counter)?;
         // A short frame confirms the rhythm, unless it begins with a zero: it could then have been
         // longer or shorter.
         let is_firm =
@@ -90,22 +96,22 @@ impl Reviewer {
         if rhythms.has_others() && self.budget.allows_comparison() {
             debug!(others = ?rhythms.others(), "rhythms to compare");
             let lattice = self.lattice(held, &mut rhythms, &suggestions)?;
-            return self.compare(held, &lattice, &suggestions, occasion, watch);
+            return self.compare(held, &lattice, &suggestions, reason, clue_counter);
         }
 
         // There is only one rhythm, or no budget to compare the others.
         let tail = has_tail.then(|| short_frame.as_ref().map(|word| &word.bytes[..]));
         let words = held.words.iter().map(Option::as_deref).chain(tail).enumerate();
         let entry =
-            |(index, word)| Entry::in_rhythm(&self.framing, held, held.start_of(index), word);
-        let mut entries: Vec<Entry> = words.map(entry).collect();
+            |(index, word)| PathFrame::in_rhythm(&self.framing, held, held.start_of(index), word);
+        let mut entries: Vec<PathFrame> = words.map(entry).collect();
         for (entry, is_convincing) in entries.iter_mut().zip(&held.is_convincing) {
-            entry.is_telling &= is_convincing;
-            if rhythms.has_others() && entry.is_telling {
+            entry.is_informative &= is_convincing;
+            if rhythms.has_others() && entry.is_informative {
                 entry.place = entry.place.doubted(Doubt::Slip);
             }
         }
-        let settled = count_settled(&entries, held, &suggestions, occasion, watch);
+        let settled = count_settled(&entries, held, &suggestions, reason, clue_counter);
         self.settle(&mut entries, settled, held)?;
         let settled_bytes = entries.len() as i64 * held.frame_bytes;
         self.alternatives.iter_mut().for_each(|(offset, _)| *offset += settled_bytes);
@@ -114,11 +120,11 @@ impl Reviewer {
 
     /// The joint decoder fails on scattered errors that single rows can correct. Those frames stay
     /// lost, but they can still show the rhythm.
-    fn decode_rows_of_failures(&mut self, held: &mut Held) -> Result<()> {
+    fn decode_rows_of_failures(&mut self, held: &mut HeldFrames) -> Result<()> {
         for index in 0..held.words.len() {
             if held.words[index].is_none()
                 && let Some(word) =
-                    self.probers.classic()?.decode(&held.stretch, held.start_of(index))?
+                    self.probers.classic()?.decode(&held.excerpt, held.start_of(index))?
             {
                 (held.words[index], held.is_convincing[index]) = (Some(word.bytes), true);
             }
@@ -129,19 +135,19 @@ impl Reviewer {
     /// The present rhythm, and the others for which the frames or a search speak.
     fn rhythms(
         &mut self,
-        held: &Held,
+        held: &HeldFrames,
         suggestions: &Suggestions,
-        occasion: Occasion,
-        watch: &Watch,
+        reason: ReviewReason,
+        clue_counter: &ClueCounter,
     ) -> Result<Rhythms> {
         let mut rhythms = Rhythms::new(&self.framing, held.first);
         self.alternatives.iter().for_each(|&(offset, _)| rhythms.insist_on(offset));
         suggestions.add_to(&mut rhythms, held);
         let failures = held.latest_failures(self.framing.code());
-        let cannot_wait = matches!(occasion, Occasion::Full | Occasion::EndOfInput);
-        let is_adrift =
-            2 * failures.len() >= watch.frames_in_review || (cannot_wait && !failures.is_empty());
-        if is_adrift && self.budget.allows_comparison() {
+        let cannot_wait = matches!(reason, ReviewReason::Full | ReviewReason::EndOfInput);
+        let has_lost_rhythm = 2 * failures.len() >= clue_counter.frames_in_review
+            || (cannot_wait && !failures.is_empty());
+        if has_lost_rhythm && self.budget.allows_comparison() {
             self.search.add_to(
                 &mut rhythms,
                 held,
@@ -157,17 +163,17 @@ impl Reviewer {
     }
 
     /// Decodes the bytes after the last whole frame, as a short frame.
-    fn decode_tail(&mut self, held: &Held) -> Result<Option<Word>> {
+    fn decode_tail(&mut self, held: &HeldFrames) -> Result<Option<Codeword>> {
         let length = held.codeword_bytes(held.end(), held.arrived);
         let prober = self.probers.frames()?;
-        prober.decode_with(&held.stretch, held.end(), Slip::default(), length)
+        prober.decode_with(&held.excerpt, held.end(), Slip::default(), length)
     }
 
     /// Lists the steps in all the rhythms. If the best path takes a rhythm that was only there as
     /// a neighbour, then that one's neighbours must be compared too.
     fn lattice(
         &mut self,
-        held: &Held,
+        held: &HeldFrames,
         rhythms: &mut Rhythms,
         suggestions: &Suggestions,
     ) -> Result<Lattice> {
@@ -204,20 +210,20 @@ impl Reviewer {
         }
     }
 
-    /// Rules by the best path.
+    /// Decides by the best path.
     fn compare(
         &mut self,
-        held: &Held,
+        held: &HeldFrames,
         lattice: &Lattice,
         suggestions: &Suggestions,
-        occasion: Occasion,
-        watch: &Watch,
+        reason: ReviewReason,
+        clue_counter: &ClueCounter,
     ) -> Result<Ruling> {
         let input_end = held.has_ended.then_some(held.arrived);
-        let (judge, nodes) =
-            (Judge { lattice, frame_bytes: held.frame_bytes, input_end }, &lattice.nodes);
-        debug!(?occasion, first = held.first, path = ?lattice.best_nodes(), "compared rhythms");
-        let mut entries = judge.entries(MARGIN_WITHOUT_SLIP);
+        let (comparison, nodes) =
+            (PathComparison { lattice, frame_bytes: held.frame_bytes, input_end }, &lattice.nodes);
+        debug!(?reason, first = held.first, path = ?lattice.best_nodes(), "compared rhythms");
+        let mut entries = comparison.entries(MARGIN_WITHOUT_SLIP);
         let slips = count_slips(&entries, held.first) + self.recent_slips.len();
         let is_steady = slips == 0 && !self.is_undecided();
         let margin = match entries.last() {
@@ -228,20 +234,20 @@ impl Reviewer {
             _ => MARGIN,
         };
         if margin != MARGIN_WITHOUT_SLIP {
-            entries = judge.entries(margin);
+            entries = comparison.entries(margin);
         }
         if slips > 0 {
             let is_unsteady = slips >= UNSTEADY_SLIPS || suggestions.are_unsteady(held);
-            // The frames that go on from confirmed ones are no short run.
+            // Frames that continue a confirmed rhythm are not doubted as a short run.
             let is_confirmed =
                 held.first > 0 && self.recent_slips.is_empty() && !self.is_undecided();
             let in_rhythm =
-                |(index, entry): &(usize, &Entry)| entry.end == held.start_of(index + 1);
+                |(index, entry): &(usize, &PathFrame)| entry.end == held.start_of(index + 1);
             let going_on = entries.iter().enumerate().take_while(in_rhythm).count();
             let first = if is_confirmed && !is_unsteady { going_on } else { 0 };
             doubt_short_runs(&mut entries[first..], is_unsteady);
         }
-        let settled = count_settled(&entries, held, suggestions, occasion, watch);
+        let settled = count_settled(&entries, held, suggestions, reason, clue_counter);
         self.settle(&mut entries, settled, held)?;
 
         if let Some(Ok(next)) = entries.last().map(|last| nodes.binary_search(&last.end)) {
@@ -258,16 +264,21 @@ impl Reviewer {
     /// Keeps the entries that can be settled now, and gives them two last checks. A frame past the
     /// classic radius may carry a stray randomiser. And if only lost frames follow a frame, then
     /// only its own bytes can show a slip near its start.
-    fn settle(&mut self, entries: &mut Vec<Entry>, settled: usize, held: &Held) -> Result<()> {
-        let last_telling = entries.iter().rposition(|entry| entry.is_telling);
-        let is_adrift = |&last: &usize| entries[last..].iter().any(|entry| !entry.decodes);
-        let unconfirmed = last_telling.filter(is_adrift);
+    fn settle(
+        &mut self,
+        entries: &mut Vec<PathFrame>,
+        settled: usize,
+        held: &HeldFrames,
+    ) -> Result<()> {
+        let last_informative = entries.iter().rposition(|entry| entry.is_informative);
+        let has_lost_rhythm = |&last: &usize| entries[last..].iter().any(|entry| !entry.decodes);
+        let unconfirmed = last_informative.filter(has_lost_rhythm);
         entries.truncate(settled);
-        for entry in entries.iter_mut().filter(|entry| entry.is_trusted() && entry.is_telling) {
+        for entry in entries.iter_mut().filter(|entry| entry.is_trusted() && entry.is_informative) {
             let is_whole = entry.end - entry.start == held.frame_bytes;
             if is_whole
                 && held.is_past_radius(entry.start)
-                && sequence::has_stray_sequence(self.probers.rows()?, &held.stretch, entry.start)?
+                && sequence::has_stray_sequence(self.probers.rows()?, &held.excerpt, entry.start)?
                     == Some(true)
             {
                 entry.place = entry.place.doubted(Doubt::Randomizer);
@@ -283,7 +294,7 @@ impl Reviewer {
     }
 
     /// Whether a frame that only lost frames follow may be a shifted copy of what was sent.
-    fn may_have_slipped_unseen(&mut self, entry: &Entry, held: &Held) -> Result<bool> {
+    fn may_have_slipped_unseen(&mut self, entry: &PathFrame, held: &HeldFrames) -> Result<bool> {
         if entry.place.trust == Trust::Restored {
             // Only a later frame could show that the slip had just this size.
             return Ok(true);
@@ -292,16 +303,16 @@ impl Reviewer {
         let ends_in_rhythm = held.has_ended && rest % held.frame_bytes == 0;
         let bits_against = if ends_in_rhythm { held.frame_bytes.ilog2().into() } else { 0 };
         let prober = self.probers.frames()?;
-        match prober.decode(&held.stretch, entry.start)? {
+        match prober.decode(&held.excerpt, entry.start)? {
             Some(word) => {
-                prober.may_hide_slip(&held.stretch, entry.start, &word.bytes, bits_against)
+                prober.may_hide_slip(&held.excerpt, entry.start, &word.bytes, bits_against)
             }
             None => Ok(false),
         }
     }
 
     /// The score of taking this offset for the start of the first frame.
-    fn entering(&self, held: &Held, node: i64) -> i64 {
+    fn entering(&self, held: &HeldFrames, node: i64) -> i64 {
         match self.alternatives.iter().find(|&&(offset, _)| offset == node) {
             Some(&(_, score)) => score,
             None if node == held.first => 0,
@@ -311,7 +322,7 @@ impl Reviewer {
         }
     }
 
-    fn rule(&mut self, held: &Held, entries: &[Entry]) -> Ruling {
+    fn rule(&mut self, held: &HeldFrames, entries: &[PathFrame]) -> Ruling {
         let (mut next, mut slips) = (held.first, 0);
         for entry in entries {
             if entry.slips_since(next) > 0 {
@@ -319,10 +330,10 @@ impl Reviewer {
                 slips += 1;
             }
             next = entry.end;
-            self.budget.earn(entry.is_trusted() && entry.is_telling);
+            self.budget.earn(entry.is_trusted() && entry.is_informative);
         }
         self.reviewed_up_to = next;
-        let is_too_short = |entry: &Entry| {
+        let is_too_short = |entry: &PathFrame| {
             let length = held.codeword_bytes(entry.start, entry.end);
             entry.place.slip.shift == 0 && self.framing.code().missing_symbols(length).is_none()
         };
@@ -337,25 +348,28 @@ impl Reviewer {
 
 /// How many of the entries have enough frames after them to be settled.
 fn count_settled(
-    entries: &[Entry],
-    held: &Held,
+    entries: &[PathFrame],
+    held: &HeldFrames,
     suggestions: &Suggestions,
-    occasion: Occasion,
-    watch: &Watch,
+    reason: ReviewReason,
+    clue_counter: &ClueCounter,
 ) -> usize {
     let ending_by = |offset: i64| entries.partition_point(|entry| entry.end <= offset);
     let has_gain = suggestions.has_gain();
-    // While some frame fits another rhythm better, only frames that decode can bear witness.
-    let is_witness = |entry: &Entry| entry.is_telling || (!entry.decodes && !has_gain);
+    // While some frame fits another rhythm better, only frames that decode count as confirmation.
+    let is_witness = |entry: &PathFrame| entry.is_informative || (!entry.decodes && !has_gain);
     let mut witnesses = (0..entries.len()).rev().filter(|&index| is_witness(&entries[index]));
-    let witnessed = witnesses.nth(watch.frames_in_review * 5 / 8 - 1).map_or(0, |index| index + 1);
-    // Frames that have failed of late may yet decode in a rhythm that is still to be found. The
-    // frame before them waits too, since it may hold the slip.
-    let up_to_failures = entries.iter().rposition(|entry| entry.is_telling).unwrap_or(0);
-    match occasion {
-        Occasion::EndOfInput => entries.len(),
-        Occasion::ConfirmedUpTo(offset) => ending_by(offset as i64 + held.frame_bytes / 2),
-        Occasion::Trouble => witnessed.min(up_to_failures),
-        Occasion::Full => witnessed.min(up_to_failures).max(ending_by(watch.middle() as i64)),
+    let witnessed =
+        witnesses.nth(clue_counter.frames_in_review * 5 / 8 - 1).map_or(0, |index| index + 1);
+    // The latest failures may yet decode in a rhythm that is still to be found. The frame before
+    // them waits too, since it may hold the slip.
+    let up_to_failures = entries.iter().rposition(|entry| entry.is_informative).unwrap_or(0);
+    match reason {
+        ReviewReason::EndOfInput => entries.len(),
+        ReviewReason::ConfirmedUpTo(offset) => ending_by(offset as i64 + held.frame_bytes / 2),
+        ReviewReason::Trouble => witnessed.min(up_to_failures),
+        ReviewReason::Full => {
+            witnessed.min(up_to_failures).max(ending_by(clue_counter.middle() as i64))
+        }
     }
 }

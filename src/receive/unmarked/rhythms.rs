@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::held::Held;
+use super::held::HeldFrames;
 use crate::receive::Framing;
-use crate::receive::rivals::{Alignment, End, Noise, Shift, TIE};
+use crate::receive::rivals::{Alignment, FrameEnd, Noise, Shift, TIE};
 
 /// Another rhythm is compared if frames fit it by so many bits better, all together.
 const SUGGESTING_BITS: i64 = 12;
@@ -87,23 +87,24 @@ impl Rhythms {
 /// The best shifts of a frame: the nearest and the furthest of the best later ones, and then the
 /// same for the earlier ones.
 pub fn best_shifts(alignment: &Alignment<'_>) -> [Shift; 4] {
-    let [[a, b], [c, d]] = [End::First, End::Last].map(|end| alignment.best_shifts_from(end));
+    let [[a, b], [c, d]] =
+        [FrameEnd::First, FrameEnd::Last].map(|end| alignment.best_shifts_from(end));
     [a, b, c, d]
 }
 
 /// What the frames that decode in the present rhythm say about other rhythms.
 pub struct Suggestions {
     pub noise: Noise,
-    /// For each telling frame, its index and its best shifts.
+    /// For each informative frame, its index and its best shifts.
     frames: Vec<(usize, [Shift; 4])>,
 }
 
 impl Suggestions {
-    pub fn new(framing: &Framing, held: &Held) -> Self {
-        let words = held.telling().map(|(index, word)| (held.start_of(index), word));
-        let mut noise = Noise::estimate(framing, &held.stretch, words);
+    pub fn new(framing: &Framing, held: &HeldFrames) -> Self {
+        let words = held.informative().map(|(index, word)| (held.start_of(index), word));
+        let mut noise = Noise::estimate(framing, &held.excerpt, words);
         let shifts_of = |(index, word)| {
-            let alignment = Alignment::new(&noise, &held.stretch, held.start_of(index), word);
+            let alignment = Alignment::new(&noise, &held.excerpt, held.start_of(index), word);
             // Frames that repeat fit every rhythm alike, wherever their errors lie.
             let is_silent = held.is_repeated(index)
                 && !alignment.changes_an_end()
@@ -114,14 +115,14 @@ impl Suggestions {
                 best_shifts(&alignment).map(|shift| Shift { gain: shift.gain.min(most), ..shift }),
             )
         };
-        let frames: Vec<_> = held.telling().map(shifts_of).collect();
+        let frames: Vec<_> = held.informative().map(shifts_of).collect();
 
         // If the ends of frames are often hit, as by a dead column, then errors there say little.
         let has_wrong_end = |(index, word)| {
-            Alignment::new(&noise, &held.stretch, held.start_of(index), word).changes_an_end()
+            Alignment::new(&noise, &held.excerpt, held.start_of(index), word).changes_an_end()
         };
         let asks_for_shift = |shifts: &[Shift; 4]| shifts.iter().any(|s| s.gain >= SUGGESTING_BITS);
-        let both = held.telling().map(has_wrong_end).zip(&frames);
+        let both = held.informative().map(has_wrong_end).zip(&frames);
         let hit = both.filter(|(is_hit, (_, shifts))| *is_hit && !asks_for_shift(shifts)).count();
         if hit >= 3 {
             noise.burst_bits = noise.burst_bits.min((frames.len() / hit).ilog2() as i64 + 1);
@@ -129,7 +130,7 @@ impl Suggestions {
         Self { noise, frames }
     }
 
-    pub fn add_to(&self, rhythms: &mut Rhythms, held: &Held) {
+    pub fn add_to(&self, rhythms: &mut Rhythms, held: &HeldFrames) {
         let mut totals = BTreeMap::new();
         for shift in self.gains(held) {
             let total = totals.entry(shift.by).or_insert(0);
@@ -139,9 +140,9 @@ impl Suggestions {
             }
         }
         // No later frame shows a slip in the last one that decodes, but its own bytes may.
-        if let Some((index, word)) = held.telling().next_back() {
-            let alignment = Alignment::new(&self.noise, &held.stretch, held.start_of(index), word);
-            let is_last = held.is_adrift_after(index) && alignment.changes_an_end();
+        if let Some((index, word)) = held.informative().next_back() {
+            let alignment = Alignment::new(&self.noise, &held.excerpt, held.start_of(index), word);
+            let is_last = held.is_unconfirmed_end(index) && alignment.changes_an_end();
             let slip = is_last.then(|| alignment.hidden_slip()).flatten();
             if let Some(slip) = slip.filter(|slip| slip.gain >= SUGGESTING_BITS) {
                 rhythms.insist_on(held.first + slip.by);
@@ -158,7 +159,7 @@ impl Suggestions {
     }
 
     /// Whether the frames clearly ask for so many different shifts that no rhythm may last.
-    pub fn are_unsteady(&self, held: &Held) -> bool {
+    pub fn are_unsteady(&self, held: &HeldFrames) -> bool {
         const UNSTEADY_SHIFTS: usize = 4;
         let strong = self.gains(held).filter(|shift| shift.gain >= SUGGESTING_BITS);
         let mut shifts: Vec<i64> = strong.map(|shift| shift.by).collect();
@@ -169,11 +170,12 @@ impl Suggestions {
 
     /// Each frame's nearest best shifts, where they gain something.
     ///
-    /// A shift that the next frame contradicts needs a slip and an equal slip back. A burst over a
-    /// header that the next frame repeats is likelier. So it counts only between two failures,
-    /// which can then show whether they hold the slips. And a bad first column fits a later start
-    /// only as long as the bytes after the frame have not arrived, so that waits for the next review.
-    fn gains(&self, held: &Held) -> impl Iterator<Item = Shift> {
+    /// Two kinds of shift are left out. One is a shift that the next frame contradicts, which would
+    /// need a slip and an equal slip back. A burst over a repeated header is likelier, so such a
+    /// shift counts only between two failed frames, which may hold the slips. The other is a later
+    /// start for the newest frame. A bad first column fits that too, as long as the bytes after the
+    /// frame have not arrived.
+    fn gains(&self, held: &HeldFrames) -> impl Iterator<Item = Shift> {
         let has_failed = |index: usize| held.is_convincing.get(index) == Some(&false);
         self.frames.iter().enumerate().flat_map(move |(rank, &(index, shifts))| {
             let is_between_failures = has_failed(index.wrapping_sub(1)) && has_failed(index + 1);
@@ -192,11 +194,11 @@ impl Suggestions {
 
     /// Some data fits several rhythms equally well, frame after frame: rows of zeros do, and frames
     /// that repeat. Then only the failed frame can show whether it held a slip.
-    fn add_ties_after(&self, failure: usize, rhythms: &mut Rhythms, held: &Held) {
+    fn add_ties_after(&self, failure: usize, rhythms: &mut Rhythms, held: &HeldFrames) {
         let later = &self.frames[self.frames.partition_point(|&(index, _)| index < failure)..];
         let Some((_, first_shifts)) = later.first() else { return };
-        let before = held.telling().take_while(|&(index, _)| index < failure).last();
-        let after = held.telling().find(|&(index, _)| index > failure);
+        let before = held.informative().take_while(|&(index, _)| index < failure).last();
+        let after = held.informative().find(|&(index, _)| index > failure);
         if let Some(((_, before), (_, after))) = before.zip(after)
             && let Some(rotation) = rotation_between(before, after)
         {

@@ -1,13 +1,13 @@
 //! From the best path to the places of the frames, and which of them to trust.
 
-use super::held::Held;
+use super::held::HeldFrames;
 use super::lattice::Lattice;
-use super::steps::{Content, Kind, Step};
+use super::steps::{CodewordFacts, Kind, PathStep};
 use crate::receive::Framing;
 use crate::receive::place::{Place, Slip, Trust};
 use crate::receive::rivals::{Doubt, dropout};
 
-/// Near a slip, a rhythm is believed without reserve only if so many frames have clean ends in it.
+/// Near a slip, a rhythm is fully believed only if so many of its frames have clean ends.
 const CLEAN_FRAMES: usize = 3;
 
 /// What a review has settled.
@@ -22,29 +22,34 @@ pub struct Ruling {
 }
 
 /// A frame on the best path.
-pub struct Entry {
+pub struct PathFrame {
     pub place: Place,
     /// The offsets of its first byte, which may lie before the input, and past its last.
     pub start: i64,
     pub end: i64,
     pub decodes: bool,
     /// Whether it decodes, and is not blank.
-    pub is_telling: bool,
+    pub is_informative: bool,
     /// Present if the frame was compared with other rhythms.
-    content: Option<Content>,
+    facts: Option<CodewordFacts>,
 }
 
-impl Entry {
+impl PathFrame {
     /// A frame of the present rhythm, which decodes to `word` or fails.
-    pub fn in_rhythm(framing: &Framing, held: &Held, start: i64, word: Option<&[u8]>) -> Self {
+    pub fn in_rhythm(
+        framing: &Framing,
+        held: &HeldFrames,
+        start: i64,
+        word: Option<&[u8]>,
+    ) -> Self {
         let mut place = Place::at_byte(start as u64);
         let blank = word.filter(|word| dropout::is_blank(word));
         if blank.is_some_and(|word| held.is_edge_of_dropout(framing, start, word)) {
             place = place.doubted(Doubt::Dropout);
         }
         let end = held.arrived.min(start + held.frame_bytes);
-        let (decodes, is_telling) = (word.is_some(), word.is_some() && blank.is_none());
-        Self { place, start, end, decodes, is_telling, content: None }
+        let (decodes, is_informative) = (word.is_some(), word.is_some() && blank.is_none());
+        Self { place, start, end, decodes, is_informative, facts: None }
     }
 
     pub fn is_trusted(&self) -> bool {
@@ -59,31 +64,31 @@ impl Entry {
 }
 
 /// How often the rhythm changes along these entries, if a frame was due at `first`.
-pub fn count_slips(entries: &[Entry], first: i64) -> usize {
+pub fn count_slips(entries: &[PathFrame], first: i64) -> usize {
     let ends = std::iter::once(first).chain(entries.iter().map(|entry| entry.end));
     entries.iter().zip(ends).map(|(entry, previous_end)| entry.slips_since(previous_end)).sum()
 }
 
 /// Compares the frames of the best path with those of the other paths.
-pub struct Judge<'a> {
+pub struct PathComparison<'a> {
     pub lattice: &'a Lattice,
     pub frame_bytes: i64,
     /// Where the input ends, if it has ended.
     pub input_end: Option<i64>,
 }
 
-impl Judge<'_> {
+impl PathComparison<'_> {
     /// The frames of the best path. Each is doubted if a path within `margin` of the best reads
     /// other data there.
-    pub fn entries(&self, margin: i64) -> Vec<Entry> {
+    pub fn entries(&self, margin: i64) -> Vec<PathFrame> {
         self.lattice.best().into_iter().filter_map(|step| self.entry(step, margin)).collect()
     }
 
-    fn entry(&self, step: &Step, margin: i64) -> Option<Entry> {
+    fn entry(&self, step: &PathStep, margin: i64) -> Option<PathFrame> {
         let (start, end) = (self.lattice.nodes[step.from], self.lattice.nodes[step.to]);
         let mut place = Place::at_byte(start.max(0) as u64);
         let mut entry =
-            Entry { place, start, end, decodes: false, is_telling: false, content: None };
+            PathFrame { place, start, end, decodes: false, is_informative: false, facts: None };
         let shift = end - start - self.frame_bytes;
         match step.kind {
             Kind::Skip => return None,
@@ -92,31 +97,31 @@ impl Judge<'_> {
                 place.slip = Slip { at: self.frame_bytes as u32, shift: shift as i32 };
                 place = place.doubted(Doubt::Slip);
             }
-            Kind::Frame(content, slip) => {
+            Kind::Frame(facts, slip) => {
                 place.slip = if start < 0 { Slip { at: 0, shift: start as i32 } } else { slip };
                 let has_slipped = place.slip.shift != 0;
-                if (has_slipped && !content.decodes) || self.has_rival(step, &content, margin) {
+                if (has_slipped && !facts.decodes) || self.has_rival(step, &facts, margin) {
                     place = place.doubted(Doubt::Slip);
-                } else if content.blank == Some(true) {
+                } else if facts.blank == Some(true) {
                     place = place.doubted(Doubt::Dropout);
                 } else if has_slipped {
                     place = place.with_trust(Trust::Restored);
                 }
-                entry.decodes = content.decodes;
-                (entry.is_telling, entry.content) = (content.blank.is_none(), Some(content));
+                entry.decodes = facts.decodes;
+                (entry.is_informative, entry.facts) = (facts.blank.is_none(), Some(facts));
             }
         }
-        Some(Entry { place, ..entry })
+        Some(PathFrame { place, ..entry })
     }
 
-    fn has_rival(&self, step: &Step, content: &Content, margin: i64) -> bool {
+    fn has_rival(&self, step: &PathStep, facts: &CodewordFacts, margin: i64) -> bool {
         let middle = (self.lattice.nodes[step.from] + self.lattice.nodes[step.to]) / 2;
         let nodes_up_to = |offset: i64| self.lattice.nodes.partition_point(|&node| node <= offset);
         let earliest = nodes_up_to(middle - 2 * self.frame_bytes);
-        let differs = |other: &Step| match other.kind {
-            Kind::Frame(other, _) => other.hash != content.hash,
+        let differs = |other: &PathStep| match other.kind {
+            Kind::Frame(other, _) => other.hash != facts.hash,
             // Blank data is the same wherever its frames begin.
-            Kind::Lost | Kind::Skip => content.blank.is_none(),
+            Kind::Lost | Kind::Skip => facts.blank.is_none(),
         };
         self.lattice.leaving(earliest..nodes_up_to(middle)).iter().any(|other| {
             self.lattice.nodes[other.to] > middle
@@ -128,21 +133,23 @@ impl Judge<'_> {
 
 /// Doubts frames in rhythms that do not last.
 ///
-/// The scores take slips to be rare. Where every frame slips, as behind a marker that was not
-/// named, the best path bears with errors to save slips. So in a short run between slips, a frame
-/// must fit best where it is. If the input `is_unsteady`, even that may be chance.
-pub fn doubt_short_runs(entries: &mut [Entry], is_unsteady: bool) {
-    let is_in_run = |a: &Entry, b: &Entry| a.place.slip.shift == 0 && b.slips_since(a.end) == 0;
+/// The scores assume that slips are rare. Where every frame slips, as behind a marker that was not
+/// named, the best path accepts errors in order to save slips. So a frame in a short run between
+/// two slips is trusted only if it fits best where it is. If the input `is_unsteady`, even that may
+/// be chance, and it is never trusted.
+pub fn doubt_short_runs(entries: &mut [PathFrame], is_unsteady: bool) {
+    let is_in_run =
+        |a: &PathFrame, b: &PathFrame| a.place.slip.shift == 0 && b.slips_since(a.end) == 0;
     let has_clean_ends =
-        |entry: &&Entry| entry.is_telling && entry.content.is_some_and(|c| c.has_clean_ends);
+        |entry: &&PathFrame| entry.is_informative && entry.facts.is_some_and(|c| c.has_clean_ends);
     for run in entries.chunk_by_mut(is_in_run) {
         if run.iter().filter(has_clean_ends).count() >= CLEAN_FRAMES {
             continue;
         }
-        for entry in run.iter_mut().filter(|entry| entry.is_telling) {
+        for entry in run.iter_mut().filter(|entry| entry.is_informative) {
             // A frame with a slip in it has been weighed against its shifted copy already.
             if is_unsteady
-                || (entry.content.is_some_and(|content| !content.fits_best)
+                || (entry.facts.is_some_and(|facts| !facts.fits_best)
                     && entry.place.slip.shift == 0)
             {
                 entry.place = entry.place.doubted(Doubt::Slip);
@@ -150,7 +157,7 @@ pub fn doubt_short_runs(entries: &mut [Entry], is_unsteady: bool) {
         }
     }
     // A slip inside a frame can be undone only if the rhythms on both sides of it are certain.
-    let is_in_doubt = |entry: &Entry| entry.decodes && !entry.is_trusted();
+    let is_in_doubt = |entry: &PathFrame| entry.decodes && !entry.is_trusted();
     for index in 0..entries.len() {
         let around = &entries[index.saturating_sub(1)..entries.len().min(index + 2)];
         if entries[index].place.trust == Trust::Restored && around.iter().any(is_in_doubt) {

@@ -1,14 +1,15 @@
 //! Finding the rhythm again when no frame decodes in the old one.
 //!
-//! Whatever the depth, every frame begins with one row in each of its first bytes. So it is enough
-//! to try one row in each column of a frame's length, and then the bytes around the best.
+//! In the plain layout, the symbols of any row lie one column apart, wherever the frame begins. So
+//! it is enough to try one row for each column of a frame's length, and then to look at the bytes
+//! around the best of them.
 
-use super::held::Held;
+use super::held::HeldFrames;
 use super::rhythms::{Rhythms, best_shifts};
 use crate::error::Result;
 use crate::receive::Framing;
 use crate::receive::randomizer::SHORT_PERIOD;
-use crate::receive::rivals::{Alignment, Noise, Probers, RowProber, Stretch};
+use crate::receive::rivals::{Alignment, InputExcerpt, Noise, Probers, RowProber};
 
 /// A search tries at most so many rows, and at most so many products for their syndromes. Longer
 /// codes are searched only near the old rhythm.
@@ -18,8 +19,9 @@ const MOST_PRODUCTS: usize = 1 << 28;
 /// So many symbols are decoded at a time.
 const SYMBOLS_AT_ONCE: usize = 1 << 16;
 
-/// A search that finds nothing is paid for by so many rows of input, and so many searches can be
-/// saved up. That keeps a hopeless input from taking much longer than its decoding does.
+/// After a search that finds nothing, so many more rows of input must pass before the next. Up to
+/// so many searches can be saved up. That keeps a hopeless input from taking much longer than its
+/// decoding does.
 const ROWS_FOR_A_SEARCH: i64 = 256;
 const MOST_SAVED_SEARCHES: i64 = 12;
 
@@ -30,7 +32,7 @@ const FRAMES_FOR_A_TWIN: usize = 32;
 /// Decides where to search, and how often.
 pub struct RhythmSearch {
     framing: Framing,
-    /// The offset up to which the input has paid for searches.
+    /// The offset up to which the input has been counted against failed searches.
     paid_up_to: i64,
 }
 
@@ -43,12 +45,12 @@ impl RhythmSearch {
     pub fn add_to(
         &mut self,
         rhythms: &mut Rhythms,
-        held: &Held,
+        held: &HeldFrames,
         failures: &[usize],
         noise: &Noise,
         probers: &mut Probers,
     ) -> Result<()> {
-        let (size, stretch) = (held.frame_bytes, &held.stretch);
+        let (size, excerpt) = (held.frame_bytes, &held.excerpt);
         let price = ROWS_FOR_A_SEARCH * size / self.framing.code().depth() as i64;
         self.paid_up_to = self.paid_up_to.max(held.end() - MOST_SAVED_SEARCHES * price);
 
@@ -58,24 +60,24 @@ impl RhythmSearch {
         let early = early.map_while(|index| failures.get(index));
         let mut found: Vec<i64> = Vec::new();
         for &index in failures.last().into_iter().chain(early) {
-            let around = held.start_of(index).min(stretch.end() - size - size / 2);
+            let around = held.start_of(index).min(excerpt.end() - size - size / 2);
             let mut is_known = false;
             for start in &found {
                 let nearest = around + (start - around + size / 2).rem_euclid(size) - size / 2;
-                is_known |= probers.frames()?.decode(stretch, nearest)?.is_some();
+                is_known |= probers.frames()?.decode(excerpt, nearest)?.is_some();
             }
             if is_known || around < 0 || self.paid_up_to + price > held.end() {
                 continue;
             }
-            let start = find_start(probers.rows()?, &self.framing, stretch, around)?;
+            let start = find_start(probers.rows()?, &self.framing, excerpt, around)?;
             let start = start.filter(|&start| (start - held.first) % size != 0);
             let word =
-                start.map(|start| probers.frames()?.decode(stretch, start)).transpose()?.flatten();
+                start.map(|start| probers.frames()?.decode(excerpt, start)).transpose()?.flatten();
             let Some((start, word)) = start.zip(word) else {
                 self.paid_up_to += price;
                 continue;
             };
-            let shifts = best_shifts(&Alignment::new(noise, stretch, start, &word.bytes));
+            let shifts = best_shifts(&Alignment::new(noise, excerpt, start, &word.bytes));
             let better = shifts.into_iter().filter(|shift| shift.gain > 0).min_by_key(|s| -s.gain);
             found.push(start + better.map_or(0, |shift| shift.by));
         }
@@ -87,7 +89,11 @@ impl RhythmSearch {
 /// Under the short randomiser, a frame of zeros decodes in every rhythm that is a multiple of the
 /// sequence's period away. So for each new rhythm, this adds the one of those in which the most
 /// other frames decode.
-pub fn add_sequence_twins(rhythms: &mut Rhythms, held: &Held, probers: &mut Probers) -> Result<()> {
+pub fn add_sequence_twins(
+    rhythms: &mut Rhythms,
+    held: &HeldFrames,
+    probers: &mut Probers,
+) -> Result<()> {
     let size = held.frame_bytes;
     for rhythm in rhythms.others().to_vec() {
         let mut best = (0, rhythm);
@@ -96,7 +102,7 @@ pub fn add_sequence_twins(rhythms: &mut Rhythms, held: &Held, probers: &mut Prob
             let starts = (first..=held.arrived - size).step_by(size as usize);
             let mut decoded = 0;
             for start in starts.take(FRAMES_FOR_A_TWIN) {
-                decoded += usize::from(probers.classic()?.decode(&held.stretch, start)?.is_some());
+                decoded += usize::from(probers.classic()?.decode(&held.excerpt, start)?.is_some());
             }
             if decoded > best.0 {
                 best = (decoded, twin);
@@ -111,7 +117,7 @@ pub fn add_sequence_twins(rhythms: &mut Rhythms, held: &Held, probers: &mut Prob
 fn find_start(
     rows: &mut RowProber,
     framing: &Framing,
-    stretch: &Stretch,
+    excerpt: &InputExcerpt,
     around: i64,
 ) -> Result<Option<i64>> {
     let code = rows.code().clone();
@@ -124,7 +130,7 @@ fn find_start(
     let count = (framing.frame_bytes().div_ceil(stride as usize) as i64)
         .min(MOST_ROWS.min(affordable) as i64);
     let starts: Vec<i64> = (0..count).map(|i| around + (i - count / 2) * stride).collect();
-    let saved = savings(rows, stretch, &starts)?;
+    let saved = savings(rows, excerpt, &starts)?;
     let best = starts.iter().zip(saved).max_by_key(|&(_, saving)| saving);
     let Some((&row, 1..)) = best else { return Ok(None) };
     if rows_differ || depth == 1 {
@@ -133,7 +139,7 @@ fn find_start(
 
     // The frame begins where a run of `depth` rows decodes best.
     let starts: Vec<i64> = (-2 * depth..2 * depth).map(|i| row + i * size).collect();
-    let saved = savings(rows, stretch, &starts)?;
+    let saved = savings(rows, excerpt, &starts)?;
     let (mut sum, mut best) = (0, (0, row));
     for (index, saving) in saved.iter().enumerate() {
         let first = (index + 1).saturating_sub(depth as usize);
@@ -146,15 +152,15 @@ fn find_start(
 
 /// For the row at each start, the checks that its decoding leaves over, and one more. That is zero
 /// for a row that fails, and for a constant one, which would decode anywhere.
-fn savings(rows: &mut RowProber, stretch: &Stretch, starts: &[i64]) -> Result<Vec<usize>> {
+fn savings(rows: &mut RowProber, excerpt: &InputExcerpt, starts: &[i64]) -> Result<Vec<usize>> {
     let mut savings = Vec::new();
     for starts in starts.chunks(SYMBOLS_AT_ONCE.div_ceil(rows.code().n())) {
         for &start in starts {
-            rows.add_row(0, |offset| stretch.get(start + offset as i64).unwrap_or(0));
+            rows.add_row(0, |offset| excerpt.get(start + offset as i64).unwrap_or(0));
         }
-        let telling =
+        let informative =
             rows.decode_rows()?.into_iter().map(|row| row.spare.filter(|_| !row.is_constant));
-        savings.extend(telling.map(|spare| spare.map_or(0, |spare| spare + 1)));
+        savings.extend(informative.map(|spare| spare.map_or(0, |spare| spare + 1)));
     }
     Ok(savings)
 }

@@ -58,7 +58,7 @@ impl Slicer {
         let kept = if length < least { length } else { most.min(length - length % least) };
         batch.chunk.bytes()[kept..].clone_into(&mut self.carried);
         batch.chunk.truncate(kept);
-        batch.is_loose = kept < self.frame_bytes;
+        batch.is_fragment = kept < self.frame_bytes;
         batch.input_bytes = batch.chunk.end();
         (self.offset, self.is_filling) = (batch.chunk.end(), false);
         self.has_ended = batch.followed_by == Some(Supply::End);

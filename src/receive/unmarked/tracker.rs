@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
+use super::backlog::Backlog;
 use super::clue::ClueReader;
-use super::held::Held;
+use super::clue_counter::{ClueCounter, ReviewReason};
+use super::held::HeldFrames;
 use super::review::Reviewer;
 use super::ruling::Ruling;
-use super::tape::Tape;
-use super::watch::{Occasion, Watch};
 use crate::decode::{Options, Status};
 use crate::error::Error;
 use crate::receive::batch::Batch;
@@ -32,8 +32,8 @@ pub struct Tracker {
     erasures: Erasures,
     gathers_data: bool,
     frame_bytes: u64,
-    tape: Tape,
-    watch: Watch,
+    backlog: Backlog,
+    clue_counter: ClueCounter,
     clue_reader: ClueReader,
     reviewer: Reviewer,
     /// For frames that did not arrive decoded. Many inputs never need it.
@@ -60,8 +60,8 @@ impl Tracker {
             erasures: erasures.clone(),
             gathers_data,
             frame_bytes: frame_bytes as u64,
-            tape: Tape::new(framing),
-            watch: Watch::new(frame_bytes, 0),
+            backlog: Backlog::new(framing),
+            clue_counter: ClueCounter::new(frame_bytes, 0),
             clue_reader: ClueReader::new(framing),
             reviewer: Reviewer::new(framing, options),
             decoder: None,
@@ -84,38 +84,41 @@ impl Tracker {
         release: &mut impl Release<E>,
     ) -> Result<(), E> {
         let followed_by = batch.followed_by;
-        self.tape.take(batch);
-        while let Some(occasion) = self.read_clues()? {
-            self.review(occasion, release)?;
+        self.backlog.take(batch);
+        while let Some(reason) = self.read_clues()? {
+            self.review(reason, release)?;
         }
-        let is_between_frames = self.watch.seen == self.tape.end;
+        let is_between_frames = self.clue_counter.seen == self.backlog.end;
         match followed_by {
-            Some(Supply::Pause) => self.watch.pause(is_between_frames),
-            Some(Supply::End) if is_between_frames && self.watch.is_untroubled() => {
-                self.watch.cleared = self.watch.seen;
+            Some(Supply::Pause) => self.clue_counter.pause(is_between_frames),
+            Some(Supply::End) if is_between_frames && self.clue_counter.is_untroubled() => {
+                self.clue_counter.cleared = self.clue_counter.seen;
             }
             Some(Supply::End) => return self.finish(release),
             _ => (),
         }
-        self.release_up_to(self.watch.cleared, release)?;
-        self.tape.forget_before(self.context_start(), batch);
+        self.release_up_to(self.clue_counter.cleared, release)?;
+        self.backlog.forget_before(self.context_start(), batch);
         Ok(())
     }
 
     /// Releases the frames that are left when the input ends in trouble, or with a part of a frame.
     fn finish<E: From<Error>>(&mut self, release: &mut impl Release<E>) -> Result<(), E> {
-        if self.watch.is_in_step() {
-            let mut short = self.tape.unused_batch();
-            short.refill(self.watch.seen, &self.tape.received(self.watch.seen..self.tape.end));
+        if self.clue_counter.is_in_step() {
+            let mut short = self.backlog.unused_batch();
+            short.refill(
+                self.clue_counter.seen,
+                &self.backlog.received(self.clue_counter.seen..self.backlog.end),
+            );
             self.decode(&mut short)?;
             // Most files end with a clean short frame. Unless that begins with a zero, it could be
             // no longer or shorter, and so confirms the rhythm.
             if short.report(0).status() == Status::Clean && short.codeword(0)[0] != 0 {
-                self.release_up_to(self.watch.seen, release)?;
+                self.release_up_to(self.clue_counter.seen, release)?;
                 return release(&short, 0..1);
             }
         }
-        self.review(Occasion::EndOfInput, release)
+        self.review(ReviewReason::EndOfInput, release)
     }
 
     fn context_start(&self) -> u64 {
@@ -123,22 +126,22 @@ impl Tracker {
     }
 
     /// Goes through the whole frames that have arrived, until a review is due.
-    fn read_clues(&mut self) -> Result<Option<Occasion>, Error> {
-        while self.watch.seen + self.frame_bytes <= self.tape.end {
-            let offset = self.watch.seen;
-            let Some((batch, first)) = self.tape.frame_at(offset) else {
+    fn read_clues(&mut self) -> Result<Option<ReviewReason>, Error> {
+        while self.clue_counter.seen + self.frame_bytes <= self.backlog.end {
+            let offset = self.clue_counter.seen;
+            let Some((batch, first)) = self.backlog.frame_at(offset) else {
                 self.recut(offset)?;
                 continue;
             };
             // The batch's own clue for this frame knew nothing of the frame before it.
             let previous = offset.checked_sub(self.frame_bytes);
             let previous = previous.filter(|&previous| previous >= self.rhythm_start);
-            let previous = previous.and_then(|previous| self.tape.frame_at(previous));
+            let previous = previous.and_then(|previous| self.backlog.frame_at(previous));
             let first_clue = self.clue_reader.read((batch, first), previous);
-            let occasion = (self.watch.add(first_clue, batch.notes[first].is_blank))
-                .or_else(|| self.watch.add_all(&batch.notes[first + 1..]));
-            if occasion.is_some() {
-                return Ok(occasion);
+            let reason = (self.clue_counter.add(first_clue, batch.notes[first].is_blank))
+                .or_else(|| self.clue_counter.add_all(&batch.notes[first + 1..]));
+            if reason.is_some() {
+                return Ok(reason);
             }
         }
         Ok(None)
@@ -147,12 +150,12 @@ impl Tracker {
     /// Decodes some frames from `offset` on, which arrived cut in another way.
     fn recut(&mut self, offset: u64) -> Result<(), Error> {
         let wanted = self.recut_frames.min(self.framing.batch_frames());
-        let frames = ((self.tape.end - offset) / self.frame_bytes).min(wanted as u64);
+        let frames = ((self.backlog.end - offset) / self.frame_bytes).min(wanted as u64);
         self.recut_frames = 2 * wanted;
-        let mut batch = self.tape.unused_batch();
-        batch.refill(offset, &self.tape.received(offset..offset + frames * self.frame_bytes));
+        let mut batch = self.backlog.unused_batch();
+        batch.refill(offset, &self.backlog.received(offset..offset + frames * self.frame_bytes));
         self.decode(&mut batch)?;
-        self.tape.add_recut(batch);
+        self.backlog.add_recut(batch);
         Ok(())
     }
 
@@ -172,7 +175,8 @@ impl Tracker {
 
     fn release_up_to<E>(&mut self, offset: u64, release: &mut impl Release<E>) -> Result<(), E> {
         while self.released < offset {
-            let (batch, first) = self.tape.frame_at(self.released).expect("a frame that was seen");
+            let (batch, first) =
+                self.backlog.frame_at(self.released).expect("a frame that was seen");
             let frames = (offset.min(batch.chunk.end()) - self.released) / self.frame_bytes;
             release(batch, first..first + frames as usize)?;
             self.released += frames * self.frame_bytes;
@@ -182,39 +186,40 @@ impl Tracker {
 
     fn review<E: From<Error>>(
         &mut self,
-        occasion: Occasion,
+        reason: ReviewReason,
         release: &mut impl Release<E>,
     ) -> Result<(), E> {
-        self.release_up_to(self.watch.cleared, release)?;
-        let mut held = self.held(occasion);
-        let ruling = self.reviewer.review(&mut held, occasion, &self.watch)?;
+        self.release_up_to(self.clue_counter.cleared, release)?;
+        let mut held = self.held(reason);
+        let ruling = self.reviewer.review(&mut held, reason, &self.clue_counter)?;
         self.release_ruled(&held, &ruling, release)?;
 
         self.slips += ruling.slips;
         self.is_cut_off = ruling.is_cut_off;
         self.released = ruling.next;
         if ruling.slips == 0 {
-            self.watch.resume(ruling.next);
+            self.clue_counter.resume(ruling.next);
         } else {
-            self.watch = Watch::new(self.frame_bytes as usize, ruling.next);
+            self.clue_counter = ClueCounter::new(self.frame_bytes as usize, ruling.next);
             (self.rhythm_start, self.recut_frames) = (ruling.next, FIRST_RECUT_FRAMES);
-            self.tape.drop_recut();
+            self.backlog.drop_recut();
         }
         if self.reviewer.is_undecided() {
-            self.watch.demand_review();
+            self.clue_counter.demand_review();
         }
         Ok(())
     }
 
     /// Copies the frames that are held, and the input around them.
-    fn held(&self, occasion: Occasion) -> Held {
-        let (start, has_ended) = (self.context_start(), occasion == Occasion::EndOfInput);
-        let received =
-            self.tape.received(start..if has_ended { self.tape.end } else { self.watch.seen });
-        let mut held = Held::new(&self.framing, start, received, self.released, has_ended);
-        held.stretch = held.stretch.with_erasures(&self.erasures, 8 * start);
-        let offsets = (self.released..self.watch.seen).step_by(self.frame_bytes as usize);
-        for (batch, index) in offsets.filter_map(|offset| self.tape.frame_at(offset)) {
+    fn held(&self, reason: ReviewReason) -> HeldFrames {
+        let (start, has_ended) = (self.context_start(), reason == ReviewReason::EndOfInput);
+        let received = self
+            .backlog
+            .received(start..if has_ended { self.backlog.end } else { self.clue_counter.seen });
+        let mut held = HeldFrames::new(&self.framing, start, received, self.released, has_ended);
+        held.excerpt = held.excerpt.with_erasures(&self.erasures, 8 * start);
+        let offsets = (self.released..self.clue_counter.seen).step_by(self.frame_bytes as usize);
+        for (batch, index) in offsets.filter_map(|offset| self.backlog.frame_at(offset)) {
             let mut word = batch.is_good(index).then(|| batch.codeword(index).to_vec());
             word.iter_mut().for_each(|word| self.framing.randomize(word));
             let is_convincing = self.clue_reader.is_convincing((batch, index));
@@ -223,20 +228,21 @@ impl Tracker {
         held
     }
 
-    /// Releases the frames of a ruling. Those that it leaves as they were are on the tape already.
+    /// Releases the frames of a ruling. Those that it leaves as they were are in the backlog
+    /// already.
     fn release_ruled<E: From<Error>>(
         &mut self,
-        held: &Held,
+        held: &HeldFrames,
         ruling: &Ruling,
         release: &mut impl Release<E>,
     ) -> Result<(), E> {
-        let offsets = (self.released..self.watch.seen).step_by(self.frame_bytes as usize);
+        let offsets = (self.released..self.clue_counter.seen).step_by(self.frame_bytes as usize);
         let pairs = ruling.places.iter().zip(offsets);
         let unchanged = pairs.take_while(|&(&place, at)| place == Place::at_byte(at)).count();
         self.release_up_to(self.released + unchanged as u64 * self.frame_bytes, release)?;
 
         for places in ruling.places[unchanged..].chunks(self.framing.batch_frames()) {
-            let mut batch = self.tape.unused_batch();
+            let mut batch = self.backlog.unused_batch();
             batch.refill(0, &[]);
             for &place in places {
                 let start = (place.bit / 8) as i64;
@@ -244,13 +250,13 @@ impl Tracker {
                 let is_whole = place.slip.shift != 0;
                 let present = if is_whole { u64::MAX } else { (held.arrived - start) as u64 };
                 let frame = batch.chunk.grow(present.min(self.frame_bytes) as usize);
-                held.stretch.copy_frame(start - self.framing.header() as i64, place.slip, frame);
+                held.excerpt.copy_frame(start - self.framing.header() as i64, place.slip, frame);
                 self.framing.frame_mask().apply(frame);
                 batch.places.push(place);
             }
             self.decode(&mut batch)?;
             release(&batch, 0..batch.count())?;
-            self.tape.put_back(batch);
+            self.backlog.put_back(batch);
         }
         Ok(())
     }

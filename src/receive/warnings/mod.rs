@@ -1,12 +1,12 @@
 //! Signs that the framing is not the sender's, although the frames decode.
 
 mod parity;
-mod plainness;
+mod regularity;
 mod text;
 
 use std::ops::Range;
 
-pub use plainness::Plainness;
+pub use regularity::Regularity;
 use strum::VariantArray;
 use text::TEXT_BYTES;
 pub use text::TextKind;
@@ -166,8 +166,8 @@ impl Sample {
                 continue;
             }
             let mut exchanged = exchange(frames);
-            let present = present.get_or_insert_with(|| plainness(code, frames));
-            if plainness(code, &exchanged).exceeds(present) && self.are_clean(&mut exchanged)? {
+            let present = present.get_or_insert_with(|| regularity(code, frames));
+            if regularity(code, &exchanged).exceeds(present) && self.are_clean(&mut exchanged)? {
                 return Ok(Some(Warning::OtherRandomizer { randomizer }));
             }
         }
@@ -180,9 +180,9 @@ impl Sample {
     }
 }
 
-fn plainness(code: &Code, frames: &[u8]) -> Plainness {
+fn regularity(code: &Code, frames: &[u8]) -> Regularity {
     let mut data = Vec::new();
     code.extract_data(frames, &mut data);
     data.truncate(2 * SAMPLE_BYTES);
-    Plainness::of(&data, code.data_bytes())
+    Regularity::of(&data, code.data_bytes())
 }

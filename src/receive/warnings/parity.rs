@@ -25,7 +25,8 @@ pub fn find_more(code: &Code, frames: &[u8]) -> Option<Warning> {
     let (layout, period) = (code.layout(), code.field().period());
     let frames: Vec<_> = frames.chunks(code.frame_bytes()).map(|f| code.to_rectangle(f)).collect();
     let rows = 0..code.depth().min(MOST_ROWS);
-    let samples: Vec<Vec<Vec<u16>>> = rows.map(|row| telling_rows(code, &frames, row)).collect();
+    let samples: Vec<Vec<Vec<u16>>> =
+        rows.map(|row| informative_rows(code, &frames, row)).collect();
 
     // The roots run on after the last one, in each row by its own count. They may also begin
     // earlier, in all rows alike, as those of the CCSDS code with E = 16 do.
@@ -72,9 +73,10 @@ fn elements(code: &Code, frame: &[u8], row: usize) -> Vec<u16> {
     (0..layout.n).map(|column| code.symbols().element(symbol(column))).collect()
 }
 
-/// The different rows of this index, but for those that are zero at many points anyway.
-fn telling_rows(code: &Code, frames: &[Cow<'_, [u8]>], row: usize) -> Vec<Vec<u16>> {
-    let is_telling = |row: &Vec<u16>| {
+/// The distinct rows with this index in the frames. Rows that are very regular are left out, since
+/// they are zero at many points under any code.
+fn informative_rows(code: &Code, frames: &[Cow<'_, [u8]>], row: usize) -> Vec<Vec<u16>> {
+    let is_informative = |row: &Vec<u16>| {
         let mut values: Vec<u16> = row.iter().rev().take(64).copied().collect();
         values.sort_unstable();
         values.dedup();
@@ -82,7 +84,7 @@ fn telling_rows(code: &Code, frames: &[Cow<'_, [u8]>], row: usize) -> Vec<Vec<u1
         values.len() >= FEWEST_VALUES && !(1..=row.len() / 2).any(repeats)
     };
     let mut rows: Vec<Vec<u16>> = frames.iter().map(|frame| elements(code, frame, row)).collect();
-    rows.retain(is_telling);
+    rows.retain(is_informative);
     rows.sort_unstable();
     rows.dedup();
     rows

@@ -25,7 +25,8 @@ pub enum TextKind {
 }
 
 impl TextKind {
-    /// The kind of text that these bytes begin with, in ASCII or UTF-16. `None` if they are not text.
+    /// The kind of text that these bytes begin with, in ASCII or UTF-16. `None` if they are not
+    /// text.
     pub(crate) fn of(bytes: &[u8]) -> Option<Self> {
         const BYTE_ORDER_MARKS: [&[u8]; 3] = [b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"];
         let bytes = &bytes[..bytes.len().min(TEXT_BYTES)];
@@ -56,9 +57,9 @@ impl TextKind {
 pub fn recognise(code: &Code, start: &[u8]) -> Option<TextKind> {
     let frames = start.len().div_ceil(code.frame_bytes());
     let parity_bytes = frames * code.parity_bytes();
-    let is_telling =
+    let is_informative =
         |kind: &TextKind| *kind != TextKind::Other || parity_bytes >= LEAST_PARITY_BYTES;
-    TextKind::of(start).filter(is_telling).filter(|_| code.field().degree() >= 8)
+    TextKind::of(start).filter(is_informative).filter(|_| code.field().degree() >= 8)
 }
 
 /// Whether a frame decodes with so many checks to spare that no text would.

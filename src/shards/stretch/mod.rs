@@ -57,7 +57,8 @@ impl Stretch {
         &self.frame[shard * self.depth..][..self.depth]
     }
 
-    /// Decodes the offsets from `start` on. Rows past the end of the set are zeros, and so codewords.
+    /// Decodes the offsets from `start` on. Rows past the end of the set are zeros, and so
+    /// codewords.
     pub fn decode<E: From<Error>>(
         &mut self,
         start: u64,
@@ -101,7 +102,8 @@ impl Stretch {
         (0..self.code.shards()).filter(|&shard| self.held_rows[shard] <= row).collect()
     }
 
-    /// The shards that have a byte in this row, and had it changed. The received bytes must be loaded.
+    /// The shards that have a byte in this row, and had it changed. The received bytes must be
+    /// loaded.
     pub fn corrected_at(&self, row: usize) -> Vec<usize> {
         let is_corrected = |&shard: &usize| {
             self.changed[shard] && row < self.held_rows[shard] && self.is_changed(shard, row)
@@ -123,8 +125,8 @@ impl Stretch {
             || (0..self.code.shards()).any(is_wrong)
     }
 
-    /// Whether the decoder has made these swaps, one after the other, and corrected nothing else. The
-    /// received bytes must be loaded.
+    /// Whether the decoder has made these swaps, one after the other, and corrected nothing else.
+    /// The received bytes must be loaded.
     pub fn has_only_swapped(&self, swaps: &[Pair]) -> bool {
         let mut order: Vec<usize> = (0..self.code.shards()).collect();
         swaps.iter().for_each(|&(a, b)| order.swap(a, b));

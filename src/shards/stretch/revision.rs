@@ -54,8 +54,8 @@ impl Stretch {
         self.fail_rows((0..self.depth).filter(is_unchecked).collect());
     }
 
-    /// In a wide set with little parity, most rows of noise are near some codeword. So a short run of
-    /// too much damage can decode, but then its corrections hop from shard to shard.
+    /// In a wide set with little parity, most rows of noise are near some codeword. So a short run
+    /// of too much damage can decode, but then its corrections hop from shard to shard.
     fn fail_runs_of_noise(&mut self) {
         const FEWEST_ROWS: usize = 4;
         const NEGLIGIBLE_CHANCE: f64 = 1e-6;

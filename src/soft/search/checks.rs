@@ -5,7 +5,7 @@ use crate::field::Field;
 use crate::kernel::auto_vectorized;
 use crate::kernel::transpose::transpose_bits;
 
-/// The column of a check whose lowest bit is its right-hand side. A row has at most 255 bytes.
+/// No row has a column 255, so the lowest bit of that byte of a check holds its right-hand side.
 pub const SYNDROME: usize = 255;
 
 /// One equation. Byte j says which bits of the error in column j are added up.
@@ -40,7 +40,7 @@ impl Checks {
         for (i, checks) in original.chunks_mut(8).enumerate() {
             for column in 0..code.n() {
                 // Syndrome i is Σ y_j · v_j · X_j^i, and each of its bits is a check.
-                let power = field.pow(columns.locators[column], i as u64);
+                let power = field.pow(columns.points[column], i as u64);
                 let factor = field.mul(columns.multipliers[column], power);
                 for bit in 0..8 {
                     let product = field.mul(code.symbols().element(1 << bit), factor);

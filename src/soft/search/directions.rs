@@ -9,14 +9,15 @@ use super::checks::Checks;
 use crate::soft::floats::log2;
 use crate::soft::probabilities::RowProbabilities;
 
-/// Chance moves the rank of a direction by up to so many bits, up or down.
+/// A random offset of up to so many bits is added to the score of each direction.
 const JITTER_BITS: f32 = 1.5;
 
 #[derive(Clone)]
 struct Byte {
-    /// The probability of each coset, under its one error that has only free bits.
+    /// The probability of each coset. It is stored at the index of the one error in the coset that
+    /// has only free bits.
     cosets: [f32; 256],
-    /// Each erased direction takes its highest bit from these.
+    /// The bits that are not yet the highest bit of an erased direction.
     free_bits: u8,
 }
 

@@ -25,14 +25,14 @@ pub use plan::Plan;
 use super::probabilities::RowProbabilities;
 use crate::code::Code;
 
-pub struct Search {
+pub struct RowSearch {
     checks: Checks,
     directions: Directions,
     patterns: Patterns,
     misses: Vec<Miss>,
 }
 
-impl Search {
+impl RowSearch {
     pub fn new(code: &Code) -> Self {
         let (checks, directions) = (Checks::new(code), Directions::new(code.n()));
         Self { checks, directions, patterns: Patterns::default(), misses: Vec::new() }

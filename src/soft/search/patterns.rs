@@ -48,8 +48,8 @@ pub struct Patterns {
 }
 
 impl Patterns {
-    /// Gives `weigh` the misses of each two patterns whose digests pass the test when they are added
-    /// to the syndrome's, until it returns something.
+    /// Gives `weigh` the misses of each two patterns whose digests pass the test when they are
+    /// added to the syndrome's, until it returns something.
     pub fn join<T>(
         &mut self,
         misses: &[Miss],

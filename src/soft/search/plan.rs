@@ -10,7 +10,7 @@ pub struct Plan {
     /// So many of the likeliest sets of misses are stored, and so many are looked up among those.
     pub stored: usize,
     pub probed: usize,
-    /// Unless this is zero, chance has a part in the choice of the directions.
+    /// Unless this is zero, it seeds a random change to the choice of the directions.
     pub seed: u64,
 }
 

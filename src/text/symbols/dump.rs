@@ -57,7 +57,8 @@ impl DumpReader {
         self.star.map_or(Ok(()), |star| Err(star.error(problem)))
     }
 
-    /// Checks that no line is missing before this offset, and appends the lines that a `*` left out.
+    /// Checks that no line is missing before this offset, and appends the lines that a `*` left
+    /// out.
     fn go_to(&mut self, offset: &str, at: Cursor<'_>, bytes: &mut Vec<u8>) -> Result<()> {
         let (last, size) = (self.last_offset.replace(offset.into()), self.last_bytes.len() as u64);
         let has_star = self.star.take().is_some();

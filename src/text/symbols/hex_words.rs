@@ -1,7 +1,7 @@
 //! From the words of a hex text to symbols.
 //!
-//! A word is one symbol, or a *run* of several, each with all of its digits: two, or four for symbols
-//! of more than 8 bits.
+//! A word is one symbol, or a *run* of several, each with all of its digits: two, or four for
+//! symbols of more than 8 bits.
 
 use super::cursor::{Cursor, Position, hex_value, shown, without_0x};
 use super::{Result, Syntax};
@@ -20,7 +20,8 @@ pub struct HexWords {
     /// Whether symbols are written with all their digits, and the first one that is not.
     has_full_width: bool,
     first_short: Option<Position>,
-    /// Whether this list has words with a prefix, and its first bare word that decimal would change.
+    /// Whether this list has words with a prefix, and its first bare word that decimal would
+    /// change.
     has_prefix: bool,
     first_bare: Option<Position>,
     words: usize,

@@ -1,5 +1,5 @@
-//! The symbols of codewords, as people paste them: hex or decimal lists, the literals of programming
-//! languages, and dumps. The text is read as it arrives, and may be of any length.
+//! The symbols of codewords, as people paste them: hex or decimal lists, the literals of
+//! programming languages, and dumps. The text is read as it arrives, and may be of any length.
 //!
 //! Whatever has two readings is refused, with its line and column.
 

@@ -75,7 +75,8 @@ pub struct Trial {
     pub description: String,
     pub accidents: Vec<Accident>,
     pub outcome: Outcome,
-    /// Whether a set with the right flags and order was refused, and had an intact shard named as corrupt.
+    /// Whether a set with the right flags and order was refused, and had an intact shard named as
+    /// corrupt.
     pub blames_intact: bool,
 }
 

@@ -1,5 +1,5 @@
-//! A live input where a read cannot wait with a time limit, as on Windows. Another thread reads, and
-//! this one waits for that thread.
+//! A live input where a read cannot wait with a time limit, as on Windows. Another thread reads,
+//! and this one waits for that thread.
 
 use std::collections::VecDeque;
 use std::fs::File;

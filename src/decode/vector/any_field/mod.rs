@@ -4,13 +4,13 @@
 mod rows;
 mod sums;
 
-use rows::RowDecoder;
+use rows::LaneRowDecoder;
 
-use super::batch::{Batch, BatchDecoder};
+use super::batch::{FrameBatch, VectorDecoder};
 use crate::code::Code;
 use crate::code::lanes::Parities;
 use crate::decode::ladder::Ladder;
-use crate::decode::options::Opening;
+use crate::decode::options::FirstRungs;
 use crate::decode::pipeline::Correction;
 use crate::decode::{Options, Rung};
 use crate::kernel::Lanes;
@@ -18,8 +18,8 @@ use crate::kernel::Lanes;
 /// A symbol takes `P` bytes.
 pub struct AnyField<L: Lanes, const P: usize> {
     code: Code,
-    opening: Opening,
-    decoder: RowDecoder<L, P>,
+    first_rungs: FirstRungs,
+    decoder: LaneRowDecoder<L, P>,
     /// The frame and the row in each lane, and the byte at which that row begins.
     rows: Vec<(usize, usize)>,
     starts: Vec<usize>,
@@ -29,10 +29,10 @@ pub struct AnyField<L: Lanes, const P: usize> {
     failed_rows: Vec<usize>,
 }
 
-impl<L: Lanes, const P: usize> BatchDecoder for AnyField<L, P> {
-    fn decode(&mut self, batch: &mut Batch<'_>, _: &mut Ladder) {
+impl<L: Lanes, const P: usize> VectorDecoder for AnyField<L, P> {
+    fn decode(&mut self, batch: &mut FrameBatch<'_>, _: &mut Ladder) {
         for index in 0..batch.count() {
-            if !self.opening.rows_alone || batch.erasures(index).is_some() {
+            if !self.first_rungs.rows_alone || batch.erasures(index).is_some() {
                 batch.unfinished.push(index);
                 continue;
             }
@@ -54,8 +54,8 @@ impl<L: Lanes, const P: usize> AnyField<L, P> {
     pub fn new(lanes: L, code: &Code, options: &Options) -> Self {
         Self {
             code: code.clone(),
-            opening: options.strategy.opening(code.depth()),
-            decoder: RowDecoder::new(lanes, code, options.max_errors),
+            first_rungs: options.strategy.first_rungs(code.depth()),
+            decoder: LaneRowDecoder::new(lanes, code, options.max_errors),
             rows: Vec::new(),
             starts: Vec::new(),
             parities: Parities::default(),
@@ -64,7 +64,7 @@ impl<L: Lanes, const P: usize> AnyField<L, P> {
         }
     }
 
-    fn decode_rows(&mut self, batch: &mut Batch<'_>) {
+    fn decode_rows(&mut self, batch: &mut FrameBatch<'_>) {
         self.parities.set(self.code.layout(), self.rows.iter().map(|&(_, row)| row));
         let dirty = self.decoder.read(batch.frames, &self.starts, &self.parities);
         if dirty != 0 || self.has_findings() {
@@ -90,8 +90,8 @@ impl<L: Lanes, const P: usize> AnyField<L, P> {
         !self.corrections.is_empty() || !self.failed_rows.is_empty()
     }
 
-    fn finish_frame(&mut self, batch: &mut Batch<'_>, index: usize) {
-        if self.failed_rows.is_empty() || self.opening.ends_with_rows_alone() {
+    fn finish_frame(&mut self, batch: &mut FrameBatch<'_>, index: usize) {
+        if self.failed_rows.is_empty() || self.first_rungs.ends_with_rows_alone() {
             batch.keep_original(index);
             let (layout, frame) =
                 (self.code.layout(), &mut batch.frames[index * batch.frame_bytes..]);

@@ -1,4 +1,4 @@
-//! The classic decoder over any field, with another row in every lane.
+//! The classic decoder over any field, with one row in each lane.
 
 use std::sync::Arc;
 
@@ -10,14 +10,14 @@ use crate::decode::vector::polynomials::{self, Polynomials};
 use crate::decode::vector::sequences::{Sequences, nonzero_rows};
 use crate::field::Field;
 use crate::kernel::{Elements, LaneField, Lanes, MAX_WIDTH, PlaneField, Planes, set_lanes};
-use crate::synthesis::across_lanes::LaneSynthesizer;
+use crate::synthesis::simd_batch::BatchSynthesizer;
 
-pub struct RowDecoder<L: Lanes, const P: usize> {
+pub struct LaneRowDecoder<L: Lanes, const P: usize> {
     code: Code,
     max_errors: usize,
     tables: Arc<Tables<L, P>>,
     sums: Sums<L, P>,
-    synthesizer: LaneSynthesizer<L, PlaneField<L, P>>,
+    synthesizer: BatchSynthesizer<L, PlaneField<L, P>>,
     polynomials: Polynomials<L, PlaneField<L, P>>,
     syndromes: Vec<Planes<L, P>>,
     sequences: Sequences<L, Planes<L, P>>,
@@ -30,7 +30,7 @@ pub struct RowDecoder<L: Lanes, const P: usize> {
     denominators: Vec<Planes<L, P>>,
 }
 
-impl<L: Lanes, const P: usize> RowDecoder<L, P> {
+impl<L: Lanes, const P: usize> LaneRowDecoder<L, P> {
     pub fn new(lanes: L, code: &Code, max_errors: usize) -> Self {
         let parity = code.layout().most_parity();
         Self {
@@ -38,7 +38,7 @@ impl<L: Lanes, const P: usize> RowDecoder<L, P> {
             max_errors: max_errors.min(parity / 2),
             tables: code.table(|| Tables::new(lanes, code)),
             sums: Sums::new(lanes, code),
-            synthesizer: LaneSynthesizer::new(),
+            synthesizer: BatchSynthesizer::new(),
             polynomials: Polynomials::new(),
             syndromes: vec![Planes::constant(lanes, 0); parity],
             sequences: Sequences::new(),
@@ -61,7 +61,8 @@ impl<L: Lanes, const P: usize> RowDecoder<L, P> {
         )
     }
 
-    /// Decodes the `dirty` ones of the rows that were read, and returns those that can be corrected.
+    /// Decodes the `dirty` ones of the rows that were read, and returns those that can be
+    /// corrected.
     pub fn solve(&mut self, dirty: u64, parities: &Parities) -> u64 {
         let Self { tables, counts, columns, points, values, denominators, evaluator, .. } = self;
         let (field, lanes) = (&tables.field, tables.field.lanes());
@@ -77,12 +78,12 @@ impl<L: Lanes, const P: usize> RowDecoder<L, P> {
         *counts = [0; _];
         points.clear();
         points.resize(locator.len() - 1, Planes::constant(lanes, 0));
-        let inverse_locators = &self.code.columns().inverse_locators;
+        let inverse_points = &self.code.columns().inverse_points;
         let note_roots = |column: usize, rows: u64| {
             for lane in set_lanes(rows & candidates) {
                 let index = usize::from(counts[lane]);
                 columns[index][lane] = column as u16;
-                points[index].set_lane(lane, inverse_locators[column]);
+                points[index].set_lane(lane, inverse_points[column]);
                 counts[lane] += 1;
             }
         };

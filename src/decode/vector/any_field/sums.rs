@@ -26,7 +26,7 @@ impl<L: Lanes, const P: usize> Tables<L, P> {
             let root = roots.get(field, k);
             [root, field.mul(root, root)].map(|constant| PlaneMap::times(field, constant))
         };
-        let ratio = columns.inverse_locators[code.n() - 2];
+        let ratio = columns.inverse_points[code.n() - 2];
         let step = |power: usize| PlaneMap::times(field, field.pow(ratio, power as u64));
         Self {
             field: PlaneField::new(lanes, field),
@@ -136,7 +136,7 @@ impl<L: Lanes, const P: usize> Sums<L, P> {
         locator: &[Planes<L, P>],
         mut found: impl FnMut(usize, u64),
     ) {
-        // The last column has the locator 1, so there the terms are the coefficients.
+        // The last column has the point 1, so there the terms are the coefficients.
         locator[1..].clone_into(&mut self.terms);
         for done in (0..self.n).step_by(PIECE) {
             let values = &mut self.values[..PIECE.min(self.n - done)];

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use crate::code::Code;
 use crate::code::lanes::{Evaluator, NO_COLUMN};
-use crate::decode::vector::column_sets::Lister;
+use crate::decode::vector::column_sets::ColumnLister;
 use crate::decode::vector::constants::Constants;
 use crate::decode::vector::corrections::Corrections;
-use crate::decode::vector::findings::Findings;
 use crate::decode::vector::polynomials::{self, Polynomials};
+use crate::decode::vector::state::TileState;
 use crate::kernel::{ByteField, Factor, Lanes, Vector};
 
 /// Roughly the instructions: for a step of Horner's rule beside its product, to list one erratum in
@@ -21,7 +21,7 @@ const CORRECTION_COST: usize = 9;
 pub struct AtErrata<L: Lanes> {
     field: ByteField<L>,
     constants: Arc<Constants<L>>,
-    lister: Lister<L>,
+    lister: ColumnLister<L>,
     polynomials: Polynomials<L, ByteField<L>>,
     /// Each row's i-th column j, x = 1/X_j, and 1 / (v_j · x · Ψ'(x)).
     columns: Vec<Vector<L>>,
@@ -36,7 +36,7 @@ impl<L: Lanes> AtErrata<L> {
         Self {
             field: ByteField(lanes),
             constants: Constants::of(lanes, code),
-            lister: Lister::new(lanes),
+            lister: ColumnLister::new(lanes),
             polynomials: Polynomials::new(),
             columns: Vec::new(),
             points: Vec::new(),
@@ -58,16 +58,16 @@ impl<L: Lanes> AtErrata<L> {
         &mut self,
         evaluator: &mut Evaluator<L>,
         odd_terms: &[Vector<L>],
-        findings: &Findings<L>,
+        tile_state: &TileState<L>,
     ) {
         let degree = odd_terms.len() - 1;
-        self.lister.list(&findings.errata, degree, &mut self.columns);
+        self.lister.list(&tile_state.errata, degree, &mut self.columns);
         self.field.0.run(
             #[inline(always)]
             || {
                 self.points.clear();
                 for &columns in &self.columns {
-                    self.points.push(self.constants.locators(columns).factor().inverse());
+                    self.points.push(self.constants.points(columns).factor().inverse());
                 }
                 if horner_cost::<L>(degree / 2 + 1, degree) < picking_cost(evaluator, degree) {
                     let Self { field, points, values, .. } = self;
@@ -88,7 +88,7 @@ impl<L: Lanes> AtErrata<L> {
         &mut self,
         evaluator: &mut Evaluator<L>,
         numerator: &[Vector<L>],
-        findings: &mut Findings<L>,
+        tile_state: &mut TileState<L>,
         corrections: &mut Corrections<L>,
     ) {
         let (lanes, degree) = (self.field.0, numerator.len());
@@ -100,19 +100,19 @@ impl<L: Lanes> AtErrata<L> {
         lanes.run(
             #[inline(always)]
             || {
-                let chosen = Vector::mask(lanes, findings.chosen);
+                let chosen = Vector::mask(lanes, tile_state.chosen);
                 let mut changed = Vector::zero(lanes);
                 let errata = self.values.iter_mut().zip(&self.reciprocals).zip(&self.columns);
                 for ((value, &reciprocal), &columns) in errata {
                     let counts = chosen & !columns.equals(Vector::splat(lanes, NO_COLUMN));
                     *value = (value.factor() * reciprocal).map(&self.constants.to_stored);
                     let was_right = counts & value.is_zero();
-                    changed = changed.count(counts + was_right);
+                    changed = changed.increment_where(counts + was_right);
                     if was_right.bits() != 0 {
-                        findings.errata.toggle(columns | !was_right);
+                        tile_state.errata.toggle(columns | !was_right);
                     }
                 }
-                (findings.degree & chosen).store(&mut corrections.listed);
+                (tile_state.degree & chosen).store(&mut corrections.listed);
                 changed.store(&mut corrections.changed);
             },
         );
@@ -137,7 +137,8 @@ fn horner_cost<L: Lanes>(products: usize, points: usize) -> usize {
     points * products * (L::PRODUCT_COST + HORNER_OVERHEAD)
 }
 
-/// The instructions for a polynomial of this degree at every column, and for picking as many values.
+/// The instructions for a polynomial of this degree at every column, and for picking as many
+/// values.
 fn picking_cost<L: Lanes>(evaluator: &Evaluator<L>, degree: usize) -> usize {
     evaluator.cost(degree) + degree * L::WIDTH * PICK_COST
 }

@@ -7,7 +7,7 @@ use crate::code::lanes::Evaluator;
 use crate::decode::vector::column_sets::{MOST_BYTES, lanes_with};
 use crate::decode::vector::constants::Constants;
 use crate::decode::vector::corrections::Corrections;
-use crate::decode::vector::findings::Findings;
+use crate::decode::vector::state::TileState;
 use crate::kernel::{Factor, Lanes, Vector};
 
 /// A table by column has a place for every byte, so that no index needs a check.
@@ -50,7 +50,7 @@ impl<L: Lanes> Everywhere<L> {
         &self,
         evaluator: &mut Evaluator<L>,
         numerator: &[Vector<L>],
-        findings: &mut Findings<L>,
+        tile_state: &mut TileState<L>,
         corrections: &mut Corrections<L>,
     ) {
         let (lanes, n) = (self.lanes, self.constants.n);
@@ -61,10 +61,10 @@ impl<L: Lanes> Everywhere<L> {
             || {
                 let (errors, reciprocals) =
                     (&mut corrections.by_column[..PLACES], &self.reciprocals[..PLACES]);
-                let (chosen, unweigh) =
-                    (Vector::mask(lanes, findings.chosen), &self.constants.unweigh);
+                let (chosen, remove_multiplier) =
+                    (Vector::mask(lanes, tile_state.chosen), &self.constants.remove_multiplier);
                 let mut errata = [Vector::zero(lanes); MOST_BYTES];
-                for (byte, &found) in errata.iter_mut().zip(findings.errata.bytes()) {
+                for (byte, &found) in errata.iter_mut().zip(tile_state.errata.bytes()) {
                     *byte = found & chosen;
                 }
                 evaluator.evaluate_with(
@@ -72,18 +72,19 @@ impl<L: Lanes> Everywhere<L> {
                     |_| true,
                     #[inline(always)]
                     |column, value| {
-                        let error = (value.factor() * reciprocals[column]).map(&unweigh[column]);
+                        let error =
+                            (value.factor() * reciprocals[column]).map(&remove_multiplier[column]);
                         errors[column] = error & lanes_with(lanes, &errata, column);
                     },
                 );
                 // Each located error of a single row is needed to explain its syndromes.
-                let changed = match findings.may_have_right_errata {
-                    true => findings.errata.fill(
+                let changed = match tile_state.may_have_zero_errors {
+                    true => tile_state.errata.fill(
                         n,
                         #[inline(always)]
                         |column| !errors[column].is_zero(),
                     ),
-                    false => findings.degree & chosen,
+                    false => tile_state.degree & chosen,
                 };
                 changed.store(&mut corrections.changed);
             },

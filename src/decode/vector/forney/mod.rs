@@ -1,7 +1,7 @@
 //! Forney's formula in every lane: e_j · v_j = Ω(x) / (x · Ψ'(x)) at x = 1/X_j.
 //!
-//! Every lane has its errata in other columns. With few errata, or where a product of two vectors is
-//! dear, it pays to gather them first. Otherwise the formula is applied at all columns.
+//! Every lane has its errata in other columns. With few errata, or where a product of two vectors
+//! is costly, it pays to gather them first. Otherwise the formula is applied at all columns.
 
 mod at_errata;
 mod everywhere;
@@ -12,8 +12,8 @@ use tracing::trace_span;
 
 use super::column_sets::ColumnSets;
 use super::corrections::Corrections;
-use super::findings::Findings;
 use super::polynomials::Polynomials;
+use super::state::TileState;
 use crate::code::Code;
 use crate::code::lanes::{Evaluator, Tile};
 use crate::kernel::{ByteField, Lanes, Vector};
@@ -50,44 +50,44 @@ impl<L: Lanes> Forney<L> {
     pub fn solve(
         &mut self,
         tile: &Tile<L>,
-        findings: &mut Findings<L>,
+        tile_state: &mut TileState<L>,
         corrections: &mut Corrections<L>,
     ) {
         let _span = trace_span!("forney").entered();
         corrections.clear();
-        if findings.chosen == 0 || findings.locator.len() == 1 {
+        if tile_state.chosen == 0 || tile_state.locator.len() == 1 {
             return;
         }
         let Self { field, evaluator, at_errata, everywhere, errata, locator, polynomial, .. } =
             self;
-        let degree = findings.locator.len() - 1;
+        let degree = tile_state.locator.len() - 1;
         let gathers = const { L::PRODUCT_COST > L::MAP_COST }
             || AtErrata::cost(evaluator, degree) < everywhere.cost(evaluator, degree);
 
         // With a shared locator, or with the same erasures, tile after tile has the same errata.
-        if Vector::bytes(&findings.locator) != Vector::bytes(locator)
-            || Vector::bytes(findings.errata.bytes()) != Vector::bytes(errata.bytes())
+        if Vector::bytes(&tile_state.locator) != Vector::bytes(locator)
+            || Vector::bytes(tile_state.errata.bytes()) != Vector::bytes(errata.bytes())
         {
-            errata.copy_from(&findings.errata);
-            locator.clone_from(&findings.locator);
+            errata.copy_from(&tile_state.errata);
+            locator.clone_from(&tile_state.locator);
             // In characteristic 2, x · Ψ'(x) is the odd terms of Ψ(x).
             polynomial.clone_from(locator);
             polynomial.iter_mut().step_by(2).for_each(|even| *even = Vector::zero(field.0));
             match gathers {
-                true => at_errata.find_denominators(evaluator, polynomial, findings),
+                true => at_errata.find_denominators(evaluator, polynomial, tile_state),
                 false => everywhere.find_denominators(evaluator, polynomial),
             }
         }
         self.polynomials.error_evaluator(
             field,
             locator,
-            findings.degree,
+            tile_state.degree,
             &tile.syndromes,
             polynomial,
         );
         match gathers {
-            true => at_errata.find_errors(evaluator, polynomial, findings, corrections),
-            false => everywhere.find_errors(evaluator, polynomial, findings, corrections),
+            true => at_errata.find_errors(evaluator, polynomial, tile_state, corrections),
+            false => everywhere.find_errors(evaluator, polynomial, tile_state, corrections),
         }
     }
 }

@@ -58,7 +58,8 @@ impl Job<'_> {
         Ok(parity.with_erasures(map.erasures.clone()))
     }
 
-    /// If the parity file needs a repair too, this returns the new one, which is yet to be put in place.
+    /// If the parity file needs a repair too, this returns the new one, which is yet to be put in
+    /// place.
     fn work(
         &self,
         path: &Path,

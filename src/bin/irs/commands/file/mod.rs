@@ -38,7 +38,8 @@ enum Action {
     Protect {
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
-        /// The size of the parity, from 1 to 400 percent of the file's. A hole may be nearly as large
+        /// The size of the parity, from 1 to 400 percent of the file's. A hole may be nearly as
+        /// large
         #[arg(long, value_name = "PERCENT", default_value_t = 10.0, value_parser = percent)]
         parity: f64,
         /// Replace a parity file that exists
@@ -57,7 +58,8 @@ enum Action {
     Repair {
         #[command(flatten)]
         targets: Targets,
-        /// Unreliable bytes of the file: a GNU ddrescue mapfile, or lines of OFFSET or OFFSET LENGTH
+        /// Unreliable bytes of the file: a GNU ddrescue mapfile, or lines of OFFSET or OFFSET
+        /// LENGTH
         #[arg(long, value_name = "MAP")]
         erasures: Option<PathBuf>,
         /// Write the file here, or what could be saved of it, and change nothing else

@@ -54,8 +54,8 @@ pub struct Destination {
 #[derive(Args)]
 #[command(next_help_heading = "Formats")]
 pub struct OutputFormat {
-    /// How symbols are written; the names are those of --input-format [default: binary, or the input's
-    /// if that is text]
+    /// How symbols are written; the names are those of --input-format [default: binary, or the
+    /// input's if that is text]
     #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = hard_format())]
     pub output_format: Option<stream::Format>,
 }
@@ -63,8 +63,8 @@ pub struct OutputFormat {
 #[derive(Args)]
 #[command(next_help_heading = "Formats")]
 pub struct InputFormat {
-    /// binary: a symbol in one byte, or in two; packed: symbols without gaps; bits: a byte for each bit;
-    /// hex, decimal: text; hex-lines: a frame in each line
+    /// binary: a symbol in one byte, or in two; packed: symbols without gaps; bits: a byte for each
+    /// bit; hex, decimal: text; hex-lines: a frame in each line
     #[arg(long, value_name = "FORMAT", default_value_t, ignore_case = true, value_parser = hard_format())]
     pub input_format: stream::Format,
 }

@@ -90,8 +90,8 @@ impl Received {
         Ok((&self.sample, false))
     }
 
-    /// Checks the input's length against the erasures, and returns its first bytes. The erasures of a
-    /// text count in the `text_length` bytes that it stands for.
+    /// Checks the input's length against the erasures, and returns its first bytes. The erasures of
+    /// a text count in the `text_length` bytes that it stands for.
     pub fn finish(self, text_length: Option<u64>) -> Result<Vec<u8>> {
         self.progress.finish_and_clear();
         if self.was_stopped() {

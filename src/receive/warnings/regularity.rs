@@ -12,14 +12,14 @@ const CLEAR_LEAD_IN_BITS: f64 = 150.0;
 
 /// How regular some frames of data are.
 #[derive(Clone, Copy)]
-pub struct Plainness {
+pub struct Regularity {
     /// How often the best counter goes up by one from a frame to the next.
     counter_steps: usize,
     /// The bits that coding the bytes, or their differences, by frequency would save.
     saving: f64,
 }
 
-impl Plainness {
+impl Regularity {
     pub fn of(data: &[u8], frame_bytes: usize) -> Self {
         let steps = |position: usize| {
             let values = data[position.min(data.len())..].iter().step_by(frame_bytes);

@@ -1,4 +1,4 @@
-//! Whether the marker that the user named does stand right before the frames.
+//! Checking that the marker which the user named really stands right before the frames.
 //!
 //! A wrong marker is found too: a few bytes from the true one, or by chance in the data. The frames
 //! behind it decode to shifted or inverted copies. One frame cannot always show that, so the frames
@@ -8,12 +8,14 @@ use super::inspector::Inspector;
 use super::window::Halt;
 use crate::receive::place::Place;
 use crate::receive::randomizer::is_short_sequence_or_inverse;
-use crate::receive::rivals::{Alignment, End, Noise, Stretch, dropout};
+use crate::receive::rivals::{Alignment, FrameEnd, InputExcerpt, Noise, dropout};
 
-/// The vote of a frame that fits nowhere else, and against the marker that of one which it misses.
+/// A frame gives this vote for the marker if it fits exactly where the marker points. It gives as
+/// much against the marker if it lies elsewhere.
 const FULL_VOTE: i32 = 2;
 
-/// The vote of a frame that the marker points at, if noise or chance blurs one of its ends.
+/// A frame gives this vote for the marker if it lies where the marker points, but noise or chance
+/// leaves one of its ends in doubt.
 const WEAK_VOTE: i32 = 1;
 
 /// The voting ends when either side leads by this much.
@@ -34,7 +36,7 @@ const SPARE_CHECKS: usize = 5;
 
 /// What the frames so far have said about the marker.
 #[derive(Clone, Copy, Default)]
-pub struct Standing {
+pub struct MarkerVotes {
     /// The votes for the marker, less those against it.
     lead: i32,
     /// Whether two frames have been seen to lie one period apart. They do not if the named marker
@@ -44,7 +46,7 @@ pub struct Standing {
     odd_periods: u32,
 }
 
-impl Standing {
+impl MarkerVotes {
     /// Whether no more votes are needed.
     pub fn is_proven(self) -> bool {
         self.lead >= DECISIVE_LEAD
@@ -58,7 +60,8 @@ impl Standing {
         self.lead < 0
     }
 
-    /// Whether the place a period from a frame is known to be a wrong one. Once could be a slip.
+    /// Whether frames are known not to lie one period apart. A single odd distance could be a slip,
+    /// so it takes two.
     pub fn has_false_period(self) -> bool {
         !self.has_true_period && self.odd_periods >= 2
     }
@@ -85,17 +88,18 @@ pub enum Fit {
     Exact,
     /// An end is corrected, or it could as well begin a byte away.
     Blurred,
-    /// An end is corrected to the byte beyond the other end, or both ends equal those bytes. A frame
-    /// that is read early or late looks like this.
+    /// An end is corrected to the byte beyond the other end, or both ends equal those bytes. A
+    /// frame that is read early or late looks like this.
     Displaced,
 }
 
 impl Fit {
-    pub fn of(stretch: &Stretch, start: i64, word: &[u8]) -> Self {
+    pub fn of(excerpt: &InputExcerpt, start: i64, word: &[u8]) -> Self {
         let length = word.len() as i64;
-        // For each end: whether it is corrected, and whether its byte is found a frame's length away.
+        // For each end: whether it is corrected, and whether its byte is found a frame's length
+        // away.
         let ends = [(0, length), (length - 1, -length)].map(|(index, away)| {
-            let is_at = |position: i64| stretch.get(position) == Some(word[index as usize]);
+            let is_at = |position: i64| excerpt.get(position) == Some(word[index as usize]);
             (!is_at(start + index), is_at(start + index + away))
         });
         match ends {
@@ -115,60 +119,60 @@ struct Voter {
 }
 
 impl Inspector {
-    /// The marker's standing once the frame at `anchor` has voted, and as many others as it takes.
-    pub fn poll_frames(&mut self, anchor: Place) -> Result<Standing, Halt> {
-        let mut standing = self.standing;
-        if standing.is_proven() {
-            return Ok(standing);
+    /// The votes after the frame at `anchor` has voted, and as many others as it takes to decide.
+    pub fn poll_frames(&mut self, anchor: Place) -> Result<MarkerVotes, Halt> {
+        let mut votes = self.votes;
+        if votes.is_proven() {
+            return Ok(votes);
         }
         // A frame that fails, or is the same wherever it is read, does not depend on the outcome.
-        let own = self.ask(anchor, anchor.bit as i64)?.filter(|own| own.vote != 0);
-        let Some(own) = own else { return Ok(standing) };
-        standing.count(own.vote);
+        let own = self.locate_voter(anchor, anchor.bit as i64)?.filter(|own| own.vote != 0);
+        let Some(own) = own else { return Ok(votes) };
+        votes.count(own.vote);
         for step in [self.period as i64, -(self.period as i64)] {
             let (mut last, mut misses) = (own, 0);
             for _ in 0..(MOST_BITS / self.period).clamp(1, MOST_VOTERS) {
-                if standing.is_decided() || misses == MOST_MISSES {
+                if votes.is_decided() || misses == MOST_MISSES {
                     break;
                 }
                 let expected = last.bit + step;
-                let voter = self.ask_near(anchor, expected)?;
+                let voter = self.locate_voter_near(anchor, expected)?;
                 misses = if voter.is_some() { 0 } else { misses + 1 };
                 let voter = voter.unwrap_or(Voter { bit: expected, vote: 0 });
-                standing.count(voter.vote);
+                votes.count(voter.vote);
                 if last.vote > 0 && self.is_beyond_doubt(voter) {
-                    standing.has_true_period |= voter.bit == expected;
-                    standing.odd_periods =
-                        standing.odd_periods.saturating_add((voter.bit != expected).into());
+                    votes.has_true_period |= voter.bit == expected;
+                    votes.odd_periods =
+                        votes.odd_periods.saturating_add((voter.bit != expected).into());
                 }
                 last = voter;
             }
         }
-        Ok(standing)
+        Ok(votes)
     }
 
-    /// The last voter may have seemed out of rhythm by chance. So if no frame can be located a period
-    /// from it, the nearest place in the anchor's rhythm is tried too.
-    fn ask_near(&mut self, anchor: Place, bit: i64) -> Result<Option<Voter>, Halt> {
+    /// The last voter may have seemed out of rhythm by chance. So if no frame can be located a
+    /// period from it, the nearest place in the anchor's rhythm is tried too.
+    fn locate_voter_near(&mut self, anchor: Place, bit: i64) -> Result<Option<Voter>, Halt> {
         let period = self.period as i64;
         let offset = (bit - anchor.bit as i64 + period / 2).rem_euclid(period) - period / 2;
-        match self.ask(anchor, bit)? {
-            None if offset != 0 => self.ask(anchor, bit - offset),
+        match self.locate_voter(anchor, bit)? {
+            None if offset != 0 => self.locate_voter(anchor, bit - offset),
             voter => Ok(voter),
         }
     }
 
     /// Locates the frame whose marker is expected near `bit`, and takes its vote.
-    fn ask(&mut self, anchor: Place, bit: i64) -> Result<Option<Voter>, Halt> {
+    fn locate_voter(&mut self, anchor: Place, bit: i64) -> Result<Option<Voter>, Halt> {
         let Some(place) = self.whole_place_near(bit, anchor.inverted)? else { return Ok(None) };
-        let stretch =
-            self.stretch(place, self.framing.most_shift() as u64 + SEARCH_BYTES as u64)?;
-        let Some((start, word)) = self.decode_nearby(&stretch)? else { return Ok(None) };
-        let fit = Fit::of(&stretch, start, &word);
+        let excerpt =
+            self.excerpt(place, self.framing.most_shift() as u64 + SEARCH_BYTES as u64)?;
+        let Some((start, word)) = self.decode_nearby(&excerpt)? else { return Ok(None) };
+        let fit = Fit::of(&excerpt, start, &word);
         if fit != Fit::Exact && (dropout::is_blank(&word) || is_short_sequence_or_inverse(&word)) {
             return Ok(Some(Voter { bit, vote: 0 }));
         }
-        let shift = if fit == Fit::Displaced { self.best_shift(&stretch, start, &word) } else { 0 };
+        let shift = if fit == Fit::Displaced { self.best_shift(&excerpt, start, &word) } else { 0 };
         let bit = place.bit as i64 + 8 * (start + shift);
         let is_in_rhythm = (bit - anchor.bit as i64) % self.period as i64 == 0;
         let is_elsewhere = !is_in_rhythm && !self.is_marked(bit);
@@ -203,31 +207,32 @@ impl Inspector {
     }
 
     /// A codeword that begins at or near position 0, and that position.
-    fn decode_nearby(&mut self, stretch: &Stretch) -> Result<Option<(i64, Vec<u8>)>, Halt> {
-        if let Some(word) = self.probers.classic()?.decode(stretch, 0)? {
+    fn decode_nearby(&mut self, excerpt: &InputExcerpt) -> Result<Option<(i64, Vec<u8>)>, Halt> {
+        if let Some(word) = self.probers.classic()?.decode(excerpt, 0)? {
             return Ok(Some((0, word.bytes)));
         }
         let (rows, starts) = (self.probers.rows()?, -SEARCH_BYTES..=SEARCH_BYTES);
         for start in starts.clone() {
-            rows.add_row(0, |offset| stretch.get(start + offset as i64).unwrap_or(0));
+            rows.add_row(0, |offset| excerpt.get(start + offset as i64).unwrap_or(0));
         }
         let outcomes = starts.zip(rows.decode_rows()?);
         let start = outcomes
             .filter(|(_, outcome)| outcome.spare >= Some(SPARE_CHECKS))
             .max_by_key(|(start, outcome)| (outcome.spare, -start.abs()))
             .map_or(0, |(start, _)| start);
-        let word = match self.probers.classic()?.decode(stretch, start)? {
-            None => self.probers.frames()?.decode(stretch, start)?,
+        let word = match self.probers.classic()?.decode(excerpt, start)? {
+            None => self.probers.frames()?.decode(excerpt, start)?,
             word => word,
         };
         Ok(word.map(|word| (start, word.bytes)))
     }
 
     /// How many bytes later than `start` a displaced word fits best.
-    fn best_shift(&self, stretch: &Stretch, start: i64, word: &[u8]) -> i64 {
-        let noise = Noise::estimate(&self.framing, stretch, [(start, word)]);
-        let alignment = Alignment::new(&noise, stretch, start, word);
-        let shifts = [End::First, End::Last].map(|end| alignment.best_shifts_from(end)[0]);
+    fn best_shift(&self, excerpt: &InputExcerpt, start: i64, word: &[u8]) -> i64 {
+        let noise = Noise::estimate(&self.framing, excerpt, [(start, word)]);
+        let alignment = Alignment::new(&noise, excerpt, start, word);
+        let shifts =
+            [FrameEnd::First, FrameEnd::Last].map(|end| alignment.best_shifts_from(end)[0]);
         shifts.into_iter().max_by_key(|shift| shift.gain).map_or(0, |shift| shift.by)
     }
 }

@@ -1,31 +1,32 @@
 //! What the bad columns of a joint answer mean for the rows around it.
 //!
-//! Damage runs on, so the open rows next to the answer probably have their errors in those columns.
+//! A burst or a bad column seldom ends just where the answer's rows do. So the open rows next to
+//! them probably have their errors in the same columns.
 //!
-//! And the classic decoder may have erred there. With little parity, a row past its radius often
+//! The classic decoder may also have erred there. With little parity, a row past its radius often
 //! lies within the radius of a wrong codeword: with 4 parity symbols and 3 bad columns of 14, one
 //! row in a thousand does. So the rows whose classic answers lie in other columns get a second
 //! look.
 
-use super::frame::{Frame, State};
+use super::frame::{FrameState, RowStatus};
 use crate::decode::Rung;
-use crate::decode::evidence::{ClassicAnswer, Scale, neighbourhood};
+use crate::decode::evidence::{ClassicAnswer, EvidenceRules, neighbourhood};
 use crate::decode::pipeline::{Answer, Pipeline};
 
 #[derive(Default)]
-pub struct Review {
+pub struct Neighbours {
     /// The rows that the joint answer decoded.
     pub rescued: Vec<usize>,
     overruled: Vec<usize>,
     answer: Answer,
 }
 
-impl Review {
+impl Neighbours {
     /// Rescues the open rows before and after the rescued ones, up to the first that does not fit
     /// the located columns with a check to spare, or lies out of reach.
     pub fn spread(
         &mut self,
-        frame: &mut Frame,
+        frame: &mut FrameState,
         pipeline: &mut Pipeline,
         located: &[usize],
         rung: Rung,
@@ -39,7 +40,7 @@ impl Review {
                 .flatten()
             {
                 if self.fits(frame, pipeline, row, located) && self.answer.members[0].spare > 0 {
-                    frame.settle(&self.answer, 0, rung);
+                    frame.accept(&self.answer, 0, rung);
                     self.rescued.push(row);
                 }
             }
@@ -50,9 +51,9 @@ impl Review {
     /// Replaces the weak classic answers, near the rescued rows, that the located columns explain.
     pub fn overrule(
         &mut self,
-        frame: &mut Frame,
+        frame: &mut FrameState,
         pipeline: &mut Pipeline,
-        scale: &Scale,
+        rules: &EvidenceRules,
         located: &[usize],
         rung: Rung,
     ) {
@@ -64,17 +65,17 @@ impl Review {
             for row in nearby.start.max(unseen)..nearby.end {
                 if contradicts(frame, row, located)
                     && self.fits(frame, pipeline, row, located)
-                    && yields(frame, scale, row, self.answer.members[0].spare)
+                    && yields(frame, rules, row, self.answer.members[0].spare)
                 {
                     self.overruled.push(row);
                 }
             }
             unseen = nearby.end;
         }
-        // Only now, so that no verdict depends on the order of the rows.
+        // The answers are replaced only now, so that no decision depends on the order of the rows.
         for index in 0..self.overruled.len() {
             if self.fits(frame, pipeline, self.overruled[index], located) {
-                frame.settle(&self.answer, 0, rung);
+                frame.accept(&self.answer, 0, rung);
             }
         }
     }
@@ -82,7 +83,7 @@ impl Review {
     /// Whether errors in just these columns explain the row.
     fn fits(
         &mut self,
-        frame: &Frame,
+        frame: &FrameState,
         pipeline: &mut Pipeline,
         row: usize,
         columns: &[usize],
@@ -94,23 +95,23 @@ impl Review {
 }
 
 /// The columns of a row's classic answer, without its erasures.
-fn classic_errors(frame: &Frame, row: usize) -> impl Iterator<Item = usize> {
-    let is_classic = frame.verdicts[row].state == State::Classic;
-    frame.verdicts[row].columns().filter(move |&j| is_classic && !frame.rows[row].is_erased(j))
+fn classic_errors(frame: &FrameState, row: usize) -> impl Iterator<Item = usize> {
+    let is_classic = frame.results[row].status == RowStatus::Classic;
+    frame.results[row].columns().filter(move |&j| is_classic && !frame.rows[row].is_erased(j))
 }
 
-fn contradicts(frame: &Frame, row: usize, located: &[usize]) -> bool {
+fn contradicts(frame: &FrameState, row: usize, located: &[usize]) -> bool {
     classic_errors(frame, row).any(|column| located.binary_search(&column).is_err())
 }
 
-fn yields(frame: &Frame, scale: &Scale, row: usize, spare: usize) -> bool {
+fn yields(frame: &FrameState, rules: &EvidenceRules, row: usize, spare: usize) -> bool {
     let agrees = |&other: &usize| classic_errors(frame, other).eq(classic_errors(frame, row));
     let agreeing =
         neighbourhood(row, frame.rows.len()).filter(|&other| other != row).filter(agrees).count();
     let classic = ClassicAnswer {
         checks: frame.rows[row].checks(),
         erasures: frame.rows[row].erasures.len(),
-        errors: frame.verdicts[row].errors,
+        errors: frame.results[row].errors,
     };
-    scale.classic_yields(classic, agreeing, spare)
+    rules.classic_yields(classic, agreeing, spare)
 }

@@ -8,7 +8,7 @@ use crate::receive::Framing;
 /// A value is common if at least one byte in so many has it.
 const COMMON_SHARE: usize = 48;
 
-pub struct Habits {
+pub struct TypicalData {
     framing: Framing,
     /// Some codewords of one rhythm as on the air, each with the position at which it begins.
     examples: Vec<(i64, Vec<u8>)>,
@@ -16,7 +16,7 @@ pub struct Habits {
     is_common: [bool; 256],
 }
 
-impl Habits {
+impl TypicalData {
     pub fn new(framing: &Framing, examples: Vec<(i64, Vec<u8>)>) -> Self {
         let mut counts = [0; 256];
         for (_, word) in &examples {
@@ -37,9 +37,9 @@ impl Habits {
         }
     }
 
-    /// The bytes that each example has before, at and after the place of `position` in its frame.
-    /// An example is no witness for its own bytes, nor for a shifted copy of itself that begins at
-    /// `own_start`.
+    /// For each example, its bytes before, at and after the place in a frame that `position` has.
+    /// Two kinds of example are left out, because they would only confirm themselves: the one that
+    /// contains `position`, and one that is a shifted copy of the frame at `own_start`.
     pub fn counterparts(
         &self,
         position: i64,

@@ -10,9 +10,9 @@ use crate::code::Code;
 use crate::code::lanes::{SyndromeMatrix, Tiling};
 use crate::kernel::{Lanes, Vector};
 
-/// The findings for one tile. Sets of lanes are bits.
-pub struct Findings<L: Lanes> {
-    /// The rows with a syndrome that is not zero, or with erasures.
+/// What is known about the rows of one tile. A `u64` is a set of lanes, with one bit for each.
+pub struct TileState<L: Lanes> {
+    /// The *dirty* rows: those with a syndrome that is not zero, or with erasures.
     pub dirty: u64,
     /// The dirty rows that the classic decoder cannot correct.
     pub failed: u64,
@@ -21,8 +21,9 @@ pub struct Findings<L: Lanes> {
     pub has_erasures: bool,
     /// Each row's *errata*: the columns that are erased or located.
     pub errata: ColumnSets<L>,
-    /// Whether some of those may turn out to be right, as an erased or a shared column can.
-    pub may_have_right_errata: bool,
+    /// Whether some errata may turn out to have the error value zero. An erased symbol may be
+    /// right, and so may a row's symbol in a shared column.
+    pub may_have_zero_errors: bool,
     /// Ψ(x), the locator of the errata.
     pub locator: Vec<Vector<L>>,
     /// How many errata each row has.
@@ -31,30 +32,30 @@ pub struct Findings<L: Lanes> {
     pub chosen: u64,
 }
 
-/// The tiles of a sheet with their findings.
-pub struct Survey<L: Lanes> {
+/// The tiles of a sheet, and what is known about each.
+pub struct SheetState<L: Lanes> {
     pub lanes: L,
     syndromes: Arc<SyndromeMatrix<L>>,
     pub tiling: Tiling<L>,
-    pub findings: Vec<Findings<L>>,
+    pub tile_states: Vec<TileState<L>>,
 }
 
-impl<L: Lanes> Survey<L> {
+impl<L: Lanes> SheetState<L> {
     pub fn new(lanes: L, code: &Code) -> Self {
         let tiling = Tiling::new(lanes, code.layout());
-        let findings = tiling.tiles.iter().map(|_| Findings {
+        let tile_states = tiling.tiles.iter().map(|_| TileState {
             dirty: 0,
             failed: 0,
             erased: ColumnSets::new(lanes, code.n()),
             has_erasures: false,
             errata: ColumnSets::new(lanes, code.n()),
-            may_have_right_errata: false,
+            may_have_zero_errors: false,
             locator: Vec::new(),
             degree: Vector::zero(lanes),
             chosen: 0,
         });
-        let findings = findings.collect();
-        Self { lanes, syndromes: SyndromeMatrix::of(lanes, code), findings, tiling }
+        let tile_states = tile_states.collect();
+        Self { lanes, syndromes: SyndromeMatrix::of(lanes, code), tile_states, tiling }
     }
 
     /// Starts over with the syndromes of a sheet, and no erasures.
@@ -64,10 +65,10 @@ impl<L: Lanes> Survey<L> {
         self.lanes.run(
             #[inline(always)]
             || {
-                for (tile, findings) in self.tiling.tiles.iter().zip(&mut self.findings) {
-                    findings.dirty =
+                for (tile, tile_state) in self.tiling.tiles.iter().zip(&mut self.tile_states) {
+                    tile_state.dirty =
                         tile.live & nonzero_rows(self.lanes, &tile.parities, &tile.syndromes, 0);
-                    (findings.failed, findings.chosen, findings.has_erasures) = (0, 0, false);
+                    (tile_state.failed, tile_state.chosen, tile_state.has_erasures) = (0, 0, false);
                 }
             },
         );
@@ -75,16 +76,16 @@ impl<L: Lanes> Survey<L> {
 
     /// The lanes that are dirty in any tile.
     pub fn dirty(&self) -> u64 {
-        self.findings.iter().fold(0, |lanes, findings| lanes | findings.dirty)
+        self.tile_states.iter().fold(0, |lanes, tile_state| lanes | tile_state.dirty)
     }
 
     /// The lanes that failed in any tile.
     pub fn failed(&self) -> u64 {
-        self.findings.iter().fold(0, |lanes, findings| lanes | findings.failed)
+        self.tile_states.iter().fold(0, |lanes, tile_state| lanes | tile_state.failed)
     }
 }
 
-impl<L: Lanes> Findings<L> {
+impl<L: Lanes> TileState<L> {
     /// Takes note of the erasures, once they have been entered. Only the `live` rows count.
     #[inline(always)]
     pub fn note_erasures(&mut self, live: u64) -> u64 {

@@ -11,7 +11,7 @@ use crate::receive::batch::Batch;
 /// memory is then used again while it is still in the cache.
 const SHARE_WORTH_COPYING: usize = 8;
 
-pub struct Tape {
+pub struct Backlog {
     framing: Framing,
     /// The batches as they arrived. Together they hold an unbroken part of the input.
     arrived: VecDeque<Batch>,
@@ -22,7 +22,7 @@ pub struct Tape {
     pub end: u64,
 }
 
-impl Tape {
+impl Backlog {
     pub fn new(framing: &Framing) -> Self {
         let (arrived, recut) = (VecDeque::new(), VecDeque::new());
         Self { framing: framing.clone(), arrived, recut, spare: Vec::new(), end: 0 }
@@ -47,7 +47,7 @@ impl Tape {
         if let Some(first) = self.arrived.front_mut() {
             let size = self.framing.frame_bytes();
             let needed = offset.saturating_sub(first.chunk.offset) as usize / size..first.count();
-            if !first.is_loose && needed.len() * SHARE_WORTH_COPYING <= first.count() {
+            if !first.is_fragment && needed.len() * SHARE_WORTH_COPYING <= first.count() {
                 unused.copy_from(first, needed);
                 return std::mem::swap(first, unused);
             }
@@ -82,7 +82,8 @@ impl Tape {
             let batch =
                 batches.get(batches.partition_point(|batch| batch.chunk.end() <= offset))?;
             let distance = offset.checked_sub(batch.chunk.offset)?;
-            (!batch.is_loose && distance % size == 0).then_some((batch, (distance / size) as usize))
+            (!batch.is_fragment && distance % size == 0)
+                .then_some((batch, (distance / size) as usize))
         })
     }
 
@@ -95,7 +96,7 @@ impl Tape {
         {
             let from = bytes.start.saturating_sub(batch.chunk.offset) as usize;
             let to = (bytes.end.min(batch.chunk.end()) - batch.chunk.offset) as usize;
-            if batch.is_loose {
+            if batch.is_fragment {
                 received.extend_from_slice(&batch.chunk.bytes()[from..to]);
             } else {
                 let start = received.len();

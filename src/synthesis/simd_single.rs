@@ -1,4 +1,5 @@
-//! Algorithm 4 for one problem over GF(2^8), with the lanes running along the polynomials.
+//! Algorithm 4 for a single problem over GF(2^8). The lanes of a vector hold neighbouring
+//! coefficients of a polynomial.
 //!
 //! A sum across lanes is slow, so the discrepancies are never summed. Beside σ(x) the state holds
 //! σ(x) · S^(h)(x) for every h, whose coefficients are all the discrepancies to come. The update of
@@ -9,7 +10,8 @@ use super::efficient::leaves_freedom;
 use crate::jagged::Jagged;
 use crate::kernel::{AlignedBytes, Lanes, Vector};
 
-/// Beyond this many vectors of state, at one instruction a product, the paper's own form is faster.
+/// With GFNI, the paper's own form is faster once the state takes more vectors than this. Without
+/// GFNI, the limit is lower.
 const MOST_VECTORS: usize = 48;
 
 /// When sequence h last lengthened the register: n^(h) and k^(h) = n^(h) − l^(h).
@@ -23,7 +25,7 @@ struct Saved {
     state: AlignedBytes,
 }
 
-pub struct ProductSynthesizer<L: Lanes> {
+pub struct SingleSynthesizer<L: Lanes> {
     lanes: L,
     /// For each power of x: its coefficient in the t products, then in σ(x).
     state: AlignedBytes,
@@ -32,7 +34,7 @@ pub struct ProductSynthesizer<L: Lanes> {
     spare: AlignedBytes,
 }
 
-impl<L: Lanes> ProductSynthesizer<L> {
+impl<L: Lanes> SingleSynthesizer<L> {
     pub fn new(lanes: L) -> Self {
         let (state, spare) = Default::default();
         Self { lanes, state, saved: Vec::new(), spare }

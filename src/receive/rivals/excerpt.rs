@@ -1,30 +1,30 @@
-//! A copy of a part of the input, against which accounts are compared.
+//! A copy of a part of the input, against which explanations are compared.
 
 use std::borrow::Cow;
 
 use bitvec::prelude::*;
 
-use super::Habits;
+use super::TypicalData;
 use crate::receive::Erasures;
 use crate::receive::batch::erased_bytes;
 use crate::receive::place::Slip;
 
 /// Bytes as they were on the air, that is, under the randomiser.
-pub struct Stretch {
+pub struct InputExcerpt {
     /// The position of the first byte.
     pub start: i64,
     pub bytes: Vec<u8>,
     /// A bit for each byte, or empty if none is erased.
     erased: BitVec,
-    pub habits: Option<Habits>,
+    pub typical_data: Option<TypicalData>,
 }
 
-impl Stretch {
+impl InputExcerpt {
     pub fn new(start: i64, bytes: Vec<u8>) -> Self {
-        Self { start, bytes, erased: BitVec::new(), habits: None }
+        Self { start, bytes, erased: BitVec::new(), typical_data: None }
     }
 
-    /// Marks the erasures. The stretch begins at `first_bit` of the input.
+    /// Marks the erasures. The excerpt begins at `first_bit` of the input.
     pub fn with_erasures(mut self, erasures: &Erasures, first_bit: u64) -> Self {
         for range in erased_bytes(erasures, first_bit as i64, self.bytes.len()) {
             self.erased.resize(self.bytes.len(), false);
@@ -37,14 +37,14 @@ impl Stretch {
         self.start + self.bytes.len() as i64
     }
 
-    /// The byte at a position, unless it is erased or outside the stretch.
+    /// The byte at a position, unless it is erased or outside the excerpt.
     #[inline]
     pub fn get(&self, position: i64) -> Option<u8> {
         let byte = self.bytes.get((position - self.start) as usize).copied();
         byte.filter(|_| !self.is_erased(position))
     }
 
-    /// The bytes from `start` on. Where one is erased or outside the stretch, that of `defaults`
+    /// The bytes from `start` on. Where one is erased or outside the excerpt, that of `defaults`
     /// stands in.
     pub fn bytes_or(&self, start: i64, defaults: &[u8]) -> Cow<'_, [u8]> {
         let later = self.bytes.get((start - self.start) as usize..);
@@ -63,7 +63,7 @@ impl Stretch {
         !self.erased.is_empty()
     }
 
-    /// Copies the frame that begins at `start` and has this slip. Bytes outside the stretch become
+    /// Copies the frame that begins at `start` and has this slip. Bytes outside the excerpt become
     /// zeros.
     pub fn copy_frame(&self, start: i64, slip: Slip, frame: &mut [u8]) {
         let (before, after) = frame.split_at_mut(slip.at as usize);

@@ -1,5 +1,5 @@
-//! The pipeline's long loops for one row over GF(2^8), with the lanes running along the syndromes
-//! or the columns. Every step is a sum of vectors, each scaled by one coefficient.
+//! The pipeline's long loops for a single row over GF(2^8). The lanes hold neighbouring syndromes
+//! or columns. Every step is a sum of vectors, each scaled by one coefficient.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use crate::code::{Code, RowSymbols};
 use crate::field::Field;
 use crate::jagged::Jagged;
 use crate::kernel::{Lanes, Vector, WithLanes, first_lanes, set_lanes};
-use crate::synthesis::along_lanes::ProductSynthesizer;
+use crate::synthesis::simd_single::SingleSynthesizer;
 
 /// The instructions that one product takes without vectors.
 const PLAIN_COST: usize = 14;
@@ -17,13 +17,13 @@ const PLAIN_COST: usize = 14;
 /// No row over GF(2^8) has this many columns or syndromes.
 const LINE: usize = 256;
 
-pub struct NewAlongLanes<'a>(pub &'a Code);
+pub struct NewSimdArithmetic<'a>(pub &'a Code);
 
-impl WithLanes for NewAlongLanes<'_> {
+impl WithLanes for NewSimdArithmetic<'_> {
     type Output = Box<dyn Arithmetic>;
 
     fn with<L: Lanes>(self, lanes: L) -> Self::Output {
-        Box::new(AlongLanes::new(lanes, self.0))
+        Box::new(SimdArithmetic::new(lanes, self.0))
     }
 }
 
@@ -43,9 +43,9 @@ impl<L: Lanes> Matrices<L> {
             terms
         };
         let power_row =
-            |i: usize| columns.inverse_locators.iter().map(|&x| field.pow(x, i as u64)).collect();
+            |i: usize| columns.inverse_points.iter().map(|&x| field.pow(x, i as u64)).collect();
         let checks: Vec<_> =
-            columns.locators.iter().zip(&columns.multipliers).map(check_row).collect();
+            columns.points.iter().zip(&columns.multipliers).map(check_row).collect();
         let inverse_powers: Vec<_> = (0..=parity).map(power_row).collect();
         Self {
             checks: RowMatrix::new(lanes, &checks),
@@ -54,12 +54,12 @@ impl<L: Lanes> Matrices<L> {
     }
 }
 
-struct AlongLanes<L: Lanes> {
+struct SimdArithmetic<L: Lanes> {
     lanes: L,
     n: usize,
     scalings: Arc<Scalings<L>>,
     matrices: Arc<Matrices<L>>,
-    synthesizer: ProductSynthesizer<L>,
+    synthesizer: SingleSynthesizer<L>,
     plain: Plain,
     /// The result of the latest step.
     sums: [u8; LINE],
@@ -67,14 +67,14 @@ struct AlongLanes<L: Lanes> {
     padded: [u8; 2 * LINE],
 }
 
-impl<L: Lanes> AlongLanes<L> {
+impl<L: Lanes> SimdArithmetic<L> {
     fn new(lanes: L, code: &Code) -> Self {
         Self {
             lanes,
             n: code.n(),
             scalings: Scalings::of(code),
             matrices: code.table(|| Matrices::new(lanes, code)),
-            synthesizer: ProductSynthesizer::new(lanes),
+            synthesizer: SingleSynthesizer::new(lanes),
             plain: Plain::new(code),
             sums: [0; _],
             padded: [0; _],
@@ -91,7 +91,7 @@ impl<L: Lanes> AlongLanes<L> {
     }
 }
 
-impl<L: Lanes> Arithmetic for AlongLanes<L> {
+impl<L: Lanes> Arithmetic for SimdArithmetic<L> {
     fn syndromes(&mut self, row: RowSymbols<'_>, count: usize, syndromes: &mut Vec<u16>) {
         let symbols = Factors { values: row.bytes, stride: row.stride, count: self.n };
         self.lanes.run(
@@ -125,7 +125,7 @@ impl<L: Lanes> Arithmetic for AlongLanes<L> {
     }
 
     fn synthesize(&mut self, sequences: &Jagged<u16>, locator: &mut Vec<u16>) -> bool {
-        if ProductSynthesizer::<L>::suits(sequences) {
+        if SingleSynthesizer::<L>::suits(sequences) {
             self.synthesizer.run(&self.scalings.times, &self.scalings.over, sequences, locator)
         } else {
             self.plain.synthesize(sequences, locator)

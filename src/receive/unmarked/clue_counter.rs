@@ -3,14 +3,14 @@
 use std::collections::VecDeque;
 
 use super::Clue;
-use crate::receive::batch::Notes;
+use crate::receive::batch::FrameNotes;
 
-/// A frame is confirmed by being the first of so many that are in step, with no hint among them.
-/// Out of step, that happens at most once in 2^32.
+/// A frame is confirmed once it is the first of so many in a row that are in step, with no hint
+/// among them. Out of step, that happens at most once in 2^32.
 const CONFIRMING_FRAMES: usize = 4;
 
-/// After a sign of trouble, a review waits for so many frames that are not blank. Of large frames
-/// it takes fewer, each of which also says more.
+/// After a sign of trouble, a review waits for so many frames that are not blank. It waits for
+/// fewer if the frames are large, since each of those holds more evidence.
 const FRAMES_IN_REVIEW: usize = 16;
 const FEWEST_FRAMES_IN_REVIEW: usize = 6;
 const BYTES_IN_REVIEW: usize = 6 << 20;
@@ -21,7 +21,7 @@ const MOST_FRAMES_HELD: usize = 2048;
 
 /// Why a review is due.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Occasion {
+pub enum ReviewReason {
     /// The rhythm holds again, but may not have held before this offset.
     ConfirmedUpTo(u64),
     /// The trouble goes on.
@@ -40,7 +40,7 @@ struct Trouble {
     count: u64,
 }
 
-pub struct Watch {
+pub struct ClueCounter {
     frame_bytes: u64,
     pub frames_in_review: usize,
     most_bytes_held: u64,
@@ -61,7 +61,7 @@ pub struct Watch {
     last_is_corrected: bool,
 }
 
-impl Watch {
+impl ClueCounter {
     /// Starts with a frame at `offset`.
     pub fn new(frame_bytes: usize, offset: u64) -> Self {
         let frames_in_review =
@@ -84,13 +84,13 @@ impl Watch {
     }
 
     /// Takes the clues of the next frames, until a review is due.
-    pub fn add_all(&mut self, mut frames: &[Notes]) -> Option<Occasion> {
+    pub fn add_all(&mut self, mut frames: &[FrameNotes]) -> Option<ReviewReason> {
         while let [next, later @ ..] = frames {
             let passed = self.pass_over_confirmed(frames);
             if passed > 0 {
                 frames = &frames[passed..];
-            } else if let Some(occasion) = self.add(next.clue, next.is_blank) {
-                return Some(occasion);
+            } else if let Some(reason) = self.add(next.clue, next.is_blank) {
+                return Some(reason);
             } else {
                 frames = later;
             }
@@ -100,8 +100,8 @@ impl Watch {
 
     /// In a run of frames that are in step, the last few confirm all the others. This clears those
     /// others at once, and returns their number.
-    fn pass_over_confirmed(&mut self, frames: &[Notes]) -> usize {
-        let is_in_step = |notes: &&Notes| notes.clue == Clue::InStep && !notes.is_blank;
+    fn pass_over_confirmed(&mut self, frames: &[FrameNotes]) -> usize {
+        let is_in_step = |notes: &&FrameNotes| notes.clue == Clue::InStep && !notes.is_blank;
         let run =
             if self.is_untroubled() { frames.iter().take_while(is_in_step).count() } else { 0 };
         let passed = run.saturating_sub(CONFIRMING_FRAMES);
@@ -115,7 +115,7 @@ impl Watch {
 
     /// Takes the next frame's clue, and says if a review is due.
     #[inline]
-    pub fn add(&mut self, clue: Clue, is_blank: bool) -> Option<Occasion> {
+    pub fn add(&mut self, clue: Clue, is_blank: bool) -> Option<ReviewReason> {
         let offset = self.seen;
         self.seen += self.frame_bytes;
         self.count += u64::from(!is_blank);
@@ -150,8 +150,8 @@ impl Watch {
         None
     }
 
-    /// Clears the frames that only wait for later ones. A pause between two frames confirms the
-    /// rhythm too, if less surely, and outweighs one coincidence or failure.
+    /// Lets go the frames that only wait for later ones. A pause between two frames is weak
+    /// evidence for the rhythm too, and outweighs one coincidence or failure.
     pub fn pause(&mut self, is_between_frames: bool) {
         let troubles = self.troubles.iter().map(|trouble| weight(trouble.clue).max(1));
         if !self.last_is_corrected && troubles.sum::<usize>() <= usize::from(is_between_frames) {
@@ -204,7 +204,7 @@ impl Watch {
         }
     }
 
-    fn weigh_troubles(&mut self) -> Option<Occasion> {
+    fn weigh_troubles(&mut self) -> Option<ReviewReason> {
         let confirmed = self.confirmed();
         if self.troubles[0].offset < confirmed {
             // Between confirmed frames it takes two slips to put a frame out of step. One hint by
@@ -213,16 +213,16 @@ impl Watch {
             let is_chance = hints < CONFIRMING_FRAMES
                 && self.troubles.iter().all(|trouble| trouble.clue == Clue::Coincidence);
             if !is_chance && (hints >= 2 || (hints == 1 && self.troubles.len() > 1)) {
-                return Some(Occasion::ConfirmedUpTo(confirmed));
+                return Some(ReviewReason::ConfirmedUpTo(confirmed));
             }
             self.troubles.retain(|trouble| trouble.offset >= confirmed);
         }
         self.cleared = self.cleared.max(confirmed);
         let waited = self.troubles.front().map_or(0, |first| self.count - first.count);
         if self.is_full() {
-            Some(Occasion::Full)
+            Some(ReviewReason::Full)
         } else if waited >= self.frames_in_review as u64 && self.count >= self.next_review {
-            Some(Occasion::Trouble)
+            Some(ReviewReason::Trouble)
         } else {
             None
         }

@@ -1,10 +1,11 @@
-//! Algorithm 4 with another problem in every lane, and masks in place of branches.
+//! Algorithm 4 for a batch of independent problems, one in each lane. Masks take the place of
+//! branches. Read [`super::efficient`] first, which has the same steps for one problem.
 
 use crate::kernel::{Elements, LaneField, Lanes, Vector};
 
-/// The lanes' form of what [`super::efficient`] saves for a sequence.
+/// What is saved for a sequence when it lengthens the register, as in [`super::efficient`].
 struct Saved<L: Lanes, E> {
-    /// k^(h) = n^(h) − l^(h).
+    /// k^(h) = n^(h) − l^(h). The paper calls this a *stripe*, after the rows of its matrix.
     stripe: Vector<L>,
     /// d^(h).
     discrepancy: E,
@@ -19,7 +20,7 @@ pub struct LaneRegisters<'a, L: Lanes, E = Vector<L>> {
     pub found: u64,
 }
 
-pub struct LaneSynthesizer<L: Lanes, F: LaneField<L>> {
+pub struct BatchSynthesizer<L: Lanes, F: LaneField<L>> {
     connection: Vec<F::Elements>,
     saved: Vec<Saved<L, F::Elements>>,
     /// σ^(h)(x) · x^(n − n^(h)) for every h. Each step reads them from one place further left,
@@ -29,7 +30,7 @@ pub struct LaneSynthesizer<L: Lanes, F: LaneField<L>> {
     factors: Vec<F::Factor>,
 }
 
-impl<L: Lanes, F: LaneField<L>> LaneSynthesizer<L, F> {
+impl<L: Lanes, F: LaneField<L>> BatchSynthesizer<L, F> {
     pub fn new() -> Self {
         Self { connection: Vec::new(), saved: Vec::new(), shifted: Vec::new(), factors: Vec::new() }
     }
