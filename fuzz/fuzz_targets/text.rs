@@ -5,7 +5,7 @@
 use std::io::Read;
 
 use irs_codec::receive::{Framing, Randomizer};
-use irs_codec::stream::{self, End, Format, Reader, Writer};
+use irs_codec::stream::{self, Endpoint, Format, Reader, Writer};
 use irs_codec::{Backend, Code};
 
 /// Gives four bytes first, which show the encoding, and then one at a time.
@@ -23,8 +23,9 @@ libfuzzer_sys::fuzz_target!(|text: &[u8]| {
     for format in [Format::Hex, Format::Decimal, Format::HexLines] {
         let encode = |input: Reader<'_>| {
             let mut frames = Vec::new();
-            let output = End::new(&mut frames as Writer<'_>, Format::HexLines);
-            stream::encode(&framing, Backend::Plain, 1, End::new(input, format), output).ok()?;
+            let output = Endpoint::new(&mut frames as Writer<'_>, Format::HexLines);
+            stream::encode(&framing, Backend::Plain, 1, Endpoint::new(input, format), output)
+                .ok()?;
             Some(frames)
         };
         let (whole, trickled) = (encode(&mut &text[..]), encode(&mut Trickle(text, 4)));

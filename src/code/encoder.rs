@@ -99,19 +99,21 @@ impl Encoder {
             self.add_parity(frames);
         }
         if !short_data.is_empty() {
-            let (code, missing_bytes) = (self.code.clone(), data_bytes - short_data.len());
-            let missing = missing_bytes / code.symbol_bytes();
-            match code.arrangement() {
-                Some(layout) => {
-                    self.encode_arranged_short(layout, short_data, missing, short_frame)
-                }
-                None => {
-                    let mut whole = vec![0; frame_bytes];
-                    self.encode_part(&[&vec![0; missing_bytes], short_data].concat(), &mut whole);
-                    code.layout().shorten(&whole, missing, short_frame);
-                }
-            }
+            self.encode_short(short_data, short_frame);
         }
+    }
+
+    /// A short frame is encoded as a whole one whose missing data is zeros. Those are not stored.
+    fn encode_short(&mut self, data: &[u8], frame: &mut [u8]) {
+        let code = self.code.clone();
+        let missing_bytes = code.data_bytes() - data.len();
+        let missing = missing_bytes / code.symbol_bytes();
+        if let Some(arrangement) = code.arrangement() {
+            return self.encode_arranged_short(arrangement, data, missing, frame);
+        }
+        let mut whole = vec![0; code.frame_bytes()];
+        self.encode_part(&[&vec![0; missing_bytes], data].concat(), &mut whole);
+        code.layout().shorten(&whole, missing, frame);
     }
 
     fn encode_arranged_short(

@@ -48,7 +48,7 @@ impl Code {
         self.sections(0, 0)?.join(data, parity, frames)
     }
 
-    /// Where the parity lies in frames that have so many other bytes before and after them.
+    /// Where the parity lies in frames that have this many other bytes before and after them.
     pub(crate) fn sections(&self, before: usize, after: usize) -> Result<Sections> {
         let has_sections = self.arrangement().is_some_and(|a| a.shape.has_sections());
         if !has_sections && self.k_pattern().len() > 1 {

@@ -24,7 +24,7 @@ impl Sections {
         if self.parity_is_first { self.before.min(kept) } else { kept.saturating_sub(self.after) }
     }
 
-    /// The size of the parity that goes with so many other bytes.
+    /// The size of the parity that goes with this many other bytes.
     pub fn parity_due(&self, kept: u64) -> u64 {
         kept.div_ceil(self.kept() as u64) * self.parity as u64
     }

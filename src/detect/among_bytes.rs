@@ -9,7 +9,7 @@ use crate::kernel::Backend;
 use crate::receive::Framing;
 
 /// Regular data can pass for a code with less parity than this.
-const TELLING_PARITY: usize = 6;
+const CONVINCING_PARITY: usize = 6;
 
 /// A search in two steps. The second is slow, and only worth its time if nothing else fits.
 pub struct ByteSearch<'a> {
@@ -34,7 +34,7 @@ impl<'a> ByteSearch<'a> {
         let usual = self.of_usual_sizes()?;
         let fields = match usual.first().map(|usual| usual.framing.code()) {
             None => layouts::likely_fields(self.sample, true),
-            Some(code) if code.layout().least_parity() >= TELLING_PARITY => {
+            Some(code) if code.layout().least_parity() >= CONVINCING_PARITY => {
                 vec![(code.field().polynomial(), code.basis())]
             }
             Some(_) => {

@@ -5,9 +5,9 @@ use strum::VariantArray;
 use crate::receive::Randomizer;
 
 /// Removes each of the randomisers from a frame.
-pub struct Unmasker(Vec<Vec<u8>>);
+pub struct Derandomizer(Vec<Vec<u8>>);
 
-impl Unmasker {
+impl Derandomizer {
     pub fn new(frame_bytes: usize) -> Self {
         Self(
             Randomizer::VARIANTS

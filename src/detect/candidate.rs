@@ -44,8 +44,9 @@ impl Candidate {
         self.has_code_of(&other.framing) && self.evidence == other.evidence
     }
 
-    /// Whether this one explains a sample better than one that has the usual layout. Words end to
-    /// end can be a word of a longer code, and a short header can pass for errors.
+    /// Whether this one explains a sample better than one that has the usual layout. The usual one
+    /// can be wrong in two ways. Words end to end can be a word of a longer code, and a short
+    /// header can pass for errors.
     pub(super) fn replaces(&self, usual: &Self) -> bool {
         let density =
             |of: &Self| of.evidence / (of.frames_tried * of.framing.record_bytes()) as f64;

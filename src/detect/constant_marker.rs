@@ -2,13 +2,13 @@
 
 use crate::receive::MAX_MARKER_BYTES;
 
-/// So many records at the start of the sample are compared.
+/// This many records at the start of the sample are compared.
 const RECORDS: usize = 12;
 
 /// Regular data has many such bytes. At most so many places are tried for each size of record.
 const MOST_PLACES: usize = 2;
 
-/// Nearly every frame ends in at least so many bytes of parity.
+/// Nearly every frame ends in at least this many bytes of parity.
 const PARITY_BYTES: usize = 8;
 
 /// Bytes that may be a marker.
@@ -17,8 +17,8 @@ pub struct ConstantMarker {
     /// Where it first stands.
     pub offset: usize,
     pub frame_bytes: usize,
-    /// The bytes that repeat the marker, over the constant bytes of a record that have one of its
-    /// values. The larger this is, the more the marker stands out.
+    /// How much the marker stands out: the number of bytes in its repetitions, divided by the
+    /// number of constant bytes in a record that have one of its values.
     pub prominence: f64,
 }
 

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::blank::Unmasker;
+use super::blank::Derandomizer;
 use super::constant_marker;
 use crate::receive::{CCSDS_MARKER, Marker, copy_bits};
 
@@ -12,10 +12,11 @@ use crate::receive::{CCSDS_MARKER, Marker, copy_bits};
 const RUNS: usize = 4;
 const FRAMES_IN_RUN: usize = 8;
 
-/// Noise has a marker this good once in a megabyte, and the tolerance of the decoder far oftener.
+/// A marker may have this many wrong bits. Noise has such a marker once in a megabyte. With the
+/// greater tolerance of the receiver, it would have far more.
 const MOST_WRONG_BITS: u32 = 2;
 
-/// The deepest frame that is tried without having been seen, of 255 symbols a row.
+/// Without markers to show their size, frames of 255 symbols a row are tried up to this depth.
 pub const MOST_DEPTH: usize = 16;
 
 /// Of the bytes that may be a marker, so many are tried, those that stand out most.
@@ -29,14 +30,14 @@ pub struct Cut {
     /// The byte in which the first frame's marker begins.
     pub offset: usize,
     pub frames: Vec<u8>,
-    pub unmasker: Unmasker,
+    pub derandomizer: Derandomizer,
 }
 
 impl Cut {
     /// Whether the frames are all idle.
     pub fn is_blank(&self) -> bool {
         let depth = self.frame_bytes.div_ceil(255);
-        self.frames.chunks(self.frame_bytes).all(|frame| self.unmasker.is_blank(frame, depth))
+        self.frames.chunks(self.frame_bytes).all(|frame| self.derandomizer.is_blank(frame, depth))
     }
 }
 
@@ -110,8 +111,8 @@ fn cut(
         frames.resize(start + frame_bytes, 0);
         copy_bits(&sample[(bit / 8) as usize..], bit % 8, inverted, &mut frames[start..]);
     }
-    let (marker, unmasker) = (marker.to_vec(), Unmasker::new(frame_bytes));
-    (!frames.is_empty()).then_some(Cut { frame_bytes, marker, offset, frames, unmasker })
+    let (marker, derandomizer) = (marker.to_vec(), Derandomizer::new(frame_bytes));
+    (!frames.is_empty()).then_some(Cut { frame_bytes, marker, offset, frames, derandomizer })
 }
 
 /// The first bit and the polarity of each CCSDS marker.
@@ -133,14 +134,28 @@ fn find_markers(sample: &[u8]) -> Vec<(u64, bool)> {
 
 /// The frame size that most often lies between one marker and the next.
 fn commonest_spacing(markers: &[(u64, bool)]) -> Option<usize> {
+    let distances = markers.windows(2).map(|pair| pair[1].0 - pair[0].0);
+    let sizes = frame_sizes(distances, 8, super::layouts::MOST_DEPTH);
+    // Two markers that noise gives may lie at any distance.
+    let is_credible = |&(size, count): &(usize, usize)| count > 1 || size <= 255 * MOST_DEPTH;
+    sizes.into_iter().find(is_credible).map(|(size, _)| size)
+}
+
+/// The frame sizes that some distances between CCSDS markers imply, each with its count. The
+/// commonest comes first. The distances count in bits or in soft values, `per_byte` to a byte.
+pub fn frame_sizes(
+    distances: impl Iterator<Item = u64>,
+    per_byte: u64,
+    most_depth: usize,
+) -> Vec<(usize, usize)> {
     let mut counts = BTreeMap::<usize, usize>::new();
-    for bits in markers.windows(2).map(|pair| pair[1].0 - pair[0].0).filter(|bits| bits % 8 == 0) {
-        let size = (bits / 8).saturating_sub(CCSDS_MARKER.len() as u64) as usize;
-        if (1..=255 * super::layouts::MOST_DEPTH).contains(&size) {
+    for distance in distances.filter(|distance| distance.is_multiple_of(per_byte)) {
+        let size = ((distance / per_byte) as usize).saturating_sub(CCSDS_MARKER.len());
+        if (1..=255 * most_depth).contains(&size) {
             *counts.entry(size).or_default() += 1;
         }
     }
-    // Two markers that noise gives may lie at any distance.
-    counts.retain(|&size, &mut count| count > 1 || size <= 255 * MOST_DEPTH);
-    counts.into_iter().max_by_key(|&(size, count)| (count, Reverse(size))).map(|(size, _)| size)
+    let mut sizes = Vec::from_iter(counts);
+    sizes.sort_by_key(|&(_, count)| Reverse(count));
+    sizes
 }

@@ -6,19 +6,19 @@ use crate::error::Result;
 use crate::field::BinaryField;
 use crate::kernel::Backend;
 use crate::receive::{Signal, Supply};
-use crate::stream::{End, Format, Source};
+use crate::stream::{Endpoint, Format, Source};
 use crate::text::{SymbolReader, Syntax};
 
-/// A text must give so many symbols within so many bytes.
+/// A text must give this many symbols within this many bytes.
 const LEAST_SYMBOLS: usize = 8;
-const TELLING_BYTES: usize = 128 << 10;
+const START_BYTES: usize = 128 << 10;
 
-/// No more than so many bytes of symbols are taken from a sample.
+/// No more than this many bytes of symbols are taken from a sample.
 const MOST_BYTES: usize = 1 << 20;
 
 /// Whether a sample begins as a text of hex or decimal numbers does.
 pub fn is_text_of_numbers(sample: &[u8]) -> bool {
-    let start = &sample[..sample.len().min(TELLING_BYTES)];
+    let start = &sample[..sample.len().min(START_BYTES)];
     let is_read = |format: Format| lines_of(start, format).concat().len() >= LEAST_SYMBOLS;
     // The data of binary codewords may be such a text, but their parity is not.
     crate::text::read(&start[..start.len() & !1]).is_ok()
@@ -112,11 +112,11 @@ pub fn without_gaps(
     Ok(Vec::new())
 }
 
-/// The symbols of so many bits in a sample, as far as it can be read.
+/// The symbols of this many bits in a sample, as far as it can be read.
 fn unpack(mut sample: &[u8], format: Format, degree: u32) -> Result<Vec<u8>> {
     let code =
         Code::builder().polynomial(BinaryField::of_degree(degree)?.polynomial()).k([1]).build()?;
-    let mut source = Source::of_data(End::new(&mut sample, format), &code);
+    let mut source = Source::of_data(Endpoint::new(&mut sample, format), &code);
     let (mut symbols, mut length) = (vec![0; MOST_BYTES], 0);
     while length < MOST_BYTES
         && let Ok(Supply::Bytes(count)) = source.supply(&mut symbols[length..])

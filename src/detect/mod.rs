@@ -1,9 +1,10 @@
 //! Finding the flags that decode a file.
 //!
-//! The sample is cut into frames in every plausible way. Each way suggests codes: the presets, and
-//! whatever the spectra of its rows show. Every suggestion is put to the real decoder, and one that
-//! decodes is then put to the whole receiver. Frames of other sizes and in other places are left to
-//! `layouts`.
+//! The sample is cut into frames in every plausible way. Each such *cut* suggests codes: the
+//! presets, and whatever the spectra of its rows show. The *spectrum* of a row is the list of its
+//! values at all powers of α. Every suggestion is tried with the real decoder. One that decodes is
+//! a *candidate*, and is then checked with the whole receiver. Frames of other sizes and in other
+//! places are left to `layouts`.
 
 mod among_bytes;
 mod blank;

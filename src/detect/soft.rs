@@ -3,43 +3,42 @@
 //! The CCSDS marker shows the format, the inner code and the size of the frames. The frames' hard
 //! decisions are then a file of bytes, for which the code is found as for any other.
 
-use std::cmp::Reverse;
-use std::collections::BTreeMap;
-
 use strum::VariantArray;
 
 use super::cuts::{self, MOST_DEPTH};
+use super::vetting::receive_all;
 use super::{ByteSearch, Candidate, Hints, presets};
 use crate::decode::{Effort, Options};
 use crate::error::Result;
 use crate::kernel::Backend;
 use crate::receive::{
-    CCSDS_MARKER, Framing, Inner, Receiver, Sighting, Signal, SignalFormat, SoftMarker, ValueWindow,
+    CCSDS_MARKER, Framing, Inner, Sighting, Signal, SignalFormat, SoftMarker, ValueWindow,
 };
 use crate::soft::{Coding, HardDecisions, Moments, Nrzm, SETTLING_BYTES, slice};
 
-/// A marker counts with the evidence that it has beyond this. Noise has few such in a whole sample.
+/// A marker's score is its evidence in bits, less this. In a whole sample of noise, few places
+/// reach it.
 const CHANCE_BITS: f32 = 23.0;
 
-/// So many frames in a row are decoded, where the markers are strongest.
+/// This many frames in a row are decoded, where the markers are strongest.
 const FRAMES: usize = 32;
 
-/// If none decodes from its hard decisions, the soft receiver gets so many.
+/// If none decodes from its hard decisions, the soft receiver gets this many.
 const WEAK_FRAMES: usize = 12;
 
 /// The values from a marker on, and the hard decisions on those after it.
-struct Block {
+struct MarkedFrame {
     values: Vec<i8>,
     frame: Vec<u8>,
 }
 
 /// The markers in the sample, if it holds some signal.
-struct Survey {
+struct MarkerScan {
     signal: Signal,
     sightings: Vec<Sighting>,
 }
 
-impl Survey {
+impl MarkerScan {
     fn new(signal: Signal, window: &ValueWindow) -> Self {
         const PART: i64 = 1 << 15;
         let marker = SoftMarker::new(&CCSDS_MARKER, signal.coding());
@@ -65,32 +64,26 @@ impl Survey {
     /// senders leave gaps of a fixed size, so that need not be the true one.
     fn spacings(&self) -> Vec<usize> {
         const MOST_SPACINGS: usize = 4;
-        let size = self.signal.coding().values_per_byte() as i64;
-        let mut counts = BTreeMap::<usize, usize>::new();
-        let gaps = self.sightings.windows(2).map(|pair| pair[1].start - pair[0].start);
-        for bytes in gaps.filter(|gap| gap % size == 0).map(|gap| (gap / size) as usize) {
-            let frame_bytes = bytes.saturating_sub(CCSDS_MARKER.len());
-            if (1..=255 * MOST_DEPTH).contains(&frame_bytes) {
-                *counts.entry(frame_bytes).or_default() += 1;
-            }
-        }
-        let mut sizes: Vec<usize> = counts.keys().copied().collect();
-        sizes.sort_by_key(|size| Reverse(counts[size]));
-        sizes.truncate(MOST_SPACINGS);
-        sizes
+        let per_byte = self.signal.coding().values_per_byte() as u64;
+        let pairs = self.sightings.windows(2);
+        let distances = pairs.filter_map(|pair| u64::try_from(pair[1].start - pair[0].start).ok());
+        let sizes = cuts::frame_sizes(distances, per_byte, MOST_DEPTH);
+        sizes.into_iter().take(MOST_SPACINGS).map(|(size, _)| size).collect()
     }
 }
 
 /// The framings that fit a sample of soft values behind CCSDS markers.
 pub fn detect(sample: &[u8], hints: Hints, backend: Backend) -> Result<Vec<Candidate>> {
-    let mut surveys = survey_all(sample, hints);
-    surveys.retain(|survey| !survey.sightings.is_empty());
-    surveys.sort_by(|a, b| Survey::score(&b.sightings).total_cmp(&Survey::score(&a.sightings)));
-    let Some(best) = surveys.first() else { return Ok(Vec::new()) };
+    let mut scans = scan_all_signals(sample, hints);
+    scans.retain(|scan| !scan.sightings.is_empty());
+    scans.sort_by(|a, b| {
+        MarkerScan::score(&b.sightings).total_cmp(&MarkerScan::score(&a.sightings))
+    });
+    let Some(best) = scans.first() else { return Ok(Vec::new()) };
 
     // Signed bytes show the same markers as unsigned ones, only inverted.
     let is_bytes = |signal: Signal| matches!(signal.format, SignalFormat::S8 | SignalFormat::U8);
-    let is_twin = |other: &&Survey| {
+    let is_twin = |other: &&MarkerScan| {
         other.signal == best.signal
             || (is_bytes(best.signal)
                 && is_bytes(other.signal)
@@ -98,26 +91,26 @@ pub fn detect(sample: &[u8], hints: Hints, backend: Backend) -> Result<Vec<Candi
                 && other.signal.inner == best.signal.inner)
     };
     let mut twins = Vec::new();
-    for survey in surveys.iter().filter(is_twin) {
-        let window = ValueWindow::of(survey.signal, sample);
-        let blocks = decide(survey, &window, backend)?;
-        twins.push((misfit(survey.signal.coding(), &blocks), survey, window, blocks));
+    for scan in scans.iter().filter(is_twin) {
+        let window = ValueWindow::of(scan.signal, sample);
+        let blocks = hard_decisions(scan, &window, backend)?;
+        twins.push((misfit(scan.signal.coding(), &blocks), scan, window, blocks));
     }
-    let Some((_, survey, window, blocks)) = twins.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))
+    let Some((_, scan, window, blocks)) = twins.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))
     else {
         return Ok(Vec::new());
     };
-    let found = find_code(survey, &window, &blocks, backend)?;
-    found.into_iter().map(|found| found.with_signal(survey.signal)).collect()
+    let found = find_code(scan, &window, &blocks, backend)?;
+    found.into_iter().map(|found| found.with_signal(scan.signal)).collect()
 }
 
 fn find_code(
-    survey: &Survey,
+    scan: &MarkerScan,
     window: &ValueWindow,
-    blocks: &[Block],
+    blocks: &[MarkedFrame],
     backend: Backend,
 ) -> Result<Vec<Candidate>> {
-    let spacings = survey.spacings();
+    let spacings = scan.spacings();
     let evidence = |found: &[Candidate]| found.first().map_or(0.0, |best| best.evidence);
     let mut best = Vec::new();
     for size in spacings.iter().copied().chain(cuts::whole_rows()) {
@@ -131,14 +124,14 @@ fn find_code(
         }
     }
     if best.is_empty() {
-        detect_weak(survey, window, spacings.first().copied().unwrap_or(255), backend)
+        detect_weak(scan, window, spacings.first().copied().unwrap_or(255), backend)
     } else {
         Ok(best)
     }
 }
 
-fn survey_all(sample: &[u8], hints: Hints) -> Vec<Survey> {
-    let mut surveys = Vec::new();
+fn scan_all_signals(sample: &[u8], hints: Hints) -> Vec<MarkerScan> {
+    let mut scans = Vec::new();
     let formats = [SignalFormat::Binary, SignalFormat::S8, SignalFormat::U8, SignalFormat::F32];
     for &format in &formats[..if may_be_soft(sample) { formats.len() } else { 1 }] {
         for &inner in Inner::VARIANTS {
@@ -153,12 +146,12 @@ fn survey_all(sample: &[u8], hints: Hints) -> Vec<Survey> {
                 if signal.is_soft() && hints.allow(signal) && is_usual {
                     let part = &sample[..length.max(sample.len().min(1 << 20))];
                     let window = window.get_or_insert_with(|| ValueWindow::of(signal, part));
-                    surveys.push(Survey::new(signal, window));
+                    scans.push(MarkerScan::new(signal, window));
                 }
             }
         }
     }
-    surveys
+    scans
 }
 
 /// Soft values have both signs, and unlike noise they never have all values equally often.
@@ -173,11 +166,11 @@ fn may_be_soft(sample: &[u8]) -> bool {
 
 /// How badly a format fits. In the right one, the values of the wrong sign are small. If there are
 /// none, a size near 48 is the likelier one, since it leaves room for noise.
-fn misfit(coding: Coding, blocks: &[Block]) -> f64 {
+fn misfit(coding: Coding, blocks: &[MarkedFrame]) -> f64 {
     // Only an inner code shows wrong signs outside the marker. Hardly any frame is shorter.
     let frame_bytes = if coding.is_convolutional { 100 } else { 0 };
     let (mut wrong, mut total, mut count) = (0, 0, 0);
-    for Block { values, frame } in blocks {
+    for MarkedFrame { values, frame } in blocks {
         let sent = coding.encode(&[&CCSDS_MARKER, &frame[..frame_bytes]].concat());
         let pairs = values.iter().zip(&sent).skip(coding.unsettled_values());
         let products = pairs.map(|(&value, &sign)| i64::from(value * sign));
@@ -189,20 +182,28 @@ fn misfit(coding: Coding, blocks: &[Block]) -> f64 {
 }
 
 /// The hard decisions on the longest frame that could follow each of the strongest markers.
-fn decide(survey: &Survey, window: &ValueWindow, backend: Backend) -> Result<Vec<Block>> {
+fn hard_decisions(
+    scan: &MarkerScan,
+    window: &ValueWindow,
+    backend: Backend,
+) -> Result<Vec<MarkedFrame>> {
     let (coding, bytes) =
-        (survey.signal.coding(), CCSDS_MARKER.len() + 255 * MOST_DEPTH + SETTLING_BYTES);
+        (scan.signal.coding(), CCSDS_MARKER.len() + 255 * MOST_DEPTH + SETTLING_BYTES);
     let cut = |sighting: &Sighting| {
         let mut values = vec![0; bytes * coding.values_per_byte()];
         window.copy(sighting.start, sighting.orientation, &mut values);
         values
     };
-    let blocks: Vec<Vec<i8>> = survey.strongest(FRAMES).iter().map(cut).collect();
+    let blocks: Vec<Vec<i8>> = scan.strongest(FRAMES).iter().map(cut).collect();
     let mut decided = Vec::new();
     let with_moments = blocks.iter().map(|values| (&values[..], Moments::of(values)));
     HardDecisions::new(coding, bytes, backend)?.decide(with_moments, &mut decided);
     let frames = decided.chunks(bytes).map(|bytes| bytes[CCSDS_MARKER.len()..].to_vec());
-    Ok(blocks.into_iter().zip(frames).map(|(values, frame)| Block { values, frame }).collect())
+    Ok(blocks
+        .into_iter()
+        .zip(frames)
+        .map(|(values, frame)| MarkedFrame { values, frame })
+        .collect())
 }
 
 /// The frames end to end, each behind a marker.
@@ -212,34 +213,29 @@ fn records<'a>(frames: impl Iterator<Item = &'a [u8]>) -> Vec<u8> {
 
 /// Lets the soft receiver try the presets. What one of them corrects is then detected as it is.
 fn detect_weak(
-    survey: &Survey,
+    scan: &MarkerScan,
     window: &ValueWindow,
     size: usize,
     backend: Backend,
 ) -> Result<Vec<Candidate>> {
     let record_values =
-        ((CCSDS_MARKER.len() + size) * survey.signal.coding().values_per_byte()) as i64;
-    let start = survey.strongest(WEAK_FRAMES)[0].start;
+        ((CCSDS_MARKER.len() + size) * scan.signal.coding().values_per_byte()) as i64;
+    let start = scan.strongest(WEAK_FRAMES)[0].start;
     let end = window.end().min(start + WEAK_FRAMES as i64 * record_values);
     let excerpt: Vec<u8> =
         window.get(start..end.max(start)).iter().map(|&value| value as u8).collect();
-    let inner = if survey.signal.inner == Inner::None { Inner::None } else { Inner::Ccsds };
-    let signal = Signal::new(SignalFormat::S8).with_inner(inner).with_nrzm(survey.signal.nrzm);
+    let inner = if scan.signal.inner == Inner::None { Inner::None } else { Inner::Ccsds };
+    let signal = Signal::new(SignalFormat::S8).with_inner(inner).with_nrzm(scan.signal.nrzm);
 
     for (code, randomizer) in presets::of_size(size, true) {
         let framing = Framing::new(code, &CCSDS_MARKER, randomizer)?.with_signal(signal)?;
-        let mut receiver = Receiver::new(
-            framing.clone(),
-            Options::default().backend(backend).effort(Effort::Low),
-        )?;
+        let options = Options::default().backend(backend).effort(Effort::Low);
         let mut corrected = Vec::new();
-        let mut keep = |frames: &crate::receive::Frames| {
-            corrected.extend(
-                frames.iter().filter(|frame| frame.is_good()).flat_map(|frame| frame.codeword()),
-            );
-        };
-        keep(receiver.push(&excerpt)?);
-        keep(&receiver.finish()?.0);
+        receive_all(framing.clone(), options, &excerpt, |frame| {
+            if frame.is_good() {
+                corrected.extend_from_slice(frame.codeword());
+            }
+        })?;
         framing.randomize(&mut corrected);
         let records = records(corrected.chunks(size));
         let found = ByteSearch::new(&records, backend).behind_ccsds_markers()?;

@@ -78,11 +78,11 @@ impl Spectra {
     }
 }
 
-/// Some of a cut's telling rows, each once: a list for each randomiser that could be on them.
+/// Some of a cut's informative rows, each once: a list for each randomiser that could be on them.
 fn informative_rows(cut: &Cut, depth: usize) -> Vec<Vec<Vec<u8>>> {
     let mut rows = BTreeSet::new();
     for frame in cut.frames.chunks(cut.frame_bytes) {
-        let versions: Vec<Vec<u8>> = cut.unmasker.versions(frame).collect();
+        let versions: Vec<Vec<u8>> = cut.derandomizer.versions(frame).collect();
         for row in 0..depth {
             let row_of =
                 |version: &Vec<u8>| version[row..].iter().copied().step_by(depth).collect();

@@ -1,4 +1,4 @@
-//! Putting a guess to the decoder.
+//! Trying a guess with the decoder, and measuring the evidence for it.
 
 use std::collections::HashSet;
 
@@ -33,7 +33,7 @@ pub fn run(framing: Framing, cut: &Cut, backend: Backend) -> Result<Option<Candi
     let mut decoder = Decoder::with_options(code, Options::default().backend(backend))?;
     let reports = decoder.decode(&mut codewords)?;
 
-    let (mut seen, mut telling, mut data) = (HashSet::new(), Vec::new(), Vec::new());
+    let (mut seen, mut informative, mut data) = (HashSet::new(), Vec::new(), Vec::new());
     let (mut frames_decoded, mut evidence) = (0, 0.0);
     for (codeword, report) in codewords.chunks(code.frame_bytes()).zip(reports) {
         if report.status() == Status::Failed {
@@ -42,11 +42,11 @@ pub fn run(framing: Framing, cut: &Cut, backend: Backend) -> Result<Option<Candi
         frames_decoded += 1;
         let mut as_sent = codeword.to_vec();
         framing.randomize(&mut as_sent);
-        let is_blank =
-            cut.unmasker.is_blank(&as_sent, code.depth()) || is_periodic(codeword, code.depth());
+        let is_blank = cut.derandomizer.is_blank(&as_sent, code.depth())
+            || is_periodic(codeword, code.depth());
         if !is_blank && seen.insert(codeword) {
             evidence += evidence_of(code, report);
-            telling.push(codeword);
+            informative.push(codeword);
             code.extract_data(codeword, &mut data);
         }
     }
@@ -59,7 +59,7 @@ pub fn run(framing: Framing, cut: &Cut, backend: Backend) -> Result<Option<Candi
         evidence,
         is_in_step: true,
         regularity: Regularity::of(&data, code.data_bytes()),
-        regularity_of_ends: twins::regularity_of_ends(code, &telling),
+        regularity_of_ends: twins::regularity_of_ends(code, &informative),
         zero_columns: [0; 2],
         framing: framing.clone(),
     }))

@@ -1,4 +1,4 @@
-//! Layouts that have the same codewords, and yet give different data.
+//! *Twins* are layouts that have the same codewords, and yet give different data.
 //!
 //! Read backwards, a codeword is one of the code with the inverse roots, so the parity may be at
 //! either end. And zeros beside the data may be part of it, or lie outside the code.

@@ -1,12 +1,13 @@
-//! Putting a candidate to the whole receiver, which knows the accidents that a decoder falls for.
+//! Checking a candidate with the whole receiver, which notices the accidents that mislead a bare
+//! decoder.
 
 use super::candidate::Candidate;
 use crate::decode::Options;
 use crate::error::Result;
 use crate::kernel::Backend;
-use crate::receive::{Doubt, Frames, Receiver, Warning};
+use crate::receive::{Doubt, Frame, Framing, Receiver, Summary, Warning};
 
-/// The receiver gets so many frames.
+/// The receiver gets this many frames.
 const FRAMES: usize = 48;
 
 /// The candidate, unless its frames decode only because they are read early or late. If they have
@@ -21,14 +22,10 @@ pub fn vet(candidate: Candidate, input: &[u8], backend: Backend) -> Result<Optio
         framing.code().confine_symbols(&mut input);
     }
     let (mut good, mut slipped) = (0, 0);
-    let mut count = |frames: &Frames| {
-        good += frames.iter().filter(|frame| frame.is_good()).count() as u64;
-        slipped += frames.iter().filter(|frame| frame.doubt() == Some(Doubt::Slip)).count() as u64;
-    };
-    let mut receiver = Receiver::new(framing, Options::default().backend(backend))?;
-    count(receiver.push(&input)?);
-    let (last_frames, summary) = receiver.finish()?;
-    count(&last_frames);
+    let summary = receive_all(framing, Options::default().backend(backend), &input, |frame| {
+        good += u64::from(frame.is_good());
+        slipped += u64::from(frame.doubt() == Some(Doubt::Slip));
+    })?;
 
     // One slip is a header, or an accident. A slip at every other frame is a wrong framing.
     if slipped > good || (summary.slips > 1 && 2 * summary.slips > good) {
@@ -44,4 +41,18 @@ pub fn vet(candidate: Candidate, input: &[u8], backend: Backend) -> Result<Optio
         }
     }
     Ok(Some(candidate))
+}
+
+/// Gives a whole input to a new receiver, and shows each frame to `visit`.
+pub fn receive_all(
+    framing: Framing,
+    options: Options,
+    input: &[u8],
+    mut visit: impl FnMut(Frame<'_>),
+) -> Result<Summary> {
+    let mut receiver = Receiver::new(framing, options)?;
+    receiver.push(input)?.iter().for_each(&mut visit);
+    let (last_frames, summary) = receiver.finish()?;
+    last_frames.iter().for_each(visit);
+    Ok(summary)
 }

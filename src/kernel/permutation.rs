@@ -10,7 +10,7 @@ const NONE: u32 = u32::MAX;
 /// A shuffle gives zero for this index.
 const NOTHING: u8 = 0x80;
 
-/// A run of so many neighbours that stay neighbours is copied in one piece.
+/// A run of this many neighbours that stay neighbours is copied in one piece.
 const SHORTEST_BLOCK: usize = 48;
 
 /// A segment that takes more shuffles than this is better made as a part of a square.

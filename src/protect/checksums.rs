@@ -4,14 +4,14 @@ use bitvec::prelude::*;
 
 use super::header::Header;
 use super::shape::{CHECKSUMS_IN_PAGE, PAGE_BYTES};
-use super::view::read_what_can_be;
+use super::view::read_or_zero;
 use super::{Error, ReadAt, Result, WriteAt};
 use crate::code::{Code, Encoder};
 use crate::decode::Decoder;
 
 const CONTENT_BYTES: usize = 4 * CHECKSUMS_IN_PAGE;
 
-/// So many pages are read or written at a time.
+/// This many pages are read or written at a time.
 const PAGES_AT_ONCE: usize = 2048;
 
 /// The checksums, as far as they are known.
@@ -100,7 +100,7 @@ impl Checksums {
             let [from, to] = [0, length as i64]
                 .map(|edge| (edge - offset).clamp(0, pages.len() as i64) as usize);
             let at = (offset + from as i64) as u64;
-            read_what_can_be(file, at, &mut pages[from..to], &mut |_| is_flawless = false)?;
+            read_or_zero(file, at, &mut pages[from..to], &mut |_| is_flawless = false)?;
             let reports = decoder.decode(&mut pages)?;
             for ((page, bytes), report) in (first..).zip(pages.chunks(PAGE_BYTES)).zip(reports) {
                 let (content, rest) = bytes.split_at(CONTENT_BYTES);

@@ -4,8 +4,8 @@ use std::sync::{Mutex, PoisonError};
 use std::time::SystemTime;
 
 use super::header::Header;
-use super::settings::share_out;
-use super::shape::Shape;
+use super::settings::run_on_workers;
+use super::shape::FileShape;
 use super::window::{Column, Tile, Window};
 use super::{Error, ReadAt, Result, Settings, WriteAt, checksums};
 use crate::code::Encoder;
@@ -22,7 +22,7 @@ pub fn create(
     modified: Option<SystemTime>,
     settings: &Settings,
 ) -> Result<u64> {
-    let shape = Shape::new(file.length().map_err(Error::Read)?, percent)?;
+    let shape = FileShape::new(file.length().map_err(Error::Read)?, percent)?;
     let (checksums, hash) = write_parity(shape, file, parity, settings)?;
     let modified = modified.and_then(|time| time.duration_since(SystemTime::UNIX_EPOCH).ok());
     write_description(&Header { shape, modified, hash }, &checksums, parity)?;
@@ -31,7 +31,7 @@ pub fn create(
 
 /// Writes the parity columns. Returns the checksums of all blocks, and the hash of the file.
 pub fn write_parity(
-    shape: Shape,
+    shape: FileShape,
     file: &dyn ReadAt,
     parity: &dyn WriteAt,
     settings: &Settings,
@@ -50,7 +50,7 @@ pub fn write_parity(
     };
     for stripes in shape.windows() {
         window.move_to(stripes.clone());
-        share_out(&mut workers, window.data(), |_, column| {
+        run_on_workers(&mut workers, window.data(), |_, column| {
             let length = column.file_bytes(&shape);
             let (bytes, padding) = column.bytes.split_at_mut(length);
             file.read_at(shape.offset_of(column.first_block), bytes).map_err(Error::reading)?;
@@ -59,11 +59,11 @@ pub fn write_parity(
             column.hash(&shape);
             Ok(())
         })?;
-        share_out(&mut workers, window.tiles().into_iter(), |(encoder, frame), tile| {
+        run_on_workers(&mut workers, window.tiles().into_iter(), |(encoder, frame), tile| {
             add_parity(tile, &shape, encoder, frame);
             Ok(())
         })?;
-        share_out(&mut workers, window.parity().zip(&offsets), |_, (column, start)| {
+        run_on_workers(&mut workers, window.parity().zip(&offsets), |_, (column, start)| {
             note_checksums(column);
             let offset = start + stripes.start as u64 * shape.block_bytes as u64;
             parity.write_at(offset, &column.bytes).map_err(Error::Write)
@@ -73,7 +73,7 @@ pub fn write_parity(
     Ok((checksums.into_inner().unwrap_or_else(PoisonError::into_inner), window.into_hash()))
 }
 
-fn add_parity(mut tile: Tile<'_>, shape: &Shape, encoder: &mut Encoder, frame: &mut [u8]) {
+fn add_parity(mut tile: Tile<'_>, shape: &FileShape, encoder: &mut Encoder, frame: &mut [u8]) {
     let depth = frame.len() / shape.columns();
     tile.copy_to(frame, depth, shape.data_columns);
     encoder.add_parity(frame);

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bitvec::prelude::*;
 
-use super::shape::Shape;
+use super::shape::FileShape;
 
 /// No more ranges than this are listed.
 const MOST_RANGES: usize = 10_000;
@@ -15,7 +15,7 @@ const MOST_RANGES: usize = 10_000;
 pub enum Condition {
     /// It has the length and the hash that it had when it was protected.
     Intact,
-    /// It has not, but what was decoded from it has.
+    /// It is damaged, and decoding it gives that length and that hash.
     Repairable,
     /// It is damaged beyond what its parity can restore.
     Unrecoverable,
@@ -40,7 +40,7 @@ pub struct Findings {
 }
 
 impl Findings {
-    /// Those for a file without damage.
+    /// The findings for a file without damage.
     pub fn intact() -> Self {
         Self::new(Condition::Intact)
     }
@@ -57,7 +57,7 @@ impl Findings {
 }
 
 /// The bytes of the file that these blocks hold.
-pub fn ranges_of(blocks: &BitSlice, shape: &Shape) -> Vec<Range<u64>> {
+pub fn ranges_of(blocks: &BitSlice, shape: &FileShape) -> Vec<Range<u64>> {
     let mut ranges: Vec<Range<u64>> = Vec::new();
     for bytes in
         blocks.iter_ones().map(|block| shape.bytes_of(block)).filter(|bytes| !bytes.is_empty())

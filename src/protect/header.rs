@@ -2,8 +2,8 @@
 
 use std::time::{Duration, SystemTime};
 
-use super::shape::{HEADER_BYTES, Shape};
-use super::view::read_what_can_be;
+use super::shape::{FileShape, HEADER_BYTES};
+use super::view::read_or_zero;
 use super::{Error, ReadAt, Result};
 use crate::code::{Code, Encoder};
 use crate::decode::Decoder;
@@ -18,12 +18,12 @@ const FIELD_BYTES: usize = 76;
 /// This stands for an unknown time of modification.
 const NO_NANOSECONDS: u32 = u32::MAX;
 
-/// So many bytes are searched for a header at a time.
+/// This many bytes are searched for a header at a time.
 const SEARCH_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Header {
-    pub shape: Shape,
+    pub shape: FileShape,
     /// When the file was last modified, since 1970.
     pub modified: Option<Duration>,
     pub hash: [u8; 32],
@@ -31,7 +31,7 @@ pub struct Header {
 
 /// A copy of the header, and how far it stands from its place.
 #[derive(Clone, Copy)]
-pub struct Found {
+pub struct HeaderCopy {
     pub header: Header,
     pub shift: i64,
 }
@@ -70,7 +70,7 @@ impl Header {
         mut bytes: [u8; HEADER_BYTES],
         offset: u64,
         decoder: &mut Decoder,
-    ) -> Result<Option<Found>> {
+    ) -> Result<Option<HeaderCopy>> {
         let number =
             |bytes: &[u8]| bytes.iter().rev().fold(0, |sum, &byte| sum << 8 | u64::from(byte));
         let is_intact = |bytes: &[u8]| {
@@ -85,7 +85,7 @@ impl Header {
         } else if let version @ 2.. = number(&bytes[8..10]) as u16 {
             return Err(Error::NewerVersion(version));
         }
-        let shape = Shape {
+        let shape = FileShape {
             data_columns: bytes[11].into(),
             parity_columns: bytes[12].into(),
             block_bytes: number(&bytes[16..20]) as usize,
@@ -100,7 +100,7 @@ impl Header {
         let place =
             shape.is_valid().then(|| shape.header_offsets().get(usize::from(bytes[10])).copied());
         let place = place.flatten().filter(|_| bytes[8] == 1).ok_or(Error::Inconsistent)?;
-        Ok(Some(Found {
+        Ok(Some(HeaderCopy {
             header: Self { shape, modified, hash },
             shift: offset as i64 - place as i64,
         }))
@@ -109,9 +109,14 @@ impl Header {
 
 /// The copies of the header that agree. The search begins at the ends, and stops once it has
 /// `enough`.
-pub fn find(file: &dyn ReadAt, length: u64, enough: usize) -> Result<Vec<Found>> {
-    let mut search =
-        Search { file, length, decoder: Decoder::new(&code()), found: Vec::new(), version: None };
+pub fn find(file: &dyn ReadAt, length: u64, enough: usize) -> Result<Vec<HeaderCopy>> {
+    let mut search = HeaderSearch {
+        file,
+        length,
+        decoder: Decoder::new(&code()),
+        found: Vec::new(),
+        version: None,
+    };
     let last = length.saturating_sub(HEADER_BYTES as u64);
     search.try_at(0)?;
     if last > 0 {
@@ -123,7 +128,7 @@ pub fn find(file: &dyn ReadAt, length: u64, enough: usize) -> Result<Vec<Found>>
             break;
         }
         let block = &mut block[..(length - start).min(SEARCH_BYTES as u64) as usize];
-        read_what_can_be(file, start, block, &mut |_| ())?;
+        read_or_zero(file, start, block, &mut |_| ())?;
         let offsets = memchr::memmem::find_iter(block, &MAGIC).map(|index| start + index as u64);
         offsets.filter(|&offset| offset < last).try_for_each(|offset| search.try_at(offset))?;
     }
@@ -135,22 +140,22 @@ pub fn find(file: &dyn ReadAt, length: u64, enough: usize) -> Result<Vec<Found>>
     }
 }
 
-struct Search<'a> {
+struct HeaderSearch<'a> {
     file: &'a dyn ReadAt,
     length: u64,
     decoder: Decoder,
-    found: Vec<Found>,
+    found: Vec<HeaderCopy>,
     /// A later version at the start of the file. Its header may have any other form.
     version: Option<u16>,
 }
 
-impl Search<'_> {
+impl HeaderSearch<'_> {
     fn try_at(&mut self, offset: u64) -> Result<()> {
         // A real parity file has nine copies.
         const MOST_COPIES: usize = 64;
         let (mut bytes, present) =
             ([0; HEADER_BYTES], (self.length - offset).min(HEADER_BYTES as u64));
-        read_what_can_be(self.file, offset, &mut bytes[..present as usize], &mut |_| ())?;
+        read_or_zero(self.file, offset, &mut bytes[..present as usize], &mut |_| ())?;
         if offset == 0 && bytes.starts_with(&MAGIC) {
             self.version =
                 Some(u16::from_le_bytes([bytes[8], bytes[9]])).filter(|&version| version > VERSION);
@@ -161,8 +166,8 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn most_agreeing(&self) -> Vec<Found> {
-        let agreeing = |one: &Found| {
+    fn most_agreeing(&self) -> Vec<HeaderCopy> {
+        let agreeing = |one: &HeaderCopy| {
             Vec::from_iter(self.found.iter().copied().filter(|other| other.header == one.header))
         };
         self.found.iter().rev().map(agreeing).max_by_key(Vec::len).unwrap_or_default()

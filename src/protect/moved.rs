@@ -10,13 +10,14 @@ use bitvec::prelude::*;
 
 use super::Result;
 use super::checksums::Checksums;
-use super::view::{Segment, View, read_what_can_be};
+use super::view::{Segment, View, read_or_zero};
 
-/// A stretch between two spots that has moved by itself is missed. It is a small part of one
-/// column.
+/// Bytes that have moved by themselves between two spots are missed. They are a small part of one
+/// column, which the parity restores.
 const MOST_SPOTS: u64 = 2048;
 
-/// With fewer pairs of a block and a place at a spot than this, a match is hardly ever chance.
+/// A search at one spot compares every place with every block. With fewer such pairs than this, a
+/// matching checksum is hardly ever chance. With more, a neighbouring block must match too.
 const FEW_PAIRS: usize = 1 << 20;
 
 /// A block, counted from the first of its file, and its shift.
@@ -71,7 +72,7 @@ impl<'a> BlockFinder<'a> {
                 true => Some((expected, shift)),
                 false => {
                     let index = index.get_or_insert_with(|| {
-                        Index::new(self.checksums, self.blocks.clone(), size as usize)
+                        ChecksumIndex::new(self.checksums, self.blocks.clone(), size as usize)
                     });
                     self.search(spot, expected, index)?
                 }
@@ -84,10 +85,15 @@ impl<'a> BlockFinder<'a> {
 
     /// A block that begins less than its size after `spot`. Of equal ones, the nearest to
     /// `expected`.
-    fn search(&mut self, spot: u64, expected: usize, index: &Index) -> Result<Option<Anchor>> {
+    fn search(
+        &mut self,
+        spot: u64,
+        expected: usize,
+        index: &ChecksumIndex,
+    ) -> Result<Option<Anchor>> {
         let size = self.buffer.len();
         let mut bytes = vec![0; (self.view.file_length - spot).min(2 * size as u64 - 1) as usize];
-        read_what_can_be(self.view.file, spot, &mut bytes, &mut |_| ())?;
+        read_or_zero(self.view.file, spot, &mut bytes, &mut |_| ())?;
         let mut last_tried = None;
         for (at, checksum) in (spot..).zip(index.rolling.over(&bytes)) {
             let Some(block) = index.nearest(checksum, expected) else { continue };
@@ -119,7 +125,7 @@ impl<'a> BlockFinder<'a> {
 }
 
 /// From a checksum to the blocks that have it.
-struct Index {
+struct ChecksumIndex {
     rolling: RollingChecksum,
     /// Pairs of a checksum and a block, in rising order.
     pairs: Vec<(u32, u32)>,
@@ -127,7 +133,7 @@ struct Index {
     filter: BitVec,
 }
 
-impl Index {
+impl ChecksumIndex {
     fn new(checksums: &Checksums, blocks: Range<usize>, block_bytes: usize) -> Self {
         let mut pairs = Vec::with_capacity(blocks.len());
         pairs.extend(

@@ -10,10 +10,10 @@ use super::checksums::Checksums;
 use super::hash::{PartHasher, Tree};
 use super::header::{self, Header};
 use super::moved::BlockFinder;
-use super::restore::Pass;
-use super::settings::share_out;
+use super::restore::RestorePass;
+use super::settings::run_on_workers;
 use super::shape::{HEADER_BYTES, WINDOW_BYTES};
-use super::view::{Segment, View, read_what_can_be};
+use super::view::{Segment, View, read_or_zero};
 use super::{Condition, Error, Findings, ReadAt, Result, Settings, WriteAt, create};
 use crate::receive::Erasures;
 
@@ -81,11 +81,9 @@ impl<'a> ParityFile<'a> {
         let (length, is_readable) = (self.length(), AtomicBool::new(true));
         let read = |offset: u64, piece: &mut Vec<u8>| {
             piece.resize((length - offset).min(PIECE_BYTES) as usize, 0);
-            read_what_can_be(file, offset, piece, &mut |_| {
-                is_readable.store(false, Ordering::Relaxed)
-            })
+            read_or_zero(file, offset, piece, &mut |_| is_readable.store(false, Ordering::Relaxed))
         };
-        if file.length().map_err(Error::Read)? != length || self.has_plain_damage(file)? {
+        if file.length().map_err(Error::Read)? != length || self.has_sampled_damage(file)? {
             return Ok(false);
         } else if length <= PIECE_BYTES {
             let mut whole = Vec::new();
@@ -98,7 +96,7 @@ impl<'a> ParityFile<'a> {
         let offsets = (0..length)
             .step_by(PIECE_BYTES as usize)
             .take_while(|_| is_readable.load(Ordering::Relaxed));
-        share_out(
+        run_on_workers(
             &mut pieces,
             offsets.inspect(|&done| self.settings.report(done, length)),
             |piece, offset| {
@@ -141,13 +139,13 @@ impl<'a> ParityFile<'a> {
     }
 
     /// Whether one of a few blocks is damaged. That spares a large file with a hole a whole pass.
-    fn has_plain_damage(&self, file: &dyn ReadAt) -> Result<bool> {
+    fn has_sampled_damage(&self, file: &dyn ReadAt) -> Result<bool> {
         const SAMPLES: usize = 32;
         let shape = &self.header.shape;
         let (mut bytes, whole_blocks) =
             (vec![0; shape.block_bytes], (shape.length / shape.block_bytes as u64) as usize);
         for block in (0..whole_blocks).step_by(whole_blocks / SAMPLES + 1) {
-            read_what_can_be(file, shape.offset_of(block), &mut bytes, &mut |_| ())?;
+            read_or_zero(file, shape.offset_of(block), &mut bytes, &mut |_| ())?;
             if self.checksums.matches(block, &bytes) == Some(false) {
                 return Ok(true);
             }
@@ -157,7 +155,8 @@ impl<'a> ParityFile<'a> {
 
     fn decode(&self, file: &dyn ReadAt, output: Option<&dyn WriteAt>) -> Result<Findings> {
         let (shape, file_length) = (self.header.shape, file.length().map_err(Error::Read)?);
-        // The work and the memory follow the header's numbers, so real bytes must vouch for those.
+        // The header's numbers set the work and the memory. So they are believed only if the two
+        // files are large enough to bear them out.
         let most_ratio = if self.checksums.is_empty() { 2 } else { 16 };
         if shape.length / most_ratio > file_length + self.file_length {
             return self.give_up(file, file_length, output);
@@ -177,11 +176,12 @@ impl<'a> ParityFile<'a> {
                 self.find_blocks(&parity, shape.data_blocks()..shape.blocks(), last_shift)?;
         }
         let Self { header, checksums, settings, .. } = self;
-        let pass = Pass { header, checksums, data: &data, parity: &parity, output, settings };
+        let pass =
+            RestorePass { header, checksums, data: &data, parity: &parity, output, settings };
         let mut findings = pass.run()?;
         if findings.condition == Condition::Unrecoverable && findings.lost.is_empty() {
             // Some damage has left its block's checksum as it was.
-            findings = Pass { checksums: &Checksums::default(), ..pass }.run()?;
+            findings = RestorePass { checksums: &Checksums::default(), ..pass }.run()?;
         }
         let has_moved =
             data.segments.iter().any(|segment| segment.shift != 0 && segment.start < shape.length);
@@ -198,7 +198,7 @@ impl<'a> ParityFile<'a> {
         if let Some(output) = output {
             for offset in (0..length).step_by(PIECE_BYTES as usize) {
                 let mut piece = vec![0; (length - offset).min(PIECE_BYTES) as usize];
-                read_what_can_be(file, offset, &mut piece, &mut |_| ())?;
+                read_or_zero(file, offset, &mut piece, &mut |_| ())?;
                 output.write_at(offset, &piece).map_err(Error::Write)?;
             }
         }
@@ -243,7 +243,7 @@ impl<'a> ParityFile<'a> {
         }
         for (copy, offset) in self.header.shape.header_offsets().into_iter().enumerate() {
             let mut bytes = [0; HEADER_BYTES];
-            read_what_can_be(self.file, offset, &mut bytes, &mut |_| ())?;
+            read_or_zero(self.file, offset, &mut bytes, &mut |_| ())?;
             if bytes[..] != self.header.to_bytes(copy)? {
                 return Ok(false);
             }
@@ -259,7 +259,7 @@ impl<'a> ParityFile<'a> {
         let mut buffers = self.settings.workers(firsts.len(), || Ok(Vec::new()))?;
         let firsts =
             firsts.inspect(|&first| self.settings.report(shape.offset_of(first), view.length));
-        share_out(&mut buffers, firsts, |buffer, first| {
+        run_on_workers(&mut buffers, firsts, |buffer, first| {
             let mut lost = Vec::new();
             buffer.resize(count.min(shape.blocks() - first) * size, 0);
             view.read(shape.offset_of(first), buffer, &mut lost)?;

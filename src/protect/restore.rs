@@ -7,13 +7,13 @@ use bitvec::prelude::*;
 use super::checksums::Checksums;
 use super::findings::ranges_of;
 use super::header::Header;
-use super::settings::share_out;
+use super::settings::run_on_workers;
 use super::tile_decoder::TileDecoder;
 use super::view::View;
-use super::window::{Column, State, Window};
+use super::window::{BlockState, Column, Window};
 use super::{Condition, Error, Findings, Result, Settings, WriteAt};
 
-pub struct Pass<'a> {
+pub struct RestorePass<'a> {
     pub header: &'a Header,
     pub checksums: &'a Checksums,
     pub data: &'a View<'a>,
@@ -22,7 +22,7 @@ pub struct Pass<'a> {
     pub settings: &'a Settings,
 }
 
-impl Pass<'_> {
+impl RestorePass<'_> {
     pub fn run(&self) -> Result<Findings> {
         let (shape, settings) = (self.header.shape, self.settings);
         let new_decoder = || TileDecoder::new(&shape, settings.backend);
@@ -31,7 +31,7 @@ impl Pass<'_> {
         let [mut damaged, mut lost] = [(); 2].map(|()| bitvec![0; shape.data_blocks()]);
         for stripes in shape.windows() {
             window.move_to(stripes.clone());
-            share_out(&mut decoders, window.data(), |_, column| {
+            run_on_workers(&mut decoders, window.data(), |_, column| {
                 self.read(self.data, column)?;
                 if !is_related.load(Ordering::Relaxed) && has_intact_data(column, shape.block_bytes)
                 {
@@ -40,18 +40,18 @@ impl Pass<'_> {
                 Ok(())
             })?;
             if note_suspects(&mut window, &mut damaged) {
-                share_out(&mut decoders, window.parity(), |_, column| {
+                run_on_workers(&mut decoders, window.parity(), |_, column| {
                     self.read(self.parity, column)
                 })?;
                 let mut tiles = window.tiles();
                 tiles.retain(|tile| {
-                    tile.columns[..shape.data_columns].iter().any(|c| c.state != State::Intact)
+                    tile.columns[..shape.data_columns].iter().any(|c| c.state != BlockState::Intact)
                 });
-                share_out(&mut decoders, tiles.into_iter(), |decoder, mut tile| {
+                run_on_workers(&mut decoders, tiles.into_iter(), |decoder, mut tile| {
                     decoder.decode(&mut tile)
                 })?;
             }
-            share_out(&mut decoders, window.data(), |_, column| self.finish(column))?;
+            run_on_workers(&mut decoders, window.data(), |_, column| self.finish(column))?;
             note_suspects(&mut window, &mut lost);
             settings.report(shape.length / shape.stripes as u64 * stripes.end as u64, shape.length);
         }
@@ -97,13 +97,13 @@ impl Pass<'_> {
         let blocks = (column.first_block..)
             .zip(column.bytes.chunks(shape.block_bytes))
             .zip(&mut column.states);
-        for ((block, bytes), state) in blocks.filter(|(_, state)| **state != State::Intact) {
+        for ((block, bytes), state) in blocks.filter(|(_, state)| **state != BlockState::Intact) {
             let is_padding = block < shape.data_blocks() && shape.bytes_of(block).is_empty();
             *state = match self.checksums.matches(block, bytes) {
-                _ if is_padding => State::Intact,
-                Some(true) => State::Intact,
-                Some(false) => State::Damaged,
-                None => State::Unknown,
+                _ if is_padding => BlockState::Intact,
+                Some(true) => BlockState::Intact,
+                Some(false) => BlockState::Damaged,
+                None => BlockState::Unknown,
             };
         }
     }
@@ -114,8 +114,9 @@ impl Pass<'_> {
 fn note_suspects(window: &mut Window, blocks: &mut BitSlice) -> bool {
     let mut has_any = false;
     for column in window.data() {
-        for (block, _) in
-            (column.first_block..).zip(&column.states).filter(|(_, state)| **state != State::Intact)
+        for (block, _) in (column.first_block..)
+            .zip(&column.states)
+            .filter(|(_, state)| **state != BlockState::Intact)
         {
             blocks.set(block, true);
             has_any = true;
@@ -127,5 +128,7 @@ fn note_suspects(window: &mut Window, blocks: &mut BitSlice) -> bool {
 /// Whether an intact block has more than one value, so that another file would hardly have it.
 fn has_intact_data(column: &Column, block_bytes: usize) -> bool {
     let mut blocks = column.bytes.chunks(block_bytes).zip(&column.states);
-    blocks.any(|(bytes, &state)| state == State::Intact && bytes[1..] != bytes[..bytes.len() - 1])
+    blocks.any(|(bytes, &state)| {
+        state == BlockState::Intact && bytes[1..] != bytes[..bytes.len() - 1]
+    })
 }

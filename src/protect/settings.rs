@@ -65,7 +65,7 @@ impl fmt::Debug for Settings {
 }
 
 /// Shares out the tasks among the workers, each on a thread. The first error ends the work.
-pub fn share_out<W: Send, T>(
+pub fn run_on_workers<W: Send, T>(
     workers: &mut [W],
     tasks: impl Iterator<Item = T> + Send,
     work: impl Fn(&mut W, T) -> Result<()> + Sync,

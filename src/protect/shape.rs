@@ -11,7 +11,7 @@ use crate::code::Code;
 
 pub const MOST_LENGTH: u64 = 1 << 46;
 
-/// So much of each column is in memory at a time. That is also the limit of a block.
+/// This many bytes of each column are in memory at a time. No block is larger.
 pub const WINDOW_BYTES: usize = 256 << 10;
 
 /// There are no more stripes unless the blocks would grow too large.
@@ -24,7 +24,7 @@ pub const HEADER_BYTES: usize = 112;
 pub const CHECKSUMS_IN_PAGE: usize = 54;
 pub const PAGE_BYTES: usize = 4 * CHECKSUMS_IN_PAGE + 4 + 32;
 
-/// The parity columns stand in so many groups.
+/// The parity columns stand in this many groups.
 const GROUPS: usize = 6;
 
 /// What stands between two copies of the header.
@@ -36,8 +36,8 @@ pub enum Section {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shape {
-    /// That of the file.
+pub struct FileShape {
+    /// The length of the file.
     pub length: u64,
     pub data_columns: usize,
     pub parity_columns: usize,
@@ -45,7 +45,7 @@ pub struct Shape {
     pub stripes: usize,
 }
 
-impl Shape {
+impl FileShape {
     /// The shape with the longest rows that has at least this much parity.
     pub fn new(length: u64, percent: f64) -> Result<Self> {
         if !(1.0..=400.0).contains(&percent) {
@@ -79,7 +79,7 @@ impl Shape {
             && self.stripes as u64 == self.length.div_ceil(stripe_bytes).max(1)
     }
 
-    /// The code of so many rows.
+    /// The code of this many rows.
     pub fn code(&self, depth: usize) -> Result<Code> {
         Ok(Code::builder().n(self.columns()).k([self.data_columns]).depth(depth).build()?)
     }
@@ -185,7 +185,7 @@ mod tests {
         let lengths = std::iter::successors(Some(0), |length| Some(length + length / 9 + 1));
         for length in lengths.take_while(|&length| length < MOST_LENGTH) {
             for percent in [1.0, 2.0, 3.0, 5.0, 7.5, 10.0, 33.0, 50.0, 100.0, 400.0] {
-                let shape = Shape::new(length, percent).unwrap();
+                let shape = FileShape::new(length, percent).unwrap();
                 assert!(shape.is_valid(), "{shape:?}");
                 assert!(100.0 * shape.parity_columns as f64 >= percent * shape.data_columns as f64);
                 let limit = 1.1 * percent / 100.0 * length as f64 + 4096.0;

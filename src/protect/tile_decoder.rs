@@ -10,8 +10,8 @@ use std::ops::Range;
 use bitvec::prelude::*;
 
 use super::Result;
-use super::shape::Shape;
-use super::window::{State, Tile, Window};
+use super::shape::FileShape;
+use super::window::{BlockState, Tile, Window};
 use crate::decode::{Decoder, Options, Strategy};
 use crate::kernel::Backend;
 
@@ -21,7 +21,8 @@ const SAMPLE_ROWS: usize = 32;
 const MOST_FRUITLESS_SAMPLES: usize = 3;
 
 /// With a hole's columns erased, a row of some other hole may decode by chance. So an answer counts
-/// only if most of so many open rows on either side of it have one too.
+/// only if most of the failed rows around it have one too. This is how many are asked on either
+/// side.
 const NEIGHBOURS: usize = 4;
 
 pub struct TileDecoder {
@@ -35,7 +36,7 @@ pub struct TileDecoder {
 }
 
 impl TileDecoder {
-    pub fn new(shape: &Shape, backend: Backend) -> Result<Self> {
+    pub fn new(shape: &FileShape, backend: Backend) -> Result<Self> {
         let (depth, options) = (Window::tile_rows(shape), Options::default().backend(backend));
         Ok(Self {
             parity_columns: shape.parity_columns,
@@ -49,7 +50,8 @@ impl TileDecoder {
 
     /// Corrects the rows that it can. Intact blocks are never changed.
     pub fn decode(&mut self, tile: &mut Tile<'_>) -> Result<()> {
-        let suspects = tile.columns.iter().filter(|column| column.state != State::Intact).count();
+        let suspects =
+            tile.columns.iter().filter(|column| column.state != BlockState::Intact).count();
         tile.copy_to(&mut self.frame, self.depth, tile.columns.len());
         self.mark_erasures(tile, suspects <= self.parity_columns);
         let reports = self.classic.decode_with_erasures(&mut self.frame, &self.erased)?;
@@ -68,7 +70,7 @@ impl TileDecoder {
                 if open.len() < before { (0, 0) } else { (sample.end, fruitless + 1) };
         }
         for (column, decoded) in tile.columns.iter_mut().zip(self.frame.chunks(self.depth)) {
-            if column.state != State::Intact {
+            if column.state != BlockState::Intact {
                 column.bytes.copy_from_slice(&decoded[..column.bytes.len()]);
             }
         }
@@ -79,7 +81,7 @@ impl TileDecoder {
     fn mark_erasures(&mut self, tile: &Tile<'_>, erases_blocks: bool) {
         self.erased.fill(false);
         let columns = tile.columns.iter().zip(self.erased.chunks_mut(self.depth));
-        for (column, erased) in columns.filter(|(column, _)| column.state != State::Intact) {
+        for (column, erased) in columns.filter(|(column, _)| column.state != BlockState::Intact) {
             erased.fill(erases_blocks);
             let row = |at: usize| at.clamp(tile.rows.start, tile.rows.end) - tile.rows.start;
             for lost in column.lost {

@@ -10,7 +10,7 @@ use crate::receive::Erasures;
 const PIECE_BYTES: [u64; 2] = [64 << 10, 4 << 10];
 
 /// Fills `buffer`, with zeros where the disk fails. `lose` is told of those parts of it.
-pub fn read_what_can_be(
+pub fn read_or_zero(
     file: &dyn ReadAt,
     offset: u64,
     buffer: &mut [u8],
@@ -32,7 +32,7 @@ pub fn read_what_can_be(
         let at = offset + done as u64;
         let end = buffer.len().min(done + (size - at % size) as usize);
         let lose = &mut |lost: Range<usize>| lose(done + lost.start..done + lost.end);
-        read_what_can_be(file, at, &mut buffer[done..end], lose)?;
+        read_or_zero(file, at, &mut buffer[done..end], lose)?;
         done = end;
     }
     Ok(())
@@ -100,6 +100,6 @@ impl View<'_> {
             .within(present.clone())
             .for_each(|part| lose(index(part.start)..index(part.end)));
         let lose = &mut |part: Range<usize>| lose(from + part.start..from + part.end);
-        read_what_can_be(self.file, present.start, &mut buffer[from..to], lose)
+        read_or_zero(self.file, present.start, &mut buffer[from..to], lose)
     }
 }

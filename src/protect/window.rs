@@ -3,15 +3,15 @@
 use std::ops::Range;
 
 use super::hash::{PartHasher, Tree};
-use super::shape::Shape;
+use super::shape::FileShape;
 use crate::kernel::MAX_WIDTH;
 
-/// So many rows are coded at a time. Their frame fits in the cache of one core.
+/// This many rows are coded at a time. Their frame fits in the cache of one core.
 const MOST_TILE_ROWS: usize = 1984;
 
 /// What has become of a block.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum State {
+pub enum BlockState {
     Intact,
     Damaged,
     /// Its checksum is lost.
@@ -19,7 +19,7 @@ pub enum State {
 }
 
 pub struct Window {
-    shape: Shape,
+    shape: FileShape,
     pub stripes: Range<usize>,
     pub columns: Vec<Column>,
 }
@@ -30,8 +30,8 @@ pub struct Column {
     /// The number of its first block.
     pub first_block: usize,
     pub bytes: Vec<u8>,
-    /// For each of its blocks.
-    pub states: Vec<State>,
+    /// The state of each of its blocks.
+    pub states: Vec<BlockState>,
     /// The bytes that are absent or unreliable.
     pub lost: Vec<Range<usize>>,
     /// Present in a column of data, unless the whole file is in the window.
@@ -47,13 +47,13 @@ pub struct Tile<'a> {
 
 pub struct TileColumn<'a> {
     pub bytes: &'a mut [u8],
-    pub state: State,
-    /// Those of the whole window.
+    pub state: BlockState,
+    /// The lost bytes of this column in the whole window.
     pub lost: &'a [Range<usize>],
 }
 
 impl Window {
-    pub fn new(shape: Shape) -> Self {
+    pub fn new(shape: FileShape) -> Self {
         let has_parts = shape.windows().nth(1).is_some();
         let column = |index: usize| {
             let [start, end] = [index, index + 1].map(|edge| edge as u64 * shape.column_bytes());
@@ -75,7 +75,7 @@ impl Window {
     pub fn move_to(&mut self, stripes: Range<usize>) {
         for column in &mut self.columns {
             column.first_block = column.index * self.shape.stripes + stripes.start;
-            column.states = vec![State::Unknown; stripes.len()];
+            column.states = vec![BlockState::Unknown; stripes.len()];
             column.lost.clear();
             let size = stripes.len() * self.shape.block_bytes;
             // A new vector of zeros costs nothing until it is used.
@@ -96,7 +96,7 @@ impl Window {
     }
 
     /// The depth of a frame that holds any tile.
-    pub fn tile_rows(shape: &Shape) -> usize {
+    pub fn tile_rows(shape: &FileShape) -> usize {
         shape
             .block_bytes
             .div_ceil(shape.block_bytes.div_ceil(MOST_TILE_ROWS))
@@ -104,7 +104,7 @@ impl Window {
     }
 
     /// The number of tiles in the first window.
-    pub fn most_tiles(shape: &Shape) -> usize {
+    pub fn most_tiles(shape: &FileShape) -> usize {
         shape.windows().next().map_or(0, |stripes| stripes.len())
             * shape.block_bytes.div_ceil(Self::tile_rows(shape))
     }
@@ -149,20 +149,20 @@ impl Window {
 
 impl Column {
     /// How many of the bytes of a column of data belong to the file. The others are zeros.
-    pub fn file_bytes(&self, shape: &Shape) -> usize {
+    pub fn file_bytes(&self, shape: &FileShape) -> usize {
         shape.length.saturating_sub(shape.offset_of(self.first_block)).min(self.bytes.len() as u64)
             as usize
     }
 
     /// Adds the present bytes to the hash of the file.
-    pub fn hash(&mut self, shape: &Shape) {
+    pub fn hash(&mut self, shape: &FileShape) {
         let bytes = &self.bytes[..self.file_bytes(shape)];
         self.hasher.iter_mut().for_each(|hasher| hasher.update(bytes));
     }
 }
 
 impl Tile<'_> {
-    /// Copies the first so many columns into a frame of some depth. All else in it becomes zero.
+    /// Copies the first `count` columns into a frame of some depth. All else in it becomes zero.
     pub fn copy_to(&self, frame: &mut [u8], depth: usize, count: usize) {
         for (column, target) in self.columns[..count].iter().zip(frame.chunks_mut(depth)) {
             let (rows, padding) = target.split_at_mut(self.rows.len());

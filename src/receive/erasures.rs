@@ -8,7 +8,8 @@ use std::sync::Arc;
 /// A search skips to a block of this many ranges, and reads through it.
 const RANGES_IN_BLOCK: usize = 32;
 
-/// So many ranges are sorted at a time, which bounds the memory for those that are not yet packed.
+/// This many ranges are sorted at a time, which bounds the memory for those that are not yet
+/// packed.
 const RANGES_IN_RUN: usize = 1 << 18;
 
 /// Ranges of byte offsets in the input that are known to be unreliable. Clones share their memory.

@@ -22,7 +22,7 @@ pub(crate) const MAX_MARKER_BYTES: usize = 16;
 /// The limit of a header, of a trailer and of a mask.
 const MAX_UNCODED_BYTES: usize = 64 << 10;
 
-/// So many bytes can be skipped, and their bits still be counted.
+/// This many bytes can be skipped, and their bits still be counted.
 const MAX_SKIP: u64 = 1 << 56;
 
 /// Without an inner code, a shorter marker is not looked for among the soft values themselves.
@@ -133,7 +133,7 @@ impl Framing {
         Ok(self.with_masks(pattern))
     }
 
-    /// The same frames, after so many bytes of the input that are passed over.
+    /// The same frames, after this many bytes of the input that are passed over.
     pub fn with_skip(self, bytes: u64) -> Result<Self> {
         if bytes > MAX_SKIP {
             let name = "the number of bytes to skip";

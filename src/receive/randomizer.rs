@@ -42,7 +42,7 @@ impl Randomizer {
     }
 }
 
-/// The 255-bit sequence repeats after so many bytes, in which each value but zero occurs once.
+/// The 255-bit sequence repeats after this many bytes, in which each value but zero occurs once.
 pub(super) const SHORT_PERIOD: usize = 255;
 
 /// The byte of the 255-bit sequence that follows this one. A byte is the whole state of its

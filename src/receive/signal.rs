@@ -45,7 +45,7 @@ impl SignalFormat {
         matches!(self, Self::Packed | Self::Bits)
     }
 
-    /// Whether symbols of so many bits must be unpacked to be in the binary format.
+    /// Whether symbols of this many bits must be unpacked to be in the binary format.
     pub(crate) fn needs_unpacking(self, symbol_bits: u32) -> bool {
         self == Self::Bits || (self == Self::Packed && symbol_bits != 8)
     }

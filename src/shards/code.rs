@@ -39,8 +39,8 @@ impl ShardCode {
         Self { backend, ..self }
     }
 
-    /// Says that each shard begins with so many bytes outside the code. They are left as they are,
-    /// and cannot be rebuilt. Offsets and lengths still count them.
+    /// Says that each shard begins with this many bytes outside the code. They are left as they
+    /// are, and cannot be rebuilt. Offsets and lengths still count them.
     #[must_use]
     pub fn skip(self, bytes: u64) -> Self {
         Self { skip: bytes, ..self }

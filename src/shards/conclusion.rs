@@ -1,24 +1,24 @@
-//! From the findings of a pass to a diagnosis.
+//! From the tally of a pass to a diagnosis.
 
 use std::ops::Range;
 
 use super::diagnosis::{Caveat, Diagnosis, Ranges, Verdict};
 use super::identify::{equally_fitting, interchangeable};
-use super::pass::Pass;
+use super::pass::ShardPass;
 use super::rivals::Rival;
-use super::source::{Read, Source};
+use super::source::{ReadShard, ShardSource};
 
-/// A header is looked for in so many bytes.
+/// A header is looked for in this many bytes.
 const MOST_HEADER_BYTES: u64 = 32;
 
 pub fn conclude<E>(
-    mut pass: Pass,
-    source: &mut Source<impl Read<E>>,
+    mut pass: ShardPass,
+    source: &mut ShardSource<impl ReadShard<E>>,
     lengths: &[Option<u64>],
 ) -> Result<Diagnosis, E> {
     let code = pass.code;
     let whole = source.shards_with(|shard, _| source.held[shard] == source.length).len();
-    let is_decoded = whole >= code.data && pass.findings.lost.is_empty();
+    let is_decoded = whole >= code.data && pass.tally.lost.is_empty();
     if pass.rival.is_none() {
         pass.rival = header_rival(&pass, source)?
             .or_else(|| is_decoded.then(|| late_rival(&pass, source)).flatten());
@@ -29,7 +29,7 @@ pub fn conclude<E>(
         // Under a rival, no shard is known to be corrupt.
         Some(_) => Ranges::default(),
         None if is_decoded => {
-            let damage = &pass.findings.shards[shard].damage;
+            let damage = &pass.tally.shards[shard].damage;
             with_wrong_length(damage, source.stored[shard], restored_lengths[shard])
         }
         None => certain_damage(&pass, source, shard),
@@ -59,9 +59,9 @@ pub fn conclude<E>(
         };
         diagnosis.caveats = caveats(&pass, source, &restored_lengths);
     } else if pass.rival.is_none() {
-        diagnosis.lost = pass.findings.lost.shifted(code.skip);
+        diagnosis.lost = pass.tally.lost.shifted(code.skip);
         diagnosis.disagrees_throughout =
-            pass.findings.disagrees_throughout() && !pass.examiner.fits_in_part;
+            pass.tally.disagrees_throughout() && !pass.examiner.fits_in_part;
     }
     Ok(diagnosis)
 }
@@ -75,8 +75,8 @@ fn with_wrong_length(damage: &Ranges, stored: Option<u64>, due: u64) -> Ranges {
 
 /// What is known of a shard in a set that cannot be repaired. Its length counts as wrong only if
 /// most shards have another, and nothing else explains it.
-fn certain_damage<R>(pass: &Pass, source: &Source<R>, shard: usize) -> Ranges {
-    let (code, findings) = (&pass.code, &pass.findings.shards[shard]);
+fn certain_damage<R>(pass: &ShardPass, source: &ShardSource<R>, shard: usize) -> Ranges {
+    let (code, tally) = (&pass.code, &pass.tally.shards[shard]);
     let agreeing = source.shards_with(|_, stored| stored == source.length).len();
     // In a ragged set, it is the last data shards that are short.
     let mut later_data = source.stored.iter().take(code.data).skip(shard + 1);
@@ -84,40 +84,43 @@ fn certain_damage<R>(pass: &Pass, source: &Source<R>, shard: usize) -> Ranges {
         && source.stored[shard] < Some(source.length)
         && (code.is_ragged || later_data.all(|&later| later <= source.stored[shard]));
     let may_be_padded =
-        only_gains_zeros(pass, source, shard) && pass.findings.lost.end() < source.length;
+        only_gains_zeros(pass, source, shard) && pass.tally.lost.end() < source.length;
     let is_length_known = 2 * agreeing > code.shards() && !may_be_ragged && !may_be_padded;
     let stored = source.stored[shard].filter(|_| is_length_known);
-    with_wrong_length(&findings.certain_damage, stored, source.length)
+    with_wrong_length(&tally.certain_damage, stored, source.length)
 }
 
-fn only_gains_zeros<R>(pass: &Pass, source: &Source<R>, shard: usize) -> bool {
+fn only_gains_zeros<R>(pass: &ShardPass, source: &ShardSource<R>, shard: usize) -> bool {
     let held = source.held[shard];
-    held < source.length && pass.findings.shards[shard].nonzero_end <= held
+    held < source.length && pass.tally.shards[shard].nonzero_end <= held
 }
 
 /// The length that a shard has after a repair. A ragged shard ends with its last byte that is
 /// known not to be a zero that fills it up. A missing one is no shorter than the next.
-fn restored_length<R>(pass: &Pass, source: &Source<R>, shard: usize) -> u64 {
+fn restored_length<R>(pass: &ShardPass, source: &ShardSource<R>, shard: usize) -> u64 {
     if pass.code.is_ragged && shard < pass.code.data {
         let least = source.stored[shard..pass.code.data].iter().find_map(|&stored| stored);
-        least.unwrap_or(0).max(pass.findings.shards[shard].nonzero_end).min(source.length)
+        least.unwrap_or(0).max(pass.tally.shards[shard].nonzero_end).min(source.length)
     } else {
         source.length
     }
 }
 
 /// The rivals that only the whole of a set that decodes can show.
-fn late_rival<R>(pass: &Pass, source: &Source<R>) -> Option<Rival> {
+fn late_rival<R>(pass: &ShardPass, source: &ShardSource<R>) -> Option<Rival> {
     let short = source.shards_with(|shard, _| only_gains_zeros(pass, source, shard));
-    let survivors = source.shards_with(|shard, _| pass.findings.shards[shard].may_be_survivor());
+    let survivors = source.shards_with(|shard, _| pass.tally.shards[shard].may_be_survivor());
     let ragged = (!short.is_empty()).then_some(Rival::Ragged(short));
     ragged.or((!survivors.is_empty()).then_some(Rival::Wiped(survivors)))
 }
 
 /// Whether one of the first bytes does not fit, and counts the shards instead.
-fn header_rival<E>(pass: &Pass, source: &mut Source<impl Read<E>>) -> Result<Option<Rival>, E> {
-    let damage = pass.findings.shards.iter().map(|shard| &shard.damage);
-    let firsts = damage.chain([&pass.findings.lost]).filter_map(Ranges::first);
+fn header_rival<E>(
+    pass: &ShardPass,
+    source: &mut ShardSource<impl ReadShard<E>>,
+) -> Result<Option<Rival>, E> {
+    let damage = pass.tally.shards.iter().map(|shard| &shard.damage);
+    let firsts = damage.chain([&pass.tally.lost]).filter_map(Ranges::first);
     let early: Vec<Range<u64>> = firsts.filter(|range| range.start < MOST_HEADER_BYTES).collect();
     let length = MOST_HEADER_BYTES.min(source.length) as usize;
     let present = source.shards_with(|_, stored| stored >= length as u64);
@@ -140,12 +143,12 @@ fn header_rival<E>(pass: &Pass, source: &mut Source<impl Read<E>>) -> Result<Opt
     Ok(Some(Rival::Header(pass.code.skip + ends.fold(counter as u64 + 1, u64::max))))
 }
 
-fn caveats<R>(pass: &Pass, source: &Source<R>, restored_lengths: &[u64]) -> Vec<Caveat> {
-    let (code, findings, length) = (&pass.code, &pass.findings.shards, source.length);
+fn caveats<R>(pass: &ShardPass, source: &ShardSource<R>, restored_lengths: &[u64]) -> Vec<Caveat> {
+    let (code, tally, length) = (&pass.code, &pass.tally.shards, source.length);
     let shards = || 0..code.shards();
     // An overwritten shard is right by chance in one byte of 256.
     let is_all_new = |&shard: &usize| {
-        let found = &findings[shard];
+        let found = &tally[shard];
         let new_bytes = found.changed_bytes + length - source.held[shard];
         new_bytes > 0 && new_bytes >= 10 * found.confirmed_bytes
     };
@@ -154,14 +157,14 @@ fn caveats<R>(pass: &Pass, source: &Source<R>, restored_lengths: &[u64]) -> Vec<
     let cut = source.shards_with(|_, stored| stored > length);
     // A ragged shard's length is a guess if it grows, or if its end is changed to zeros.
     let is_guessed = |&shard: &usize| {
-        let (restored, found) = (restored_lengths[shard], &findings[shard]);
+        let (restored, found) = (restored_lengths[shard], &tally[shard]);
         let grows = restored < length && source.stored[shard] < Some(restored);
         let is_ragged = code.is_ragged && shard < code.data;
         grows || (is_ragged && found.damage.end() > found.nonzero_end)
     };
     let guessed: Vec<usize> = shards().filter(is_guessed).collect();
     let headers = source.shards_with(|shard, _| {
-        code.skip > 0 && findings[shard].damage.first().is_some_and(|range| range.start <= 1)
+        code.skip > 0 && tally[shard].damage.first().is_some_and(|range| range.start <= 1)
     });
     let caveats = [
         (others.is_empty(), Caveat::OtherMatricesFit(others.clone())),

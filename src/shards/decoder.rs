@@ -1,6 +1,6 @@
 //! Decoding some bytes of every shard as one deep frame.
 //!
-//! The decoder locates errors by locators that are not zero, and the field has only 255 of those.
+//! The decoder needs a point that is not zero for each column, and the field has only 255 of those.
 //! So in a set of 256 the first shard stays outside the frame, and each row has two tries: one that
 //! trusts that shard, and one that does without it.
 
@@ -8,7 +8,7 @@ use bitvec::prelude::*;
 use reed_solomon_erasure::galois_8::mul_slice_xor;
 
 use super::ShardCode;
-use super::matrix::{Evaluation, FIELD, Generator};
+use super::matrix::{Evaluation, FIELD, GeneratorMatrix};
 use crate::code::{Basis, Code, Columns, Layout, difference_products};
 use crate::decode::{Decoder, Options};
 use crate::error::Result;
@@ -17,10 +17,10 @@ use crate::field::Field;
 /// The most shards that one frame can hold.
 pub const MOST_COLUMNS: usize = 255;
 
-/// So many rows with their errors in the same shards are no coincidence.
+/// If this many rows have their errors in the same shards, that is no coincidence.
 pub const CONVINCING_ROWS: usize = 16;
 
-pub struct Outcome {
+pub struct Corrections {
     /// The shards in which bytes were changed.
     pub changed: Vec<usize>,
     /// The number of those bytes.
@@ -58,7 +58,7 @@ impl ShardDecoder {
 
     /// Corrects a frame in place. It holds one shard after the other. `erased` has a bit for each
     /// of its bytes, or is empty.
-    pub fn decode(&mut self, frame: &mut [u8], erased: &BitSlice) -> Result<Outcome> {
+    pub fn decode(&mut self, frame: &mut [u8], erased: &BitSlice) -> Result<Corrections> {
         match self {
             Self::Plain(decoder) => run(decoder, frame, erased),
             Self::Wide(decoder) => decoder.decode(frame, erased),
@@ -76,9 +76,9 @@ fn interleaved(points: &[u16], scales: &[u16], data: usize, depth: usize) -> Cod
     Code::new(FIELD.clone(), columns, layout, Basis::Conventional)
 }
 
-fn run(decoder: &mut Decoder, frame: &mut [u8], erased: &BitSlice) -> Result<Outcome> {
+fn run(decoder: &mut Decoder, frame: &mut [u8], erased: &BitSlice) -> Result<Corrections> {
     let reports = decoder.decode_masked(frame, erased)?;
-    Ok(Outcome {
+    Ok(Corrections {
         changed: reports.iter().flat_map(|report| report.columns()).collect(),
         corrected: reports.iter().map(|report| report.symbols_corrected()).sum(),
         failed_rows: reports.iter().flat_map(|report| report.failed_rows()).collect(),
@@ -89,7 +89,7 @@ fn run(decoder: &mut Decoder, frame: &mut [u8], erased: &BitSlice) -> Result<Out
 pub struct WideDecoder {
     code: ShardCode,
     depth: usize,
-    generator: Generator,
+    generator: GeneratorMatrix,
     /// For the other shards, once the first one's share has been taken out of the parity.
     shortened: Decoder,
     /// For the other shards by themselves, which have one check less.
@@ -97,7 +97,7 @@ pub struct WideDecoder {
 }
 
 impl WideDecoder {
-    fn decode(&mut self, frame: &mut [u8], erased: &BitSlice) -> Result<Outcome> {
+    fn decode(&mut self, frame: &mut [u8], erased: &BitSlice) -> Result<Corrections> {
         let (depth, received) = (self.depth, frame.to_vec());
         let (first_erased, others_erased) = erased.split_at(erased.len().min(depth));
         let mut failed_rows = self.decode_trusting_first(frame, first_erased, others_erased)?;
@@ -120,7 +120,7 @@ impl WideDecoder {
         let changes: Vec<usize> =
             columns.map(|(new, old)| new.iter().zip(old).filter(|(a, b)| a != b).count()).collect();
         let changed = (0..changes.len()).filter(|&shard| changes[shard] > 0).collect();
-        Ok(Outcome { changed, corrected: changes.iter().sum(), failed_rows })
+        Ok(Corrections { changed, corrected: changes.iter().sum(), failed_rows })
     }
 
     /// Returns the rows that fail, or that lack the first shard. They stay as they are.

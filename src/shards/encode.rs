@@ -1,7 +1,7 @@
 //! Making the parity shards of a set.
 
-use super::pass::{Pass, Write};
-use super::source::Source;
+use super::pass::{ShardPass, WriteShard};
+use super::source::ShardSource;
 use super::{Matrix, ShardCode, ShardMut};
 use crate::error::{Error, Result};
 
@@ -52,7 +52,7 @@ impl ShardCode {
         write: impl FnMut(usize, u64, &[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut source = self.source_without_parity(lengths, read)?;
-        Pass::new(*self).run(&mut source, &mut self.only_parity(write), |_| false)
+        ShardPass::new(*self).run(&mut source, &mut self.only_parity(write), |_| false)
     }
 
     /// To encode is to rebuild every parity shard.
@@ -60,17 +60,17 @@ impl ShardCode {
         &self,
         lengths: &[Option<u64>],
         read: R,
-    ) -> Result<Source<R>> {
+    ) -> Result<ShardSource<R>> {
         self.encoded_length(lengths)?;
         let mut without_parity = lengths.to_vec();
         without_parity[self.data..].fill(None);
-        Ok(Source::new(self, &without_parity, read))
+        Ok(ShardSource::new(self, &without_parity, read))
     }
 
     pub(super) fn only_parity<E>(
         &self,
         mut write: impl FnMut(usize, u64, &[u8]) -> Result<(), E>,
-    ) -> impl Write<E> {
+    ) -> impl WriteShard<E> {
         move |shard: usize, offset: u64, bytes: &[u8], _| {
             if shard < self.data { Ok(()) } else { write(shard, offset, bytes) }
         }

@@ -1,26 +1,29 @@
-//! Putting the decoder's answer for a stretch to the rivals.
+//! Testing whether a [`Rival`] explains a window better than the decoder's answer does.
+//!
+//! The tests need linear algebra, so they get an *excerpt*: a few dozen damaged offsets of the
+//! window.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::ShardCode;
-use super::matrix::{Generator, Known, known_matrices};
+use super::matrix::{GeneratorMatrix, KnownMatrix, known_matrices};
 use super::rivals::{Excerpt, Rival};
-use super::stretch::Stretch;
+use super::window::ShardWindow;
 
-/// An excerpt has so many more offsets than there are shards.
+/// An excerpt has this many offsets more than there are shards.
 pub const EXTRA_OFFSETS: usize = 12;
 
-/// Stretches with the same shards changed are examined so many times. A wrong matrix or order
-/// shows in the first, unless other damage hides it there.
+/// Windows with the same shards changed are examined at most this many times. A wrong matrix or
+/// order shows in the first, unless other damage hides it there.
 const MOST_EXAMINATIONS: usize = 4;
 
-/// Fewer damaged offsets than this show no order.
+/// A wrong order cannot be recognised from fewer damaged offsets than this.
 const FEWEST_OFFSETS: usize = 4;
 
 pub struct Examiner {
     code: ShardCode,
     /// The matrix in use, and then the others that the set may yet fit.
-    known: Vec<(Known, Generator)>,
+    known: Vec<(KnownMatrix, GeneratorMatrix)>,
     examinations: HashMap<Vec<bool>, usize>,
     /// Whether some of the checks hold where the decoder fails, so that the flags fit in part.
     pub fits_in_part: bool,
@@ -31,10 +34,10 @@ impl Examiner {
         Self { code: *code, known: Vec::new(), examinations: HashMap::new(), fits_in_part: false }
     }
 
-    /// Whether a stretch that was just decoded is to be examined.
-    pub fn wants(&mut self, stretch: &Stretch) -> bool {
-        let mut pattern = stretch.changed.clone();
-        pattern.push(!stretch.failed_rows.is_empty());
+    /// Whether a window that was just decoded is to be examined.
+    pub fn wants(&mut self, window: &ShardWindow) -> bool {
+        let mut pattern = window.changed.clone();
+        pattern.push(!window.failed_rows.is_empty());
         if !pattern.contains(&true) {
             return false;
         }
@@ -43,37 +46,37 @@ impl Examiner {
         *count <= MOST_EXAMINATIONS
     }
 
-    /// Looks at the first `rows` of a stretch, whose received bytes must have been loaded.
-    pub fn examine(&mut self, stretch: &Stretch, rows: usize) -> Option<Rival> {
+    /// Looks at the first `rows` of a window, whose received bytes must have been loaded.
+    pub fn examine(&mut self, window: &ShardWindow, rows: usize) -> Option<Rival> {
         if self.known.is_empty() {
             self.known = known_matrices(self.code.data, self.code.parity, self.code.matrix);
         }
         let size = self.code.shards() + EXTRA_OFFSETS;
         let (damaged, intact): (Vec<usize>, Vec<usize>) =
-            (0..rows).partition(|&row| stretch.is_damaged(row));
+            (0..rows).partition(|&row| window.is_damaged(row));
         // Amid damage, one row in 256 fits by chance. Three in a row do not.
         let in_runs = intact.windows(3).filter(|run| run[2] - run[0] == 2).map(|run| run[1]);
-        let intact = distinct_rows(stretch, in_runs, EXTRA_OFFSETS);
-        excerpt_starts(stretch, &damaged, size).into_iter().find_map(|first| {
-            let absent = stretch.absent_at(*damaged.get(first)?);
-            let is_alike = |&row: &usize| stretch.absent_at(row) == absent;
+        let intact = distinct_rows(window, in_runs, EXTRA_OFFSETS);
+        excerpt_starts(window, &damaged, size).into_iter().find_map(|first| {
+            let absent = window.absent_at(*damaged.get(first)?);
+            let is_alike = |&row: &usize| window.absent_at(row) == absent;
             let later = damaged[first..].iter().copied().take_while(is_alike);
             let intact: Vec<usize> = intact.iter().copied().filter(is_alike).collect();
-            let rows = distinct_rows(stretch, later.clone(), size);
-            self.examine_rows(stretch, &rows, &intact, &absent)
-                .or_else(|| find_dependent(stretch, later, size, &absent))
+            let rows = distinct_rows(window, later.clone(), size);
+            self.examine_rows(window, &rows, &intact, &absent)
+                .or_else(|| find_dependent(window, later, size, &absent))
         })
     }
 
     fn examine_rows(
         &mut self,
-        stretch: &Stretch,
+        window: &ShardWindow,
         damaged: &[usize],
         intact: &[usize],
         absent: &[usize],
     ) -> Option<Rival> {
         let excerpt = |rows: &[usize]| Excerpt {
-            shards: stretch.gather(rows, Stretch::received),
+            shards: window.gather(rows, ShardWindow::received),
             absent: absent.to_vec(),
         };
         // A matrix holds for the whole set, so one that the intact offsets contradict is out.
@@ -81,7 +84,7 @@ impl Examiner {
         others.retain(|(_, generator)| excerpt(intact).damage_under(generator).0 == 0);
         self.known.extend(others);
         let (excerpt, generator) = (excerpt(damaged), &self.known[0].1);
-        let restored = stretch.gather(damaged, Stretch::restored);
+        let restored = window.gather(damaged, ShardWindow::restored);
         let unwiped = excerpt.without_wiped(&restored).filter(|_| damaged.len() >= FEWEST_OFFSETS);
         let excerpts = || std::iter::once(&excerpt).chain(&unwiped);
         let better_matrix = excerpts().find_map(|excerpt| excerpt.better_matrix(&self.known));
@@ -93,7 +96,7 @@ impl Examiner {
         if let Some(swaps) = swaps.find(|swaps| !swaps.is_empty()) {
             return Some(Rival::Swapped(swaps));
         }
-        if damaged.iter().any(|row| stretch.failed_rows.binary_search(row).is_ok()) {
+        if damaged.iter().any(|row| window.failed_rows.binary_search(row).is_ok()) {
             let (damage, checks) = excerpt.damage_under(generator);
             self.fits_in_part |= damage < checks && damaged.len() > checks;
             return self.other_data_count(&excerpt).map(Rival::OtherDataCount);
@@ -118,10 +121,10 @@ impl Examiner {
 }
 
 /// Whether the decoder's corrections in these damaged rows follow from the shards themselves. The
-/// test counts on every row to be a witness, so it takes only rows with the same shards changed,
-/// and the same ones of those blank.
+/// test assumes that all its rows show the same accident. So it takes only rows in which the same
+/// shards were changed, and in which the same of those shards were blank.
 fn find_dependent(
-    stretch: &Stretch,
+    window: &ShardWindow,
     rows: impl Iterator<Item = usize>,
     size: usize,
     absent: &[usize],
@@ -129,29 +132,29 @@ fn find_dependent(
     /// In text, a wrong byte is often right by chance, so more rows are looked at than are needed.
     const SURPLUS: usize = 4;
     let mut by_pattern: BTreeMap<Vec<(usize, bool)>, Vec<usize>> = BTreeMap::new();
-    for row in distinct_rows(stretch, rows, SURPLUS * size) {
-        if stretch.fails_in(&(row..row + 1)) {
+    for row in distinct_rows(window, rows, SURPLUS * size) {
+        if window.fails_in(&(row..row + 1)) {
             return None;
         }
-        let with_kind = |shard: usize| (shard, matches!(stretch.received(shard, row), 0 | 0xff));
-        let pattern = stretch.corrected_at(row).into_iter().map(with_kind).collect();
+        let with_kind = |shard: usize| (shard, matches!(window.received(shard, row), 0 | 0xff));
+        let pattern = window.corrected_at(row).into_iter().map(with_kind).collect();
         by_pattern.entry(pattern).or_default().push(row);
     }
     let mut rows = by_pattern.into_values().max_by_key(Vec::len)?;
     rows.truncate(size);
     let excerpt =
-        Excerpt { shards: stretch.gather(&rows, Stretch::received), absent: absent.to_vec() };
-    let dependent = excerpt.dependent_shards(&stretch.gather(&rows, Stretch::restored));
+        Excerpt { shards: window.gather(&rows, ShardWindow::received), absent: absent.to_vec() };
+    let dependent = excerpt.dependent_shards(&window.gather(&rows, ShardWindow::restored));
     (!dependent.is_empty()).then_some(Rival::Dependent(dependent))
 }
 
 /// Where among the damaged rows excerpts of this size begin. Other damage may spoil one, so they
 /// lie at both ends, in the middle, and where the changes to some further shard begin.
-fn excerpt_starts(stretch: &Stretch, damaged: &[usize], size: usize) -> Vec<usize> {
+fn excerpt_starts(window: &ShardWindow, damaged: &[usize], size: usize) -> Vec<usize> {
     const MOST_EXCERPTS: usize = 6;
     let last = damaged.len().saturating_sub(size);
-    let first_change = |shard| damaged.iter().position(|&row| stretch.is_changed(shard, row));
-    let changed = (0..stretch.changed.len()).filter(|&shard| stretch.changed[shard]);
+    let first_change = |shard| damaged.iter().position(|&row| window.is_changed(shard, row));
+    let changed = (0..window.changed.len()).filter(|&shard| window.changed[shard]);
     let mut starts = vec![0];
     for start in [last / 2, last].into_iter().chain(changed.filter_map(first_change)) {
         if starts.len() < MOST_EXCERPTS
@@ -164,12 +167,15 @@ fn excerpt_starts(stretch: &Stretch, damaged: &[usize], size: usize) -> Vec<usiz
 }
 
 /// The first rows that differ from each other. A row that repeats says nothing new.
-fn distinct_rows(stretch: &Stretch, rows: impl Iterator<Item = usize>, count: usize) -> Vec<usize> {
-    /// Regular data is searched for so many times the rows that are wanted.
+fn distinct_rows(
+    window: &ShardWindow,
+    rows: impl Iterator<Item = usize>,
+    count: usize,
+) -> Vec<usize> {
+    /// Regular data is searched for this many times the rows that are wanted.
     const PATIENCE: usize = 16;
     let mut seen = HashSet::new();
-    let bytes = |row: usize| {
-        (0..stretch.changed.len()).map(|s| stretch.received(s, row)).collect::<Vec<_>>()
-    };
+    let bytes =
+        |row: usize| (0..window.changed.len()).map(|s| window.received(s, row)).collect::<Vec<_>>();
     rows.take(PATIENCE * count).filter(|&row| seen.insert(bytes(row))).take(count).collect()
 }

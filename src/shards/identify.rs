@@ -2,18 +2,18 @@
 
 use super::ShardCode;
 use super::examiner::EXTRA_OFFSETS;
-use super::linear::{Span, Vector, checks_without};
-use super::matrix::{Known, Matrix, known_matrices};
+use super::linear::{FieldVector, Span, checks_without};
+use super::matrix::{KnownMatrix, Matrix, known_matrices};
 use super::rivals::{Excerpt, Pair, Rival};
-use super::source::{Read, Source};
+use super::source::{ReadShard, ShardSource};
 
-/// So many excerpts are taken, spread over the shards.
+/// The number of excerpts, which are spread over the length of the shards.
 pub const PLACES: u64 = 8;
 
 /// The one matrix that the set fits with the least damage, or why there is none.
 pub fn identify<E>(
     code: &ShardCode,
-    source: &mut Source<impl Read<E>>,
+    source: &mut ShardSource<impl ReadShard<E>>,
 ) -> Result<Result<Matrix, Rival>, E> {
     let known = known_matrices(code.data, code.parity, Matrix::Vandermonde);
     let (mut totals, mut excerpts) = (vec![0; known.len()], Vec::new());
@@ -33,26 +33,26 @@ pub fn identify<E>(
         let total: usize = excerpts.iter().map(|excerpt| excerpt.helpful_swaps(generator).1).sum();
         total <= least
     };
-    let mut best: Vec<Known> = Vec::new();
+    let mut best: Vec<KnownMatrix> = Vec::new();
     for ((matrix, generator), &total) in known.iter().zip(&totals) {
         if total == least
-            || (!is_all_alike && matrix.served().is_some() && fits_reordered(generator))
+            || (!is_all_alike && matrix.supported().is_some() && fits_reordered(generator))
         {
             best.push(*matrix);
         }
     }
-    let served: Vec<Matrix> = best.iter().filter_map(|known| known.served()).collect();
-    Ok(match served[..] {
+    let supported: Vec<Matrix> = best.iter().filter_map(|known| known.supported()).collect();
+    Ok(match supported[..] {
         [] => Err(best[0].into()),
         [matrix, ..] if best.len() == 1 || is_all_alike => Ok(matrix),
-        _ => Err(Rival::SeveralMatrices(served)),
+        _ => Err(Rival::SeveralMatrices(supported)),
     })
 }
 
 /// The first offsets from the start of a part at which not every shard has the same byte.
 fn first_excerpt<E>(
     code: &ShardCode,
-    source: &mut Source<impl Read<E>>,
+    source: &mut ShardSource<impl ReadShard<E>>,
     part: std::ops::Range<u64>,
 ) -> Result<Option<Excerpt>, E> {
     const BLOCK_BYTES: usize = 4096;
@@ -89,11 +89,11 @@ pub fn equally_fitting(code: &ShardCode, rebuilt: &[usize]) -> Vec<Matrix> {
     }
     let known = known_matrices(code.data, code.parity, code.matrix);
     let ours = Span::of(&checks_without(&known[0].1, rebuilt));
-    let is_ours = |check: &Vector| ours.remainder(check).iter().all(|&factor| factor == 0);
+    let is_ours = |check: &FieldVector| ours.remainder(check).iter().all(|&factor| factor == 0);
     let fitting = known[1..]
         .iter()
         .filter(|(_, generator)| checks_without(generator, rebuilt).iter().all(is_ours));
-    fitting.filter_map(|(known, _)| known.served()).collect()
+    fitting.filter_map(|(known, _)| known.supported()).collect()
 }
 
 /// Two shards that could change places unnoticed, if these others are made anew. That can happen

@@ -1,9 +1,9 @@
 //! The little linear algebra that comparing explanations takes.
 
-use super::matrix::{FIELD, Generator};
+use super::matrix::{FIELD, GeneratorMatrix};
 use crate::field::Field;
 
-pub type Vector = Vec<u16>;
+pub type FieldVector = Vec<u16>;
 
 /// target ← target + factor · source.
 pub fn add_multiple(target: &mut [u16], factor: u16, source: &[u16]) {
@@ -13,7 +13,7 @@ pub fn add_multiple(target: &mut [u16], factor: u16, source: &[u16]) {
     }
 }
 
-pub fn sum(a: &[u16], b: &[u16]) -> Vector {
+pub fn sum(a: &[u16], b: &[u16]) -> FieldVector {
     a.iter().zip(b).map(|(a, b)| a ^ b).collect()
 }
 
@@ -21,15 +21,15 @@ pub fn sum(a: &[u16], b: &[u16]) -> Vector {
 #[derive(Clone, Default)]
 pub struct Span {
     /// Each vector is 1 at its pivot, and 0 at the pivots before it.
-    basis: Vec<(usize, Vector)>,
+    basis: Vec<(usize, FieldVector)>,
 }
 
 impl Span {
-    pub fn of<'a>(vectors: impl IntoIterator<Item = &'a Vector>) -> Self {
+    pub fn of<'a>(vectors: impl IntoIterator<Item = &'a FieldVector>) -> Self {
         Self::default().with(vectors)
     }
 
-    pub fn with<'a>(mut self, vectors: impl IntoIterator<Item = &'a Vector>) -> Self {
+    pub fn with<'a>(mut self, vectors: impl IntoIterator<Item = &'a FieldVector>) -> Self {
         for vector in vectors {
             let rest = self.remainder(vector);
             if let Some(pivot) = rest.iter().position(|&value| value != 0) {
@@ -44,7 +44,7 @@ impl Span {
     }
 
     /// Two vectors have the same remainder exactly if their difference lies in the span.
-    pub fn remainder(&self, vector: &[u16]) -> Vector {
+    pub fn remainder(&self, vector: &[u16]) -> FieldVector {
         let mut rest = vector.to_vec();
         for (pivot, known) in &self.basis {
             let factor = rest[*pivot];
@@ -56,12 +56,12 @@ impl Span {
 
 /// The parity checks of a code that need none of the `absent` shards. Each has a factor for every
 /// shard, and the sum of the products is zero for a codeword.
-pub fn checks_without(generator: &Generator, absent: &[usize]) -> Vec<Vector> {
-    let with_own_parity = |(row, factors): (usize, &Vector)| {
+pub fn checks_without(generator: &GeneratorMatrix, absent: &[usize]) -> Vec<FieldVector> {
+    let with_own_parity = |(row, factors): (usize, &FieldVector)| {
         let own = (0..generator.len()).map(|parity| u16::from(parity == row));
         factors.iter().copied().chain(own).collect()
     };
-    let mut checks: Vec<Vector> = generator.iter().enumerate().map(with_own_parity).collect();
+    let mut checks: Vec<FieldVector> = generator.iter().enumerate().map(with_own_parity).collect();
     for &shard in absent {
         if let Some(index) = checks.iter().position(|check| check[shard] != 0) {
             let used = checks.swap_remove(index);
@@ -75,8 +75,8 @@ pub fn checks_without(generator: &Generator, absent: &[usize]) -> Vec<Vector> {
 }
 
 /// What each check sums to, at every offset of these shards.
-pub fn syndromes(checks: &[Vector], shards: &[Vector]) -> Vec<Vector> {
-    let syndrome = |check: &Vector| {
+pub fn syndromes(checks: &[FieldVector], shards: &[FieldVector]) -> Vec<FieldVector> {
+    let syndrome = |check: &FieldVector| {
         let mut syndrome = vec![0; shards[0].len()];
         check
             .iter()

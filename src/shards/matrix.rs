@@ -44,7 +44,7 @@ pub enum Matrix {
     Auto,
 }
 
-/// A matrix that is recognised, but is no Reed-Solomon code and so cannot be served.
+/// A matrix that is recognised, but is no Reed-Solomon code and so cannot be used for a repair.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, VariantArray)]
 #[non_exhaustive]
 pub enum ForeignMatrix {
@@ -60,7 +60,7 @@ pub enum ForeignMatrix {
 }
 
 /// For each parity shard, the factor of each data shard in it.
-pub(super) type Generator = Vec<Vec<u16>>;
+pub(super) type GeneratorMatrix = Vec<Vec<u16>>;
 
 /// A generalised Reed-Solomon code: shard j holds `scales[j]` · f(`points[j]`), for some polynomial
 /// f of a degree below K. The points are distinct, and not zero, except for the first of 256.
@@ -70,7 +70,7 @@ pub(super) struct Evaluation {
 }
 
 impl Matrix {
-    /// Whether this is one matrix, and exists with so many parity shards.
+    /// Whether this is one matrix, and exists with this many parity shards.
     pub(super) fn exists_with(self, parity: usize) -> bool {
         self != Self::Auto && (self != Self::Raid6 || parity <= 2)
     }
@@ -105,7 +105,7 @@ impl Matrix {
         Evaluation::with_usable_points(&columns, data)
     }
 
-    pub(super) fn generator(self, data: usize, parity: usize) -> Generator {
+    pub(super) fn generator(self, data: usize, parity: usize) -> GeneratorMatrix {
         let (field, Evaluation { points, scales }) = (&*FIELD, self.evaluation(data, parity));
         let products = difference_products(field, &points[..data]);
         // Lagrange's formula gives f at a parity shard's point from its values at the data's.
@@ -124,7 +124,7 @@ impl Matrix {
 }
 
 impl Evaluation {
-    /// The decoder's locators can be neither infinite nor zero. The map a → 1/(a − c) + d moves the
+    /// The decoder's points can be neither infinite nor zero. The map a → 1/(a − c) + d moves the
     /// points away from both, and leaves the code as it is if each scale takes on (a − c)^(K−1).
     fn with_usable_points(columns: &[(Option<u16>, u16)], data: usize) -> Self {
         let field = &*FIELD;
@@ -145,7 +145,7 @@ impl Evaluation {
 }
 
 impl ForeignMatrix {
-    pub(super) fn generator(self, data: usize, parity: usize) -> Generator {
+    pub(super) fn generator(self, data: usize, parity: usize) -> GeneratorMatrix {
         let factor = |row: usize, column: usize| match self {
             Self::IsalRs => FIELD.pow(2, (row * column) as u64),
             Self::Par1 => FIELD.pow(column as u16 + 1, row as u64),
@@ -157,26 +157,32 @@ impl ForeignMatrix {
 
 /// A matrix that a set may have been made with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Known {
-    Served(Matrix),
+pub(super) enum KnownMatrix {
+    Supported(Matrix),
     Foreign(ForeignMatrix),
 }
 
-impl Known {
-    pub fn served(self) -> Option<Matrix> {
-        if let Self::Served(matrix) = self { Some(matrix) } else { None }
+impl KnownMatrix {
+    pub fn supported(self) -> Option<Matrix> {
+        if let Self::Supported(matrix) = self { Some(matrix) } else { None }
     }
 }
 
 /// The known matrices of a shape, `first` before the others. Equal ones are listed once.
-pub(super) fn known_matrices(data: usize, parity: usize, first: Matrix) -> Vec<(Known, Generator)> {
-    let served = [first, Matrix::Raid6].into_iter().chain(Matrix::VARIANTS.iter().copied());
-    let served = served.filter(|matrix| matrix.exists_with(parity));
-    let served = served.map(|matrix| (Known::Served(matrix), matrix.generator(data, parity)));
-    let foreign =
-        ForeignMatrix::VARIANTS.iter().map(|&m| (Known::Foreign(m), m.generator(data, parity)));
-    let mut known: Vec<(Known, Generator)> = Vec::new();
-    for (matrix, generator) in served.chain(foreign) {
+pub(super) fn known_matrices(
+    data: usize,
+    parity: usize,
+    first: Matrix,
+) -> Vec<(KnownMatrix, GeneratorMatrix)> {
+    let supported = [first, Matrix::Raid6].into_iter().chain(Matrix::VARIANTS.iter().copied());
+    let supported = supported.filter(|matrix| matrix.exists_with(parity));
+    let supported =
+        supported.map(|matrix| (KnownMatrix::Supported(matrix), matrix.generator(data, parity)));
+    let foreign = ForeignMatrix::VARIANTS
+        .iter()
+        .map(|&m| (KnownMatrix::Foreign(m), m.generator(data, parity)));
+    let mut known: Vec<(KnownMatrix, GeneratorMatrix)> = Vec::new();
+    for (matrix, generator) in supported.chain(foreign) {
         if known.iter().all(|(_, other)| *other != generator) {
             known.push((matrix, generator));
         }

@@ -26,7 +26,6 @@ mod decoder;
 mod diagnosis;
 mod encode;
 mod examiner;
-mod findings;
 mod identify;
 mod linear;
 mod matrix;
@@ -36,10 +35,11 @@ mod rivals;
 mod scan;
 mod shard;
 mod source;
-mod stretch;
 mod swap;
+mod tally;
 #[cfg(feature = "cli")]
 mod threads;
+mod window;
 
 pub use code::ShardCode;
 pub use diagnosis::{Caveat, Diagnosis, Verdict};

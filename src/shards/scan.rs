@@ -1,10 +1,10 @@
 //! Diagnosing a shard set: the checks that come first, then a pass over it, then the conclusion.
 
-use super::findings::Findings;
 use super::identify::identify;
-use super::pass::{Pass, STRETCH_BYTES, Write};
+use super::pass::{ShardPass, WINDOW_BYTES, WriteShard};
 use super::rivals::Rival;
-use super::source::{Read, Source};
+use super::source::{ReadShard, ShardSource};
+use super::tally::SetTally;
 use super::{Diagnosis, Matrix, ShardCode, conclusion};
 use crate::error::Error;
 
@@ -30,15 +30,15 @@ impl ShardCode {
     }
 
     /// The same, where `run` makes the main pass over the set.
-    pub(super) fn scan_by<E: From<Error>, R: Read<E>, W: Write<E>>(
+    pub(super) fn scan_by<E: From<Error>, R: ReadShard<E>, W: WriteShard<E>>(
         &self,
         lengths: &[Option<u64>],
         read: R,
         mut write: W,
-        run: impl FnOnce(&mut Pass, &mut Source<R>, &mut W) -> Result<(), E>,
+        run: impl FnOnce(&mut ShardPass, &mut ShardSource<R>, &mut W) -> Result<(), E>,
     ) -> Result<Diagnosis, E> {
         self.check_count(lengths.len())?;
-        let (mut source, mut pass) = (Source::new(self, lengths, read), Pass::new(*self));
+        let (mut source, mut pass) = (ShardSource::new(self, lengths, read), ShardPass::new(*self));
         let headless: Vec<usize> =
             (0..self.shards()).filter(|&s| source.stored[s].is_none()).collect();
         pass.rival = match self.skip > 0 && !headless.is_empty() {
@@ -69,19 +69,19 @@ impl ShardCode {
     /// Whether the set needs no change to its short data shards, once they are filled with zeros.
     fn ragged_rival<E: From<Error>>(
         &self,
-        source: &mut Source<impl Read<E>>,
+        source: &mut ShardSource<impl ReadShard<E>>,
     ) -> Result<Option<Rival>, E> {
         let short = source.shards_with(|shard, stored| shard < self.data && stored < source.length);
         let has_parity = source.held[self.data..].contains(&source.length);
         if self.is_ragged || short.is_empty() || !has_parity {
             return Ok(None);
         }
-        let mut pass = Pass::new(self.ragged(true));
+        let mut pass = ShardPass::new(self.ragged(true));
         let ends: Vec<(usize, u64)> =
             short.iter().map(|&shard| (shard, source.held[shard])).collect();
-        let is_refuted = |findings: &Findings| {
-            let grows = |&(shard, end): &(usize, u64)| findings.shards[shard].nonzero_end > end;
-            !findings.lost.is_empty() || ends.iter().any(grows)
+        let is_refuted = |tally: &SetTally| {
+            let grows = |&(shard, end): &(usize, u64)| tally.shards[shard].nonzero_end > end;
+            !tally.lost.is_empty() || ends.iter().any(grows)
         };
         source.set_ragged(&pass.code);
         let is_checked = source.absent_at(source.length - 1).len() < self.parity;
@@ -89,17 +89,17 @@ impl ShardCode {
             pass.run(source, &mut |_, _, _: &[u8], _| Ok(()), is_refuted)?;
         }
         source.set_ragged(self);
-        let fits = is_checked && pass.rival.is_none() && !is_refuted(&pass.findings);
+        let fits = is_checked && pass.rival.is_none() && !is_refuted(&pass.tally);
         Ok(fits.then_some(Rival::Ragged(short)))
     }
 
     fn copy_headers<E>(
         &self,
-        source: &mut Source<impl Read<E>>,
-        write: &mut impl Write<E>,
+        source: &mut ShardSource<impl ReadShard<E>>,
+        write: &mut impl WriteShard<E>,
     ) -> Result<(), E> {
-        for offset in (0..self.skip).step_by(STRETCH_BYTES) {
-            let mut header = vec![0; (self.skip - offset).min(STRETCH_BYTES as u64) as usize];
+        for offset in (0..self.skip).step_by(WINDOW_BYTES) {
+            let mut header = vec![0; (self.skip - offset).min(WINDOW_BYTES as u64) as usize];
             for shard in 0..self.shards() {
                 source.read_header(shard, offset, &mut header)?;
                 write(shard, offset, &header, false)?;

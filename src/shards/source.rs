@@ -5,17 +5,18 @@ use std::cmp::Reverse;
 use super::ShardCode;
 use super::rivals::Rival;
 
-/// A shard's surplus is cut off only if it is no more than so many bytes, and this share of it.
+/// A shard's surplus is cut off only if it has at most this many bytes, and at most 1/16 of the
+/// length.
 const MOST_SURPLUS_BYTES: u64 = 4096;
 const MOST_SURPLUS_SHARE: u64 = 16;
 
 /// Fills a buffer from a shard at an offset.
-pub trait Read<E>: FnMut(usize, u64, &mut [u8]) -> Result<(), E> {}
-impl<E, F: FnMut(usize, u64, &mut [u8]) -> Result<(), E>> Read<E> for F {}
+pub trait ReadShard<E>: FnMut(usize, u64, &mut [u8]) -> Result<(), E> {}
+impl<E, F: FnMut(usize, u64, &mut [u8]) -> Result<(), E>> ReadShard<E> for F {}
 
 /// Reads shards without their skipped headers.
 #[derive(Clone)]
-pub struct Source<R> {
+pub struct ShardSource<R> {
     read: R,
     skip: u64,
     /// The number of bytes that every shard should have.
@@ -26,7 +27,7 @@ pub struct Source<R> {
     pub held: Vec<u64>,
 }
 
-impl<R> Source<R> {
+impl<R> ShardSource<R> {
     pub fn new(code: &ShardCode, lengths: &[Option<u64>], read: R) -> Self {
         let stored: Vec<Option<u64>> =
             lengths.iter().map(|l| l.and_then(|l| l.checked_sub(code.skip))).collect();
@@ -81,7 +82,7 @@ impl<R> Source<R> {
     /// Fills `buffer` from a shard, and with zeros where that has no bytes.
     pub fn read<E>(&mut self, shard: usize, offset: u64, buffer: &mut [u8]) -> Result<(), E>
     where
-        R: Read<E>,
+        R: ReadShard<E>,
     {
         let available = self.stored[shard].unwrap_or(0).min(self.length).saturating_sub(offset);
         let (present, absent) = buffer.split_at_mut(available.min(buffer.len() as u64) as usize);
@@ -92,7 +93,7 @@ impl<R> Source<R> {
     /// Reads equally many bytes of each shard into `frame`, one shard after the other.
     pub fn load<E>(&mut self, offset: u64, frame: &mut [u8]) -> Result<(), E>
     where
-        R: Read<E>,
+        R: ReadShard<E>,
     {
         let mut columns = frame.chunks_mut(frame.len() / self.held.len()).enumerate();
         columns.try_for_each(|(shard, column)| self.read(shard, offset, column))
@@ -101,7 +102,7 @@ impl<R> Source<R> {
     /// Reads from a shard's skipped header.
     pub fn read_header<E>(&mut self, shard: usize, offset: u64, buffer: &mut [u8]) -> Result<(), E>
     where
-        R: Read<E>,
+        R: ReadShard<E>,
     {
         (self.read)(shard, offset, buffer)
     }

@@ -1,16 +1,16 @@
 //! Going through a shard set on several threads, for the `irs` binary. Each thread reads and
-//! decodes stretches of its own, and they are settled in order.
+//! decodes windows of its own, and they are settled in order.
 
 use std::ops::ControlFlow;
 
-use super::pass::{Part, Pass, Write};
-use super::source::Source;
+use super::pass::{Section, ShardPass, WriteShard};
+use super::source::ShardSource;
 use super::{Diagnosis, ShardCode};
 use crate::error::Error;
 use crate::ordered::OrderedPool;
 
 impl ShardCode {
-    /// [`ShardCode::scan`] on so many threads, with the same results.
+    /// [`ShardCode::scan`] on this many threads, with the same results.
     #[doc(hidden)]
     pub fn scan_on_threads<E: From<Error> + Send>(
         &self,
@@ -22,7 +22,7 @@ impl ShardCode {
         self.scan_by(lengths, &read, write, |pass, source, write| run(threads, pass, source, write))
     }
 
-    /// [`ShardCode::encode_with`] on so many threads, with the same results.
+    /// [`ShardCode::encode_with`] on this many threads, with the same results.
     #[doc(hidden)]
     pub fn encode_on_threads<E: From<Error> + Send>(
         &self,
@@ -32,25 +32,25 @@ impl ShardCode {
         write: impl FnMut(usize, u64, &[u8]) -> Result<(), E> + Send,
     ) -> Result<(), E> {
         let source = self.source_without_parity(lengths, &read)?;
-        run(threads, &mut Pass::new(*self), &source, &mut self.only_parity(write))
+        run(threads, &mut ShardPass::new(*self), &source, &mut self.only_parity(write))
     }
 }
 
 fn run<E: From<Error> + Send, R: Fn(usize, u64, &mut [u8]) -> Result<(), E> + Sync>(
     threads: usize,
-    pass: &mut Pass,
-    source: &Source<&R>,
-    write: &mut (impl Write<E> + Send),
+    pass: &mut ShardPass,
+    source: &ShardSource<&R>,
+    write: &mut (impl WriteShard<E> + Send),
 ) -> Result<(), E> {
     let (code, length) = (pass.code, source.length);
-    let mut parts = Part::all(length);
-    let threads = threads.min(parts.clone().take(threads).count()).max(1);
-    OrderedPool::new(threads).within_memory(Part::stretch_bytes(&code), 0).run(
-        || Ok((Part::new_stretch(&code, length)?, source.clone(), Part::default())),
-        |(_, _, part)| Ok(parts.next().map(|next| *part = next).is_some()),
-        |(stretch, source, part)| stretch.decode(part.start, source),
-        |(stretch, source, part)| {
-            pass.settle(stretch, part, source, write)?;
+    let mut sections = Section::all(length);
+    let threads = threads.min(sections.clone().take(threads).count()).max(1);
+    OrderedPool::new(threads).within_memory(Section::window_bytes(&code), 0).run(
+        || Ok((Section::new_window(&code, length)?, source.clone(), Section::default())),
+        |(_, _, section)| Ok(sections.next().map(|next| *section = next).is_some()),
+        |(window, source, section)| window.decode(section.start, source),
+        |(window, source, section)| {
+            pass.settle(window, section, source, write)?;
             Ok(if pass.rival.is_some() {
                 ControlFlow::Break(())
             } else {

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
 use super::SimulationError;
-use super::damage::{Bursts, Target};
-use super::scatter::{Count, Picker};
+use super::damage::{Bursts, FrameToDamage};
+use super::scatter::{BinomialTable, SubsetSampler};
 use super::soft_values::SoftValues;
 use super::transmit::Transmitter;
 use super::viterbi::InnerCode;
@@ -17,7 +17,7 @@ use crate::receive::SignalFormat;
 use crate::soft::{self, Coding};
 
 /// The source of one frame's randomness.
-pub type Generator = Xoshiro256PlusPlus;
+pub type FrameRng = Xoshiro256PlusPlus;
 
 /// The range of Eb/N0, in dB.
 const DECIBELS: std::ops::RangeInclusive<f64> = -20.0..=40.0;
@@ -64,10 +64,10 @@ impl ChannelKind {
 #[derive(Clone)]
 enum Model {
     Columns(usize),
-    Symbols(Count),
+    Symbols(BinomialTable),
     Bursts(Bursts),
     /// Hard decisions on BPSK flip each bit independently, so no Gaussian is drawn.
-    Bits(Count),
+    Bits(BinomialTable),
     Viterbi(Box<InnerCode>),
 }
 
@@ -77,7 +77,7 @@ pub struct Channel {
     code: Code,
     at: f64,
     model: Model,
-    picker: Picker,
+    sampler: SubsetSampler,
 }
 
 impl Channel {
@@ -95,7 +95,7 @@ impl Channel {
         let model = match kind {
             ChannelKind::Columns if at.fract() != 0.0 => return Err(SimulationError::Fraction(at)),
             ChannelKind::Columns => Model::Columns(check(0.0..=code.layout().n as f64)? as usize),
-            ChannelKind::Symbols => Model::Symbols(Count::new(symbols, check(0.0..=1.0)?)),
+            ChannelKind::Symbols => Model::Symbols(BinomialTable::new(symbols, check(0.0..=1.0)?)),
             ChannelKind::Bursts => {
                 SimulationError::check("mean burst length", burst_length, 1.0..=1e9)?;
                 // At least one good symbol stands between two bursts.
@@ -104,7 +104,7 @@ impl Channel {
             }
             ChannelKind::Awgn => {
                 let bits = symbols * code.field().degree() as usize;
-                Model::Bits(Count::new(bits, bit_error_probability(code, check(DECIBELS)?)))
+                Model::Bits(BinomialTable::new(bits, bit_error_probability(code, check(DECIBELS)?)))
             }
             ChannelKind::Viterbi => {
                 in_range(
@@ -116,7 +116,7 @@ impl Channel {
                 Model::Viterbi(Box::new(InnerCode::new(deviation)))
             }
         };
-        Ok(Self { code: code.clone(), at, model, picker: Picker::default() })
+        Ok(Self { code: code.clone(), at, model, sampler: SubsetSampler::default() })
     }
 
     /// The memory that damaging a frame takes, where it is much.
@@ -155,7 +155,7 @@ impl Channel {
         &self,
         sent: &[u8],
         received: &[u8],
-        generator: &mut Generator,
+        generator: &mut FrameRng,
         values: &mut SoftValues,
     ) {
         match &self.model {
@@ -168,16 +168,17 @@ impl Channel {
     }
 
     /// The randomness of a frame. It depends on the seed, the channel's value and the index alone.
-    pub fn generator(&self, seed: u64, frame: u64) -> Generator {
+    pub fn generator(&self, seed: u64, frame: u64) -> FrameRng {
         let absorb = |state: u64, word: u64| {
             rand_xoshiro::SplitMix64::seed_from_u64(state ^ word).next_u64()
         };
-        Generator::seed_from_u64([seed, self.at.to_bits(), frame].into_iter().fold(0, absorb))
+        FrameRng::seed_from_u64([seed, self.at.to_bits(), frame].into_iter().fold(0, absorb))
     }
 
     /// Damages a whole or short frame.
-    pub fn damage(&mut self, frame: &mut [u8], generator: &mut Generator) {
-        let target = Target { code: &self.code, frame, picker: &mut self.picker, generator };
+    pub fn damage(&mut self, frame: &mut [u8], generator: &mut FrameRng) {
+        let target =
+            FrameToDamage { code: &self.code, frame, sampler: &mut self.sampler, generator };
         match &mut self.model {
             Model::Columns(count) => target.hit_columns(*count),
             Model::Symbols(count) => target.hit_symbols(count),

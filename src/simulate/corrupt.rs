@@ -7,7 +7,9 @@ use super::Channel;
 use crate::error::Error;
 use crate::ordered::OrderedPool;
 use crate::receive::{Chunk, Framing};
-use crate::stream::{Chunks, End, Reader, Sink, Source, StreamError, Writer, check_conversion};
+use crate::stream::{
+    Chunks, Endpoint, Reader, Sink, Source, StreamError, Writer, check_conversion,
+};
 
 struct Worker {
     chunk: Chunk,
@@ -22,14 +24,16 @@ pub fn corrupt(
     framing: &Framing,
     (channel, seed): (&Channel, u64),
     threads: usize,
-    input: End<Reader<'_>>,
-    output: End<Writer<'_>>,
+    input: Endpoint<Reader<'_>>,
+    output: Endpoint<Writer<'_>>,
 ) -> Result<u64, StreamError> {
     check_conversion(framing, input.format, output.format)?;
     let mut nowhere = io::sink();
     let parity = input.parity.is_some().then_some(&mut nowhere as Writer<'_>);
-    let (mut sink, _) =
-        Sink::of_frames(End { file: &mut *output.file, parity, format: output.format }, framing)?;
+    let (mut sink, _) = Sink::of_frames(
+        Endpoint { file: &mut *output.file, parity, format: output.format },
+        framing,
+    )?;
     let (mut source, stages) = Source::of_frames(input, framing)?;
     source.copy_skipped(|bytes| sink.write_skipped(bytes))?;
     let mut chunks = Chunks::new(source, stages.record_bytes(), stages.batch_frames());

@@ -3,7 +3,7 @@
 use rand::prelude::*;
 use rand_distr::Geometric;
 
-use super::scatter::{Count, Picker, scale};
+use super::scatter::{BinomialTable, SubsetSampler, scale};
 use crate::code::Code;
 use crate::field::Field;
 
@@ -14,10 +14,10 @@ pub fn symbol_mask(code: &Code) -> u64 {
 }
 
 /// A frame, and what it takes to damage it.
-pub struct Target<'a, R> {
+pub struct FrameToDamage<'a, R> {
     pub code: &'a Code,
     pub frame: &'a mut [u8],
-    pub picker: &'a mut Picker,
+    pub sampler: &'a mut SubsetSampler,
     pub generator: &'a mut R,
 }
 
@@ -37,7 +37,7 @@ impl Bursts {
     }
 }
 
-impl<R: Rng> Target<'_, R> {
+impl<R: Rng> FrameToDamage<'_, R> {
     /// Hits so many of the columns that are stored whole, each with a uniform non-zero vector.
     pub fn hit_columns(self, count: usize) {
         if self.code.arrangement().is_some() {
@@ -50,7 +50,7 @@ impl<R: Rng> Target<'_, R> {
         let hit = |column: usize, _, generator: &mut R| {
             add_nonzero_vector(&mut self.frame[start + column * size..][..size], mask, generator);
         };
-        self.picker.pick(columns, columns.min(count), self.generator, hit);
+        self.sampler.pick(columns, columns.min(count), self.generator, hit);
     }
 
     /// The same in any layout. Here a column counts if any row stores it.
@@ -69,11 +69,11 @@ impl<R: Rng> Target<'_, R> {
                 layout.add(self.frame, stored, layout.read(&errors, index));
             }
         };
-        self.picker.pick(columns.len(), columns.len().min(count), self.generator, hit);
+        self.sampler.pick(columns.len(), columns.len().min(count), self.generator, hit);
     }
 
     /// `count` is the distribution of the number of wrong symbols in a whole frame.
-    pub fn hit_symbols(self, count: &Count) {
+    pub fn hit_symbols(self, count: &BinomialTable) {
         let (layout, stored) = (self.code.layout(), self.stored_symbols());
         let hit = |position, spare_bits, _: &mut R| {
             if position < stored {
@@ -81,7 +81,7 @@ impl<R: Rng> Target<'_, R> {
                 layout.add(self.frame, position, 1 + error as u16);
             }
         };
-        self.picker.pick(
+        self.sampler.pick(
             self.code.frame_symbols(),
             count.sample(self.generator),
             self.generator,
@@ -90,7 +90,7 @@ impl<R: Rng> Target<'_, R> {
     }
 
     /// `count` is the distribution of the number of wrong bits in a whole frame.
-    pub fn flip_bits(self, count: &Count) {
+    pub fn flip_bits(self, count: &BinomialTable) {
         let (layout, stored) = (self.code.layout(), self.stored_symbols());
         let m = self.code.field().degree() as usize;
         let flip = |bit: usize, _, _: &mut R| {
@@ -101,7 +101,7 @@ impl<R: Rng> Target<'_, R> {
             }
         };
         let bits = self.code.frame_symbols() * m;
-        self.picker.pick(bits, count.sample(self.generator), self.generator, flip);
+        self.sampler.pick(bits, count.sample(self.generator), self.generator, flip);
     }
 
     /// The chain starts each frame in its steady state.

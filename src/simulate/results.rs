@@ -7,8 +7,8 @@ use super::{ChannelKind, Part, Settings, SimulationError};
 
 const FORMAT: &str = "irs-simulation";
 
-/// It changes with the meaning of a key, and with the frames that a seed gives, because parts of
-/// different versions would not add up. Every earlier version must still be read.
+/// The version changes if the meaning of a key does. It also changes if a seed gives other frames,
+/// because parts of different versions would not add up. Every earlier version must still be read.
 const VERSION: u64 = 1;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

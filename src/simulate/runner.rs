@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use super::ledger::Ledger;
-use super::trial::{Entrant, Trial};
+use super::totals::PointTotals;
+use super::trial::{DecoderSetup, Trial};
 use super::{Channel, Counts, Measurement, Part, SOFT_DECODER, Settings, SimulationError, theory};
 use crate::code::Code;
 use crate::decode::Options;
@@ -21,7 +21,7 @@ pub struct Simulation {
     code: Code,
     settings: Settings,
     part: Part,
-    decoders: Vec<Entrant>,
+    decoders: Vec<DecoderSetup>,
     threads: usize,
 }
 
@@ -49,7 +49,7 @@ impl Simulation {
         let decoder = |name: &String| {
             let unknown = |_| SimulationError::UnknownDecoder(name.clone());
             if name != SOFT_DECODER {
-                return Ok(Entrant {
+                return Ok(DecoderSetup {
                     options: options.strategy(name.parse().map_err(unknown)?),
                     is_soft: false,
                 });
@@ -58,7 +58,7 @@ impl Simulation {
                 return Err(SimulationError::SoftWithErasures);
             }
             let effort = settings.effort.as_deref().map(str::parse).transpose().map_err(unknown)?;
-            Ok(Entrant { options: options.effort(effort.unwrap_or_default()), is_soft: true })
+            Ok(DecoderSetup { options: options.effort(effort.unwrap_or_default()), is_soft: true })
         };
         let decoders = settings.decoders.iter().map(decoder).collect::<Result<_, _>>()?;
         let simulation = Self { code: code.clone(), settings, part, decoders, threads };
@@ -84,26 +84,26 @@ impl Simulation {
             || Trial::new(code, &self.decoders, &channel, settings.erasure_rate, settings.seed);
         let threads = self.blocks().take(self.threads).count().max(1);
 
-        let (start, mut blocks, mut ledger) =
-            (Instant::now(), self.blocks(), Ledger::new(settings));
+        let (start, mut blocks, mut totals) =
+            (Instant::now(), self.blocks(), PointTotals::new(settings));
         let mut ended_early = false;
         OrderedPool::new(threads).run(
             new_trial,
             |trial| Ok(blocks.next().map(|frames| trial.frames = frames).is_some()),
             Trial::run,
             |trial| {
-                let has_enough = ledger.add(trial).is_break();
+                let has_enough = totals.add(trial).is_break();
                 let time_share =
                     settings.seconds.map_or(0.0, |limit| start.elapsed().as_secs_f64() / limit);
-                progress(self.share_done(&ledger).max(time_share).min(1.0), &ledger.counts);
+                progress(self.share_done(&totals).max(time_share).min(1.0), &totals.counts);
                 ended_early = has_enough || time_share >= 1.0 || stop.load(Ordering::Relaxed);
                 Ok(if ended_early { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
             },
         )?;
         if !ended_early {
-            let _ = ledger.advance_to(self.frame_limit());
+            let _ = totals.advance_to(self.frame_limit());
         }
-        Ok((0..self.decoders.len()).map(|decoder| self.measurement(at, decoder, &ledger)).collect())
+        Ok((0..self.decoders.len()).map(|decoder| self.measurement(at, decoder, &totals)).collect())
     }
 
     fn channel(&self, at: f64) -> Result<Channel, SimulationError> {
@@ -129,15 +129,15 @@ impl Simulation {
             .map(move |start| start..limit.min(start + size))
     }
 
-    fn share_done(&self, ledger: &Ledger<'_>) -> f64 {
-        let fewest_lost = ledger.counts.iter().map(Counts::lost).min().unwrap_or(0);
+    fn share_done(&self, totals: &PointTotals<'_>) -> f64 {
+        let fewest_lost = totals.counts.iter().map(Counts::lost).min().unwrap_or(0);
         let by_failures =
             self.settings.failures.map_or(0.0, |limit| fewest_lost as f64 / limit as f64);
-        by_failures.max(ledger.position as f64 / self.frame_limit() as f64)
+        by_failures.max(totals.position as f64 / self.frame_limit() as f64)
     }
 
-    fn measurement(&self, at: f64, decoder: usize, ledger: &Ledger<'_>) -> Measurement {
-        let megabytes = ledger.timed_frames as f64 * self.settings.code.data_bits as f64 / 8e6;
+    fn measurement(&self, at: f64, decoder: usize, totals: &PointTotals<'_>) -> Measurement {
+        let megabytes = totals.timed_frames as f64 * self.settings.code.data_bits as f64 / 8e6;
         Measurement {
             theory: theory::frame_error_rate(
                 &self.code,
@@ -145,17 +145,17 @@ impl Simulation {
                 self.decoders[decoder].options.strategy,
                 at,
             ),
-            throughput: megabytes / ledger.times[decoder].as_secs_f64().max(1e-9),
+            throughput: megabytes / totals.times[decoder].as_secs_f64().max(1e-9),
             checkpoints: if self.part == Part::WHOLE {
                 Vec::new()
             } else {
-                ledger.checkpoints[decoder].clone()
+                totals.checkpoints[decoder].clone()
             },
             ..Measurement::new(
                 &self.settings,
                 at,
                 &self.settings.decoders[decoder],
-                ledger.counts[decoder],
+                totals.counts[decoder],
             )
         }
     }

@@ -1,5 +1,5 @@
-//! Independent errors, drawn at a cost for each error and none for the symbols between them: first
-//! how many there are, then where.
+//! Drawing independent errors quickly. First their number is drawn, and then their places, so the
+//! symbols without an error cost nothing.
 
 use std::sync::Arc;
 
@@ -9,12 +9,12 @@ use statrs::distribution::{Binomial, Discrete};
 
 /// A binomial distribution, tabulated so that a draw takes constant time.
 #[derive(Clone)]
-pub struct Count {
+pub struct BinomialTable {
     least: usize,
     table: Arc<WeightedAliasIndex<f64>>,
 }
 
-impl Count {
+impl BinomialTable {
     pub fn new(trials: usize, probability: f64) -> Self {
         let binomial = Binomial::new(probability, trials as u64).expect("a probability");
         let mean = trials as f64 * probability;
@@ -42,11 +42,11 @@ pub fn scale(random: u64, bound: usize) -> (usize, u64) {
 
 /// Draws uniform subsets, by Floyd's algorithm.
 #[derive(Clone, Default)]
-pub struct Picker {
+pub struct SubsetSampler {
     taken: Vec<u64>,
 }
 
-impl Picker {
+impl SubsetSampler {
     /// Visits `count` distinct numbers below `bound`, each with some random bits to spare.
     #[inline]
     pub fn pick<R: Rng>(

@@ -10,9 +10,9 @@ use super::viterbi::SOFT_GAIN;
 use crate::ordered::OrderedPool;
 use crate::receive::{Chunk, Framing, SignalFormat};
 use crate::soft::{Coding, Nrzm};
-use crate::stream::{Chunks, End, Reader, Source, StreamError, Writer};
+use crate::stream::{Chunks, Endpoint, Reader, Source, StreamError, Writer};
 
-/// About so many bytes of frames are sent at a time. Their values take up to 64 times as much.
+/// About this many bytes of frames are sent at a time. Their values take up to 64 times as much.
 const CHUNK_BYTES: usize = 16 << 10;
 
 /// How frames become soft values.
@@ -40,7 +40,7 @@ impl Transmitter {
         framing: &Framing,
         (channel, seed): (&Channel, u64),
         threads: usize,
-        input: End<Reader<'_>>,
+        input: Endpoint<Reader<'_>>,
         output: Writer<'_>,
     ) -> Result<u64, StreamError> {
         let (mut source, _) = Source::of_frames(input, framing)?;

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 use bitvec::prelude::*;
 use rand::prelude::*;
 
-use super::channel::Generator;
+use super::channel::FrameRng;
 use super::damage::symbol_mask;
-use super::scatter::{Count, Picker, scale};
+use super::scatter::{BinomialTable, SubsetSampler, scale};
 use super::soft_values::SoftValues;
 use super::{Channel, Counts};
 use crate::code::{Code, Encoder};
@@ -18,13 +18,13 @@ use crate::soft::SoftDecoder;
 
 /// A decoder's settings, and whether it gets the soft values too.
 #[derive(Clone, Copy)]
-pub struct Entrant {
+pub struct DecoderSetup {
     pub options: Options,
     pub is_soft: bool,
 }
 
 /// A decoder, and what it made of the block.
-pub struct Contender {
+pub struct DecoderRun {
     decoder: Decoder,
     soft: Option<SoftDecoder>,
     /// The frames that it lost, in order, each with what it adds to the counts.
@@ -34,15 +34,15 @@ pub struct Contender {
 
 pub struct Trial {
     pub frames: Range<u64>,
-    pub contenders: Vec<Contender>,
+    pub runs: Vec<DecoderRun>,
     code: Code,
     seed: u64,
     encoder: Encoder,
     channel: Channel,
     /// How many symbols of a frame are erased.
-    erasures: Option<Count>,
-    picker: Picker,
-    generators: Vec<Generator>,
+    erasures: Option<BinomialTable>,
+    sampler: SubsetSampler,
+    generators: Vec<FrameRng>,
     data: Vec<u8>,
     sent: Vec<u8>,
     received: Vec<u8>,
@@ -60,17 +60,17 @@ pub struct Trial {
 impl Trial {
     pub fn new(
         code: &Code,
-        decoders: &[Entrant],
+        decoders: &[DecoderSetup],
         channel: &Channel,
         erasure_rate: f64,
         seed: u64,
     ) -> Result<Self> {
         let has_soft = decoders.iter().any(|decoder| decoder.is_soft);
         let coding = channel.gaussian().ok().filter(|_| has_soft).map(|(coding, _)| coding);
-        let contender = |&Entrant { options, is_soft }| {
+        let run = |&DecoderSetup { options, is_soft }| {
             let soft =
                 |coding| SoftDecoder::new(code, coding, vec![0; code.frame_bytes()], options);
-            Ok(Contender {
+            Ok(DecoderRun {
                 soft: coding.filter(|_| is_soft).map(soft),
                 decoder: Decoder::with_options(code, options)?,
                 losses: Vec::new(),
@@ -79,14 +79,14 @@ impl Trial {
         };
         Ok(Self {
             frames: 0..0,
-            contenders: decoders.iter().map(contender).collect::<Result<_>>()?,
+            runs: decoders.iter().map(run).collect::<Result<_>>()?,
             code: code.clone(),
             seed,
             encoder: Encoder::with_backend(code, decoders[0].options.backend)?,
             channel: channel.clone(),
             erasures: (erasure_rate > 0.0)
-                .then(|| Count::new(code.layout().frame_symbols(), erasure_rate)),
-            picker: Picker::default(),
+                .then(|| BinomialTable::new(code.layout().frame_symbols(), erasure_rate)),
+            sampler: SubsetSampler::default(),
             generators: Vec::new(),
             data: Vec::new(),
             sent: Vec::new(),
@@ -106,7 +106,7 @@ impl Trial {
         self.sent.clear();
         self.encoder.encode(&self.data, &mut self.sent)?;
         self.damage();
-        (0..self.contenders.len()).try_for_each(|index| self.decode(index))
+        (0..self.runs.len()).try_for_each(|index| self.decode(index))
     }
 
     fn make_data(&mut self) {
@@ -140,7 +140,7 @@ impl Trial {
             let (first, symbols) = (self.erased.len(), layout.frame_symbols());
             self.erased.resize(first + symbols, false);
             // An erased symbol holds any value, at times the right one.
-            self.picker.pick(
+            self.sampler.pick(
                 symbols,
                 erasures.sample(generator),
                 generator,
@@ -153,12 +153,12 @@ impl Trial {
     }
 
     fn decode(&mut self, index: usize) -> Result<()> {
-        if index + 1 == self.contenders.len() {
+        if index + 1 == self.runs.len() {
             std::mem::swap(&mut self.decoded, &mut self.received);
         } else {
             self.decoded.clone_from(&self.received);
         }
-        let Contender { decoder, soft, losses, time } = &mut self.contenders[index];
+        let DecoderRun { decoder, soft, losses, time } = &mut self.runs[index];
         let (start, size) = (Instant::now(), self.code.frame_bytes());
         let reports = if let (Some(soft), Some(values)) = (soft, &self.soft_values) {
             let Self { decoded, erased, reports, originals, .. } = self;

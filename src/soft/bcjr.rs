@@ -18,7 +18,7 @@ use crate::kernel::auto_vectorized;
 /// Every state keeps at least this much probability, so that no number underflows.
 const LEAST_PROBABILITY: Floats = Floats::splat(1e-10);
 
-/// α is kept after so many bits of a byte. The state then holds them and the bit before the byte.
+/// α is kept after this many bits of a byte. The state then holds them and the bit before the byte.
 const LEADING_BITS: usize = 5;
 
 type States = [Floats; STATES];

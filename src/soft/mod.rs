@@ -26,7 +26,7 @@ pub use reliability::{Moments, Reliability};
 use crate::code::Code;
 use crate::error::{Error, Result, in_range};
 
-/// A stretch of the trellis is run for so many further bytes on either side. That is nine
+/// A stretch of the trellis is run for this many further bytes on either side. That is nine
 /// constraint lengths, after which its unknown first state no longer matters.
 pub const SETTLING_BYTES: usize = 8;
 

@@ -7,7 +7,7 @@ use crate::kernel::auto_vectorized;
 /// No single value is believed more than with these odds, e^16.
 const MOST_ODDS: f64 = 8.9e6;
 
-/// The sum of so many fourth powers fits in 32 bits, if each is split into its high and its low
+/// The sum of this many fourth powers fits in 32 bits, if each is split into its high and its low
 /// part.
 const RUN: usize = 256;
 

@@ -6,7 +6,7 @@ use super::{Format, Reader, StreamError};
 use crate::receive::Supply;
 use crate::text::{SymbolReader, Syntax};
 
-/// So many bytes of a text are read at a time.
+/// This many bytes of a text are read at a time.
 const BLOCK_BYTES: usize = 64 << 10;
 
 pub struct ByteSource<'a> {

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::emit::{Emit, Emitter, OnFailure};
-use super::{End, Reader, Source, StreamError, Writer};
+use super::{Endpoint, Reader, Source, StreamError, Writer};
 use crate::decode::Options;
 use crate::ordered::OrderedPool;
 use crate::receive::{
@@ -39,8 +39,8 @@ impl DecodeJob {
     /// A reader that fails with [`io::ErrorKind::WouldBlock`] has paused, and is read again.
     pub fn run(
         &self,
-        input: End<Reader<'_>>,
-        output: End<Writer<'_>>,
+        input: Endpoint<Reader<'_>>,
+        output: Endpoint<Writer<'_>>,
         mut observer: Option<&mut Observer<'_>>,
     ) -> Result<Summary, StreamError> {
         let input_format = input.format;
@@ -58,10 +58,11 @@ impl DecodeJob {
             observed.transpose().map(drop).map_err(StreamError::Report)
         };
 
-        // The marker search has a decoder and a buffer of its own. Without markers, frames wait.
+        // The memory outside the workers, counted in workers. The marker search has a decoder and a
+        // buffer of its own. Without markers, frames are also held back.
         let others = if framing.marker().is_empty() { 2 } else { 1 };
-        // Soft values may take twice the usual memory. If only their signs find the frames, most of
-        // that holds the latest values.
+        // Soft values may take twice the usual memory, so a worker counts half. If the markers are
+        // found from the signs alone, most of the memory is needed for the latest values instead.
         let worker_bytes = match framing.worker_bytes() {
             bytes if framing.has_soft_markers() => bytes / 2,
             bytes if framing.signal().is_soft() => 8 * bytes,

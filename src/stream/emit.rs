@@ -2,7 +2,7 @@
 
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
-use super::{End, Format, Sink, StreamError, Writer, check_conversion};
+use super::{Endpoint, Format, Sink, StreamError, Writer, check_conversion};
 use crate::code::Code;
 use crate::receive::{Frame, FrameRun, Framing};
 
@@ -54,7 +54,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
         on_failure: OnFailure,
         framing: &'a Framing,
         input_format: Format,
-        output: End<Writer<'b>>,
+        output: Endpoint<Writer<'b>>,
     ) -> Result<Self, StreamError> {
         let code = framing.code();
         let writes_in_place = output.format == Format::Binary

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::{Chunks, End, Reader, Sink, Source, StreamError, Writer};
+use super::{Chunks, Endpoint, Reader, Sink, Source, StreamError, Writer};
 use crate::code::Encoder;
 use crate::error::Error;
 use crate::kernel::Backend;
@@ -21,8 +21,8 @@ pub fn encode(
     framing: &Framing,
     backend: Backend,
     threads: usize,
-    input: End<Reader<'_>>,
-    output: End<Writer<'_>>,
+    input: Endpoint<Reader<'_>>,
+    output: Endpoint<Writer<'_>>,
 ) -> Result<u64, StreamError> {
     let (mut sink, stages) = Sink::of_frames(output, framing)?;
     let code = stages.code();

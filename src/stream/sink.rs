@@ -2,7 +2,7 @@
 
 use std::io::{self, IoSlice, Write};
 
-use super::{End, Format, StreamError, Writer};
+use super::{Endpoint, Format, StreamError, Writer};
 use crate::code::{Code, Sections};
 use crate::error::Error;
 use crate::receive::{Framing, Packer};
@@ -10,8 +10,8 @@ use crate::receive::{Framing, Packer};
 /// Takes records in the binary format. A *record* here is what makes a line of text: a frame with
 /// its marker, or a frame's data.
 pub struct Sink<'a> {
-    main: Symbols<'a>,
-    parity: Option<(Symbols<'a>, Sections)>,
+    main: SymbolOutput<'a>,
+    parity: Option<(SymbolOutput<'a>, Sections)>,
     record_bytes: usize,
     /// Whether the records are frames, of which only the last may be short.
     holds_frames: bool,
@@ -20,7 +20,7 @@ pub struct Sink<'a> {
 }
 
 /// Writes the symbols of one file.
-struct Symbols<'a> {
+struct SymbolOutput<'a> {
     file: Writer<'a>,
     format: Format,
     symbol_bytes: usize,
@@ -30,14 +30,14 @@ struct Symbols<'a> {
 
 impl<'a> Sink<'a> {
     /// For the data of frames.
-    pub fn of_data(output: End<Writer<'a>>, code: &Code) -> Self {
+    pub fn of_data(output: Endpoint<Writer<'a>>, code: &Code) -> Self {
         Self { holds_frames: false, ..Self::of_records(output, code, code.data_bytes()) }
     }
 
     /// For frames that take so many bytes each.
-    pub fn of_records(output: End<Writer<'a>>, code: &Code, record_bytes: usize) -> Self {
+    pub fn of_records(output: Endpoint<Writer<'a>>, code: &Code, record_bytes: usize) -> Self {
         Self {
-            main: Symbols::new(output.file, output.format, code),
+            main: SymbolOutput::new(output.file, output.format, code),
             parity: None,
             record_bytes,
             holds_frames: true,
@@ -48,12 +48,12 @@ impl<'a> Sink<'a> {
 
     /// For frames as a receiver takes them. Returns the framing of the bytes that it takes, too.
     pub fn of_frames(
-        mut output: End<Writer<'a>>,
+        mut output: Endpoint<Writer<'a>>,
         framing: &Framing,
     ) -> Result<(Self, Framing), Error> {
         let [_, stages] = output.framings(framing)?;
         let code = stages.code();
-        let parity = output.parity.take().map(|file| Symbols::new(file, output.format, code));
+        let parity = output.parity.take().map(|file| SymbolOutput::new(file, output.format, code));
         let sink = Self::of_records(output, code, stages.record_bytes());
         Ok((Self { parity: parity.zip(stages.origin.parity), ..sink }, stages))
     }
@@ -117,7 +117,7 @@ impl<'a> Sink<'a> {
     }
 }
 
-impl<'a> Symbols<'a> {
+impl<'a> SymbolOutput<'a> {
     fn new(file: Writer<'a>, format: Format, code: &Code) -> Self {
         let packer = Packer::new(code, format.signal());
         Self { file, format, symbol_bytes: code.symbol_bytes(), packer, buffer: Vec::new() }
@@ -126,7 +126,7 @@ impl<'a> Symbols<'a> {
     fn write(&mut self, symbols: &[u8], line_bytes: usize) -> Result<(), StreamError> {
         self.buffer.clear();
         if self.format.is_text() {
-            symbols.chunks(line_bytes).for_each(|line| self.spell(line));
+            symbols.chunks(line_bytes).for_each(|line| self.append_line(line));
         } else if self.packer.changes_bytes() {
             self.packer.pack(symbols, &mut self.buffer)?;
         } else {
@@ -136,7 +136,7 @@ impl<'a> Symbols<'a> {
     }
 
     /// Appends a line of text to the buffer.
-    fn spell(&mut self, line: &[u8]) {
+    fn append_line(&mut self, line: &[u8]) {
         if self.format != Format::Decimal && self.symbol_bytes == 1 {
             self.buffer.extend_from_slice(hex::encode(line).as_bytes());
             return self.buffer.push(b'\n');

@@ -1,30 +1,30 @@
 //! Reading symbols in the binary format from a file of any format, and its parity file.
 
 use super::byte_source::ByteSource;
-use super::{End, Format, Reader, StreamError};
+use super::{Endpoint, Format, Reader, StreamError};
 use crate::code::{Code, Sections};
 use crate::error::Error;
 use crate::receive::{Chunk, Framing, Intake, Origin, Summary, Supply};
 
-/// With a parity file, about so many bytes of frames are put together at a time.
+/// With a parity file, about this many bytes of frames are put together at a time.
 const BLOCK_BYTES: usize = 256 << 10;
 
 pub struct Source<'a> {
-    main: Symbols<'a>,
-    joiner: Option<Box<Joiner<'a>>>,
+    main: SymbolInput<'a>,
+    joiner: Option<Box<ParityJoiner<'a>>>,
     /// Whether each supply is one record, which may be short.
     pub(super) is_delimited: bool,
 }
 
 /// The symbols of one file.
-struct Symbols<'a> {
+struct SymbolInput<'a> {
     bytes: ByteSource<'a>,
     intake: Intake,
 }
 
 /// Puts each frame's parity in its place.
-struct Joiner<'a> {
-    file: Symbols<'a>,
+struct ParityJoiner<'a> {
+    file: SymbolInput<'a>,
     sections: Sections,
     origin: Origin,
     /// The bytes of both files that wait to be joined.
@@ -37,8 +37,8 @@ struct Joiner<'a> {
 
 impl<'a> Source<'a> {
     /// For the data that is to be encoded.
-    pub fn of_data(input: End<Reader<'a>>, code: &Code) -> Self {
-        let main = Symbols::new(
+    pub fn of_data(input: Endpoint<Reader<'a>>, code: &Code) -> Self {
+        let main = SymbolInput::new(
             input.file,
             input.format,
             code,
@@ -49,7 +49,10 @@ impl<'a> Source<'a> {
     }
 
     /// For frames. Returns the framing of the bytes that it gives, too.
-    pub fn of_frames(input: End<Reader<'a>>, framing: &Framing) -> Result<(Self, Framing), Error> {
+    pub fn of_frames(
+        input: Endpoint<Reader<'a>>,
+        framing: &Framing,
+    ) -> Result<(Self, Framing), Error> {
         let [stored, stages] = input.framings(framing)?;
         let (code, format, sections) = (stages.code(), input.format, stages.origin.parity);
         let max = match stored.has_other_bytes() || stored.skip() > 0 {
@@ -57,12 +60,12 @@ impl<'a> Source<'a> {
             false => code.field().period() as u16,
         };
         let line_bytes = stages.input_record_bytes();
-        let main = Symbols {
+        let main = SymbolInput {
             bytes: ByteSource::new(input.file, format, max, line_bytes, stored.skip()),
             intake: Intake::for_frames(&stored, &stages),
         };
-        let joiner = input.parity.zip(sections).map(|(file, sections)| Joiner {
-            file: Symbols::new(file, format, code, max, sections.parity),
+        let joiner = input.parity.zip(sections).map(|(file, sections)| ParityJoiner {
+            file: SymbolInput::new(file, format, code, max, sections.parity),
             sections,
             origin: stages.origin,
             kept: Chunk::default(),
@@ -96,7 +99,7 @@ impl<'a> Source<'a> {
         &mut self,
         mut write: impl FnMut(&[u8]) -> Result<(), StreamError>,
     ) -> Result<(), StreamError> {
-        let Symbols { bytes, intake } = &mut self.main;
+        let SymbolInput { bytes, intake } = &mut self.main;
         let mut buffer = vec![0; BLOCK_BYTES];
         while let Supply::Bytes(count) =
             intake.supply_skipped(&mut buffer, &mut |buffer| bytes.supply(buffer))?
@@ -117,7 +120,7 @@ impl<'a> Source<'a> {
     }
 }
 
-impl<'a> Symbols<'a> {
+impl<'a> SymbolInput<'a> {
     fn new(file: Reader<'a>, format: Format, code: &Code, max: u16, record_bytes: usize) -> Self {
         let bytes = ByteSource::new(file, format, max, record_bytes, 0);
         Self { bytes, intake: Intake::new(code, format.signal(), record_bytes) }
@@ -140,9 +143,13 @@ impl<'a> Symbols<'a> {
     }
 }
 
-impl Joiner<'_> {
+impl ParityJoiner<'_> {
     /// Reads from the main file once, and makes frames of the records that are whole then.
-    fn read(&mut self, main: &mut Symbols<'_>, is_delimited: bool) -> Result<Supply, StreamError> {
+    fn read(
+        &mut self,
+        main: &mut SymbolInput<'_>,
+        is_delimited: bool,
+    ) -> Result<Supply, StreamError> {
         let size = self.sections.kept();
         let supply = self.kept.fill(&mut |buffer| main.supply(buffer), BLOCK_BYTES.max(size))?;
         self.has_ended = supply == Supply::End;

@@ -12,8 +12,8 @@ pub(super) const END_MARKS: [char; 2] = ['\x1a', '\0'];
 /// A file is converted so many bytes at a time, so that it is never in memory twice.
 const BLOCK_BYTES: u64 = 64 << 10;
 
-/// So many bytes are enough for a byte-order mark, or to show UTF-16 without one.
-const TELLING_BYTES: usize = 4;
+/// This many bytes are enough for a byte-order mark, or to show UTF-16 without one.
+const START_BYTES: usize = 4;
 
 /// Reads all of a text file, with "\n" for its line ends.
 pub fn read(mut input: impl Read) -> Result<String, TextError> {
@@ -54,7 +54,7 @@ impl Transcoder {
             return self.convert(block, is_last, text);
         }
         self.start.extend_from_slice(block);
-        if is_last || self.start.len() >= TELLING_BYTES {
+        if is_last || self.start.len() >= START_BYTES {
             let start = std::mem::take(&mut self.start);
             self.convert(&start, is_last, text);
         }

@@ -266,3 +266,94 @@ fn bad_values_are_refused_before_any_work() {
         );
     }
 }
+
+#[test]
+fn a_partial_merge_joins_runs_and_counts_no_frame_twice() {
+    let scratch = Scratch::new();
+    let flags = "simulate --k 223 --channel symbols --decoder rows,auto --failures 0";
+    scratch.run(&format!("{flags} --at 0.07,0.05 --frames 2000 -o long.json")).exits(0);
+    for part in 0..2 {
+        let rest = format!("--at 0.05,0.06 --frames 1500 --part {part}/2 -o {part}.json");
+        scratch.run(&format!("{flags} {rest}")).exits(0);
+    }
+    let csv = |command: &str| reproducible(&scratch.run(&format!("{command} --format csv")).text());
+    let alone = |rest: &str| csv(&format!("{flags} {rest}"))[1..].to_vec();
+    let expected = ["0.05 --frames 2000", "0.06 --frames 1500", "0.07 --frames 2000"];
+    assert_eq!(
+        csv("merge --partial 1.json long.json 0.json")[1..],
+        expected.map(|point| alone(&format!("--at {point}"))).concat()
+    );
+    scratch.run("merge long.json 0.json 1.json").exits(2).says("--partial joins");
+
+    // What was joined while a part was missing can be stored, and says so when it is read again.
+    scratch.run("merge --partial 0.json -o early.json").exits(0).says("0.json lacks 1/2");
+    scratch.run("merge early.json").exits(0).says("lacks parts");
+    assert_eq!(csv("merge early.json")[1..], alone("--at 0.05,0.06 --frames 1500 --part 0/2"));
+    assert_eq!(csv("merge --partial early.json 0.json 1.json"), csv("merge 0.json 1.json"));
+
+    scratch.run(&format!("{flags} --at 0.04 --frames 9 --seed 1 -o seed.json")).exits(0);
+    scratch.run("merge --partial long.json seed.json").exits(2).says("they differ in seed");
+    scratch.run("merge --partial 0.json 0.json").exits(2).says("appears twice");
+}
+
+#[test]
+fn an_output_has_the_format_that_its_name_says() {
+    let scratch = Scratch::new();
+    scratch.write("sequence", "1 0 1 1");
+    let simulate = "simulate --k 223 --channel columns --at 3 --frames 9";
+    for command in [simulate, "info --k 223", "synth sequence"] {
+        scratch.run(&format!("{command} -o r.JSON")).exits(0);
+        assert!(serde_json::from_slice::<Value>(&scratch.read("r.JSON")).unwrap().is_object());
+    }
+    for (flags, name, start) in
+        [("", "r.csv", "channel,"), ("", "r.txt", "# code"), ("--format table", "r.json", "# code")]
+    {
+        scratch.run(&format!("{simulate} {flags} -o {name}")).exits(0);
+        assert!(scratch.read(name).starts_with(start.as_bytes()), "{name}");
+    }
+    scratch.run(&format!("{simulate} --plot d.png")).exits(2).says("name the file d.svg");
+    assert!(!scratch.path("d.png").exists());
+}
+
+#[test]
+fn counts_may_have_an_exponent() {
+    let flags = "--k 223 --channel columns --at 0 --frames";
+    for (text, frames) in [("1e3", 1000), ("2.5E3", 2500), ("1.25e+2", 125), ("0x1e3", 483)] {
+        assert_eq!(simulate(&format!("{flags} {text}"))[0]["frames"], frames);
+    }
+    for text in ["1.25e1", "1e-1", "e3", "1e", "1e99"] {
+        pipe(&format!("simulate {flags} {text}"), b"").exits(2).says("expected a whole number");
+    }
+}
+
+#[test]
+fn the_table_fits_a_terminal() {
+    for flags in [
+        "--code ccsds --depth 5 --channel bursts --at 0.00125,0.05 --erasure-rate 0.001 --part 1/2",
+        "--k 215,223,231 --channel symbols --at 0.0000001,0.05 --seconds 100",
+    ] {
+        let table =
+            pipe(&format!("simulate {flags} --decoder rows,joint --frames 2000"), b"").text();
+        assert!(table.lines().all(|line| line.len() <= 80), "{table}");
+        let rows = table.lines().filter(|line| !line.starts_with('#'));
+        assert_eq!(rows.map(|row| row.split_whitespace().count()).collect::<Vec<_>>(), [11; 5]);
+    }
+}
+
+#[test]
+fn a_plot_keeps_each_decoders_pen_and_has_a_logarithmic_axis_for_probabilities() {
+    let plot = |decoders: &str| {
+        let flags = "--k 223 --channel symbols --at 0.001,0.05,0.1 --frames 500 -o /dev/null";
+        pipe(&format!("simulate {flags} --decoder {decoders} --plot -"), b"").exits(0).text()
+    };
+    let both = plot("auto,rows");
+    assert_eq!(both, plot("rows,auto"));
+    let [rows, auto] = ["#E69F00\" stroke-width=\"9", "#0072B2\" stroke-width=\"3"];
+    assert!(plot("auto").contains(auto) && both.find(rows).unwrap() < both.find(auto).unwrap());
+
+    let x_of = |label: &str| -> f64 {
+        let before = &both[..both.find(&format!("\n{label}\n")).unwrap()];
+        before.rsplit_once("<text x=\"").unwrap().1.split('"').next().unwrap().parse().unwrap()
+    };
+    assert!((x_of("0.1") - 2.0 * x_of("0.01") + x_of("0.001")).abs() <= 2.0);
+}

@@ -1,7 +1,7 @@
 //! Captures as they come off a receiver: stray bits, slips, flips, noise and destroyed markers.
 
 use irs_codec::receive::{CCSDS_MARKER, Frame, Framing, Randomizer};
-use irs_codec::stream::{DecodeJob, Emit, End, Format, OnFailure, Writer};
+use irs_codec::stream::{DecodeJob, Emit, Endpoint, Format, OnFailure, Writer};
 use irs_codec::{Code, Preset};
 use serde_json::{Value, json};
 
@@ -249,9 +249,9 @@ fn reads_of_a_byte_at_a_time_change_nothing() {
                 report.extend(frames.map(|frame| format!("{frame:?}")));
                 Ok(())
             };
-            let output = End::new(&mut data as Writer<'_>, Format::Binary);
+            let output = Endpoint::new(&mut data as Writer<'_>, Format::Binary);
             let summary =
-                job.run(End::new(input, Format::Binary), output, Some(&mut observe)).unwrap();
+                job.run(Endpoint::new(input, Format::Binary), output, Some(&mut observe)).unwrap();
             (data, report, summary)
         };
         assert!(run(&mut Trickle(&input, false)) == run(&mut &input[..]));

@@ -113,7 +113,7 @@ fn overwritten_shards_count_as_missing_where_a_third_has_a_flip() {
 }
 
 #[test]
-fn damage_that_just_crosses_into_the_next_stretch() {
+fn damage_that_just_crosses_into_the_next_window() {
     let original = vandermonde(10, 4, 40_000);
     let mut shards = original.clone();
     for shard in [2, 3, 4] {
@@ -262,7 +262,7 @@ fn every_form_of_shard_that_the_crate_takes() {
     ));
 }
 
-/// In memory, intact stretches are checked where they lie. `scan` copies and decodes them all.
+/// In memory, intact windows are checked where they lie. `scan` copies and decodes them all.
 #[test]
 fn one_wrong_byte_is_found_in_memory_as_by_a_scan() {
     for (data, parity, length) in [(10, 4, 20_000), (3, 7, 8_200), (5, 2, 131), (2, 3, 40)] {

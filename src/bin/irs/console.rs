@@ -16,7 +16,7 @@ use tracing_subscriber::{EnvFilter, Layer};
 
 use crate::settings::Settings;
 
-/// A text file can have any number of titles. So many warnings are kept for a report.
+/// A text file can have any number of titles. This many warnings are kept for a report.
 const MOST_WARNINGS: usize = 100;
 
 static WARNINGS: Mutex<Vec<String>> = Mutex::new(Vec::new());

@@ -13,11 +13,11 @@ use crate::values::{choice, hex_bytes, number};
 #[derive(Args)]
 #[command(next_help_heading = "Layout")]
 pub struct LayoutFlags {
-    /// So many bytes stand before the first frame; encode writes zeros
+    /// This many bytes stand before the first frame; encode writes zeros
     #[arg(long, value_name = "N", value_parser = number::<u64>)]
     skip: Option<u64>,
 
-    /// So many uncoded bytes stand after each marker. They are no part of the data; encode writes
+    /// This many uncoded bytes stand after each marker. They are no part of the data; encode writes
     /// zeros
     #[arg(long, value_name = "N", value_parser = number::<usize>)]
     header: Option<usize>,

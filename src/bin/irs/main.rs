@@ -20,7 +20,7 @@ use std::io::{self, ErrorKind};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use commands::{Command, Verdict};
+use commands::{Command, Outcome};
 use settings::Settings;
 
 /// Decodes interleaved Reed-Solomon codes, well past half the minimum distance.
@@ -45,11 +45,11 @@ fn main() -> ExitCode {
     let Cli { command, settings } = Cli::parse();
     console::start_logging(settings.verbose, settings.quiet);
     match command.run(&settings, Cli::command) {
-        Ok(Verdict::Good) if settings.strict && !console::warnings().is_empty() => {
+        Ok(Outcome::Good) if settings.strict && !console::warnings().is_empty() => {
             ExitCode::from(1)
         }
-        Ok(Verdict::Good) => ExitCode::SUCCESS,
-        Ok(Verdict::Bad) => ExitCode::from(1),
+        Ok(Outcome::Good) => ExitCode::SUCCESS,
+        Ok(Outcome::Bad) => ExitCode::from(1),
         Err(error) => {
             // Whoever closed the pipe has what they wanted, and needs no message.
             let kind = error.root_cause().downcast_ref::<io::Error>().map(io::Error::kind);

@@ -2,18 +2,30 @@
 
 use std::fmt::Display;
 use std::ops::RangeInclusive;
+use std::path::Path;
 use std::str::FromStr;
 
+use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use irs_codec::stream::Format;
 use irs_codec::text::parse_number;
 use strum::VariantArray;
 
-/// A whole number, in decimal or with `0x` in hex.
+/// A whole number, in decimal, with `0x` in hex, or with an exponent as in `1e6`.
 pub fn number<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
     let value = parse_number(text.trim())
+        .or_else(|| with_exponent(text.trim()))
         .ok_or("expected a whole number that is not negative, in decimal or 0x hex")?;
     T::try_from(value).map_err(|_| format!("{value} is too large"))
+}
+
+/// The text reader refuses `1e6`, because a spreadsheet may have rounded it. In a flag it is meant.
+fn with_exponent(text: &str) -> Option<u64> {
+    let (mantissa, exponent) = text.split_once(['e', 'E'])?;
+    let zeros = "0".repeat(exponent.parse::<u8>().ok()?.into());
+    let point = if mantissa.contains('.') { "" } else { "." };
+    let has_digit = mantissa.contains(|character: char| character.is_ascii_digit());
+    parse_number(&format!("{mantissa}{point}{zeros}e{exponent}")).filter(|_| has_digit)
 }
 
 pub fn number_in<T>(range: RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String> + Clone
@@ -45,6 +57,12 @@ where
 {
     PossibleValuesParser::new(T::VARIANTS.iter().map(|&variant| variant.into()))
         .try_map(|name| name.parse::<T>())
+}
+
+/// The format that a flag gives, or else the one that the output's extension names, as in `r.json`.
+pub fn format_for<F: ValueEnum + Default>(given: Option<F>, output: Option<&Path>) -> F {
+    let by_extension = || F::from_str(output?.extension()?.to_str()?, true).ok();
+    given.or_else(by_extension).unwrap_or_default()
 }
 
 /// One of the formats that are not soft.

@@ -34,7 +34,7 @@ pub fn coset_columns(code: &Code) -> [[Option<usize>; DFT_POINTS]; COSETS] {
     from_fn(|coset| from_fn(|i| column_of[usize::from(point(coset, i))]))
 }
 
-/// Roughly the instructions for so many values of k, by the transform.
+/// Roughly the instructions for this many values of k, by the transform.
 pub fn transform_cost<L: Lanes>(powers: usize) -> usize {
     /// The transform's sums, loads and stores, and its products.
     const OTHER_INSTRUCTIONS: usize = 100;

@@ -8,7 +8,7 @@ use crate::code::{Basis, Code};
 use crate::field::Field;
 use crate::kernel::{Argument, Lanes, MAX_WIDTH, Vector, unrolled};
 
-/// Up to so many vectors of a row are summed together, and share the load of its factor.
+/// Up to this many vectors of a row are summed together, and share the load of its factor.
 const BLOCK: usize = 4;
 
 /// The maps that multiply by the factor at their index.

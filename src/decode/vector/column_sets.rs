@@ -3,7 +3,7 @@
 use crate::code::lanes::NO_COLUMN;
 use crate::kernel::{Lanes, Vector, unrolled};
 
-/// A row over GF(2^8) has fewer columns than so many bytes have bits.
+/// A row over GF(2^8) has fewer columns than this many bytes have bits.
 pub const MOST_BYTES: usize = 32;
 
 /// 2^i at index i, up to the highest bit of a byte.

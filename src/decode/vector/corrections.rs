@@ -56,7 +56,7 @@ pub fn add_by_columns<'a, L: Lanes>(
     sheet: &mut [u8],
     pitch: usize,
 ) {
-    /// So many columns ahead, the bytes are asked for.
+    /// This many columns ahead, the bytes are asked for.
     const LOOKAHEAD: usize = 4;
     let tiles = tiles.filter(|(_, corrections)| corrections.is_by_column);
     let tiles: Vec<(usize, &[Vector<L>])> =

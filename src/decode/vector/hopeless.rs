@@ -17,11 +17,11 @@ use crate::decode::ladder::{RowRun, attempts_on_hopeless_frame};
 use crate::kernel::{ByteField, Lanes, Vector, first_lanes, set_lanes, transpose};
 use crate::synthesis::simd_batch::BatchSynthesizer;
 
-/// A joint attempt uses at most so many of its rows. If those have no short register, then neither
-/// have all.
+/// A joint attempt uses at most this many of its rows. If those have no short register, then
+/// neither have all.
 const MOST_ROWS: usize = 64;
 
-/// If fewer than one lane in so many would be in use, the ladder is faster.
+/// If fewer than one lane in this many would be in use, the ladder is faster.
 const SPARSEST: usize = 4;
 
 pub struct Hopeless<L: Lanes> {

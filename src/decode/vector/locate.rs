@@ -86,7 +86,7 @@ impl<L: Lanes> ErrorSearch<L> {
         self.root_finder.search(&registers, &mut shared.roots)
     }
 
-    /// Locates the errors alone, from the filtered syndromes if rows have so many `erasures`.
+    /// Locates the errors alone, from the filtered syndromes if rows have this many `erasures`.
     /// Returns the rows in which that succeeds.
     #[inline(always)]
     fn locate_errors(

@@ -31,7 +31,7 @@ use crate::kernel::{Lanes, MIN_WIDTH, WithLanes};
 /// If fewer lanes than this would be in use, it is faster to decode one row at a time.
 const FEWEST_LANES: usize = 5;
 
-/// Whether the vector path could be of use for so many frames. It is not built until then.
+/// Whether the vector path could be of use for this many frames. It is not built until then.
 pub fn is_worth_using(code: &Code, frames: usize) -> bool {
     let rows_take_lanes = code.field().degree() != 8 || code.depth() >= MIN_WIDTH;
     // Over other fields, the lanes know only cyclic codes.

@@ -1,12 +1,12 @@
 //! From one intact row to the places of all the frames.
 
-use super::scan::Row;
+use super::scan::IntactRow;
 use super::spectra::{Alphabet, Progression};
 
 /// The most bytes between two codewords.
 const MOST_UNCODED_BYTES: usize = 1024;
 
-/// About so many frames after the row are looked at, within these bounds in bytes.
+/// About this many frames after the row are looked at, within these bounds in bytes.
 const FRAMES: usize = 48;
 const LEAST_BYTES: usize = 16 << 10;
 const MOST_BYTES: usize = 200 << 10;
@@ -36,7 +36,7 @@ impl Geometry {
     /// The one with the most intact rows, among those that have this row. If the distance between
     /// codewords is known, no other is tried.
     pub fn around(
-        row: Row,
+        row: IntactRow,
         sample: &[u8],
         alphabet: &Alphabet,
         record_bytes: Option<usize>,
@@ -70,7 +70,7 @@ struct Windows<'a> {
 
 /// Where the codewords might be.
 #[derive(Clone, Copy)]
-struct Lattice {
+struct FrameGrid {
     /// The first byte of one of them.
     start: usize,
     n: usize,
@@ -102,48 +102,48 @@ impl<'a> Windows<'a> {
         self.region[start..].iter().copied().step_by(self.depth).take(n)
     }
 
-    fn frames(&self, lattice: Lattice) -> impl Iterator<Item = usize> + use<> {
-        let end = (self.region.len() + 1).saturating_sub(lattice.n * self.depth);
-        (lattice.start % lattice.record_bytes..end).step_by(lattice.record_bytes)
+    fn frames(&self, grid: FrameGrid) -> impl Iterator<Item = usize> + use<> {
+        let end = (self.region.len() + 1).saturating_sub(grid.n * self.depth);
+        (grid.start % grid.record_bytes..end).step_by(grid.record_bytes)
     }
 
-    fn intact_rows(&self, lattice: Lattice) -> impl Iterator<Item = usize> {
-        let rows = self.frames(lattice).flat_map(|frame| frame..frame + self.depth);
-        rows.filter(move |&row| self.is_intact(row, lattice.n))
+    fn intact_rows(&self, grid: FrameGrid) -> impl Iterator<Item = usize> {
+        let rows = self.frames(grid).flat_map(|frame| frame..frame + self.depth);
+        rows.filter(move |&row| self.is_intact(row, grid.n))
     }
 
     fn geometry(
         &self,
-        row: Row,
+        row: IntactRow,
         alphabet: &Alphabet,
         record_bytes: Option<usize>,
     ) -> Option<Geometry> {
-        let lattice = self.best_lattice(row, record_bytes)?;
-        let (lattice, before) = self.lengthened(lattice, true, alphabet.period);
-        let (lattice, after) = self.lengthened(lattice, false, alphabet.period);
-        let rows: Vec<usize> = self.intact_rows(lattice).collect();
-        let roots = self.common_roots(&rows, lattice.n, row.roots, alphabet)?;
+        let grid = self.best_grid(row, record_bytes)?;
+        let (grid, before) = self.lengthened(grid, true, alphabet.period);
+        let (grid, after) = self.lengthened(grid, false, alphabet.period);
+        let rows: Vec<usize> = self.intact_rows(grid).collect();
+        let roots = self.common_roots(&rows, grid.n, row.roots, alphabet)?;
         let first_row = *rows.first()?;
         let bits = rows.len() * roots.length * alphabet.field.degree() as usize;
         Some(Geometry {
             depth: self.depth,
-            n: lattice.n,
+            n: grid.n,
             roots,
-            first: self.frames(lattice).find(|frame| frame + self.depth > first_row)?,
-            record_bytes: lattice.record_bytes,
+            first: self.frames(grid).find(|frame| frame + self.depth > first_row)?,
+            record_bytes: grid.record_bytes,
             zero_columns: [before, after],
             density: bits as f64 / self.region.len() as f64,
         })
     }
 
-    fn best_lattice(&self, row: Row, record_bytes: Option<usize>) -> Option<Lattice> {
+    fn best_grid(&self, row: IntactRow, record_bytes: Option<usize>) -> Option<FrameGrid> {
         let (n, size) = (row.length, row.length * self.depth);
         let mut intact_before = vec![0];
         for start in 0..self.region.len() {
             intact_before.push(intact_before[start] + u32::from(self.is_intact(start, n)));
         }
-        let count = |lattice: Lattice| -> u32 {
-            self.frames(lattice).map(|at| intact_before[at + self.depth] - intact_before[at]).sum()
+        let count = |grid: FrameGrid| -> u32 {
+            self.frames(grid).map(|at| intact_before[at + self.depth] - intact_before[at]).sum()
         };
         let distances =
             record_bytes.map_or(size..=size + MOST_UNCODED_BYTES, |bytes| bytes.max(size)..=bytes);
@@ -152,29 +152,25 @@ impl<'a> Windows<'a> {
             .partition_point(|&count| 2 * count <= intact_before[self.region.len()])
             - 1;
         let starts = [middle, row.offset].map(|at| (at + 1).saturating_sub(self.depth)..=at);
-        let lattices = distances.rev().flat_map(|record_bytes| {
-            starts.clone().into_iter().flatten().map(move |start| Lattice {
+        let grids = distances.rev().flat_map(|record_bytes| {
+            starts.clone().into_iter().flatten().map(move |start| FrameGrid {
                 start,
                 n,
                 record_bytes,
             })
         });
         // Of equals the last is taken, which has the least distance.
-        lattices.max_by_key(|&lattice| (count(lattice), lattice.start % lattice.record_bytes == 0))
+        grids.max_by_key(|&grid| (count(grid), grid.start % grid.record_bytes == 0))
     }
 
     /// The row that was found may have had zeros at an end where others have not. Returns the
     /// shortest codewords with the most intact rows, and how many further columns would lose none
     /// of those.
-    fn lengthened(&self, lattice: Lattice, at_front: bool, period: usize) -> (Lattice, usize) {
-        let most = (lattice.record_bytes / self.depth).min(period) - lattice.n;
+    fn lengthened(&self, grid: FrameGrid, at_front: bool, period: usize) -> (FrameGrid, usize) {
+        let most = (grid.record_bytes / self.depth).min(period) - grid.n;
         let with_columns = |columns: usize| {
             let back = if at_front { columns * self.depth } else { 0 };
-            Lattice {
-                start: lattice.start + lattice.record_bytes - back,
-                n: lattice.n + columns,
-                ..lattice
-            }
+            FrameGrid { start: grid.start + grid.record_bytes - back, n: grid.n + columns, ..grid }
         };
         let counts: Vec<usize> =
             (0..=most).map(|c| self.intact_rows(with_columns(c)).count()).collect();

@@ -13,7 +13,7 @@ mod spectra;
 use geometry::Geometry;
 use passes::COMMON_POLYNOMIALS;
 pub use passes::MOST_DEPTH;
-use scan::{Row, Scanner, Stretch};
+use scan::{IntactRow, Scanner, Subsequence};
 use spectra::Alphabet;
 use strum::VariantArray;
 
@@ -26,7 +26,7 @@ use crate::field::BinaryField;
 use crate::kernel::Backend;
 use crate::receive::{Framing, Randomizer};
 
-/// So many rows of a pass are followed up, and so many of their geometries tried.
+/// This many rows of a pass are followed up, and this many of their geometries tried.
 const MOST_ROWS: usize = 12;
 const MOST_GEOMETRIES: usize = 3;
 
@@ -74,7 +74,7 @@ pub fn at_start(
 fn search(
     sample: &[u8],
     fields: &[FieldName],
-    passes: fn(usize, &Alphabet) -> Vec<Vec<Stretch>>,
+    passes: fn(usize, &Alphabet) -> Vec<Vec<Subsequence>>,
     backend: Backend,
 ) -> Result<Option<Candidate>> {
     for &(polynomial, basis) in fields {
@@ -110,7 +110,7 @@ pub fn behind_markers(
     for frame in cut.frames.chunks(cut.frame_bytes) {
         versions
             .iter_mut()
-            .zip(cut.unmasker.versions(frame))
+            .zip(cut.derandomizer.versions(frame))
             .for_each(|(all, one)| all.extend(one));
     }
     let mut found = Vec::new();
@@ -154,17 +154,18 @@ fn confirm(
     vetting::vet(candidate, &sample[cut.offset..], backend)
 }
 
-/// The likeliest geometries that the rows in some stretches point to.
+/// The likeliest geometries that the rows in some subsequences point to.
 fn geometries(
     sample: &[u8],
     alphabet: &Alphabet,
-    pass: &[Stretch],
+    pass: &[Subsequence],
     record_bytes: Option<usize>,
 ) -> Vec<Geometry> {
     let mut scanner = Scanner::new(sample, alphabet);
-    let mut rows: Vec<Row> = pass.iter().flat_map(|&stretch| scanner.rows(stretch)).collect();
+    let mut rows: Vec<IntactRow> =
+        pass.iter().flat_map(|&subsequence| scanner.rows(subsequence)).collect();
     rows.sort_by(|a, b| b.bits.total_cmp(&a.bits));
-    let around = |&row: &Row| Geometry::around(row, sample, alphabet, record_bytes);
+    let around = |&row: &IntactRow| Geometry::around(row, sample, alphabet, record_bytes);
     let mut geometries: Vec<Geometry> = rows.iter().take(MOST_ROWS).filter_map(around).collect();
     geometries.sort_by(|a, b| b.density.total_cmp(&a.density));
     // Words end to end, or interleaved, are a word too, with at most half the density.

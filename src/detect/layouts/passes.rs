@@ -1,6 +1,7 @@
-//! Where to look for an intact row. A pass is a list of stretches, and the cheap passes come first.
+//! Where to look for an intact row. A *pass* is a list of subsequences of the sample, and the cheap
+//! passes come first.
 
-use super::scan::Stretch;
+use super::scan::Subsequence;
 use super::spectra::Alphabet;
 
 pub const MOST_DEPTH: usize = 256;
@@ -9,26 +10,26 @@ pub const MOST_DEPTH: usize = 256;
 /// furthest.
 pub const COMMON_POLYNOMIALS: [u32; 2] = [0x11d, 0x187];
 
-/// The first frame is looked for within so many bytes, and any other from this offset at the
+/// The first frame is looked for within this many bytes, and any other from this offset at the
 /// latest.
 const START_BYTES: usize = 1024;
 const FURTHEST_OFFSET: usize = 128 << 10;
 
 /// For frames that may begin anywhere.
-pub fn anywhere(sample_bytes: usize, alphabet: &Alphabet) -> Vec<Vec<Stretch>> {
+pub fn anywhere(sample_bytes: usize, alphabet: &Alphabet) -> Vec<Vec<Subsequence>> {
     let period = alphabet.period;
     let is_thorough = is_thorough(alphabet.field.polynomial());
     // The first frame, which may follow a header.
     let first_frame = |depth: usize| {
         let start_bytes = if is_thorough { START_BYTES } else { START_BYTES / 4 };
         let starts = (start_bytes / depth + 2).min(512);
-        Stretch { depth, offset: 0, starts, is_aligned: false }
+        Subsequence { depth, offset: 0, starts, is_aligned: false }
     };
-    // A later frame, however long the header is. One begins in any stretch as long as a record.
+    // A later frame, however long the header is. One begins in any subsequence as long as a record.
     let later_frame = |depth: usize| {
         let starts = if is_thorough && depth <= 5 { 1024 } else { period + 128 / depth + 1 };
         let offset = sample_bytes.saturating_sub((starts + period) * depth).min(FURTHEST_OFFSET);
-        Stretch { depth, offset, starts, is_aligned: false }
+        Subsequence { depth, offset, starts, is_aligned: false }
     };
     let depths = |most: usize| 1..=most.min(sample_bytes / 3);
     let is_usual = |&depth: &usize| depth <= 5 || (is_thorough && (depth <= 16 || depth % 8 == 0));
@@ -40,18 +41,18 @@ pub fn anywhere(sample_bytes: usize, alphabet: &Alphabet) -> Vec<Vec<Stretch>> {
 }
 
 /// For frames of up to 16 rows that lie end to end from the first byte.
-pub fn shallow_from_start(_sample_bytes: usize, alphabet: &Alphabet) -> Vec<Vec<Stretch>> {
+pub fn shallow_from_start(_sample_bytes: usize, alphabet: &Alphabet) -> Vec<Vec<Subsequence>> {
     vec![(1..=16).map(|depth| aligned(depth, alphabet.period)).collect()]
 }
 
 /// For frames of a known size that lie end to end, and may have a header.
-pub fn in_frames(frame_bytes: usize, alphabet: &Alphabet) -> Vec<Stretch> {
+pub fn in_frames(frame_bytes: usize, alphabet: &Alphabet) -> Vec<Subsequence> {
     let frames = if is_thorough(alphabet.field.polynomial()) { 8 } else { 1 };
     let of_depth = |depth: usize| {
         let starts = frame_bytes.min(START_BYTES) / depth / 2 + 1;
         // Each frame is looked at in another row.
         let offset = move |frame: usize| frame * frame_bytes + frame % depth;
-        (0..frames).map(move |frame| Stretch {
+        (0..frames).map(move |frame| Subsequence {
             depth,
             offset: offset(frame),
             starts,
@@ -63,9 +64,9 @@ pub fn in_frames(frame_bytes: usize, alphabet: &Alphabet) -> Vec<Stretch> {
 }
 
 /// Several frames without a header, in case the first is damaged. Many rows also show a weak code.
-fn aligned(depth: usize, period: usize) -> Stretch {
+fn aligned(depth: usize, period: usize) -> Subsequence {
     let starts = if depth <= 8 { 12 * period } else { period };
-    Stretch { depth, offset: depth / 2, starts, is_aligned: true }
+    Subsequence { depth, offset: depth / 2, starts, is_aligned: true }
 }
 
 /// Whether a field is searched furthest, because it is common, or so small that this costs little.

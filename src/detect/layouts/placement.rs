@@ -4,13 +4,14 @@ use super::geometry::Geometry;
 use super::spectra::Alphabet;
 use crate::code::Code;
 use crate::decode::Options;
+use crate::detect::vetting::receive_all;
 use crate::error::Result;
-use crate::receive::{Frames, Framing, Randomizer, Receiver};
+use crate::receive::{Frame, Framing, Randomizer};
 
 /// A sample of this size or more may be only the start of its file.
 const LEAST_CUT_SAMPLE: usize = 1 << 20;
 
-/// A frame shows that the file has begun if it decodes with so many bits of parity to spare.
+/// A frame shows that the file has begun if it decodes with this many bits of parity to spare.
 const SPARE_BITS: usize = 32;
 
 /// The receiver confirms a frame by those that follow it.
@@ -59,18 +60,18 @@ impl Geometry {
 /// Where the first frame begins that is surely a codeword, and not blank.
 fn first_good_frame(framing: Framing, input: &[u8], options: Options) -> Result<Option<usize>> {
     let code = framing.code().clone();
-    let first_in = |frames: &Frames| {
-        let sure = frames.iter().find(|frame| {
-            let spare = code.parity_bytes().saturating_sub(2 * frame.report().symbols_corrected());
-            frame.is_good()
-                && spare * code.field().degree() as usize >= SPARE_BITS
-                && frame.codeword().iter().any(|&byte| byte != frame.codeword()[0])
-        });
-        sure.map(|frame| (frame.bit_offset() / 8) as usize)
+    let is_sure = |frame: &Frame<'_>| {
+        let spare = code.parity_bytes().saturating_sub(2 * frame.report().symbols_corrected());
+        frame.is_good()
+            && spare * code.field().degree() as usize >= SPARE_BITS
+            && frame.codeword().iter().any(|&byte| byte != frame.codeword()[0])
     };
-    let mut input = input.to_vec();
+    let (mut input, mut first) = (input.to_vec(), None);
     code.confine_symbols(&mut input);
-    let mut receiver = Receiver::new(framing, options)?;
-    let early = first_in(receiver.push(&input)?);
-    Ok(early.or(first_in(&receiver.finish()?.0)))
+    receive_all(framing, options, &input, |frame| {
+        if first.is_none() && is_sure(&frame) {
+            first = Some((frame.bit_offset() / 8) as usize);
+        }
+    })?;
+    Ok(first)
 }

@@ -10,25 +10,25 @@ use crate::kernel::auto_vectorized;
 /// 2^this. A search looks at about 2^40 windows and progressions.
 const LEAST_BITS: f64 = 52.0;
 
-/// So many of a row's neighbours in its frame are looked at.
+/// This many of a row's neighbours in its frame are looked at.
 const NEIGHBOURS: usize = 8;
 
-/// Regular data has many windows with many roots. This bounds the steps that one stretch spends on
-/// them.
+/// Regular data has many windows with many roots. This bounds the steps that one subsequence spends
+/// on them.
 const MOST_WORK: usize = 1 << 20;
 
 /// A word has about one root by chance, and hardly ever so many.
 const MOST_CHANCE_ROOTS: usize = 8;
 
-/// The best so many rows of a stretch are kept.
+/// At most this many rows of a subsequence are kept, the best first.
 const MOST_ROWS: usize = 3;
 
 /// Every `depth`-th byte of a sample, from `offset` on.
 #[derive(Clone, Copy)]
-pub struct Stretch {
+pub struct Subsequence {
     pub depth: usize,
     pub offset: usize,
-    /// A row may begin at any of so many symbols.
+    /// A row may begin at any of this many symbols.
     pub starts: usize,
     /// Whether rows lie end to end from the offset, which leaves far fewer windows to look at.
     pub is_aligned: bool,
@@ -36,7 +36,7 @@ pub struct Stretch {
 
 /// A window that seems to be a codeword.
 #[derive(Clone, Copy)]
-pub struct Row {
+pub struct IntactRow {
     /// Where its first symbol stands in the sample.
     pub offset: usize,
     pub depth: usize,
@@ -61,20 +61,20 @@ impl<'a> Scanner<'a> {
         Self { sample, alphabet, symbols, sums: PrefixSums::default(), exponents, work: 0 }
     }
 
-    /// The most convincing rows in a stretch.
-    pub fn rows(&mut self, stretch: Stretch) -> Vec<Row> {
-        let Stretch { depth, offset, starts, .. } = stretch;
+    /// The most convincing rows in a subsequence.
+    pub fn rows(&mut self, subsequence: Subsequence) -> Vec<IntactRow> {
+        let Subsequence { depth, offset, starts, .. } = subsequence;
         let period = self.alphabet.period;
         self.symbols.clear();
         self.symbols.extend(self.sample.iter().skip(offset).step_by(depth).take(starts + period));
         self.work = 0;
-        let mut rows: Vec<Row> = Vec::new();
+        let mut rows: Vec<IntactRow> = Vec::new();
         auto_vectorized(
             #[inline(always)]
             || {
                 self.sums.fill(self.alphabet, &self.symbols);
                 for length in 3..=period.min(self.symbols.len()) {
-                    self.add_rows_of_length(stretch, length, &mut rows);
+                    self.add_rows_of_length(subsequence, length, &mut rows);
                 }
             },
         );
@@ -86,16 +86,22 @@ impl<'a> Scanner<'a> {
     }
 
     #[inline(always)]
-    fn add_rows_of_length(&mut self, stretch: Stretch, length: usize, rows: &mut Vec<Row>) {
-        let starts = 0..stretch.starts.min(self.symbols.len() + 1 - length);
-        for start in starts.step_by(if stretch.is_aligned { length } else { 1 }) {
+    fn add_rows_of_length(
+        &mut self,
+        subsequence: Subsequence,
+        length: usize,
+        rows: &mut Vec<IntactRow>,
+    ) {
+        let starts = 0..subsequence.starts.min(self.symbols.len() + 1 - length);
+        for start in starts.step_by(if subsequence.is_aligned { length } else { 1 }) {
             // Zeros at an end would only give longer copies of the same word.
-            if self.sums.count_roots(start, start + length) >= least_roots(stretch, start, length)
+            if self.sums.count_roots(start, start + length)
+                >= least_roots(subsequence, start, length)
                 && self.symbols[start] != 0
                 && self.symbols[start + length - 1] != 0
                 && self.work < MOST_WORK
             {
-                rows.extend(self.examine(stretch, start, length, rows));
+                rows.extend(self.examine(subsequence, start, length, rows));
             }
         }
     }
@@ -103,11 +109,11 @@ impl<'a> Scanner<'a> {
     #[inline(never)]
     fn examine(
         &mut self,
-        stretch: Stretch,
+        subsequence: Subsequence,
         start: usize,
         length: usize,
-        known: &[Row],
-    ) -> Option<Row> {
+        known: &[IntactRow],
+    ) -> Option<IntactRow> {
         let (window, period) = (start..start + length, self.alphabet.period);
         let mut same_length = known.iter().rev().take_while(|row| row.length == length);
         if same_length.any(|row| self.has_roots(start, length, row.roots)) {
@@ -121,18 +127,18 @@ impl<'a> Scanner<'a> {
         let roots = Progression::longest_among(&self.exponents, period)?;
         // A randomiser's sequence is zero nearly everywhere, and a codeword only at its roots.
         let is_sequence = self.exponents.len() > roots.length + MOST_CHANCE_ROOTS;
-        if roots.length < least_roots(stretch, start, length)
+        if roots.length < least_roots(subsequence, start, length)
             || roots.length >= length
             || is_sequence
         {
             return None;
         }
         self.work += self.symbols.len();
-        let (offset, depth) = (stretch.offset + start * stretch.depth, stretch.depth);
-        let mut row = Row { offset, depth, length, roots, bits: 0.0 };
+        let (offset, depth) = (subsequence.offset + start * subsequence.depth, subsequence.depth);
+        let mut row = IntactRow { offset, depth, length, roots, bits: 0.0 };
         let bits_each = (roots.length * self.alphabet.field.degree() as usize) as f64;
         // Saying where the others stand costs bits too.
-        let others = self.count_in_stretch(length, roots).saturating_sub(1) as f64;
+        let others = self.count_in_subsequence(length, roots).saturating_sub(1) as f64;
         let cost_each = (std::f64::consts::E * self.symbols.len() as f64 / others.max(1.0)).log2();
         let in_frame = self.count_neighbours(row) as f64;
         row.bits = bits_each * (1.0 + in_frame) + others * (bits_each - cost_each).max(0.0);
@@ -144,8 +150,8 @@ impl<'a> Scanner<'a> {
         is_root(roots.first) && roots.exponents().all(is_root)
     }
 
-    /// The number of different words with these roots in the stretch, none overlapping another.
-    fn count_in_stretch(&self, length: usize, roots: Progression) -> usize {
+    /// The number of different words with these roots in the subsequence, none overlapping another.
+    fn count_in_subsequence(&self, length: usize, roots: Progression) -> usize {
         let (mut words, mut start) = (HashSet::new(), 0);
         while start + length <= self.symbols.len() {
             let is_word = self.has_roots(start, length, roots);
@@ -156,7 +162,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// The number of further rows beside this one that differ from it, and have its roots.
-    fn count_neighbours(&self, row: Row) -> usize {
+    fn count_neighbours(&self, row: IntactRow) -> usize {
         let word = |offset: usize| {
             self.sample[offset..].iter().copied().step_by(row.depth).take(row.length)
         };
@@ -176,15 +182,16 @@ impl<'a> Scanner<'a> {
     }
 }
 
-/// Noise has few roots in a row all the time. They are followed up only where a row is likeliest.
+/// The least number of consecutive roots for which a window is examined. Noise often has two or
+/// three, so such windows are examined only at the likeliest places.
 #[inline(always)]
-fn least_roots(stretch: Stretch, start: usize, length: usize) -> usize {
-    match stretch.offset + (start + 1) * stretch.depth {
-        _ if stretch.is_aligned && stretch.depth <= 2 && start < 2 * length => 2,
-        _ if stretch.is_aligned && stretch.depth <= 8 => 3,
+fn least_roots(subsequence: Subsequence, start: usize, length: usize) -> usize {
+    match subsequence.offset + (start + 1) * subsequence.depth {
+        _ if subsequence.is_aligned && subsequence.depth <= 2 && start < 2 * length => 2,
+        _ if subsequence.is_aligned && subsequence.depth <= 8 => 3,
         ..=8 if start == 0 => 2,
         ..=160 => 3,
-        512.. if !stretch.is_aligned && stretch.depth > 5 => 5,
+        512.. if !subsequence.is_aligned && subsequence.depth > 5 => 5,
         _ => 4,
     }
 }

@@ -7,7 +7,7 @@ use crate::code::{Basis, SymbolMap};
 use crate::field::{BinaryField, Field};
 use crate::kernel::set_lanes;
 
-/// A term is the sum of one for the low four bits of its symbol, and one for the high four.
+/// A symbol is split into two halves of four bits, and each half has 16 tabulated terms.
 const TERMS_OF_COLUMN: usize = 32;
 
 /// A field, and how its symbols are stored.
@@ -190,7 +190,7 @@ impl Progression {
         (0..self.length).map(move |index| (self.first + index * self.step) % self.period)
     }
 
-    /// So many of its members, from the one with this index on.
+    /// This many of its members, from the one with this index on.
     pub fn part(self, start: usize, length: usize) -> Self {
         Self { first: (self.first + start * self.step) % self.period, length, ..self }
     }

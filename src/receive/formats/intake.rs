@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::receive::chunk::Supply;
 use crate::receive::{Framing, SignalFormat, Summary, Warning};
 
-/// So many bytes of the input are unpacked at a time.
+/// This many bytes of the input are unpacked at a time.
 const BLOCK_BYTES: usize = 64 << 10;
 
 /// Wraps the source of the input's bytes, and gives symbols in the binary format.

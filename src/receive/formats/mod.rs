@@ -104,7 +104,7 @@ impl BitQueue {
         Some(value)
     }
 
-    /// Appends all the whole symbols of so many bits, in the binary format.
+    /// Appends all the whole symbols of this many bits, in the binary format.
     #[inline]
     fn drain_symbols(&mut self, symbol_bits: u32, bytes: &mut Vec<u8>) {
         while let Some(symbol) = self.pop(symbol_bits) {

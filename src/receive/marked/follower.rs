@@ -14,11 +14,11 @@ use crate::receive::rivals::{
     sequence,
 };
 
-/// The search for a follower passes over at most so many destroyed markers, and so many bits.
+/// The search for a follower passes over at most this many destroyed markers, and this many bits.
 const MOST_MARKERS: u64 = 8;
 const MOST_BITS: u64 = 8 * (2 << 20);
 
-/// A slip is likelier between two frames than at a given place inside one, by so many bits.
+/// A slip is likelier between two frames than at a given place inside one, by this many bits.
 const BETWEEN_FRAMES_BITS: i64 = 12;
 
 /// A frame's *follower* is the first thing after it that shows where frames lie: a marker, or the

@@ -119,7 +119,7 @@ impl Inspector {
     /// a frame that may hold a flip, the frames are doubted until a marker confirms the polarity
     /// again.
     fn doubt_polarity(&mut self, known: Option<Place>, places: &mut [Place]) -> Result<(), Halt> {
-        /// A marker confirms a polarity if it has so many more right bits than wrong ones.
+        /// A marker confirms a polarity if it has this many more right bits than wrong ones.
         const LEAST_LEAD: i64 = 8;
         if places.is_empty() || !flip::is_possible(self.framing.code()) {
             return Ok(());

@@ -9,11 +9,11 @@ use crate::receive::place::{Place, Slip};
 use crate::receive::rivals::{Codeword, FrameAnswer, InputExcerpt, Probers, is_garbled};
 use crate::receive::{Erasures, Framing};
 
-/// A marker with so many bits of evidence is too rare in noise to need further checks.
+/// A marker with this many bits of evidence is too rare in noise to need further checks.
 pub const STRONG_EVIDENCE: u32 = 24;
 
 /// A *stray* randomiser is a sequence that is still on a frame after the named one was removed. It
-/// is ruled out by one frame that clearly lacks it, or by so many frames that show nothing either
+/// is ruled out by one frame that clearly lacks it, or by this many frames that show nothing either
 /// way.
 pub const SEQUENCE_TESTS: u32 = 8;
 
@@ -37,7 +37,7 @@ pub struct Inspector {
     pub period: u64,
     pub probers: Probers,
     pub votes: MarkerVotes,
-    /// So many more frames are tested for a stray randomiser, even between good markers.
+    /// This many more frames are tested for a stray randomiser, even between good markers.
     pub sequence_tests_due: u32,
     erasures: Erasures,
     /// How many markers in a row it takes to have strong evidence.

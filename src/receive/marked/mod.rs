@@ -53,7 +53,7 @@ enum State {
 pub struct ByteSynchronizer {
     inspector: Inspector,
     state: State,
-    /// The next step cannot go on before so many bits have arrived.
+    /// The next step cannot go on before this many bits have arrived.
     needed: u64,
     /// The frames that have been found, and not handed out yet.
     found: VecDeque<Place>,

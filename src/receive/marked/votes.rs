@@ -21,17 +21,17 @@ const WEAK_VOTE: i32 = 1;
 /// The voting ends when either side leads by this much.
 const DECISIVE_LEAD: i32 = 5;
 
-/// So many frames are asked on each side, unless they take more than so many bits.
+/// This many frames are asked on each side, unless they take more than this many bits.
 const MOST_VOTERS: u64 = 16;
 const MOST_BITS: u64 = 8 * (2 << 20);
 
-/// A side is given up after so many places in a row at which nothing decodes.
+/// A side is given up after this many places in a row at which nothing decodes.
 const MOST_MISSES: usize = 2;
 
-/// Where a randomiser keeps a misplaced frame from decoding, it is sought within so many bytes.
+/// Where a randomiser keeps a misplaced frame from decoding, it is sought within this many bytes.
 const SEARCH_BYTES: i64 = 8;
 
-/// The row that finds it must have so many checks to spare.
+/// The row that finds it must have this many checks to spare.
 const SPARE_CHECKS: usize = 5;
 
 /// What the frames so far have said about the marker.

@@ -350,7 +350,8 @@ impl<'a> Alignment<'a> {
     /// some unknown number of bytes. The bits that it takes to name that number are subtracted from
     /// the gain.
     pub fn hidden_slip(&self) -> Option<Shift> {
-        /// The shifts that are tried are those at which most of so many wrong bytes would be right.
+        /// The shifts that are tried are those at which most of this many wrong bytes would be
+        /// right.
         const WITNESSES: usize = 6;
         const MOST_TRIALS: usize = 6;
         let reach = self.noise.parity_bytes.min(self.word.len() / 2);

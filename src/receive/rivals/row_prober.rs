@@ -33,7 +33,7 @@ struct Phases {
     decoder: Decoder,
 }
 
-/// A row that decodes under one of 255 phases must have so many checks to spare.
+/// A row that decodes under one of 255 phases must have this many checks to spare.
 pub const SPARE_CHECKS: usize = 5;
 
 impl RowProber {

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::receive::randomizer::is_short_sequence_or_inverse;
 use crate::receive::{Framing, Randomizer};
 
-/// So many rows are tried, since noise may have hit one too hard.
+/// This many rows are tried, since noise may have hit one too hard.
 const MOST_ROWS: usize = 4;
 
 /// Whether a frame, with the named randomiser removed, is the sequence from some phase on, in

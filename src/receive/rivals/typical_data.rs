@@ -5,7 +5,7 @@
 
 use crate::receive::Framing;
 
-/// A value is common if at least one byte in so many has it.
+/// A value is common if at least one byte in this many has it.
 const COMMON_SHARE: usize = 48;
 
 pub struct TypicalData {

@@ -3,18 +3,18 @@
 use super::marker::{NEAR, Sighting, SoftMarker};
 use super::window::{Needs, ValueWindow};
 
-/// Where a marker is expected, it counts as seen with so many bits of evidence.
+/// Where a marker is expected, it counts as seen with this many bits of evidence.
 pub const SEEN_BITS: f32 = 8.0;
 
-/// A marker with so many bits shows that a frame begins there, even if the frame is lost.
+/// A marker with this many bits shows that a frame begins there, even if the frame is lost.
 pub const PLACING_BITS: f32 = 12.0;
 
-/// A rhythm goes on if its next markers have so many bits together. A new one must have more, since
-/// it is picked from many places.
+/// A rhythm goes on if its next markers have this many bits together. A new one must have more,
+/// since it is picked from many places.
 pub const GOING_ON_BITS: f32 = 20.0;
 pub const NEW_RHYTHM_BITS: f32 = 40.0;
 
-/// A marker that is missing counts against a rhythm with at most so many bits.
+/// A marker that is missing counts against a rhythm with at most this many bits.
 const MISSING_BITS: f32 = 4.0;
 
 /// The markers of a stream, a period apart.

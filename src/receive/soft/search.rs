@@ -7,7 +7,7 @@ use super::reading::Role;
 use super::rhythm::{GOING_ON_BITS, NEW_RHYTHM_BITS, PLACING_BITS, Rhythm, SEEN_BITS};
 use super::window::{Needs, ValueWindow};
 
-/// A rhythm is remembered through a fade of so many values, or of four frames if that is more.
+/// A rhythm is remembered through a fade of this many values, or of four frames if that is more.
 const LONGEST_FADE: i64 = 8 << 20;
 
 /// A *lone* marker is one that no other follows. At most so many are tried in each period.

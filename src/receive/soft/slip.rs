@@ -6,7 +6,7 @@
 use crate::receive::Framing;
 use crate::soft::Reliability;
 
-/// So many bytes are compared. A later slip shows in the hard decisions.
+/// This many bytes are compared. A later slip shows in the hard decisions.
 const BYTES: usize = 8;
 
 /// A shift must explain the values better than noise does, beyond the cost of naming it, and better

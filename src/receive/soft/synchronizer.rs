@@ -31,7 +31,7 @@ pub struct SoftSynchronizer {
     /// The number of values from one marker to the next.
     period: i64,
     state: State,
-    /// The next step cannot go on before so many values have arrived.
+    /// The next step cannot go on before this many values have arrived.
     needed: i64,
     /// The frames that have been found, and not handed out yet.
     found: VecDeque<Spot>,

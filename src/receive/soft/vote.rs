@@ -13,7 +13,7 @@ use crate::receive::batch::Batch;
 /// The vote is decided once either side leads by this much. No lead grows beyond twice that.
 const DECISIVE_LEAD: i32 = 6;
 
-/// No frame waits for more than so many others.
+/// No frame waits for more than this many others.
 const MOST_WAITING: usize = 16;
 
 pub struct MarkerVote {

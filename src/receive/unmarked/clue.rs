@@ -46,7 +46,7 @@ pub struct ClueReader {
     parity_symbols: usize,
     column_bytes: usize,
     /// Two rows that differ do so in all their parity, nearly always. So it is enough to compare
-    /// them once in so many bytes.
+    /// them once in this many bytes.
     sample_stride: usize,
 }
 

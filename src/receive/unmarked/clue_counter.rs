@@ -5,17 +5,17 @@ use std::collections::VecDeque;
 use super::Clue;
 use crate::receive::batch::FrameNotes;
 
-/// A frame is confirmed once it is the first of so many in a row that are in step, with no hint
+/// A frame is confirmed once it is the first of this many in a row that are in step, with no hint
 /// among them. Out of step, that happens at most once in 2^32.
 const CONFIRMING_FRAMES: usize = 4;
 
-/// After a sign of trouble, a review waits for so many frames that are not blank. It waits for
+/// After a sign of trouble, a review waits for this many frames that are not blank. It waits for
 /// fewer if the frames are large, since each of those holds more evidence.
 const FRAMES_IN_REVIEW: usize = 16;
 const FEWEST_FRAMES_IN_REVIEW: usize = 6;
 const BYTES_IN_REVIEW: usize = 6 << 20;
 
-/// Frames that nothing confirms wait for at most so many bytes or frames.
+/// Frames that nothing confirms wait for at most this many bytes or frames.
 const MOST_BYTES_HELD: usize = 2 << 20;
 const MOST_FRAMES_HELD: usize = 2048;
 

@@ -7,13 +7,13 @@ use super::held::HeldFrames;
 use crate::receive::Framing;
 use crate::receive::rivals::{Alignment, FrameEnd, Noise, Shift, TIE};
 
-/// Another rhythm is compared if frames fit it by so many bits better, all together.
+/// Another rhythm is compared if frames fit it by this many bits better, all together.
 const SUGGESTING_BITS: i64 = 12;
 
 /// A gain that no coincidence gives.
 const SURE_BITS: i64 = 160;
 
-/// There are at most so many suggested rhythms. The earliest frames' come first, because a review
+/// There are at most this many suggested rhythms. The earliest frames' come first, because a review
 /// rules on those.
 const MOST_SUGGESTED: usize = 6;
 
@@ -158,7 +158,7 @@ impl Suggestions {
         self.frames.iter().flat_map(|(_, shifts)| shifts).any(|shift| shift.gain > 0)
     }
 
-    /// Whether the frames clearly ask for so many different shifts that no rhythm may last.
+    /// Whether the frames clearly ask for this many different shifts that no rhythm may last.
     pub fn are_unsteady(&self, held: &HeldFrames) -> bool {
         const UNSTEADY_SHIFTS: usize = 4;
         let strong = self.gains(held).filter(|shift| shift.gain >= SUGGESTING_BITS);

@@ -11,12 +11,12 @@ use crate::receive::Framing;
 use crate::receive::randomizer::SHORT_PERIOD;
 use crate::receive::rivals::{Alignment, InputExcerpt, Noise, Probers, RowProber};
 
-/// A search tries at most so many rows, and at most so many products for their syndromes. Longer
+/// A search tries at most this many rows, and at most this many products for their syndromes. Longer
 /// codes are searched only near the old rhythm.
 const MOST_ROWS: usize = 4096;
 const MOST_PRODUCTS: usize = 1 << 28;
 
-/// So many symbols are decoded at a time.
+/// This many symbols are decoded at a time.
 const SYMBOLS_AT_ONCE: usize = 1 << 16;
 
 /// After a search that finds nothing, so many more rows of input must pass before the next. Up to
@@ -25,7 +25,7 @@ const SYMBOLS_AT_ONCE: usize = 1 << 16;
 const ROWS_FOR_A_SEARCH: i64 = 256;
 const MOST_SAVED_SEARCHES: i64 = 12;
 
-/// So many rhythms a period of the randomiser apart are tried, each on so many frames.
+/// This many rhythms a period of the randomiser apart are tried, each on this many frames.
 const MOST_TWINS: usize = 64;
 const FRAMES_FOR_A_TWIN: usize = 32;
 

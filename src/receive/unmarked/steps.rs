@@ -33,7 +33,7 @@ pub const CUT_OFF_BITS: i64 = 12;
 /// The cost of naming the length of a short last frame.
 const SHORT_FRAME_BITS: i64 = 8;
 
-/// A slip in the middle of a frame is tried at up to so many places.
+/// A slip in the middle of a frame is tried at up to this many places.
 const MOST_CUTS: usize = 64;
 
 pub struct PathStep {

@@ -17,7 +17,7 @@ use crate::code::Code;
 use crate::decode::{Decoder, Options, Status, Strategy};
 use crate::error::Result;
 
-/// So many of the first good frames are kept for the checks, or fewer if they are large.
+/// This many of the first good frames are kept for the checks, or fewer if they are large.
 const SAMPLE_FRAMES: usize = 32;
 const SAMPLE_BYTES: usize = 64 << 10;
 

@@ -11,10 +11,10 @@ use crate::code::{Code, shortest_pattern};
 /// Further roots are believed if chance would give them less often than once in 2^this.
 const LEAST_BITS: usize = 32;
 
-/// So many rows of a frame are looked at. A list of k is found if it repeats within half as many.
+/// This many rows of a frame are looked at. A list of k is found if it repeats within half as many.
 const MOST_ROWS: usize = 32;
 
-/// The search for further roots stops after so many products in a row.
+/// The search for further roots stops after this many products in a row.
 const MOST_PRODUCTS: usize = 1 << 24;
 
 /// A row with so few different symbols is zero at many points for that reason alone.

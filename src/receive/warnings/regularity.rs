@@ -3,7 +3,7 @@
 //! At depths 1, 2, 4 and 8 the 255-bit sequence is itself a codeword, so a file decodes with and
 //! without it. Only the data can tell: real data has counters, padding and favourite values.
 
-/// Counters are looked for in so many bytes at the start of a frame.
+/// Counters are looked for in this many bytes at the start of a frame.
 const HEADER_BYTES: usize = 16;
 
 /// Leads that chance does not give.

@@ -5,7 +5,7 @@ use strum::{Display, IntoStaticStr};
 use crate::code::Code;
 use crate::decode::{Report, Status};
 
-/// So many bytes at the start of an input decide whether it is text.
+/// This many bytes at the start of an input decide whether it is text.
 pub const TEXT_BYTES: usize = 4096;
 
 /// Any other text is told from codewords only if it should hold so many bytes of parity.
@@ -62,7 +62,7 @@ pub fn recognise(code: &Code, start: &[u8]) -> Option<TextKind> {
     TextKind::of(start).filter(is_informative).filter(|_| code.field().degree() >= 8)
 }
 
-/// Whether a frame decodes with so many checks to spare that no text would.
+/// Whether a frame decodes with this many checks to spare that no text would.
 pub fn is_surely_codeword(code: &Code, report: &Report<'_>) -> bool {
     const SPARE_BYTES: usize = 4;
     let used_bytes = 2 * report.symbols_corrected() * code.symbol_bytes();

@@ -9,7 +9,7 @@ use super::checks::Checks;
 use crate::soft::floats::log2;
 use crate::soft::probabilities::RowProbabilities;
 
-/// A random offset of up to so many bits is added to the score of each direction.
+/// A random offset of up to this many bits is added to the score of each direction.
 const JITTER_BITS: f32 = 1.5;
 
 #[derive(Clone)]

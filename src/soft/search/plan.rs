@@ -7,7 +7,7 @@ use crate::decode::Effort;
 pub struct Plan {
     /// The checks that are not spent on erased directions.
     pub key_bits: usize,
-    /// So many of the likeliest sets of misses are stored, and so many are looked up among those.
+    /// This many of the likeliest sets of misses are stored, and this many are looked up among those.
     pub stored: usize,
     pub probed: usize,
     /// Unless this is zero, it seeds a random change to the choice of the directions.
@@ -40,7 +40,7 @@ impl Plan {
         plans
     }
 
-    /// The greatest entropy of a row with so many binary checks for which the search is worth its
+    /// The greatest entropy of a row with this many binary checks for which the search is worth its
     /// time. In Gaussian noise, hardly any row is found beyond this. The first search has no limit,
     /// since it also finds rows whose entropy comes from values that are missing.
     pub fn most_entropy(&self, check_bits: f32) -> f32 {

@@ -9,8 +9,9 @@ use super::{Result, Syntax};
 /// A run of this many digits may have been wrapped in the middle of a symbol.
 const SHORTEST_WRAPPED_RUN: usize = 8;
 
-/// So many words of two digits, and no others, are bytes rather than wide symbols.
-const TELLING_BYTES: usize = 16;
+/// If a text of wide symbols begins with this many words of two digits, those are bytes and not
+/// symbols.
+const WORDS_THAT_SHOW_BYTES: usize = 16;
 
 /// What the words so far have shown about the style of the text.
 #[derive(Default)]
@@ -130,7 +131,10 @@ impl HexWords {
         self.has_prefix |= is_marked;
         self.words += 1;
         self.two_digit_words += usize::from(digits.len() == 2 && !is_marked);
-        if width > 2 && self.words == TELLING_BYTES && self.two_digit_words == TELLING_BYTES {
+        if width > 2
+            && self.words == WORDS_THAT_SHOW_BYTES
+            && self.two_digit_words == WORDS_THAT_SHOW_BYTES
+        {
             return Err(at.error(
                 "these look like bytes, but each word must be a whole symbol; write them with 0x or \
                  with four digits, or convert the bytes with `xxd -r -p`",

@@ -5,7 +5,7 @@ use tracing::warn;
 use super::cursor::{Cursor, Position, shown};
 use super::hex_words::{HexWords, Word};
 use super::literal::{self, Contents};
-use super::{Notation, Result, Syntax, lead};
+use super::{Notation, Result, Syntax, labels};
 use crate::text::parse_number;
 use crate::text::records::{is_blank, without_comment};
 
@@ -21,14 +21,14 @@ pub struct ListReader {
     contents: Option<Contents>,
     /// The number of bytes since the last name.
     named_bytes: usize,
-    line: Line,
+    line: LineState,
     /// Whether the text had a title or a comment.
     pub has_skipped_text: bool,
 }
 
 /// What is known about the present line.
 #[derive(Default)]
-struct Line {
+struct LineState {
     /// The rest of the line is no data.
     is_done: bool,
     has_name: bool,
@@ -56,7 +56,7 @@ impl ListReader {
             comment: None,
             contents: None,
             named_bytes: 0,
-            line: Line::default(),
+            line: LineState::default(),
             has_skipped_text: false,
         }
     }
@@ -76,7 +76,8 @@ impl ListReader {
         let Position { line, column } = cursor.position();
         if column == 1 && cursor.rest().trim_start().starts_with("```") {
             self.line.is_done = true;
-        } else if column == 1 && !is_in_data && self.is_at_rest() && lead::is_title(cursor.rest()) {
+        } else if column == 1 && !is_in_data && self.is_at_rest() && labels::is_title(cursor.rest())
+        {
             warn!("skipped line {line}, which looks like a title: {:.60}", cursor.rest().trim());
             (self.line.is_done, self.has_skipped_text) = (true, true);
         }
@@ -151,7 +152,7 @@ impl ListReader {
 
     fn name_at<'a>(&self, at: Cursor<'a>) -> Option<&'a str> {
         let is_due = !self.line.has_value && !self.line.has_name && self.line.literal.is_none();
-        is_due.then(|| lead::name(at.rest())).flatten()
+        is_due.then(|| labels::name(at.rest())).flatten()
     }
 
     /// A name with a single number is no list. It may give the length of one, as after `xxd -i`.
@@ -260,7 +261,7 @@ impl ListReader {
         cursor.take_character();
         cursor.take_while(|c| !ends_word(c));
         let text = &at.rest()[..at.rest().len() - cursor.rest().len()];
-        if lead::is_wrapper(text) {
+        if labels::is_wrapper(text) {
             return Ok(());
         } else if ["dtype", "order"].contains(&text) && cursor.skip("=") {
             cursor.take_while(|c| c != ')');
@@ -269,7 +270,7 @@ impl ListReader {
         let is_separated =
             self.line.has_value || self.depth > 0 || cursor.rest().contains([',', ' ']);
         self.note_value(at)?;
-        let text = lead::without_suffix(text);
+        let text = labels::without_suffix(text);
         if is_hex {
             let stands_alone = !is_separated || (!cursor.rest().contains(',') && text.len() > 18);
             return self.hex_words.read(

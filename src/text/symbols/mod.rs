@@ -6,7 +6,7 @@
 mod cursor;
 mod dump;
 mod hex_words;
-mod lead;
+mod labels;
 mod list;
 mod literal;
 

@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::Args;
 use clap_complete::Shell;
 
-use super::shared::Verdict;
+use super::shared::Outcome;
 use crate::files::Files;
 
 /// Print a shell's completion script
@@ -16,10 +16,10 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(self, mut grammar: clap::Command) -> Result<Verdict> {
+    pub fn run(self, mut grammar: clap::Command) -> Result<Outcome> {
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut grammar, "irs", &mut script);
         Files::default().create(None)?.finish_with(&String::from_utf8(script)?)?;
-        Ok(Verdict::Good)
+        Ok(Outcome::Good)
     }
 }

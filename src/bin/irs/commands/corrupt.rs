@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use irs_codec::simulate::{self, Channel};
-use irs_codec::stream::{End, Format, Reader, Writer};
+use irs_codec::stream::{Endpoint, Format, Reader, Writer};
 
-use super::shared::{ChannelFlags, Destination, InputFormat, Verdict};
+use super::shared::{ChannelFlags, Destination, InputFormat, Outcome};
 use crate::code_flags::CodeFlags;
 use crate::console;
 use crate::files::Files;
@@ -50,7 +50,7 @@ pub struct Corrupt {
 }
 
 impl Corrupt {
-    pub fn run(self, settings: &Settings) -> Result<Verdict> {
+    pub fn run(self, settings: &Settings) -> Result<Outcome> {
         let ChannelFlags { channel: kind, burst_length, seed } = self.channel;
         let (framing, from) = (self.layout.framing(&self.code)?, self.from.input_format);
         let format = self.output_format.unwrap_or(from.default_output());
@@ -73,14 +73,18 @@ impl Corrupt {
         let frames = {
             let mut input = console::byte_progress(settings, input.length).wrap_read(input.file);
             let parity = parity.as_mut().map(|parity| &mut parity.file as Reader<'_>);
-            let input = End { file: &mut input as Reader<'_>, parity, format: from };
+            let input = Endpoint { file: &mut input as Reader<'_>, parity, format: from };
             let (noise, threads, output) =
                 ((&channel, seed), settings.threads(), &mut output as Writer<'_>);
             match transmitter {
                 Some(transmitter) => transmitter.run(&framing, noise, threads, input, output)?,
-                None => {
-                    simulate::corrupt(&framing, noise, threads, input, End::new(output, format))?
-                }
+                None => simulate::corrupt(
+                    &framing,
+                    noise,
+                    threads,
+                    input,
+                    Endpoint::new(output, format),
+                )?,
             }
         };
         output.finish()?;
@@ -88,6 +92,6 @@ impl Corrupt {
             settings,
             format_args!("{} sent through the channel", Counted(frames, "frame")),
         );
-        Ok(Verdict::Good)
+        Ok(Outcome::Good)
     }
 }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::Args;
 use irs_codec::stream::{Emit, OnFailure};
 
-use super::shared::{Decoding, Destination, OutputFormat, Verdict, Writes, is_text};
+use super::shared::{Decoding, Destination, Outcome, OutputFormat, Writes, is_text};
 use crate::code_flags::{CODE_OR_K, CodeFlags};
 use crate::settings::Settings;
 use crate::values::choice;
@@ -36,10 +36,10 @@ pub struct Decode {
 }
 
 impl Decode {
-    pub fn run(self, settings: &Settings) -> Result<Verdict> {
+    pub fn run(self, settings: &Settings) -> Result<Outcome> {
         let (path, format) = (self.destination.output.as_deref(), self.to.output_format);
         let writes = Writes { emit: self.emit, on_failure: self.on_failure, path, format };
         let summary = self.decoding.run(settings, Some(writes))?;
-        Ok(Verdict::good_if(summary.failed == 0 && !is_text(&summary)))
+        Ok(Outcome::good_if(summary.failed == 0 && !is_text(&summary)))
     }
 }

@@ -7,7 +7,7 @@ use clap::Args;
 use irs_codec::detect::{Candidate, detect};
 use serde_json::{Value, json};
 
-use super::shared::{Destination, Format, Verdict, nothing_fits, read_sample};
+use super::shared::{Destination, Outcome, TableFormat, nothing_fits, read_sample};
 use crate::console;
 use crate::files::Files;
 use crate::settings::Settings;
@@ -22,8 +22,9 @@ use crate::wording::json_line;
 pub struct Detect {
     /// The codeword file, or - for standard input; its first 8 MiB are read
     input: PathBuf,
-    #[arg(long, default_value = "table", ignore_case = true)]
-    format: Format,
+    /// How the result is written [default: json if OUT ends in .json, else table]
+    #[arg(long, ignore_case = true)]
+    format: Option<TableFormat>,
     #[command(flatten)]
     destination: Destination,
     #[command(flatten)]
@@ -39,18 +40,18 @@ fn as_json(candidate: &Candidate) -> Value {
 }
 
 impl Detect {
-    pub fn run(self, settings: &Settings) -> Result<Verdict> {
+    pub fn run(self, settings: &Settings) -> Result<Outcome> {
         let mut files = Files::default();
         let input = files.open(&self.input)?;
         let output = files.create(self.destination.output.as_deref())?;
         let sample = read_sample(input)?;
         let candidates = detect(&sample, self.signal.hints(), settings.backend)?;
-        output.finish_with(&match self.format {
-            Format::Json => json_line(
+        output.finish_with(&match self.destination.format(self.format) {
+            TableFormat::Json => json_line(
                 json!({ "candidates": candidates.iter().map(as_json).collect::<Vec<_>>() }),
             ),
-            Format::Table if candidates.is_empty() => String::new(),
-            Format::Table => {
+            TableFormat::Table if candidates.is_empty() => String::new(),
+            TableFormat::Table => {
                 candidates.iter().fold(String::from("decoded  flags\n"), |table, candidate| {
                     let share = format!("{}/{}", candidate.frames_decoded, candidate.frames_tried);
                     table + &format!("{share:>7}  {}\n", candidate.flags())
@@ -69,6 +70,6 @@ impl Detect {
             ),
             _ => (),
         }
-        Ok(Verdict::good_if(!candidates.is_empty()))
+        Ok(Outcome::good_if(!candidates.is_empty()))
     }
 }

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use irs_codec::stream::{self, End, Reader, Writer};
+use irs_codec::stream::{self, Endpoint, Reader, Writer};
 
-use super::shared::{Destination, InputFormat, OutputFormat, Verdict};
+use super::shared::{Destination, InputFormat, Outcome, OutputFormat};
 use crate::code_flags::CodeFlags;
 use crate::console;
 use crate::files::{Files, Output};
@@ -34,7 +34,7 @@ pub struct Encode {
 }
 
 impl Encode {
-    pub fn run(self, settings: &Settings) -> Result<Verdict> {
+    pub fn run(self, settings: &Settings) -> Result<Outcome> {
         let (framing, from) = (self.layout.framing(&self.code)?, self.from.input_format);
         let format = self.to.output_format.unwrap_or(from.default_output());
         let mut files = Files::default();
@@ -46,14 +46,14 @@ impl Encode {
 
         let frames = {
             let mut input = console::byte_progress(settings, input.length).wrap_read(input.file);
-            let input = End::new(&mut input as Reader<'_>, from);
+            let input = Endpoint::new(&mut input as Reader<'_>, from);
             let parity = parity.as_mut().map(|parity| parity as Writer<'_>);
-            let output = End { file: &mut output as Writer<'_>, parity, format };
+            let output = Endpoint { file: &mut output as Writer<'_>, parity, format };
             stream::encode(&framing, settings.backend, settings.threads(), input, output)?
         };
         parity.map(Output::finish).transpose()?;
         output.finish()?;
         console::say(settings, format_args!("{} encoded", Counted(frames, "frame")));
-        Ok(Verdict::Good)
+        Ok(Outcome::Good)
     }
 }

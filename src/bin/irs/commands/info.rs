@@ -5,7 +5,7 @@ use clap::Args;
 use irs_codec::Code;
 use serde::Serialize;
 
-use super::shared::{Destination, Format, Verdict};
+use super::shared::{Destination, Outcome, TableFormat};
 use crate::code_flags::CodeFlags;
 use crate::files::Files;
 use crate::layout_flags::LayoutFlags;
@@ -16,8 +16,9 @@ use crate::wording::joined;
 #[derive(Args)]
 #[command(after_help = "Example:\n  irs info --k 215,223,231")]
 pub struct Info {
-    #[arg(long, default_value = "table", ignore_case = true)]
-    format: Format,
+    /// How the result is written [default: json if OUT ends in .json, else table]
+    #[arg(long, ignore_case = true)]
+    format: Option<TableFormat>,
     #[command(flatten)]
     destination: Destination,
     #[command(flatten)]
@@ -33,7 +34,7 @@ struct Facts {
     first_root: usize,
     root_step: usize,
     basis: &'static str,
-    /// That of the longest row.
+    /// The length of the longest row.
     n: usize,
     /// The lists that repeat to fill the depth, and the rate for each of their values.
     row_lengths: Vec<usize>,
@@ -45,22 +46,22 @@ struct Facts {
     rate: f64,
     classic_radius: usize,
     joint_radius: usize,
-    /// At the joint radius.
+    /// The bound on the chance that joint decoding fails at its radius.
     failure_bound: f64,
     power_radius: usize,
     backend: &'static str,
 }
 
 impl Info {
-    pub fn run(self, settings: &Settings) -> Result<Verdict> {
+    pub fn run(self, settings: &Settings) -> Result<Outcome> {
         let framing = self.layout.framing(&self.code)?;
         let facts = Facts::new(framing.code(), settings)?;
-        let text = match self.format {
-            Format::Table => facts.table(),
-            Format::Json => serde_json::to_string_pretty(&facts)? + "\n",
+        let text = match self.destination.format(self.format) {
+            TableFormat::Table => facts.table(),
+            TableFormat::Json => serde_json::to_string_pretty(&facts)? + "\n",
         };
         Files::default().create(self.destination.output.as_deref())?.finish_with(&text)?;
-        Ok(Verdict::Good)
+        Ok(Outcome::Good)
     }
 }
 

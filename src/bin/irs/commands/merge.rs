@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use clap::Args;
 use irs_codec::simulate::{self, Results};
 use tracing::warn;
 
-use super::shared::Verdict;
+use super::shared::Outcome;
 use crate::curves::CurveFlags;
 use crate::files::Files;
 
@@ -21,12 +21,17 @@ pub struct Merge {
     /// What `irs simulate --format json` wrote
     #[arg(value_name = "RESULT.json", required = true)]
     results: Vec<PathBuf>,
+
+    /// Show what there is even if parts are missing, and join runs over different --at values
+    #[arg(long)]
+    partial: bool,
+
     #[command(flatten)]
     curves: CurveFlags,
 }
 
 impl Merge {
-    pub fn run(self) -> Result<Verdict> {
+    pub fn run(self) -> Result<Outcome> {
         let mut files = Files::default();
         let mut parts = Vec::new();
         for path in &self.results {
@@ -34,15 +39,27 @@ impl Merge {
             let results = Results::from_json(&text).with_context(|| name.clone())?;
             if results.interrupted {
                 warn!(
-                    "{name} was interrupted, so the results have fewer frames than were asked for"
+                    "{name} was interrupted or lacks parts, so the results have fewer frames than were asked for"
                 );
             }
             parts.push((name, results));
         }
-        let whole = simulate::merge(&parts)?;
+        let whole = self.merge(&parts)?;
         let mut writer = self.curves.begin(&mut files, &whole)?;
         writer.add(&whole.results)?;
         writer.finish(&whole)?;
-        Ok(Verdict::Good)
+        Ok(Outcome::Good)
+    }
+
+    fn merge(&self, parts: &[(String, Results)]) -> Result<Results> {
+        if self.partial {
+            let (joined, gaps) = simulate::merge_partial(parts)?;
+            gaps.iter().for_each(|gap| warn!("{gap}"));
+            return Ok(joined);
+        }
+        simulate::merge(parts).map_err(|error| match simulate::merge_partial(parts) {
+            Ok(_) => anyhow!("{error}; --partial joins what there is"),
+            Err(_) => error.into(),
+        })
     }
 }

@@ -1,4 +1,4 @@
-//! One file a subcommand.
+//! The subcommands. Each has a file or a folder of its own.
 
 mod completions;
 mod corrupt;
@@ -16,7 +16,7 @@ mod verify;
 
 use anyhow::Result;
 use clap::Subcommand;
-pub use shared::Verdict;
+pub use shared::Outcome;
 
 use crate::settings::Settings;
 
@@ -38,7 +38,7 @@ pub enum Command {
 
 impl Command {
     /// `grammar` describes the whole command line, for the completions.
-    pub fn run(self, settings: &Settings, grammar: fn() -> clap::Command) -> Result<Verdict> {
+    pub fn run(self, settings: &Settings, grammar: fn() -> clap::Command) -> Result<Outcome> {
         settings.backend.resolve()?;
         match self {
             Self::Encode(command) => command.run(settings),

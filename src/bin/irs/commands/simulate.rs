@@ -12,7 +12,7 @@ use irs_codec::simulate::{
 use strum::VariantArray;
 use tracing::warn;
 
-use super::shared::{ChannelFlags, Limits, Verdict};
+use super::shared::{ChannelFlags, Limits, Outcome};
 use crate::code_flags::CodeFlags;
 use crate::curves::CurveFlags;
 use crate::files::Files;
@@ -105,7 +105,7 @@ fn part(text: &str) -> Result<Part, String> {
 }
 
 impl Simulate {
-    pub fn run(self, settings: &Settings) -> Result<Verdict> {
+    pub fn run(self, settings: &Settings) -> Result<Outcome> {
         let simulation = self.simulation(settings)?;
         let mut results = Results::new(simulation.settings().clone(), self.stop.part);
         let stop = interrupt::stop_gently();
@@ -136,7 +136,7 @@ impl Simulate {
             }
         }
         writer.finish(&results)?;
-        Ok(Verdict::Good)
+        Ok(Outcome::Good)
     }
 
     fn simulation(&self, settings: &Settings) -> Result<Simulation> {

@@ -11,7 +11,7 @@ use irs_codec::text::{self, Sequence};
 use serde_json::json;
 use tracing::warn;
 
-use super::shared::{Destination, TextFormat, Verdict};
+use super::shared::{Destination, Outcome, TextFormat};
 use crate::files::Files;
 use crate::values::{choice, number};
 use crate::wording::{joined, json_line};
@@ -25,7 +25,7 @@ pub struct Synth {
 
     /// A prime below 2^32; 2^m for m up to 16; or an irreducible polynomial in hex, such as 0x11d
     #[arg(long, value_name = "F", default_value = "2", value_parser = field)]
-    field: AnyField,
+    field: ChosenField,
 
     /// The paper's Algorithm 4, 3, 2 or 1 [default: efficient, and sfia with --matrix]
     #[arg(long, ignore_case = true, value_parser = choice::<Algorithm>())]
@@ -39,40 +39,41 @@ pub struct Synth {
     #[arg(long)]
     trace: bool,
 
-    #[arg(long, default_value = "text", ignore_case = true)]
-    format: TextFormat,
+    /// How the result is written [default: json if OUT ends in .json, else text]
+    #[arg(long, ignore_case = true)]
+    format: Option<TextFormat>,
 
     #[command(flatten)]
     destination: Destination,
 }
 
 #[derive(Clone)]
-enum AnyField {
+enum ChosenField {
     Prime(PrimeField),
     Binary(BinaryField),
 }
 
-fn field(text: &str) -> Result<AnyField, String> {
+fn field(text: &str) -> Result<ChosenField, String> {
     let field = match text.strip_prefix("2^").map(number).transpose()? {
-        Some(1) => PrimeField::new(2).map(AnyField::Prime),
-        Some(degree) => BinaryField::of_degree(degree).map(AnyField::Binary),
+        Some(1) => PrimeField::new(2).map(ChosenField::Prime),
+        Some(degree) => BinaryField::of_degree(degree).map(ChosenField::Binary),
         None if text.to_lowercase().starts_with("0x") => {
-            BinaryField::new(number(text)?).map(AnyField::Binary)
+            BinaryField::new(number(text)?).map(ChosenField::Binary)
         }
-        None => PrimeField::new(number(text)?).map(AnyField::Prime),
+        None => PrimeField::new(number(text)?).map(ChosenField::Prime),
     };
     field.map_err(|error| error.to_string())
 }
 
 impl Synth {
-    pub fn run(self) -> Result<Verdict> {
+    pub fn run(self) -> Result<Outcome> {
         match &self.field {
-            AnyField::Prime(field) => self.run_over(field),
-            AnyField::Binary(field) => self.run_over(field),
+            ChosenField::Prime(field) => self.run_over(field),
+            ChosenField::Binary(field) => self.run_over(field),
         }
     }
 
-    fn run_over<F: Field>(&self, field: &F) -> Result<Verdict> {
+    fn run_over<F: Field>(&self, field: &F) -> Result<Outcome> {
         let mut files = Files::default();
         let (text, name) = files.read_text(&self.input)?;
         let sequences = text::sequences(field, &text, self.matrix).context(name)?;
@@ -85,7 +86,7 @@ impl Synth {
             );
         }
         let mut output = files.create(self.destination.output.as_deref())?;
-        let result = match self.format {
+        let result = match self.destination.format(self.format) {
             TextFormat::Text => {
                 let register = self.synthesize(field, &sequences, &mut output)?;
                 describe(&register) + &self.describe_wild_cards(field, &register, &sequences)
@@ -100,7 +101,7 @@ impl Synth {
             }
         };
         output.finish_with(&result)?;
-        Ok(Verdict::Good)
+        Ok(Outcome::Good)
     }
 
     fn synthesize<F: Field>(

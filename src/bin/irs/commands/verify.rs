@@ -3,7 +3,7 @@
 use anyhow::Result;
 use clap::Args;
 
-use super::shared::{Decoding, Verdict};
+use super::shared::{Decoding, Outcome};
 use crate::code_flags::{CODE_OR_K, CodeFlags};
 use crate::settings::Settings;
 
@@ -19,8 +19,8 @@ pub struct Verify {
 }
 
 impl Verify {
-    pub fn run(self, settings: &Settings) -> Result<Verdict> {
+    pub fn run(self, settings: &Settings) -> Result<Outcome> {
         let summary = self.decoding.run(settings, None)?;
-        Ok(Verdict::good_if(summary.clean == summary.frames))
+        Ok(Outcome::good_if(summary.clean == summary.frames))
     }
 }

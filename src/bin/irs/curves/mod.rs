@@ -1,19 +1,22 @@
 //! Showing the results of a simulation: as a table, CSV, JSON, or a plot.
 
+mod axis;
 mod plot;
 mod text;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
 use irs_codec::simulate::{Measurement, Results};
 
 use crate::files::{Files, Output};
+use crate::values::format_for;
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Format {
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+enum ResultsFormat {
+    #[default]
     Table,
     Csv,
     Json,
@@ -22,35 +25,53 @@ enum Format {
 #[derive(Args)]
 #[command(next_help_heading = "Results")]
 pub struct CurveFlags {
-    /// JSON is what `irs merge` reads
-    #[arg(long, default_value = "table", ignore_case = true)]
-    format: Format,
+    /// JSON is what `irs merge` reads [default: json or csv if OUT ends in that, else table]
+    #[arg(long, ignore_case = true)]
+    format: Option<ResultsFormat>,
 
     /// Where to write [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
 
-    /// Also draw the frame error rates
+    /// Also draw the frame error rates, as SVG
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
 }
 
+/// The extensions of pictures that `--plot` cannot draw.
+const OTHER_PICTURES: [&str; 12] =
+    ["bmp", "emf", "eps", "gif", "jpeg", "jpg", "pdf", "png", "ps", "tif", "tiff", "webp"];
+
+/// Fails if the name promises another kind of picture than SVG.
+fn check_plot_name(path: &Path) -> Result<()> {
+    let extension = path.extension().unwrap_or_default();
+    ensure!(
+        !OTHER_PICTURES.iter().any(|other| extension.eq_ignore_ascii_case(other)),
+        "--plot draws only SVG, since irs has no fonts to draw text with; name the file {}, and \
+         convert it with a program such as rsvg-convert",
+        path.with_extension("svg").display()
+    );
+    Ok(())
+}
+
 /// Writes each point as soon as it is known, where the format allows.
 pub struct CurveWriter {
-    format: Format,
+    format: ResultsFormat,
     output: Output,
     plot: Option<Output>,
 }
 
 impl CurveFlags {
     pub fn begin(&self, files: &mut Files, results: &Results) -> Result<CurveWriter> {
+        self.plot.as_deref().map(check_plot_name).transpose()?;
+        let format = format_for(self.format, self.output.as_deref());
         let output = files.create(self.output.as_deref())?;
         let plot = self.plot.as_deref().map(|path| files.create(Some(path))).transpose()?;
-        let mut writer = CurveWriter { format: self.format, output, plot };
-        match self.format {
-            Format::Table => writer.write(&text::table_header(results))?,
-            Format::Csv => writer.write(text::CSV_HEADER)?,
-            Format::Json => (),
+        let mut writer = CurveWriter { format, output, plot };
+        match format {
+            ResultsFormat::Table => writer.write(&text::table_header(results))?,
+            ResultsFormat::Csv => writer.write(text::CSV_HEADER)?,
+            ResultsFormat::Json => (),
         }
         Ok(writer)
     }
@@ -59,15 +80,15 @@ impl CurveFlags {
 impl CurveWriter {
     pub fn add(&mut self, measurements: &[Measurement]) -> Result<()> {
         let line = match self.format {
-            Format::Table => text::table_row,
-            Format::Csv => text::csv_row,
-            Format::Json => return Ok(()),
+            ResultsFormat::Table => text::table_row,
+            ResultsFormat::Csv => text::csv_row,
+            ResultsFormat::Json => return Ok(()),
         };
         self.write(&measurements.iter().map(line).collect::<String>())
     }
 
     pub fn finish(mut self, results: &Results) -> Result<()> {
-        if self.format == Format::Json {
+        if self.format == ResultsFormat::Json {
             self.write(&(serde_json::to_string_pretty(results)? + "\n"))?;
         }
         self.output.finish()?;

@@ -33,64 +33,118 @@ pub fn code_name(code: &CodeSettings) -> String {
     format!("RS({}, {}) at depth {}", code.n, joined(&code.k, "/"), code.depth)
 }
 
+/// The width of a terminal, which the table keeps to.
+const LINE_WIDTH: usize = 80;
+
+/// The titles of the table's columns, and their widths. `low` and `high` are the FER's interval.
+const COLUMNS: [(&str, usize); 11] = [
+    ("at", 6),
+    ("decoder", 7),
+    ("frames", 8),
+    ("failed", 7),
+    ("wrong", 5),
+    ("FER", 7),
+    ("low", 6),
+    ("high", 6),
+    ("theory", 8),
+    ("BER", 6),
+    ("MB/s", 4),
+];
+
 pub fn table_header(results: &Results) -> String {
     let settings = &results.settings;
     let CodeSettings { poly, first_root, root_step, basis, .. } = &settings.code;
-    let mut channel = format!("{}, at: {}", settings.channel, settings.channel.quantity());
+    let code = [
+        code_name(&settings.code),
+        format!("poly {poly:#x}"),
+        format!("first root {first_root}"),
+        format!("root step {root_step}"),
+        format!("{basis} basis"),
+    ];
+
+    let mut channel = vec![format!("{}, at: {}", settings.channel, settings.channel.quantity())];
     if settings.channel == ChannelKind::Bursts {
-        channel += &format!(", mean length {}", settings.burst_length);
+        channel.push(format!("mean length {}", settings.burst_length));
     }
     if settings.erasure_rate > 0.0 {
-        channel += &format!(", erasure rate {}", settings.erasure_rate);
+        channel.push(format!("erasure rate {}", settings.erasure_rate));
     }
+
     let limits = [
         settings.frames.map(|frames| format!("{frames} frames")),
         settings.failures.map(|failures| format!("{failures} failures")),
         settings.seconds.map(|seconds| format!("{seconds} s")),
     ];
     let limits = Some(joined(limits.iter().flatten(), " or ")).filter(|limits| !limits.is_empty());
-    let part = if results.part == Part::WHOLE {
-        String::new()
-    } else {
-        format!(", part {}", results.part)
-    };
-    format!(
-        "# code     {}, poly {poly:#x}, first root {first_root}, root step {root_step}, {basis} basis\n\
-         # channel  {channel}\n\
-         # run      seed {}, risk 2^-{}, each point until {}{part}\n{}",
-        code_name(&settings.code),
-        settings.seed,
-        settings.risk,
-        limits.as_deref().unwrap_or("Ctrl-C"),
-        aligned([
-            "at", "decoder", "frames", "failed", "wrong", "FER", "95% low", "95% high", "theory",
-            "BER", "MB/s"
-        ]),
-    )
+    let mut run = vec![
+        format!("seed {}", settings.seed),
+        format!("risk 2^-{}", settings.risk),
+        format!("each point until {}", limits.as_deref().unwrap_or("Ctrl-C")),
+    ];
+    if results.part != Part::WHOLE {
+        run.push(format!("part {}", results.part));
+    }
+
+    [
+        comment("code", &code),
+        comment("channel", &channel),
+        comment("run", &run),
+        comment("FER", &["frame error rate, with its 95% interval from low to high".into()]),
+        aligned(COLUMNS.map(|(title, _)| title)),
+    ]
+    .concat()
+}
+
+/// A titled list, on as many lines as it needs.
+fn comment(title: &str, items: &[String]) -> String {
+    let (mut text, mut line) = (String::new(), format!("# {title:<8}"));
+    for (index, item) in items.iter().enumerate() {
+        let comma = if index + 1 < items.len() { "," } else { "" };
+        let item = format!(" {item}{comma}");
+        if index > 0 && line.len() + item.len() > LINE_WIDTH {
+            text += &format!("{line}\n");
+            line = format!("# {:<8}", "");
+        }
+        line += &item;
+    }
+    text + &line + "\n"
 }
 
 pub fn table_row(measurement: &Measurement) -> String {
-    let Measurement {
-        at, decoder, counts, fer, fer_low, fer_high, theory, ber, throughput, ..
-    } = measurement;
-    let rate = |&rate: &f64| if rate == 0.0 { "0".into() } else { format!("{rate:.2e}") };
+    let Measurement { at, decoder, counts, fer, fer_low, fer_high, theory, ber, .. } = measurement;
+    let rate = |&rate: &f64, decimals: usize| {
+        if rate == 0.0 { "0".into() } else { format!("{rate:.decimals$e}") }
+    };
+    let speed_decimals = match measurement.throughput {
+        ..0.995 => 2,
+        ..9.95 => 1,
+        _ => 0,
+    };
     aligned([
         at.to_string(),
         decoder.clone(),
         counts.frames.to_string(),
         counts.failed.to_string(),
         counts.wrong.to_string(),
-        rate(fer),
-        rate(fer_low),
-        rate(fer_high),
-        theory.as_ref().map_or("-".into(), rate),
-        rate(ber),
-        format!("{throughput:.0}"),
+        rate(fer, 2),
+        rate(fer_low, 1),
+        rate(fer_high, 1),
+        theory.map_or("-".into(), |theory| rate(&theory, 2)),
+        rate(ber, 1),
+        format!("{:.speed_decimals$}", measurement.throughput),
     ])
 }
 
+/// Each cell ends at the right edge of its column. If one is too wide for that, the next ones give
+/// up their padding, so that the line does not grow.
 fn aligned(cells: [impl AsRef<str>; 11]) -> String {
-    const WIDTHS: [usize; 11] = [7, 7, 10, 8, 6, 8, 8, 8, 9, 8, 6];
-    joined(cells.iter().zip(WIDTHS).map(|(cell, width)| format!("{:>width$}", cell.as_ref())), " ")
-        + "\n"
+    let (mut line, mut edge) = (String::new(), 0);
+    for (cell, (_, width)) in cells.iter().zip(COLUMNS) {
+        let gap = usize::from(edge > 0);
+        edge += gap + width;
+        let padding = edge.saturating_sub(line.len() + cell.as_ref().len()).max(gap);
+        line += &" ".repeat(padding);
+        line += cell.as_ref();
+    }
+    line + "\n"
 }

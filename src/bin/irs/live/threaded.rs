@@ -14,7 +14,7 @@ use crate::interrupt;
 const PIECE_BYTES: usize = 64 << 10;
 const PIECES_AHEAD: usize = 4;
 
-/// What had arrived before a stop fits in so many pieces: those that were read ahead, one in the
+/// What had arrived before a stop fits in this many pieces: those that were read ahead, one in the
 /// thread's hands, and one in the pipe.
 const PIECES_AFTER_STOP: usize = PIECES_AHEAD + 2;
 

@@ -7,7 +7,7 @@ use crate::kernel::{
     AlignedBytes, Elements, Lanes, MAX_WIDTH, PlaneField, PlaneMap, Planes, Vector, transpose,
 };
 
-/// So many columns are worked on at a time, which keeps them in the cache. The number is even.
+/// This many columns are worked on at a time, which keeps them in the cache. The number is even.
 const PIECE: usize = 64;
 
 pub struct Tables<L: Lanes, const P: usize> {

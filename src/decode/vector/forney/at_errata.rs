@@ -132,7 +132,7 @@ impl<L: Lanes> AtErrata<L> {
     }
 }
 
-/// The instructions for so many products at each of so many points.
+/// The instructions for this many products at each of this many points.
 fn horner_cost<L: Lanes>(products: usize, points: usize) -> usize {
     points * products * (L::PRODUCT_COST + HORNER_OVERHEAD)
 }

@@ -11,8 +11,8 @@ use tracing::warn;
 
 use super::opened::{Opened, with_progress};
 use super::parity_path;
-use super::report::{Outcome, Status};
-use crate::commands::Verdict;
+use super::report::{FileReport, FileStatus};
+use crate::commands::Outcome;
 use crate::commands::shared::TextFormat;
 use crate::console;
 use crate::files::Files;
@@ -28,28 +28,28 @@ pub struct Job<'a> {
 }
 
 impl Job<'_> {
-    pub fn run(&self, path: &Path) -> Result<Verdict> {
+    pub fn run(&self, path: &Path) -> Result<Outcome> {
         let (file, stored, earlier_warnings) =
             (Opened::new(path)?, open_parity(path)?, console::warnings().len());
         let (library, bar) = with_progress(self.settings);
-        let (mut outcome, new_parity) = match ParityFile::open(&stored.file, &library) {
-            Err(protect::Error::NotParity) => (Outcome::without_parity(&file), None),
+        let (mut report, new_parity) = match ParityFile::open(&stored.file, &library) {
+            Err(protect::Error::NotParity) => (FileReport::without_parity(&file), None),
             opened => {
                 let parity = self.with_erasures(opened.context(stored.name.clone())?, &file)?;
                 self.work(path, file, &stored, &parity)?
             }
         };
         if let Some(new_parity) = new_parity {
-            outcome.kept.extend(stored.replace_with(new_parity)?);
+            report.kept.extend(stored.replace_with(new_parity)?);
         }
         bar.finish_and_clear();
-        outcome.warnings = console::warnings().split_off(earlier_warnings);
-        let text = outcome.to_text(self.format);
+        report.warnings = console::warnings().split_off(earlier_warnings);
+        let text = report.to_text(self.format);
         match self.output {
             Some(output) if output == "-" => io::stderr().write_all(text.as_bytes())?,
             _ => io::stdout().write_all(text.as_bytes())?,
         }
-        Ok(Verdict::good_if(matches!(outcome.status, Status::Clean | Status::Repaired)))
+        Ok(Outcome::good_if(matches!(report.status, FileStatus::Clean | FileStatus::Repaired)))
     }
 
     fn with_erasures<'a>(&self, parity: ParityFile<'a>, file: &Opened) -> Result<ParityFile<'a>> {
@@ -66,7 +66,7 @@ impl Job<'_> {
         file: Opened,
         stored: &Opened,
         parity: &ParityFile<'_>,
-    ) -> Result<(Outcome, Option<Replacement>)> {
+    ) -> Result<(FileReport, Option<Replacement>)> {
         let name = || file.name.clone();
         let mut replacement = None;
         let findings = match self.output {
@@ -85,21 +85,21 @@ impl Job<'_> {
         stored.check_unchanged()?;
         warn_of_edit(&file, parity, &findings, self.repairs && self.output.is_none());
 
-        let mut outcome = Outcome::new(&file, parity, findings, self.repairs);
-        outcome.output = self.output.map(Path::to_path_buf);
-        if outcome.status != Status::Repaired || self.output.is_some() {
-            return Ok((outcome, None));
+        let mut report = FileReport::new(&file, parity, findings, self.repairs);
+        report.output = self.output.map(Path::to_path_buf);
+        if report.status != FileStatus::Repaired || self.output.is_some() {
+            return Ok((report, None));
         }
         if let Some(replacement) = replacement {
-            outcome.kept.extend(file.replace_with(replacement)?);
+            report.kept.extend(file.replace_with(replacement)?);
         }
         if parity.is_intact() {
-            return Ok((outcome, None));
+            return Ok((report, None));
         }
         let (repaired, new) = (Opened::new(path)?, stored.begin_replacement()?);
         let rewritten = new.fill(|output| parity.rewrite(&repaired.file, output));
         rewritten.with_context(|| format!("cannot repair {}", stored.name))?;
-        Ok((outcome, Some(new)))
+        Ok((report, Some(new)))
     }
 }
 

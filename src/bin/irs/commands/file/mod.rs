@@ -12,7 +12,7 @@ use check::Job;
 use clap::{Args, Subcommand};
 use irs_codec::text::ErasureFile;
 
-use super::shared::{TextFormat, Verdict};
+use super::shared::{Outcome, TextFormat};
 use crate::console;
 use crate::files::Files;
 use crate::replace::with_suffix;
@@ -83,7 +83,7 @@ fn percent(text: &str) -> Result<f64, &'static str> {
 }
 
 impl File {
-    pub fn run(self, settings: &Settings) -> Result<Verdict> {
+    pub fn run(self, settings: &Settings) -> Result<Outcome> {
         let (targets, repairs, erasures, output) = match self.action {
             Action::Protect { files, parity, force } => {
                 return for_each(&files, |path| protect::run(path, parity, force, settings));
@@ -109,7 +109,7 @@ fn parity_path(path: &Path) -> PathBuf {
 }
 
 /// An error with one file does not keep the others from their turn.
-fn for_each(paths: &[PathBuf], run: impl Fn(&Path) -> Result<Verdict>) -> Result<Verdict> {
+fn for_each(paths: &[PathBuf], run: impl Fn(&Path) -> Result<Outcome>) -> Result<Outcome> {
     if let [only] = paths {
         return run(only);
     }
@@ -119,7 +119,7 @@ fn for_each(paths: &[PathBuf], run: impl Fn(&Path) -> Result<Verdict>) -> Result
     let (mut errors, mut are_good) = (0, true);
     for path in paths.iter().filter(|&path| !parity_paths.contains(path)) {
         match run(path) {
-            Ok(verdict) => are_good &= verdict == Verdict::Good,
+            Ok(outcome) => are_good &= outcome == Outcome::Good,
             Err(error) => {
                 console::complain(&error);
                 errors += 1;
@@ -127,7 +127,7 @@ fn for_each(paths: &[PathBuf], run: impl Fn(&Path) -> Result<Verdict>) -> Result
         }
     }
     match errors {
-        0 => Ok(Verdict::good_if(are_good)),
+        0 => Ok(Outcome::good_if(are_good)),
         _ => Err(anyhow!("{} had an error", Counted(errors, "file"))),
     }
 }

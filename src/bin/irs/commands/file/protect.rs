@@ -7,13 +7,13 @@ use irs_codec::protect;
 
 use super::opened::{Opened, with_progress};
 use super::parity_path;
-use crate::commands::Verdict;
+use crate::commands::Outcome;
 use crate::replace::Replacement;
 use crate::settings::Settings;
 use crate::wording::Counted;
 use crate::{console, permissions};
 
-pub fn run(path: &Path, percent: f64, force: bool, settings: &Settings) -> Result<Verdict> {
+pub fn run(path: &Path, percent: f64, force: bool, settings: &Settings) -> Result<Outcome> {
     let (original, target) = (Opened::new(path)?, parity_path(path));
     ensure!(
         force || target.symlink_metadata().is_err(),
@@ -34,5 +34,5 @@ pub fn run(path: &Path, percent: f64, force: bool, settings: &Settings) -> Resul
     parity.sync()?;
     parity.overwrite()?;
     console::say(settings, format_args!("wrote {}, {}", target.display(), Counted(length, "byte")));
-    Ok(Verdict::Good)
+    Ok(Outcome::Good)
 }

@@ -16,16 +16,16 @@ const MOST_NAMED_RANGES: usize = 20;
 
 #[derive(Clone, Copy, PartialEq, Eq, IntoStaticStr)]
 #[strum(serialize_all = "lowercase")]
-pub enum Status {
+pub enum FileStatus {
     Clean,
     Repairable,
     Repaired,
     Unrecoverable,
 }
 
-pub struct Outcome {
+pub struct FileReport {
     name: String,
-    pub status: Status,
+    pub status: FileStatus,
     length: u64,
     /// Absent if nothing is left of the parity file.
     examined: Option<Examined>,
@@ -41,13 +41,13 @@ struct Examined {
     has_intact_parity: bool,
 }
 
-impl Outcome {
+impl FileReport {
     pub fn new(file: &Opened, parity: &ParityFile<'_>, findings: Findings, repairs: bool) -> Self {
         let status = match findings.condition {
-            Condition::Intact if parity.is_intact() => Status::Clean,
-            Condition::Intact | Condition::Repairable if repairs => Status::Repaired,
-            Condition::Intact | Condition::Repairable => Status::Repairable,
-            _ => Status::Unrecoverable,
+            Condition::Intact if parity.is_intact() => FileStatus::Clean,
+            Condition::Intact | Condition::Repairable if repairs => FileStatus::Repaired,
+            Condition::Intact | Condition::Repairable => FileStatus::Repairable,
+            _ => FileStatus::Unrecoverable,
         };
         let examined = Examined {
             findings,
@@ -60,7 +60,7 @@ impl Outcome {
     pub fn without_parity(file: &Opened) -> Self {
         Self {
             name: file.name.clone(),
-            status: Status::Unrecoverable,
+            status: FileStatus::Unrecoverable,
             length: file.metadata.len(),
             examined: None,
             output: None,
@@ -136,13 +136,13 @@ impl Outcome {
             self.kept.iter().map(|path| format!("kept the original as {}", file_name(path))),
         );
         lines.extend(match (&self.output, self.status) {
-            (Some(output), Status::Unrecoverable) => {
+            (Some(output), FileStatus::Unrecoverable) => {
                 Some(format!("wrote what could be saved to {}", output.display()))
             }
             (Some(output), _) => {
                 Some(format!("wrote the file to {}, and changed nothing else", output.display()))
             }
-            (None, Status::Unrecoverable) => Some(
+            (None, FileStatus::Unrecoverable) => Some(
                 "nothing was changed; `irs file repair -o OUT` writes what can be saved".into(),
             ),
             (None, _) => None,

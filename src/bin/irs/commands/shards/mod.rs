@@ -13,7 +13,7 @@ use irs_codec::shards::{self, Diagnosis, Matrix, ShardCode};
 use set::ShardSet;
 use tracing::warn;
 
-use super::shared::{Destination, TextFormat, Verdict};
+use super::shared::{Destination, Outcome, TextFormat};
 use crate::console;
 use crate::files::Files;
 use crate::replace::Replacement;
@@ -83,15 +83,16 @@ struct SetFlags {
     #[arg(long)]
     ragged: bool,
 
-    #[arg(long, default_value = "text", ignore_case = true)]
-    format: TextFormat,
+    /// How the result is written [default: json if OUT ends in .json, else text]
+    #[arg(long, ignore_case = true)]
+    format: Option<TextFormat>,
 
     #[command(flatten)]
     destination: Destination,
 }
 
 impl Shards {
-    pub fn run(self, settings: &Settings) -> Result<Verdict> {
+    pub fn run(self, settings: &Settings) -> Result<Outcome> {
         let (Action::Verify(flags) | Action::Repair(flags) | Action::Encode { flags, .. }) =
             &self.action;
         let code = ShardCode::new(flags.data, flags.parity, flags.matrix)?;
@@ -105,7 +106,7 @@ impl Shards {
         if let Action::Encode { force, .. } = self.action {
             encode::write_parity(set, &code, flags, force, settings)?;
             output.finish_with(&report::encoded(flags))?;
-            return Ok(Verdict::Good);
+            return Ok(Outcome::Good);
         }
 
         let mut diagnosis = set.scan(&code, settings, |_, _, _| Ok(()))?;
@@ -123,11 +124,11 @@ impl Shards {
             console::say(settings, format_args!("using --matrix {}", diagnosis.matrix()));
         }
         warnings::of(&diagnosis, flags).iter().for_each(|warning| warn!("{warning}"));
-        output.finish_with(&match flags.format {
+        output.finish_with(&match flags.destination.format(flags.format) {
             TextFormat::Text => report::text(&diagnosis, &flags.files, &kept),
             TextFormat::Json => report::json(&diagnosis, console::warnings()),
         })?;
-        Ok(Verdict::good_if(is_good))
+        Ok(Outcome::good_if(is_good))
     }
 }
 

@@ -13,7 +13,7 @@ use crate::wording::{Counted, joined, json_line};
 const MOST_RANGES: usize = 8;
 
 pub fn encoded(flags: &SetFlags) -> String {
-    match flags.format {
+    match flags.destination.format(flags.format) {
         TextFormat::Text => format!("encoded {}\n", Counted(flags.parity as u64, "parity shard")),
         TextFormat::Json => json_line(json!({"status": "encoded", "warnings": []})),
     }

@@ -9,7 +9,7 @@ use irs_codec::receive::{Framing, Signal, TextKind};
 use irs_codec::stream::Format;
 use tracing::warn;
 
-use super::received::Received;
+use super::input::DecodeInput;
 use super::summary::looks_like_text;
 use crate::code_flags::CodeFlags;
 use crate::console;
@@ -43,7 +43,7 @@ pub fn nothing_fits(sample: &[u8]) -> String {
 
 /// The one framing and format that fit the input, and agree with the flags that were given.
 pub fn detect_framing(
-    input: &mut Received,
+    input: &mut DecodeInput,
     (code, layout): (&CodeFlags, &LayoutFlags),
     hints: Hints,
     settings: &Settings,

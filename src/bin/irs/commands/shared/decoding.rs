@@ -7,14 +7,14 @@ use anyhow::{Context, Result, bail};
 use clap::Args;
 use irs_codec::receive::{Frame, Framing, Summary};
 use irs_codec::stream::{
-    DecodeJob, Emit, End, Format, Observer, OnFailure, Reader, StreamError, Writer,
+    DecodeJob, Emit, Endpoint, Format, Observer, OnFailure, Reader, StreamError, Writer,
 };
 use irs_codec::text::ErasureFile;
 use irs_codec::{Effort, Error, Options, Strategy};
 use tracing::warn;
 
 use super::advice::{self, Advice};
-use super::received::Received;
+use super::input::DecodeInput;
 use super::report::ReportWriter;
 use super::summary::{describe, hint_for_text, is_text, word_warning};
 use crate::code_flags::CodeFlags;
@@ -95,7 +95,8 @@ impl Decoding {
         let mut parity =
             self.layout.parity_file.as_deref().map(|path| files.open_once(path)).transpose()?;
         let erasures = self.erasures.as_deref().map(|path| read_erasures(&mut files, path));
-        let mut input = Received::new(input, erasures.transpose()?.unwrap_or_default(), settings)?;
+        let mut input =
+            DecodeInput::new(input, erasures.transpose()?.unwrap_or_default(), settings)?;
         let mut output = writes.map(|writes| files.create(writes.path)).transpose()?;
         let report = self.report.as_deref().map(|path| files.create(Some(path))).transpose()?;
         let (framing, from) = match named {
@@ -120,7 +121,7 @@ impl Decoding {
             (job.emit, job.on_failure) = (Some(writes.emit), writes.on_failure);
         }
         let parity = parity.as_mut().map(|parity| &mut parity.file as Reader<'_>);
-        let ends = End { file: &mut input as Reader<'_>, parity, format: from };
+        let ends = Endpoint { file: &mut input as Reader<'_>, parity, format: from };
         let outcome = run_job(&job, ends, output.as_mut(), to, report.as_mut());
         let text_length =
             outcome.as_ref().ok().filter(|_| from.is_text()).map(|summary| summary.bytes);
@@ -192,7 +193,7 @@ fn read_erasures(files: &mut Files, path: &Path) -> Result<ErasureFile> {
 
 fn run_job(
     job: &DecodeJob,
-    input: End<Reader<'_>>,
+    input: Endpoint<Reader<'_>>,
     output: Option<&mut Output>,
     format: Format,
     report: Option<&mut ReportWriter>,
@@ -202,5 +203,5 @@ fn run_job(
     let mut observer =
         report.map(|report| move |frames: &mut dyn Iterator<Item = Frame<'_>>| report.add(frames));
     let observer = observer.as_mut().map(|observer| observer as &mut Observer<'_>);
-    job.run(input, End::new(output, format), observer)
+    job.run(input, Endpoint::new(output, format), observer)
 }

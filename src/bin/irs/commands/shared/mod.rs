@@ -3,7 +3,7 @@
 mod advice;
 mod channel;
 mod decoding;
-mod received;
+mod input;
 mod report;
 mod summary;
 
@@ -16,29 +16,31 @@ pub use decoding::{Decoding, Limits, Writes};
 use irs_codec::stream;
 pub use summary::is_text;
 
-use crate::values::hard_format;
+use crate::values::{format_for, hard_format};
 
-/// How a command that ran to its end turned out.
+/// How a command that ran to its end turned out. The exit status is 0 for `Good`, and 1 for `Bad`.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Verdict {
+pub enum Outcome {
     Good,
     Bad,
 }
 
-impl Verdict {
+impl Outcome {
     pub fn good_if(condition: bool) -> Self {
         if condition { Self::Good } else { Self::Bad }
     }
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Format {
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum TableFormat {
+    #[default]
     Table,
     Json,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, Default, ValueEnum)]
 pub enum TextFormat {
+    #[default]
     Text,
     Json,
 }
@@ -49,6 +51,13 @@ pub struct Destination {
     /// Where to write [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
+}
+
+impl Destination {
+    /// The format that was given, or else the one that the file's extension names.
+    pub fn format<F: ValueEnum + Default>(&self, given: Option<F>) -> F {
+        format_for(given, self.output.as_deref())
+    }
 }
 
 #[derive(Args)]

@@ -14,7 +14,7 @@ const WRAPPERS: [&str; 21] = [
 /// The suffixes that give a number its type.
 const SUFFIXES: [&str; 6] = ["_u8", "_u16", "u8", "u16", "u", "U"];
 
-/// A name is looked for in so many bytes.
+/// A name is looked for in this many bytes.
 const LONGEST_NAME: usize = 200;
 
 /// A title may have a few numbers of up to this length, such as a year.

@@ -1,8 +1,8 @@
 //! Adding up a point's blocks, and deciding where it ends.
 //!
-//! The limit on failures is looked at only at *checkpoints*: fixed frame numbers, each a sixteenth
-//! beyond the last. A part of a run stores its counts at each, so a merge can find the checkpoint
-//! at which the whole run would have ended.
+//! The limit on failures is checked only at *checkpoints*. Those are fixed frame numbers, each a
+//! sixteenth larger than the one before. A part of a run stores its counts at each, so a merge can
+//! find the checkpoint at which the whole run would have ended.
 
 use std::ops::ControlFlow;
 use std::time::Duration;
@@ -10,9 +10,9 @@ use std::time::Duration;
 use super::trial::Trial;
 use super::{Counts, Settings};
 
-pub struct Ledger<'a> {
+pub struct PointTotals<'a> {
     settings: &'a Settings,
-    /// For each decoder.
+    /// These three have an item for each decoder.
     pub counts: Vec<Counts>,
     pub checkpoints: Vec<Vec<Counts>>,
     pub times: Vec<Duration>,
@@ -23,7 +23,7 @@ pub struct Ledger<'a> {
     next_checkpoint: u64,
 }
 
-impl<'a> Ledger<'a> {
+impl<'a> PointTotals<'a> {
     pub fn new(settings: &'a Settings) -> Self {
         let decoders = settings.decoders.len();
         Self {
@@ -40,15 +40,12 @@ impl<'a> Ledger<'a> {
     /// Counts a block, up to the checkpoint at which the point ends.
     pub fn add(&mut self, trial: &Trial) -> ControlFlow<()> {
         self.timed_frames += trial.frames.end - trial.frames.start;
-        self.times
-            .iter_mut()
-            .zip(&trial.contenders)
-            .for_each(|(time, contender)| *time += contender.time);
+        self.times.iter_mut().zip(&trial.runs).for_each(|(time, run)| *time += run.time);
         self.advance_to(trial.frames.start)?;
         while self.position < trial.frames.end {
             let frames = self.position..self.next_checkpoint.min(trial.frames.end);
-            for (counts, contender) in self.counts.iter_mut().zip(&trial.contenders) {
-                let losses = contender.losses.iter().filter(|(frame, _)| frames.contains(frame));
+            for (counts, run) in self.counts.iter_mut().zip(&trial.runs) {
+                let losses = run.losses.iter().filter(|(frame, _)| frames.contains(frame));
                 *counts = losses.fold(*counts, |counts, &(_, loss)| counts.plus(loss));
                 counts.frames += frames.end - frames.start;
             }

@@ -20,8 +20,8 @@ use crate::wording::Counted;
 const KEPT_BYTES: usize = 256 << 10;
 
 /// Reads the input, and then zeros for the bytes that a mapfile says it lacks.
-pub struct Received {
-    source: Source,
+pub struct DecodeInput {
+    source: InputFile,
     name: String,
     erasure_file: ErasureFile,
     progress: ProgressBar,
@@ -36,19 +36,19 @@ pub struct Received {
     zeros_due: Option<u64>,
 }
 
-enum Source {
+enum InputFile {
     Live(LiveReader),
     Stored(File),
 }
 
-impl Received {
+impl DecodeInput {
     pub fn new(input: Input, erasure_file: ErasureFile, settings: &Settings) -> Result<Self> {
         input.length.map(|length| erasure_file.missing_bytes(length)).transpose()?;
         Ok(Self {
             progress: console::byte_progress(settings, input.length),
             source: match FileKind::of(&input.file) {
-                FileKind::Live => Source::Live(LiveReader::new(input.file)),
-                _ => Source::Stored(input.file),
+                FileKind::Live => InputFile::Live(LiveReader::new(input.file)),
+                _ => InputFile::Stored(input.file),
             },
             name: input.name,
             erasure_file,
@@ -61,7 +61,7 @@ impl Received {
     }
 
     pub fn is_live(&self) -> bool {
-        matches!(self.source, Source::Live(_))
+        matches!(self.source, InputFile::Live(_))
     }
 
     pub fn erasures(&self) -> Erasures {
@@ -109,13 +109,13 @@ impl Received {
     }
 
     fn was_stopped(&self) -> bool {
-        matches!(&self.source, Source::Live(live) if live.was_stopped())
+        matches!(&self.source, InputFile::Live(live) if live.was_stopped())
     }
 
     fn read_source(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = match &mut self.source {
-            Source::Live(live) => live.read(buffer)?,
-            Source::Stored(file) => file.read(buffer)?,
+            InputFile::Live(live) => live.read(buffer)?,
+            InputFile::Stored(file) => file.read(buffer)?,
         };
         self.length += count as u64;
         self.progress.inc(count as u64);
@@ -128,7 +128,7 @@ impl Received {
     }
 }
 
-impl Read for Received {
+impl Read for DecodeInput {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.passed_on < self.sample.len() {
             let count = (&self.sample[self.passed_on..]).read(buffer)?;

@@ -1,4 +1,4 @@
-//! One stretch of all the shards, decoded as one deep frame.
+//! A *window* is the same few thousand offsets of every shard. It is decoded as one deep frame.
 
 mod revision;
 
@@ -8,16 +8,16 @@ use bitvec::prelude::*;
 
 use super::ShardCode;
 use super::decoder::ShardDecoder;
-use super::linear::Vector;
+use super::linear::FieldVector;
 use super::rivals::Pair;
-use super::source::{Read, Source};
+use super::source::{ReadShard, ShardSource};
 use crate::error::Error;
 use crate::kernel::AlignedBytes;
 
 /// How many bytes around an offset tell which shards are bad there.
 pub const MARGIN: usize = 64;
 
-pub struct Stretch {
+pub struct ShardWindow {
     code: ShardCode,
     /// The number of rows, each of which has one byte of every shard.
     depth: usize,
@@ -35,7 +35,7 @@ pub struct Stretch {
     pub failed_rows: Vec<usize>,
 }
 
-impl Stretch {
+impl ShardWindow {
     pub fn new(code: &ShardCode, depth: usize) -> Result<Self, Error> {
         let mut frame = AlignedBytes::default();
         frame.resize(depth * code.shards());
@@ -62,7 +62,7 @@ impl Stretch {
     pub fn decode<E: From<Error>>(
         &mut self,
         start: u64,
-        source: &mut Source<impl Read<E>>,
+        source: &mut ShardSource<impl ReadShard<E>>,
     ) -> Result<(), E> {
         source.load(start, &mut self.frame)?;
         self.start = start;
@@ -74,7 +74,10 @@ impl Stretch {
     }
 
     /// Reads the frame again as it was received, unless that has been done.
-    pub fn load_received<E>(&mut self, source: &mut Source<impl Read<E>>) -> Result<(), E> {
+    pub fn load_received<E>(
+        &mut self,
+        source: &mut ShardSource<impl ReadShard<E>>,
+    ) -> Result<(), E> {
         if self.received.is_empty() {
             self.received.resize(self.frame.len(), 0);
             source.load(self.start, &mut self.received)?;
@@ -92,7 +95,7 @@ impl Stretch {
     }
 
     /// For each shard, its bytes in these rows: [`Self::received`] or [`Self::restored`].
-    pub fn gather(&self, rows: &[usize], byte: fn(&Self, usize, usize) -> u8) -> Vec<Vector> {
+    pub fn gather(&self, rows: &[usize], byte: fn(&Self, usize, usize) -> u8) -> Vec<FieldVector> {
         let shard = |shard| rows.iter().map(|&row| byte(self, shard, row).into()).collect();
         (0..self.code.shards()).map(shard).collect()
     }
@@ -175,10 +178,10 @@ impl Stretch {
 
     /// Returns the number of bytes that were changed.
     fn run_decoder(&mut self) -> Result<usize, Error> {
-        let outcome = self.decoder.decode(&mut self.frame, &self.erased)?;
-        outcome.changed.into_iter().for_each(|shard| self.changed[shard] = true);
-        self.failed_rows = outcome.failed_rows;
-        Ok(outcome.corrected)
+        let corrections = self.decoder.decode(&mut self.frame, &self.erased)?;
+        corrections.changed.into_iter().for_each(|shard| self.changed[shard] = true);
+        self.failed_rows = corrections.failed_rows;
+        Ok(corrections.corrected)
     }
 
     fn position(&self, row: usize, shard: usize) -> usize {

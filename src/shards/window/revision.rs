@@ -1,22 +1,22 @@
-//! Revising the decoder's answer for a stretch, with what is known about the ways that shards fail.
+//! Revising the decoder's answer for a window, with what is known about the ways that shards fail.
 
 use std::collections::BTreeSet;
 
-use super::{MARGIN, Stretch};
+use super::{MARGIN, ShardWindow};
 use crate::error::Error;
 use crate::shards::decoder::CONVINCING_ROWS;
-use crate::shards::source::{Read, Source};
+use crate::shards::source::{ReadShard, ShardSource};
 use crate::shards::swap::find_swaps;
 
 /// Where a row of noise decodes more often than this, so do short runs of them.
 const LIKELY_NOISE: f64 = 0.25;
 
-impl Stretch {
+impl ShardWindow {
     /// `corrected` is the number of bytes that the decoder has changed.
     pub(super) fn revise<E: From<Error>>(
         &mut self,
         corrected: usize,
-        source: &mut Source<impl Read<E>>,
+        source: &mut ShardSource<impl ReadShard<E>>,
     ) -> Result<(), E> {
         // From 4 parity shards on, a swap is within the classic radius, and cannot be miscorrected.
         let may_hide_swap =

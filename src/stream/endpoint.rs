@@ -10,18 +10,20 @@ pub type Reader<'a> = &'a mut (dyn Read + Send);
 pub type Writer<'a> = &'a mut (dyn Write + Send);
 
 /// A file, and perhaps a second one of the same format with the parity of its frames.
-pub struct End<T> {
+pub struct Endpoint<T> {
     pub file: T,
     pub parity: Option<T>,
     pub format: Format,
 }
 
-impl<T> End<T> {
+impl<T> Endpoint<T> {
     pub fn new(file: T, format: Format) -> Self {
         Self { file, parity: None, format }
     }
 
-    /// The framing of this file, and that of the bytes which the stages work on.
+    /// Two framings. The first describes the file as it is stored. The second describes the same
+    /// frames once they are in the binary format and have their parity in place, which is what the
+    /// decoding stages see.
     pub(super) fn framings(&self, framing: &Framing) -> Result<[Framing; 2]> {
         let signal = Signal { format: self.format.signal(), ..framing.signal() };
         let mut stored = framing.clone().with_signal(signal)?;
@@ -45,8 +47,8 @@ impl<T> End<T> {
     }
 }
 
-/// Bytes outside the code are cut into symbols in the formats without gaps, and not in the others.
-/// Fails if frames with such bytes would go from the one kind to the other.
+/// The formats `packed` and `bits` cut the bytes outside the code into symbols too, and the other
+/// formats do not. This fails if frames with such bytes would go from the one kind to the other.
 pub fn check_conversion(framing: &Framing, from: Format, to: Format) -> Result<()> {
     let changes_kind = from.signal().is_gapless() != to.signal().is_gapless();
     if changes_kind && framing.code().field().degree() != 8 && framing.has_other_bytes() {
