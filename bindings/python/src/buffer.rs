@@ -1,7 +1,8 @@
 //! The memory of `bytes`, `bytearray`, NumPy arrays and the like, without a copy.
 //!
-//! A buffer is used while other Python threads run. As with `hashlib` and NumPy, the caller must see
-//! to it that none of them touches it meanwhile. Python itself keeps it from being freed or resized.
+//! A buffer is used while other Python threads run. As with `hashlib` and NumPy, the caller must
+//! see to it that none of them touches it meanwhile. Python itself keeps it from being freed or
+//! resized.
 
 #![allow(unsafe_code)]
 

@@ -148,8 +148,8 @@ impl Code {
         py.detach(|| Encoder::new(&self.0).encode_into(data.bytes(), frames)).map_err(exception)
     }
 
-    /// The corrected data of `frames`, which lie end to end. Raises `UncorrectableError` if any frame
-    /// is lost, or is found out of its place.
+    /// The corrected data of `frames`, which lie end to end. Raises `UncorrectableError` if any
+    /// frame is lost, or is found out of its place.
     fn decode<'py>(&self, frames: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBytes>> {
         let (py, frames) = (frames.py(), Buffer::new(frames, "frames", Items::of(&self.0))?);
         let data = py.detach(|| irs_codec::decode(&self.0, frames.bytes())).map_err(exception)?;
@@ -159,13 +159,36 @@ impl Code {
     /// The data of `frames` as it stands, without decoding.
     fn extract_data<'py>(&self, frames: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBytes>> {
         let (py, frames) = (frames.py(), Buffer::new(frames, "frames", Items::of(&self.0))?);
-        let mut data = Vec::with_capacity(frames.bytes().len());
-        py.detach(|| self.0.extract_data(frames.bytes(), &mut data));
-        Ok(PyBytes::new(py, &data))
+        PyBytes::new_with(py, self.data_length(frames.bytes()), |data| {
+            py.detach(|| self.copy_data(frames.bytes(), data));
+            Ok(())
+        })
     }
 
     fn __repr__(&self) -> String {
         let (n, k, depth) = (self.0.n(), self.0.k_pattern(), self.0.depth());
         format!("<Code n={n} k={k:?} depth={depth} poly={:#x}>", self.0.field().polynomial())
+    }
+}
+
+impl Code {
+    /// The size of the data in these frames, of which the last may be short.
+    pub fn data_length(&self, frames: &[u8]) -> usize {
+        let (whole_frames, mut last_data) = (frames.len() / self.0.frame_bytes(), Vec::new());
+        self.0.extract_data(&frames[whole_frames * self.0.frame_bytes()..], &mut last_data);
+        whole_frames * self.0.data_bytes() + last_data.len()
+    }
+
+    /// Fills a buffer of that size. It goes frame by frame, since fresh memory for a second copy of
+    /// all the data would cost more time than decoding does.
+    pub fn copy_data(&self, frames: &[u8], mut target: &mut [u8]) {
+        let mut data = Vec::new();
+        for frame in frames.chunks(self.0.frame_bytes()) {
+            data.clear();
+            self.0.extract_data(frame, &mut data);
+            let piece;
+            (piece, target) = target.split_at_mut(data.len());
+            piece.copy_from_slice(&data);
+        }
     }
 }

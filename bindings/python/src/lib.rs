@@ -20,7 +20,7 @@ mod _native {
         decoder::{Decoder, Report, Reports},
         errors::{DataWarning, UncorrectableError},
         receiver::{Frame, Receiver, Summary},
-        reedsolo::errata_positions,
+        reedsolo::{errata_positions, extract_bytearray},
         shards::{Diagnosis, ShardCode},
         synthesis::{ShiftRegister, synthesize},
     };

@@ -16,7 +16,8 @@ use crate::wording;
 
 /// Finds and corrects the frames in an input that comes in pieces of any size. It refuses an answer
 /// that a slip, a polarity flip or a dropout explains as well. The arguments are the flags of the
-/// command line, and `erasures` lists offsets of bytes in the input. One thread may use it at a time.
+/// command line, and `erasures` lists offsets of bytes in the input. One thread may use it at a
+/// time.
 #[pyclass(module = "irs_codec")]
 pub struct Receiver {
     /// Absent once the input has ended. The mutex is never locked: it only makes the class `Sync`.
@@ -82,8 +83,8 @@ impl Receiver {
         Ok(Self { receiver: Mutex::new(Some(build().map_err(exception)?)), items, summary: None })
     }
 
-    /// Takes the next piece of the input, and returns the frames that are finished now, good or lost.
-    /// A frame is finished once what follows it has confirmed its place.
+    /// Takes the next piece of the input, and returns the frames that are finished now, good or
+    /// lost. A frame is finished once what follows it has confirmed its place.
     fn push(&mut self, piece: &Bound<'_, PyAny>) -> PyResult<Vec<Frame>> {
         let (py, piece) = (piece.py(), Buffer::new(piece, "piece", self.items)?);
         let receiver = self.receiver().as_mut().ok_or_else(has_ended)?;

@@ -1,13 +1,28 @@
-//! The one step of `irs_codec.reedsolo` that would be too slow in Python.
+//! The steps of `irs_codec.reedsolo` that would be too slow in Python.
 
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+use pyo3::types::{PyByteArray, PyBytes};
 
+use crate::buffer::{Buffer, Items};
+use crate::code::Code;
 use crate::decoder::Reports;
 
-/// The third result of reedsolo's `decode`, for `length` symbols in chunks of `n`. For each chunk it
-/// has the erasures in the order given, and then the errors from the last to the first. A position
-/// counts from the start of its chunk, and is a byte or, if `is_wide`, a C `int`.
+/// `Code.extract_data`, but into the `bytearray` that reedsolo returns.
+#[pyfunction]
+pub fn extract_bytearray<'py>(
+    code: &Code,
+    frames: &Bound<'py, PyAny>,
+) -> PyResult<Bound<'py, PyByteArray>> {
+    let (py, frames) = (frames.py(), Buffer::new(frames, "frames", Items::of(&code.0))?);
+    PyByteArray::new_with(py, code.data_length(frames.bytes()), |data| {
+        code.copy_data(frames.bytes(), data);
+        Ok(())
+    })
+}
+
+/// The third result of reedsolo's `decode`, for `length` symbols in chunks of `n`. For each chunk
+/// it has the erasures in the order given, and then the errors from the last to the first. A
+/// position counts from the start of its chunk, and is a byte or, if `is_wide`, a C `int`.
 #[pyfunction]
 pub fn errata_positions<'py>(
     py: Python<'py>,

@@ -10,7 +10,7 @@ use crate::buffer::{Buffer, Items};
 use crate::errors::{UncorrectableError, exception, warn};
 use crate::wording;
 
-/// An erasure code with so many shards of `data` and of `parity`. It finds corrupt shards without
+/// An erasure code with this many shards of `data` and of `parity`. It finds corrupt shards without
 /// checksums. `matrix` and `ragged` are the flags of `irs shards`.
 #[pyclass(frozen, module = "irs_codec")]
 pub struct ShardCode {
@@ -55,9 +55,9 @@ impl ShardCode {
         py.detach(|| self.code.locate(&shards.contents())).map(Diagnosis).map_err(exception)
     }
 
-    /// Puts new `bytes` into the list for each shard that is corrupt or missing. No buffer is written.
-    /// If that cannot be done, it raises `UncorrectableError`, and the list stays as it is. For what
-    /// it has to take on trust, it issues a `DataWarning`.
+    /// Puts new `bytes` into the list for each shard that is corrupt or missing. No buffer is
+    /// written. If that cannot be done, it raises `UncorrectableError`, and the list stays as it
+    /// is. For what it has to take on trust, it issues a `DataWarning`.
     fn repair(&self, shards: &Bound<'_, PyList>) -> PyResult<Diagnosis> {
         let (py, given) = (shards.py(), Shards::new(shards)?);
         let (diagnosis, restored) = py.detach(|| self.restore(&given)).map_err(exception)?;

@@ -17,6 +17,7 @@ __all__ = [
     "Summary",
     "UncorrectableError",
     "errata_positions",
+    "extract_bytearray",
     "synthesize",
 ]
 
@@ -220,3 +221,4 @@ def synthesize(
 def errata_positions(
     reports: Reports, erasures: list[int], n: int, length: int, is_wide: bool
 ) -> bytes: ...
+def extract_bytearray(code: Code, frames: _Bytes) -> bytearray: ...

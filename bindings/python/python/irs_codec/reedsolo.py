@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import TypeAlias, TypeVar
 
-from ._native import Code, Decoder, Reports, UncorrectableError, errata_positions
+from ._native import Code, Decoder, Reports, UncorrectableError, errata_positions, extract_bytearray
 
 __all__ = ["RSCodec", "ReedSolomonError"]
 
@@ -98,7 +98,7 @@ class RSCodec:
         if is_wide:
             message = self._to_symbols(code.extract_data(words))
             return message, self._to_symbols(words), array("i", errata)
-        return bytearray(code.extract_data(words)), words, bytearray(errata)
+        return extract_bytearray(code, words), words, bytearray(errata)
 
     def check(self, data: _Message, nsym: int | None = None) -> list[bool]:
         """For each chunk, whether it is a codeword."""
