@@ -81,7 +81,7 @@ impl ValueWindow {
 
     /// The values at these positions. Before the input and after it, they are zeros.
     pub fn get(&self, positions: Range<i64>) -> Cow<'_, [i8]> {
-        debug_assert!(positions.start >= self.keep_from || self.keep_from == 0);
+        assert!(positions.start >= self.keep_from || self.keep_from == 0, "values were let go");
         let index = |position: i64| (position.clamp(self.start, self.end()) - self.start) as usize;
         let present = &self.values[index(positions.start)..index(positions.end)];
         let length = (positions.end - positions.start) as usize;
