@@ -313,6 +313,7 @@ fn an_output_has_the_format_that_its_name_says() {
     }
     scratch.run(&format!("{simulate} --plot d.png")).exits(2).says("name the file d.svg");
     assert!(!scratch.path("d.png").exists());
+    scratch.run(&format!("{simulate} -o d.svg")).exits(0).says("--plot draws the results");
 }
 
 #[test]

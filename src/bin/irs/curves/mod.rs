@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
 use irs_codec::simulate::{Measurement, Results};
+use tracing::warn;
 
 use crate::files::{Files, Output};
 use crate::values::format_for;
@@ -42,11 +43,15 @@ pub struct CurveFlags {
 const OTHER_PICTURES: [&str; 12] =
     ["bmp", "emf", "eps", "gif", "jpeg", "jpg", "pdf", "png", "ps", "tif", "tiff", "webp"];
 
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    extensions.iter().any(|listed| extension.eq_ignore_ascii_case(listed))
+}
+
 /// Fails if the name promises another kind of picture than SVG.
 fn check_plot_name(path: &Path) -> Result<()> {
-    let extension = path.extension().unwrap_or_default();
     ensure!(
-        !OTHER_PICTURES.iter().any(|other| extension.eq_ignore_ascii_case(other)),
+        !has_extension(path, &OTHER_PICTURES),
         "--plot draws only SVG, since irs has no fonts to draw text with; name the file {}, and \
          convert it with a program such as rsvg-convert",
         path.with_extension("svg").display()
@@ -64,6 +69,11 @@ pub struct CurveWriter {
 impl CurveFlags {
     pub fn begin(&self, files: &mut Files, results: &Results) -> Result<CurveWriter> {
         self.plot.as_deref().map(check_plot_name).transpose()?;
+        let is_picture =
+            |path: &&Path| has_extension(path, &["svg"]) || has_extension(path, &OTHER_PICTURES);
+        if let Some(path) = self.output.as_deref().filter(is_picture) {
+            warn!("{} gets text, not a picture; --plot draws the results", path.display());
+        }
         let format = format_for(self.format, self.output.as_deref());
         let output = files.create(self.output.as_deref())?;
         let plot = self.plot.as_deref().map(|path| files.create(Some(path))).transpose()?;
