@@ -13,7 +13,7 @@ use common::{is_selected, medians, print_header, print_row, seconds, times};
 use irs_codec::receive::{Framing, Inner, Signal, SignalFormat};
 use irs_codec::{Backend, Code, Preset};
 
-/// The peers are timed on so many of the frames.
+/// The peers are timed on this many of the frames.
 const PEER_FRAMES: usize = 400;
 
 fn irs(arguments: &str) -> Command {

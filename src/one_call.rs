@@ -6,7 +6,7 @@ use crate::code::{Code, Encoder};
 use crate::error::{Error, Result};
 use crate::receive::{Frames, Framing, Randomizer, Receiver, SpareDecoder};
 
-/// The receiver is given so many bytes at a time, which keeps its copies of them small.
+/// The receiver is given this many bytes at a time, which keeps its copies of them small.
 const PIECE_BYTES: usize = 1 << 20;
 
 /// After an input of at most this size, the thread keeps the decoder for its next call. Making one

@@ -6,10 +6,10 @@ use super::support::{Transmission, code};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Damage {
-    /// So many errors in every row.
+    /// This many errors in every row.
     Rows(usize),
     Columns(usize),
-    /// So many erased columns, and so many further errors in every row.
+    /// This many erased columns, and this many further errors in every row.
     Erased(usize, usize),
     /// 16 errors in every row of one frame in a hundred.
     Rare,

@@ -107,7 +107,7 @@ fn decoding(table: &mut Table, kind: Kind, case: &Case, frames_a_call: usize) {
     });
 }
 
-/// Our speed, with so many frames to a call.
+/// Our speed, with this many frames to a call.
 pub fn our_decode(
     decoder: &mut Decoder,
     link: &Transmission,

@@ -14,7 +14,7 @@ const PARITY: [usize; 4] = [10, 11, 12, 13];
 const SHARD_BYTES: usize = 1 << 20;
 const PASSES: u64 = 15;
 
-/// Overwrites the listed shards from the others, of which so many are data.
+/// Overwrites the listed shards from the others, of which this many are data.
 type Rebuild = fn(&mut [Vec<u8>], usize, &[usize]);
 
 #[cfg(all(feature = "isal", target_arch = "x86_64"))]

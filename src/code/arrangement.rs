@@ -91,12 +91,12 @@ impl Arrangement {
         Some(self.stored_at[position]).filter(|&at| at != NOT_STORED).map(|at| at as usize)
     }
 
-    /// For each symbol of a frame that lacks so many data symbols, its position in the rectangle.
+    /// For each symbol of a frame that lacks this many data symbols, its position in the rectangle.
     pub fn positions(&self, missing: usize) -> impl Iterator<Item = usize> {
         self.present(missing).map(|stored| self.positions[stored] as usize)
     }
 
-    /// Fills the rectangle from a frame that lacks so many data symbols.
+    /// Fills the rectangle from a frame that lacks this many data symbols.
     pub fn gather(&self, frame: &[u8], missing: usize, rectangle: &mut [u8]) {
         if missing > 0 || !self.zeros.is_empty() {
             rectangle.fill(0);
@@ -125,7 +125,7 @@ impl Arrangement {
         self.zeros.iter().chain(left_out).all(is_zero)
     }
 
-    /// Copies the data of a frame that lacks so many data symbols into its message.
+    /// Copies the data of a frame that lacks this many data symbols into its message.
     pub(super) fn read_message(&self, frame: &[u8], missing: usize, message: &mut [u8]) {
         match missing {
             0 => self.to_message.forward(frame, message),

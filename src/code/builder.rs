@@ -175,7 +175,7 @@ impl CodeBuilder {
         self
     }
 
-    /// Leaves out so many parity symbols of each row, those of the lowest degrees. n still counts
+    /// Leaves out this many parity symbols of each row, those of the lowest degrees. n still counts
     /// them.
     pub fn puncture(mut self, symbols: usize) -> Self {
         self.storage.puncture = symbols;

@@ -8,7 +8,7 @@ use super::{Code, Encoder, Fill, Sections};
 use crate::error::{Error, Result};
 
 impl Code {
-    /// The size of the frames that hold so many bytes of data. The last of them may be short.
+    /// The size of the frames that hold this many bytes of data. The last of them may be short.
     pub fn encoded_bytes(&self, data_bytes: usize) -> usize {
         data_bytes + data_bytes.div_ceil(self.data_bytes()) * self.parity_bytes()
     }
@@ -103,7 +103,7 @@ impl Code {
         rectangle.into()
     }
 
-    /// For each symbol of a frame that lacks so many, its position in the rectangle.
+    /// For each symbol of a frame that lacks this many, its position in the rectangle.
     pub(crate) fn positions(&self, missing: usize) -> Vec<usize> {
         match self.arrangement() {
             Some(arrangement) => arrangement.positions(missing).collect(),

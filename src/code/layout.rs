@@ -210,7 +210,7 @@ impl Layout {
     }
 }
 
-/// How many data symbols a frame leaves out if it lacks so many bytes. A *short* frame has whole
+/// How many data symbols a frame leaves out if it lacks this many bytes. A *short* frame has whole
 /// symbols, all of its parity, and some data. Anything else is *cut off*, and gives `None`.
 #[inline]
 pub(super) fn symbols_left_out(

@@ -5,7 +5,7 @@ use crate::receive::MAX_MARKER_BYTES;
 /// This many records at the start of the sample are compared.
 const RECORDS: usize = 12;
 
-/// Regular data has many such bytes. At most so many places are tried for each size of record.
+/// Regular data has many such bytes. At most this many places are tried for each size of record.
 const MOST_PLACES: usize = 2;
 
 /// Nearly every frame ends in at least this many bytes of parity.

@@ -19,7 +19,7 @@ const MOST_WRONG_BITS: u32 = 2;
 /// Without markers to show their size, frames of 255 symbols a row are tried up to this depth.
 pub const MOST_DEPTH: usize = 16;
 
-/// Of the bytes that may be a marker, so many are tried, those that stand out most.
+/// Of the bytes that may be a marker, this many are tried, those that stand out most.
 const MOST_OTHER_MARKERS: usize = 10;
 
 /// Some frames of one size, as received.

@@ -19,7 +19,7 @@ use crate::receive::Randomizer;
 
 const N: usize = 255;
 
-/// At most so many rows of a cut are looked at.
+/// At most this many rows of a cut are looked at.
 const MOST_ROWS: usize = 48;
 
 /// A progression is followed up if noise would have it with a chance below 2^−this. There are about

@@ -48,7 +48,7 @@ impl Settings {
         self.progress.iter().for_each(|progress| progress(done, total));
     }
 
-    /// A worker for each thread that so many tasks can keep busy.
+    /// A worker for each thread that this many tasks can keep busy.
     pub(super) fn workers<W>(&self, tasks: usize, new: impl Fn() -> Result<W>) -> Result<Vec<W>> {
         (0..self.threads.min(tasks).max(1)).map(|_| new()).collect()
     }

@@ -20,7 +20,7 @@ const USUAL_STRIPES: u64 = 512;
 /// The size of a copy of the header, with its parity.
 pub const HEADER_BYTES: usize = 112;
 
-/// A *page* holds so many checksums, one of its own, and its parity.
+/// A *page* holds this many checksums, one of its own, and its parity.
 pub const CHECKSUMS_IN_PAGE: usize = 54;
 pub const PAGE_BYTES: usize = 4 * CHECKSUMS_IN_PAGE + 4 + 32;
 

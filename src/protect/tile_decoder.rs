@@ -17,7 +17,7 @@ use crate::kernel::Backend;
 
 const SAMPLE_ROWS: usize = 32;
 
-/// A tile is given up when so many samples in a row have brought nothing.
+/// A tile is given up when this many samples in a row have brought nothing.
 const MOST_FRUITLESS_SAMPLES: usize = 3;
 
 /// With a hole's columns erased, a row of some other hole may decode by chance. So an answer counts

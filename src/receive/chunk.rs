@@ -5,7 +5,7 @@ use crate::kernel::AlignedBytes;
 /// The answer of a source of bytes that was asked to fill a buffer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Supply {
-    /// It filled so many bytes, and at least one.
+    /// It filled this many bytes, and at least one.
     Bytes(usize),
     /// It has no more bytes at hand. Ask again later.
     Later,

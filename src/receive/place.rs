@@ -32,7 +32,7 @@ pub struct Place {
 pub struct Slip {
     /// The bytes of the frame before this one lie where they should.
     pub at: u32,
-    /// The others lie so many bytes later. Where bytes were lost, this is negative.
+    /// The others lie this many bytes later. Where bytes were lost, this is negative.
     pub shift: i32,
 }
 

@@ -99,7 +99,7 @@ impl SummaryCounter {
         self.covered = covered;
     }
 
-    /// Completes the summary of an input that holds so many received bits.
+    /// Completes the summary of an input that holds this many received bits.
     pub fn finish(mut self, framing: &Framing, values: u64) -> Summary {
         let summary = &mut self.summary;
         summary.skipped_bits += values.saturating_sub(self.covered);

@@ -10,7 +10,7 @@ use super::{Matrix, Rival};
 /// one byte of 256.
 const LEAST_GAP: u64 = 64;
 
-/// Beyond so many ranges, wider gaps are closed.
+/// Beyond this many ranges, wider gaps are closed.
 const MOST_RANGES: usize = 1024;
 
 /// The state of a shard set.
@@ -169,7 +169,7 @@ impl Ranges {
         self.ranges.last().map_or(0, |range| range.end)
     }
 
-    /// The same ranges, so many bytes later.
+    /// The same ranges, this many bytes later.
     pub fn shifted(&self, bytes: u64) -> Self {
         let ranges = self.ranges.iter().map(|range| range.start + bytes..range.end + bytes);
         Self { ranges: ranges.collect(), gap: self.gap }

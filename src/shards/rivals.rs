@@ -27,7 +27,7 @@ pub enum Rival {
     OtherMatrix(Matrix),
     /// The same for a matrix that this library cannot repair with.
     ForeignMatrix(ForeignMatrix),
-    /// The set fits its matrix if so many of its shards are taken for data.
+    /// The set fits its matrix if this many of its shards are taken for data.
     OtherDataCount(usize),
     /// The set fits these matrices equally well, so [`Matrix::Auto`] cannot choose.
     SeveralMatrices(Vec<Matrix>),

@@ -22,7 +22,7 @@ pub type FrameRng = Xoshiro256PlusPlus;
 /// The range of Eb/N0, in dB.
 const DECIBELS: std::ops::RangeInclusive<f64> = -20.0..=40.0;
 
-/// The inner code's buffers take so many times a frame's size, which is why that size is limited.
+/// The inner code's buffers take this many times a frame's size, which is why that size is limited.
 const VITERBI_GROWTH: usize = 20;
 const MOST_VITERBI_BYTES: usize = 1 << 20;
 

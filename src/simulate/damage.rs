@@ -38,7 +38,7 @@ impl Bursts {
 }
 
 impl<R: Rng> FrameToDamage<'_, R> {
-    /// Hits so many of the columns that are stored whole, each with a uniform non-zero vector.
+    /// Hits this many of the columns that are stored whole, each with a uniform non-zero vector.
     pub fn hit_columns(self, count: usize) {
         if self.code.arrangement().is_some() {
             return self.hit_arranged_columns(count);

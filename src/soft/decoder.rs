@@ -22,7 +22,7 @@ use crate::code::Code;
 use crate::decode::{EvidenceRules, Options, Report, Reports, Rung, Status};
 use crate::error::Result;
 
-/// The searches on one frame may take so many times the work of all the plans on one row.
+/// The searches on one frame may take this many times the work of all the plans on one row.
 const SEARCH_BUDGET: usize = 6;
 
 /// The probabilities are computed at most so often, which bounds the work on a deep frame.

@@ -34,7 +34,7 @@ impl<'a> Sink<'a> {
         Self { holds_frames: false, ..Self::of_records(output, code, code.data_bytes()) }
     }
 
-    /// For frames that take so many bytes each.
+    /// For frames that take this many bytes each.
     pub fn of_records(output: Endpoint<Writer<'a>>, code: &Code, record_bytes: usize) -> Self {
         Self {
             main: SymbolOutput::new(output.file, output.format, code),

@@ -9,7 +9,7 @@ use super::{MAX_BYTES, TextError};
 /// What MS-DOS put at the end of a file, and what pads a file.
 pub(super) const END_MARKS: [char; 2] = ['\x1a', '\0'];
 
-/// A file is converted so many bytes at a time, so that it is never in memory twice.
+/// A file is converted this many bytes at a time, so that it is never in memory twice.
 const BLOCK_BYTES: u64 = 64 << 10;
 
 /// This many bytes are enough for a byte-order mark, or to show UTF-16 without one.

@@ -11,7 +11,7 @@ use crate::receive::{ErasureCollector, Erasures};
 /// No line has more than three values, so a fourth is enough to show that it is wrong.
 const MOST_TOKENS: usize = 4;
 
-/// A mapfile may promise so many more bytes than its image has, or as many again if that is more.
+/// A mapfile may promise this many more bytes than its image has, or as many again if that is more.
 /// Anything larger is taken for the map of another image.
 const MOST_MISSING_BYTES: u64 = 1 << 30;
 

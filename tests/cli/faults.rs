@@ -244,7 +244,8 @@ fn every_limit_is_refused_within_2_gib() {
     }
 }
 
-/// The most memory, in KiB, that `irs` has held after taking so many copies of `input` from a pipe.
+/// The most memory, in KiB, that `irs` has held after taking this many copies of `input` from a
+/// pipe.
 fn peak_memory(arguments: &str, input: &[u8], copies: usize) -> usize {
     let scratch = Scratch::new();
     let mut child =

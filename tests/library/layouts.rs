@@ -9,7 +9,7 @@ use crate::support::bits::noise;
 use crate::support::link::receive;
 use crate::support::{layouts, rng};
 
-/// Damages so many of the first 60 columns of data, in every row.
+/// Damages this many of the first 60 columns of data, in every row.
 fn kill_data_columns(code: &Code, frame: &mut [u8], count: usize, rng: &mut SmallRng) {
     let start = if code.is_reversed() { code.frame_bytes() - code.data_bytes() } else { 0 };
     for column in rand::seq::index::sample(rng, 60, count) {

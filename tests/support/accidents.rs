@@ -218,7 +218,7 @@ impl Damaged {
         self.description += &format!(", -{dropped} +{added} bits");
     }
 
-    /// After so many bytes, the input ends or turns to noise.
+    /// After this many bytes, the input ends or turns to noise.
     fn fade(&mut self, bytes: usize, rng: &mut SmallRng) {
         self.input.truncate(bytes);
         if rng.random() {

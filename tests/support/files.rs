@@ -21,7 +21,7 @@ pub fn flip_bits(bytes: &mut [u8], share: f64, rng: &mut SmallRng) {
     }
 }
 
-/// In each of so many places, adds or removes up to `most` bytes.
+/// In each of this many places, adds or removes up to `most` bytes.
 pub fn move_bytes(bytes: &mut Vec<u8>, places: usize, most: usize, rng: &mut SmallRng) {
     for _ in 0..places {
         let (at, size) = (rng.random_range(0..bytes.len() - most), rng.random_range(1..=most));

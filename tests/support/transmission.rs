@@ -123,7 +123,7 @@ impl Transmission {
         self
     }
 
-    /// In each frame, so many columns that are dead and known to be.
+    /// In each frame, this many columns that are dead and known to be.
     pub fn with_erased_columns(mut self, count: usize) -> Self {
         for frame in 0..self.frames() {
             for column in self.pick_columns(count) {
@@ -134,7 +134,7 @@ impl Transmission {
         self
     }
 
-    /// So many errors in every row, at columns of its own.
+    /// This many errors in every row, at columns of its own.
     pub fn with_row_errors(mut self, errors: usize) -> Self {
         for frame in 0..self.frames() {
             for row in 0..self.code.depth() {
@@ -159,7 +159,7 @@ impl Transmission {
         }
     }
 
-    /// In each frame, so many columns whose errors are combinations of `rank` random rows.
+    /// In each frame, this many columns whose errors are combinations of `rank` random rows.
     pub fn with_low_rank_errors(mut self, columns: usize, rank: usize) -> Self {
         for frame in 0..self.frames() {
             let columns = self.pick_columns(columns);
@@ -177,7 +177,7 @@ impl Transmission {
         self
     }
 
-    /// In each frame, so many columns, each with one error value for all its rows.
+    /// In each frame, this many columns, each with one error value for all its rows.
     pub fn with_equal_errors(mut self, columns: usize) -> Self {
         for frame in 0..self.frames() {
             for column in self.pick_columns(columns) {

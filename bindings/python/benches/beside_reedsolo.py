@@ -21,7 +21,7 @@ def timed(work: Callable[[], object]) -> tuple[float, object]:
 
 
 def one_pass(nsym: int, errors: int, seed: int) -> tuple[float, float]:
-    """Their time and ours, on fresh data with so many errors in each chunk."""
+    """Their time and ours, on fresh data with `errors` errors in each chunk."""
     rng, ours, theirs = random.Random(seed), RSCodec(nsym), reedsolo.RSCodec(nsym)
     message = rng.randbytes(MESSAGE_BYTES)
     received = ours.encode(message)

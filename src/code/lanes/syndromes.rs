@@ -13,7 +13,7 @@ use crate::kernel::{
     AlignedBytes, BlockedMatrix, DFT_POINTS, Dft15, Lanes, Offsets, Vector, unrolled,
 };
 
-/// Where columns are copied before they are read, so many bytes of each are taken at a time.
+/// Where columns are copied before they are read, this many bytes of each are taken at a time.
 const COPY_BYTES: usize = 256;
 
 /// Entry k has output k of every coset's transform. Its last vector is the sheet's first column,

@@ -13,7 +13,7 @@ use super::syndromes::Spectrum;
 use crate::code::Layout;
 use crate::kernel::{AlignedBytes, Lanes, Vector, first_lanes, transpose};
 
-/// Where columns lie far apart, so many bytes of each are read as one run.
+/// Where columns lie far apart, this many bytes of each are read as one run.
 pub(super) const RUN_BYTES: usize = 512;
 
 /// The rows in a vector may have different rates. This lists each number of parity symbols, with

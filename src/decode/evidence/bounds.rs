@@ -10,7 +10,7 @@ use super::{JointFacts, is_beyond_classic};
 pub struct CountBounds {
     located: usize,
     is_beyond_classic: bool,
-    /// At most so many located columns lack an error in some row.
+    /// At most this many located columns lack an error in some row.
     gaps: usize,
     /// The spare checks of the rows that lack an error somewhere.
     spare_with_gaps: usize,

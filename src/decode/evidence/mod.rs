@@ -24,7 +24,7 @@ pub fn neighbourhood(row: usize, depth: usize) -> Range<usize> {
     row.saturating_sub(REACH)..depth.min(row + REACH + 1)
 }
 
-/// Whether the classic decoder cannot correct so many errors with the checks that erasures leave.
+/// Whether the classic decoder cannot correct this many errors with the checks that erasures leave.
 #[inline]
 pub fn is_beyond_classic(errors: usize, checks: usize) -> bool {
     2 * errors > checks

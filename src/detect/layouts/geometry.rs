@@ -11,10 +11,10 @@ const FRAMES: usize = 48;
 const LEAST_BYTES: usize = 16 << 10;
 const MOST_BYTES: usize = 200 << 10;
 
-/// A window is tested with as many roots as make so many bits.
+/// A window is tested at enough roots to give this many bits of evidence.
 const TESTED_BITS: usize = 32;
 
-/// The roots are taken from so many intact rows.
+/// The roots are taken from this many intact rows.
 const MOST_ROWS: usize = 64;
 
 /// Codewords at equal distances.

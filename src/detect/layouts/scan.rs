@@ -17,7 +17,7 @@ const NEIGHBOURS: usize = 8;
 /// on them.
 const MOST_WORK: usize = 1 << 20;
 
-/// A word has about one root by chance, and hardly ever so many.
+/// A word has about one root by chance, and hardly ever this many.
 const MOST_CHANCE_ROOTS: usize = 8;
 
 /// At most this many rows of a subsequence are kept, the best first.

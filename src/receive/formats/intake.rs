@@ -226,7 +226,7 @@ impl Unpacker {
         if self.ends_with_padding(surplus) { surplus } else { 0 }
     }
 
-    /// Whether so many of the last symbols are zeros that lie in a part of the last packed byte.
+    /// Whether this many of the last symbols are zeros that lie in a part of the last packed byte.
     fn ends_with_padding(&self, symbols: usize) -> bool {
         !self.has_byte_for_bit
             && symbols * self.symbol_bits as usize + (self.queue.count as usize) < 8

@@ -41,7 +41,7 @@ impl Origin {
         Self { skip: framing.skip(), input_bits, received_bits, is_unpacked, parity: None }
     }
 
-    /// The bits of the input that so many received bits take.
+    /// The bits of the input that this many received bits take.
     pub fn input_length(&self, received_bits: u64) -> u64 {
         received_bits * self.input_bits / self.received_bits
     }

@@ -15,7 +15,7 @@ const CHAIN_LENGTH: u64 = 8;
 /// Noise has a marker with no more evidence than this in every few dozen bytes.
 const WEAK_EVIDENCE: u32 = 8;
 
-/// For so many bits after the last frame, even a weak marker at any bit offset is tested.
+/// For this many bits after the last frame, even a weak marker at any bit offset is tested.
 const THOROUGH_BITS: u64 = 8 * (64 << 10);
 
 /// The state of a search, so that it can halt for more input and go on.

@@ -7,7 +7,7 @@ use crate::receive::Doubt;
 use crate::receive::place::{Place, Trust};
 use crate::receive::rivals::{Alignment, FrameAnswer, Noise, dropout, flip};
 
-/// A destroyed marker whose last so many bits are all wrong, with few others, shows a flip.
+/// A destroyed marker shows a flip if this many of its last bits are all wrong, and few others.
 const LEAST_FLIPPED_BITS: u32 = 5;
 const MOST_OTHER_WRONG_BITS: u32 = 6;
 

@@ -18,13 +18,13 @@ const MISMATCH_PENALTY: i64 = 4;
 /// for one error.
 pub const TIE: i64 = -MISMATCH_PENALTY;
 
-/// A byte that repeats the one a frame earlier is taken to hold so many bits of information.
+/// A byte that repeats the one a frame earlier is taken to hold this many bits of information.
 const BITS_IN_A_REPEAT: i64 = 2;
 
 /// The same for a value that is common in the data, such as a letter in text.
 const BITS_IN_A_COMMON_VALUE: i64 = 4;
 
-/// Zeros in the data show the randomiser's sequence on the air. A frame gains so many bits if it
+/// Zeros in the data show the randomiser's sequence on the air. A frame gains this many bits if it
 /// begins where that sequence does.
 const SEQUENCE_BITS: i64 = 64;
 

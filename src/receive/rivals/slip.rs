@@ -83,7 +83,7 @@ fn has_foreign_parity(code: &Code, answer: FrameAnswer<'_>) -> bool {
 }
 
 /// Whether the last wrong bytes are those of the answer, `missing` bytes early. A whole frame that
-/// has lost so many bytes near its end looks like this.
+/// has lost this many bytes near its end looks like this.
 fn ends_shifted(answer: FrameAnswer<'_>, missing: usize) -> bool {
     const WITNESSES: usize = 6;
     const LEAST_MATCHES: usize = 3;

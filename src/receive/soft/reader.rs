@@ -6,7 +6,7 @@ use crate::receive::chunk::{Chunk, Supply};
 use crate::receive::{Erasures, Inner, Signal, SignalFormat};
 use crate::soft::from_unsigned;
 
-/// Floating-point values are scaled so many at a time.
+/// Floating-point values are scaled this many at a time.
 const BLOCK_VALUES: usize = 512;
 
 /// Their typical size becomes this. The gain then stays as it is while the size is in the range, so

@@ -25,7 +25,7 @@ pub struct Rhythm<'a> {
 }
 
 impl Rhythm<'_> {
-    /// The evidence for a marker so many periods from another, in the same orientation.
+    /// The evidence for a marker this many periods from another, in the same orientation.
     pub fn look_from(&self, other: Sighting, periods: i64) -> Sighting {
         self.marker.look(self.window, other.start + periods * self.period, other.orientation)
     }

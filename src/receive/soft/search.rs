@@ -10,7 +10,7 @@ use super::window::{Needs, ValueWindow};
 /// A rhythm is remembered through a fade of this many values, or of four frames if that is more.
 const LONGEST_FADE: i64 = 8 << 20;
 
-/// A *lone* marker is one that no other follows. At most so many are tried in each period.
+/// A *lone* marker is one that no other follows. At most this many are tried in each period.
 const MOST_LONE_MARKERS: usize = 2;
 
 /// A place at which to read a frame.

@@ -4,7 +4,7 @@
 //! work is counted in the offsets that are compared, and each frame that is released adds to the
 //! budget. When it is used up, frames that would need a comparison are lost.
 
-/// At most so many offsets are saved up, which is enough for about ten reviews.
+/// At most this many offsets are saved up, which is enough for about ten reviews.
 const MOST_SAVED: i64 = 4000;
 
 /// A review of many blank frames has many offsets, but they cost next to nothing.

@@ -7,7 +7,7 @@ use crate::receive::Framing;
 use crate::receive::place::{Place, Slip, Trust};
 use crate::receive::rivals::{Doubt, dropout};
 
-/// Near a slip, a rhythm is fully believed only if so many of its frames have clean ends.
+/// Near a slip, a rhythm is fully believed only if this many of its frames have clean ends.
 const CLEAN_FRAMES: usize = 3;
 
 /// What a review has settled.

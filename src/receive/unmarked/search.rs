@@ -11,16 +11,16 @@ use crate::receive::Framing;
 use crate::receive::randomizer::SHORT_PERIOD;
 use crate::receive::rivals::{Alignment, InputExcerpt, Noise, Probers, RowProber};
 
-/// A search tries at most this many rows, and at most this many products for their syndromes. Longer
-/// codes are searched only near the old rhythm.
+/// A search tries at most this many rows, and at most this many products for their syndromes.
+/// Longer codes are searched only near the old rhythm.
 const MOST_ROWS: usize = 4096;
 const MOST_PRODUCTS: usize = 1 << 28;
 
 /// This many symbols are decoded at a time.
 const SYMBOLS_AT_ONCE: usize = 1 << 16;
 
-/// After a search that finds nothing, so many more rows of input must pass before the next. Up to
-/// so many searches can be saved up. That keeps a hopeless input from taking much longer than its
+/// After a search that finds nothing, this many more rows of input must pass before the next. Up to
+/// this many searches can be saved up. That keeps a hopeless input from taking much longer than its
 /// decoding does.
 const ROWS_FOR_A_SEARCH: i64 = 256;
 const MOST_SAVED_SEARCHES: i64 = 12;

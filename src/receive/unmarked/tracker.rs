@@ -16,10 +16,10 @@ use crate::receive::chunk::Supply;
 use crate::receive::place::Place;
 use crate::receive::{Erasures, Framing};
 
-/// A review looks at so many frames before the first that it rules on.
+/// A review looks at this many frames before the first that it rules on.
 const FRAMES_OF_CONTEXT: u64 = 2;
 
-/// After a slip, so many frames are cut again at first, and then twice as many each time.
+/// After a slip, this many frames are cut again at first, and then twice as many each time.
 const FIRST_RECUT_FRAMES: usize = 8;
 
 /// Takes the frames of a batch that are finished.

@@ -8,7 +8,7 @@ use crate::decode::{Report, Status};
 /// This many bytes at the start of an input decide whether it is text.
 pub const TEXT_BYTES: usize = 4096;
 
-/// Any other text is told from codewords only if it should hold so many bytes of parity.
+/// Any other text is told from codewords only if it should hold this many bytes of parity.
 const LEAST_PARITY_BYTES: usize = 8;
 
 /// What a text consists of.

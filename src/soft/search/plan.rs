@@ -7,7 +7,8 @@ use crate::decode::Effort;
 pub struct Plan {
     /// The checks that are not spent on erased directions.
     pub key_bits: usize,
-    /// This many of the likeliest sets of misses are stored, and this many are looked up among those.
+    /// This many of the likeliest sets of misses are stored, and this many are looked up among
+    /// those.
     pub stored: usize,
     pub probed: usize,
     /// Unless this is zero, it seeds a random change to the choice of the directions.

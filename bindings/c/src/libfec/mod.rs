@@ -74,7 +74,7 @@ unsafe fn decode<S: Symbol>(
             erased.iter().map(|&at| usize::try_from(at).ok()).collect::<Option<_>>()?;
         codec.decode(word, &erased, |rank, position| {
             if !positions.is_null() && rank < codec.parity {
-                // SAFETY: the list has room for so many numbers, and the erasures have been copied.
+                // SAFETY: the list has room for that many numbers, and the erasures have been copied.
                 unsafe { positions.add(rank).write(position as c_int) }
             }
         })

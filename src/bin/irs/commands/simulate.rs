@@ -75,15 +75,15 @@ pub struct Simulate {
 #[derive(Args)]
 #[command(next_help_heading = "Length of a point")]
 struct Stop {
-    /// At most so many frames [default, if no limit is given: a million, or 2 GiB of them]
+    /// At most this many frames [default, if no limit is given: a million, or 2 GiB of them]
     #[arg(long, value_name = "N", value_parser = number_in(1..=Counts::MOST_FRAMES))]
     frames: Option<u64>,
 
-    /// Until every decoder has lost so many frames; 0 for no such limit [default: 100]
+    /// Until every decoder has lost this many frames; 0 for no such limit [default: 100]
     #[arg(long, value_name = "N", value_parser = number::<u64>)]
     failures: Option<u64>,
 
-    /// At most so many seconds; the numbers then depend on the machine
+    /// At most this many seconds; the numbers then depend on the machine
     #[arg(long, value_name = "S", value_parser = real)]
     seconds: Option<f64>,
 

@@ -9,7 +9,7 @@ use crate::console;
 use crate::replace::Replacement;
 use crate::settings::Settings;
 
-/// A header is copied so many bytes at a time.
+/// A header is copied this many bytes at a time.
 const BLOCK_BYTES: u64 = 64 << 10;
 
 /// Writes every parity shard in full before any takes its place.

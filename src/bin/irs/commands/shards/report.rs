@@ -9,7 +9,7 @@ use serde_json::json;
 use super::{SetFlags, TextFormat, warnings};
 use crate::wording::{Counted, joined, json_line};
 
-/// The text names so many ranges of a shard. JSON has all.
+/// The text names this many ranges of a shard. JSON has all.
 const MOST_RANGES: usize = 8;
 
 pub fn encoded(flags: &SetFlags) -> String {

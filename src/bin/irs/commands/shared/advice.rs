@@ -18,7 +18,7 @@ use crate::layout_flags::LayoutFlags;
 use crate::settings::Settings;
 use crate::wording::{Counted, joined};
 
-/// On a live input, a code is taken before the sample is full only once so many frames decode.
+/// On a live input, a code is taken before the sample is full only once this many frames decode.
 const FRAMES_ON_LIVE_INPUT: usize = 4;
 
 /// As much of an input as `detect` wants to see.
