@@ -106,19 +106,24 @@ impl<L: Lanes> RowMatrix<L> {
         let stride = stride as u32 as usize;
         let (mut rows, mut first) = (self.vectors.as_chunks::<VECTORS>().0, 0);
         while let Some((block, later)) = rows.split_at_checked(self.height) {
-            let mut block_sums = [Vector::zero(self.lanes); VECTORS];
+            // Where a row takes one cheap product, even and odd rows go to separate sums. Each
+            // addition would otherwise wait for the one before it.
+            let mut partial = [[Vector::zero(self.lanes); VECTORS]; 2];
+            let parts = if VECTORS == 1 && L::MAP_COST <= 2 { 2 } else { 1 };
             let (eights, rest) = block[..count].as_chunks::<8>();
             let mut values = values;
             for rows in eights {
                 let eight = &values[..=7 * stride];
-                unrolled!(i in 0..8 => add_multiple(&mut block_sums, times, eight[i * stride], &rows[i]));
+                unrolled!(i in 0..8 => {
+                    add_multiple(&mut partial[i % parts], times, eight[i * stride], &rows[i])
+                });
                 values = values.get(8 * stride..).unwrap_or_default();
             }
             for (i, row) in rest.iter().enumerate() {
-                add_multiple(&mut block_sums, times, values[i * stride], row);
+                add_multiple(&mut partial[0], times, values[i * stride], row);
             }
-            for sum in block_sums {
-                sum.store(&mut sums[first..]);
+            for (even, odd) in partial[0].into_iter().zip(partial[1]) {
+                (even + odd).store(&mut sums[first..]);
                 first += L::WIDTH;
             }
             rows = later;

@@ -16,9 +16,8 @@ use crate::kernel::{
 /// Where columns are copied before they are read, this many bytes of each are taken at a time.
 const COPY_BYTES: usize = 256;
 
-/// Entry k has output k of every coset's transform. Its last vector is the sheet's first column,
-/// which a shortened code needs.
-pub type Spectrum<L> = [[Vector<L>; COSETS + 1]; DFT_POINTS];
+/// Entry k has output k of every coset's transform.
+pub type Spectrum<L> = [[Vector<L>; COSETS]; DFT_POINTS];
 
 pub struct SyndromeMatrix<L: Lanes> {
     lanes: L,
@@ -45,6 +44,9 @@ struct ByCosets<L: Lanes> {
     first_power: usize,
     /// Entry k takes a row of the spectrum to S_k, S_(k + 15), and so on.
     combiners: Vec<BlockedMatrix<L::Map>>,
+    /// For each syndrome of a shortened cyclic code, the map that cancels the first column where
+    /// it was read in place of another.
+    surpluses: Vec<L::Map>,
 }
 
 impl<L: Lanes> SyndromeMatrix<L> {
@@ -124,14 +126,13 @@ impl<L: Lanes> ByCosets<L> {
                 sum ^ field.mul(leader_power(field, coset, power), root_power(field, i * power))
             })
         };
-        let inputs = COSETS + usize::from(is_cyclic && code.n() < 255);
         let parity = code.layout().most_parity();
+        let is_shortened = is_cyclic && code.n() < 255;
+        let powers = first_power..first_power + if is_shortened { parity } else { 0 };
+        let times = |factor: u16| embedding.map(Form::Stored, factor, Form::Lanes);
         let combiner = |k: usize| {
-            BlockedMatrix::new((parity - k).div_ceil(DFT_POINTS), inputs, |row, input| {
-                let power = first_power + k + row * DFT_POINTS;
-                let factor =
-                    if input < COSETS { leader_power(field, input, power) } else { surplus(power) };
-                embedding.map(Form::Stored, factor, Form::Lanes)
+            BlockedMatrix::new((parity - k).div_ceil(DFT_POINTS), COSETS, |row, coset| {
+                times(leader_power(field, coset, first_power + k + row * DFT_POINTS))
             })
         };
         let start = |column: Option<usize>| column.unwrap_or(0) * pitch::<L>(code.layout());
@@ -144,6 +145,7 @@ impl<L: Lanes> ByCosets<L> {
             weights: (!is_cyclic).then(|| cosets.iter().map(|coset| coset.map(weight)).collect()),
             first_power,
             combiners: (0..parity.min(DFT_POINTS)).map(combiner).collect(),
+            surpluses: powers.map(surplus).map(times).collect(),
         }
     }
 
@@ -173,7 +175,7 @@ impl<L: Lanes> ByCosets<L> {
                     }
                 },
             );
-            for (tile, spectrum) in tiles.iter_mut().zip(spectra.iter_mut()) {
+            for (tile, spectrum) in tiles.iter_mut().zip(spectra.iter()) {
                 self.combine(lanes, &sheet[tile.offset..], spectrum, &mut tile.syndromes);
             }
         }
@@ -228,22 +230,29 @@ impl<L: Lanes> ByCosets<L> {
         &self,
         lanes: L,
         symbols: &[u8],
-        spectrum: &mut Spectrum<L>,
+        spectrum: &Spectrum<L>,
         syndromes: &mut [Vector<L>],
     ) {
         lanes.run(
             #[inline(always)]
-            || {
+            move || {
+                let mut output = self.first_power % DFT_POINTS;
                 for (k, combiner) in self.combiners.iter().enumerate() {
-                    let inputs = &mut spectrum[(self.first_power + k) % DFT_POINTS];
-                    inputs[COSETS] = Vector::load(lanes, symbols);
-                    combiner.multiply_slice(
+                    let inputs = &spectrum[output];
+                    combiner.multiply(
                         lanes,
                         |map| map,
-                        inputs,
+                        COSETS,
+                        #[inline(always)]
+                        |coset| inputs[coset],
                         #[inline(always)]
                         |row, syndrome| syndromes[k + row * DFT_POINTS] = syndrome,
                     );
+                    output = if output + 1 < DFT_POINTS { output + 1 } else { 0 };
+                }
+                let first_column = Vector::load(lanes, symbols).argument();
+                for (syndrome, surplus) in syndromes.iter_mut().zip(&self.surpluses) {
+                    *syndrome += first_column.map(surplus);
                 }
             },
         );
