@@ -118,8 +118,11 @@ impl Registers for Avx512Gfni {
 
     #[inline(always)]
     fn select(self, mask: __m512i, a: __m512i, b: __m512i) -> __m512i {
+        // The compiler would turn a blend into a masked store, and a load of the same bytes has to
+        // wait until such a store has reached the cache.
+        const FIRST_CHOOSES: i32 = 0xca;
         // SAFETY: `self` proves AVX-512.
-        unsafe { _mm512_mask_blend_epi8(self.mask_to_bits(mask), b, a) }
+        unsafe { _mm512_ternarylogic_epi64::<FIRST_CHOOSES>(mask, a, b) }
     }
 
     #[inline(always)]

@@ -5,6 +5,9 @@ use std::ops::{Add, AddAssign};
 
 use super::{Factor, Lanes, Vector};
 
+/// Where products are cheap, a loop takes this many terms of a polynomial in each turn.
+pub const TERMS_TOGETHER: usize = 4;
+
 /// An element of a binary field in every lane.
 pub trait Elements<L: Lanes>: Copy + Send + Sync + Add<Output = Self> + AddAssign {
     /// The element whose bits are those of `byte`.
@@ -19,6 +22,8 @@ pub trait Elements<L: Lanes>: Copy + Send + Sync + Add<Output = Self> + AddAssig
 
 /// Products and inverses of [`Elements`].
 pub trait LaneField<L: Lanes> {
+    /// Whether a product takes fewer instructions than a turn of a loop.
+    const HAS_CHEAP_PRODUCTS: bool = false;
     type Elements: Elements<L>;
     /// Elements that are prepared for any number of products.
     type Factor: Copy + Send + Sync;
@@ -65,6 +70,7 @@ impl<L: Lanes> Elements<L> for Vector<L> {
 }
 
 impl<L: Lanes> LaneField<L> for ByteField<L> {
+    const HAS_CHEAP_PRODUCTS: bool = L::PRODUCT_COST <= L::MAP_COST;
     type Elements = Vector<L>;
     type Factor = Factor<L>;
 

@@ -1,7 +1,7 @@
 //! Algorithm 4 for a batch of independent problems, one in each lane. Masks take the place of
 //! branches. Read [`super::efficient`] first, which has the same steps for one problem.
 
-use crate::kernel::{Elements, LaneField, Lanes, Vector};
+use crate::kernel::{Elements, LaneField, Lanes, TERMS_TOGETHER, Vector};
 
 /// What is saved for a sequence when it lengthens the register, as in [`super::efficient`].
 struct Saved<L: Lanes, E> {
@@ -26,7 +26,7 @@ pub struct BatchSynthesizer<L: Lanes, F: LaneField<L>> {
     /// σ^(h)(x) · x^(n − n^(h)) for every h. Each step reads them from one place further left,
     /// which multiplies by x in all lanes at no cost.
     shifted: Vec<F::Elements>,
-    /// The sequences' symbols, prepared for products.
+    /// Each sequence backwards, prepared for products, and followed by zeros.
     factors: Vec<F::Factor>,
 }
 
@@ -49,9 +49,13 @@ impl<L: Lanes, F: LaneField<L>> BatchSynthesizer<L, F> {
             #[inline(always)]
             || {
                 let longest = sequences.len() / delays.len();
-                self.reset(lanes, delays, longest, limit);
-                field.factors(sequences, &mut self.factors);
-                let (length, degree) = self.iterate(field, sequences, delays, limit);
+                let length = if const { F::HAS_CHEAP_PRODUCTS } {
+                    self.iterate::<TERMS_TOGETHER>(field, sequences, delays, limit)
+                } else {
+                    self.iterate::<1>(field, sequences, delays, limit)
+                };
+                let greatest = Vector::bytes(&[length]).iter().copied().fold(0, u8::max);
+                let degree = limit.min(greatest.into());
 
                 let mut found = length.at_most(Vector::splat(lanes, limit as u8));
                 let last_stripe = Vector::splat(lanes, longest as u8).minus(length);
@@ -65,46 +69,64 @@ impl<L: Lanes, F: LaneField<L>> BatchSynthesizer<L, F> {
         LaneRegisters { connection: &self.connection[..=degree], length, found }
     }
 
+    /// Makes room for polynomials with this many terms after the constant one.
     #[inline(always)]
-    fn reset(&mut self, lanes: L, delays: &[Vector<L>], longest: usize, limit: usize) {
+    fn reset(&mut self, field: &F, sequences: &[F::Elements], delays: &[Vector<L>], terms: usize) {
+        let (lanes, longest) = (field.lanes(), sequences.len() / delays.len());
         let (zero, one) = (F::Elements::constant(lanes, 0), F::Elements::constant(lanes, 1));
-        self.connection.resize(limit + 1, zero);
+        self.connection.resize(terms + 1, zero);
         self.connection.fill(zero);
         self.connection[0] = one;
-        self.shifted.resize(delays.len() * (longest + limit), zero);
+        let pitch = longest + terms;
+        self.shifted.resize(delays.len() * pitch, zero);
         self.shifted.fill(zero);
+        self.factors.resize(delays.len() * pitch, field.factor(zero));
         self.saved.clear();
-        for &delay in delays {
+        for (h, &delay) in delays.iter().enumerate() {
             self.saved.push(Saved { stripe: delay, discrepancy: one });
+            let (factors, zeros) = self.factors[h * pitch..][..pitch].split_at_mut(longest);
+            for (factor, &symbol) in factors.iter_mut().rev().zip(&sequences[h * longest..]) {
+                *factor = field.factor(symbol);
+            }
+            zeros.fill(field.factor(zero));
         }
     }
 
-    /// Returns the lengths, and the greatest of them that is within the limit.
+    /// Returns the lengths. The polynomials are worked on in blocks of `TERMS` terms.
     #[inline(always)]
-    fn iterate(
+    fn iterate<const TERMS: usize>(
         &mut self,
         field: &F,
         sequences: &[F::Elements],
         delays: &[Vector<L>],
         limit: usize,
-    ) -> (Vector<L>, usize) {
+    ) -> Vector<L> {
         let (lanes, longest) = (field.lanes(), sequences.len() / delays.len());
+        let most_terms = limit.next_multiple_of(TERMS);
+        self.reset(field, sequences, delays, most_terms);
+        let (factors, all_shifted) = (&self.factors[..], &mut self.shifted[..]);
+        let all_saved = &mut self.saved[..delays.len()];
         // σ_0 is always 1, so it takes no products.
-        let (one, tail) = self.connection.split_first_mut().expect("a constant term");
+        let (&mut one, tail) = self.connection.split_first_mut().expect("a constant term");
+        let tail = tail.as_chunks_mut::<TERMS>().0;
         let mut length = Vector::zero(lanes);
-        let mut degree = 0;
-        for n in 1..=longest {
+        // This many blocks hold the longest register within the limit.
+        let mut blocks = 0;
+        for n in 1..longest + 1 {
             let step = Vector::splat(lanes, n as u8);
-            for (h, saved) in self.saved.iter_mut().enumerate() {
+            for (h, (saved, &delay)) in all_saved.iter_mut().zip(delays).enumerate() {
                 let stripe = step.minus(length);
-                let takes_part = !stripe.at_most(delays[h]);
+                let takes_part = !stripe.at_most(delay);
                 if takes_part.bits() == 0 {
                     continue;
                 }
+                let place = h * (longest + most_terms) + longest - n;
+                let earlier = factors[place + 1..][..most_terms].as_chunks::<TERMS>().0;
                 let mut discrepancy = sequences[h * longest + n - 1];
-                let earlier = self.factors[h * longest..][..n - 1].iter().rev();
-                for (&coefficient, &symbol) in tail[..degree].iter().zip(earlier) {
-                    discrepancy += field.product(field.factor(coefficient), symbol);
+                for (coefficients, symbols) in tail[..blocks].iter().zip(earlier) {
+                    for (&coefficient, &symbol) in coefficients.iter().zip(symbols) {
+                        discrepancy += field.product(field.factor(coefficient), symbol);
+                    }
                 }
                 let disagrees = takes_part & !discrepancy.zeros();
                 if disagrees.bits() == 0 {
@@ -117,24 +139,26 @@ impl<L: Lanes, F: LaneField<L>> BatchSynthesizer<L, F> {
                 length = lengthens.select(step.minus(saved.stripe), length);
                 saved.stripe = lengthens.select(stripe, saved.stripe);
                 saved.discrepancy = saved.discrepancy.replaced(lengthens, discrepancy);
-                while degree < limit
-                    && (!length.at_most(Vector::splat(lanes, degree as u8))).bits() != 0
+                while blocks < tail.len()
+                    && (!length.at_most(Vector::splat(lanes, (blocks * TERMS) as u8))).bits() != 0
                 {
-                    degree += 1;
+                    blocks += 1;
                 }
 
-                let shifted = &mut self.shifted[h * (longest + limit) + longest - n..];
-                shifted[0] = one.only(lengthens);
+                all_shifted[place] = one.only(lengthens);
+                let shifted = all_shifted[place + 1..][..most_terms].as_chunks_mut::<TERMS>().0;
                 let (quotient, any_lengthens) = (field.factor(quotient), lengthens.bits() != 0);
-                for (coefficient, shifted) in tail[..degree].iter_mut().zip(&mut shifted[1..]) {
-                    let before = *coefficient;
-                    *coefficient = before + field.product(field.factor(*shifted), quotient);
-                    if any_lengthens {
-                        *shifted = shifted.replaced(lengthens, before);
+                for (coefficients, shifted) in tail[..blocks].iter_mut().zip(shifted) {
+                    for (coefficient, shifted) in coefficients.iter_mut().zip(shifted) {
+                        let (before, term) = (*coefficient, *shifted);
+                        *coefficient = before + field.product(field.factor(term), quotient);
+                        if any_lengthens {
+                            *shifted = term.replaced(lengthens, before);
+                        }
                     }
                 }
             }
         }
-        (length, degree)
+        length
     }
 }

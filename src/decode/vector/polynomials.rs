@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use crate::kernel::{Elements, LaneField, Lanes, Vector};
+use crate::kernel::{Elements, LaneField, Lanes, TERMS_TOGETHER, Vector};
 
 /// The operations, and the buffers that they need.
 pub struct Polynomials<L: Lanes, F: LaneField<L>> {
@@ -27,27 +27,54 @@ impl<L: Lanes, F: LaneField<L>> Polynomials<L, F> {
         terms: Range<usize>,
         product: &mut Vec<F::Elements>,
     ) {
-        let (lanes, b) = (field.lanes(), &b[..terms.end.min(b.len())]);
-        lanes.run(
+        let b = &b[..terms.end.min(b.len())];
+        field.lanes().run(
             #[inline(always)]
             || {
                 field.factors(&locator[1..], &mut self.first_factors);
-                field.factors(b, &mut self.second_factors);
                 b.clone_into(product);
-                product.resize(terms.end, F::Elements::constant(lanes, 0));
-                for power in terms {
-                    let reach = power.min(b.len());
-                    let higher_terms = self.first_factors.get(power - reach..).unwrap_or_default();
-                    let mut sum = product[power];
-                    for (&a, &b) in
-                        higher_terms.iter().zip(self.second_factors[..reach].iter().rev())
-                    {
-                        sum += field.product(a, b);
-                    }
-                    product[power] = sum;
+                if const { F::HAS_CHEAP_PRODUCTS } {
+                    self.add_higher_terms::<TERMS_TOGETHER>(field, terms, product);
+                } else {
+                    self.add_higher_terms::<1>(field, terms, product);
                 }
             },
         );
+    }
+
+    /// Takes b(x) to b(x) + x · a(x) · b(x), where a(x) is in the first factors. It works on
+    /// `TERMS` of the wanted terms at a time.
+    #[inline(always)]
+    fn add_higher_terms<const TERMS: usize>(
+        &mut self,
+        field: &F,
+        terms: Range<usize>,
+        b: &mut Vec<F::Elements>,
+    ) {
+        let (zero, known) = (F::Elements::constant(field.lanes(), 0), b.len());
+        // With zeros on both sides of b, neighbouring terms can take the same terms of a.
+        self.second_factors.resize(known + 2 * (TERMS - 1), field.factor(zero));
+        let (a, padded) = (&self.first_factors[..], &mut self.second_factors[..]);
+        padded[..TERMS - 1].fill(field.factor(zero));
+        padded[TERMS - 1 + known..].fill(field.factor(zero));
+        for (factor, &term) in padded[TERMS - 1..].iter_mut().zip(&*b) {
+            *factor = field.factor(term);
+        }
+        b.resize(terms.end + TERMS - 1, zero);
+        for power in terms.clone().step_by(TERMS) {
+            let first = power.saturating_sub(known).min(a.len());
+            let windows = padded[..(power - first + 2 * (TERMS - 1)).min(padded.len())]
+                .array_windows::<TERMS>();
+            let block: &mut [F::Elements; TERMS] = b[power..].first_chunk_mut().expect("padding");
+            let mut sums = *block;
+            for (&a, window) in a[first..].iter().zip(windows.rev()) {
+                for (sum, &b) in sums.iter_mut().zip(window) {
+                    *sum += field.product(a, b);
+                }
+            }
+            *block = sums;
+        }
+        b.truncate(terms.end);
     }
 
     /// Ω(x) = Ψ(x) · S(x), for a locator whose degree in each lane is given.
