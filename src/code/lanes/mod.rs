@@ -12,11 +12,11 @@ mod tiles;
 
 pub use embedding::{Embedding, Form};
 pub(super) use encoder::{BatchEncoder, NewLaneEncoder};
-pub use evaluation::Evaluator;
+pub use evaluation::{Evaluator, GROUP, Group, Terms};
 pub use known_columns::solving_matrix;
 pub use row_matrix::{Factors, RowMatrix, Scalings};
 pub use syndromes::SyndromeMatrix;
-pub use tiles::{Parities, Tile, Tiling, TransposedFrames, is_deep};
+pub use tiles::{Parities, Sheet, Tile, Tiling, TransposedFrames, is_deep};
 
 /// No row over GF(2^8) has a column 255, so in a vector of columns this stands for none.
 pub const NO_COLUMN: u8 = 255;

@@ -9,12 +9,54 @@
 
 use std::ops::Range;
 
+use super::NO_COLUMN;
 use super::syndromes::Spectrum;
 use crate::code::Layout;
 use crate::kernel::{AlignedBytes, Lanes, Vector, first_lanes, transpose};
 
 /// Where columns lie far apart, this many bytes of each are read as one run.
 pub(super) const RUN_BYTES: usize = 512;
+
+/// With this many bytes in a column, the processor no longer foresees what is read next.
+const FAR_APART: usize = 1024;
+
+/// The stored symbols of a sheet, to which errors are added.
+pub struct Sheet<'a> {
+    bytes: &'a mut [u8],
+    pitch: usize,
+}
+
+impl<'a> Sheet<'a> {
+    pub fn new(bytes: &'a mut [u8], pitch: usize) -> Self {
+        Self { bytes, pitch }
+    }
+
+    #[inline(always)]
+    pub fn is_far_apart(&self) -> bool {
+        self.pitch >= FAR_APART
+    }
+
+    #[inline(always)]
+    pub fn prefetch<L: Lanes>(&self, lanes: L, column: u8, offset: usize) {
+        lanes.prefetch(self.bytes, self.place(column, offset));
+    }
+
+    /// Adds a vector at an offset in a column. It does nothing for [`NO_COLUMN`].
+    #[inline(always)]
+    pub fn add<L: Lanes>(&mut self, lanes: L, column: u8, offset: usize, errors: Vector<L>) {
+        if column != NO_COLUMN {
+            let start = self.place(column, offset);
+            let symbols = &mut self.bytes[start..start + L::WIDTH];
+            (Vector::load(lanes, symbols) + errors).store(symbols);
+        }
+    }
+
+    /// The pitch and the offset fit 32 bits. Told so, the compiler sees that nothing overflows.
+    #[inline(always)]
+    fn place(&self, column: u8, offset: usize) -> usize {
+        usize::from(column) * (self.pitch as u32 as usize) + offset as u32 as usize
+    }
+}
 
 /// The rows in a vector may have different rates. This lists each number of parity symbols, with
 /// the set of lanes whose rows have it.
@@ -64,7 +106,7 @@ pub struct Tiling<L: Lanes> {
 impl<L: Lanes> Tiling<L> {
     /// Whether the columns lie so far apart that the processor does not foresee what is read next.
     pub fn is_far_apart(&self) -> bool {
-        self.pitch >= 1024
+        self.pitch >= FAR_APART
     }
 
     /// Whether all columns fall into the same few sets of the first cache. Where several tiles

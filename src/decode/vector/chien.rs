@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::column_sets::ColumnSets;
 use super::constants::Constants;
 use crate::code::Code;
-use crate::code::lanes::{Evaluator, NO_COLUMN};
+use crate::code::lanes::{Evaluator, NO_COLUMN, Terms};
 use crate::kernel::{Lanes, Vector};
 use crate::synthesis::simd_batch::LaneRegisters;
 
@@ -15,7 +15,8 @@ const QUADRATIC_COST: usize = 50;
 pub struct RootFinder<L: Lanes> {
     lanes: L,
     constants: Arc<Constants<L>>,
-    evaluator: Evaluator<L>,
+    evaluator: Arc<Evaluator<L>>,
+    locator: Terms<L>,
 }
 
 impl<L: Lanes> RootFinder<L> {
@@ -23,7 +24,8 @@ impl<L: Lanes> RootFinder<L> {
         Self {
             lanes,
             constants: Constants::of(lanes, code),
-            evaluator: Evaluator::new(lanes, code),
+            evaluator: Evaluator::of(lanes, code),
+            locator: Terms::new(lanes),
         }
     }
 
@@ -44,16 +46,33 @@ impl<L: Lanes> RootFinder<L> {
                     let term = |power| locator.get(power).copied().unwrap_or(Vector::zero(lanes));
                     self.solve_quadratic(term(1), term(2), roots)
                 } else {
-                    let values = self.evaluator.evaluate(locator);
-                    roots.fill(
-                        self.constants.n.min(values.len()),
-                        #[inline(always)]
-                        |column| values[column].is_zero(),
-                    )
+                    self.try_every_column(locator, roots)
                 };
                 registers.found & count.equals(registers.length).bits()
             },
         )
+    }
+
+    /// Returns how many of the columns are roots.
+    #[inline(always)]
+    fn try_every_column(&mut self, locator: &[Vector<L>], roots: &mut ColumnSets<L>) -> Vector<L> {
+        let mut count = Vector::zero(self.lanes);
+        roots.clear();
+        self.locator.set(locator);
+        for group in self.evaluator.groups(locator.len() - 1) {
+            self.evaluator.evaluate(
+                group,
+                &self.locator,
+                #[inline(always)]
+                |i, value| {
+                    if group.columns[i] != NO_COLUMN {
+                        roots.insert(group.columns[i].into(), value.is_zero());
+                        count = count.increment_where(value.is_zero());
+                    }
+                },
+            );
+        }
+        count
     }
 
     /// The points of up to two errors solve X² + σ_1·X + σ_2 = 0. With X = σ_1·z, that is z² + z =

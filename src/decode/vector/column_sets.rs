@@ -6,13 +6,20 @@ use crate::kernel::{Lanes, Vector, unrolled};
 /// A row over GF(2^8) has fewer columns than this many bytes have bits.
 pub const MOST_BYTES: usize = 32;
 
-/// 2^i at index i, up to the highest bit of a byte.
+/// 2^(j mod 8) at index j.
 const BITS: [u8; 256] = {
-    let (mut bits, mut place) = ([0; 256], 0);
-    while place < 8 {
-        bits[place] = 1 << place;
-        place += 1;
+    let (mut bits, mut column) = ([0; 256], 0);
+    while column < bits.len() {
+        bits[column] = 1 << (column % 8);
+        column += 1;
     }
+    bits
+};
+
+/// The same for only j < 8, with zeros after them.
+const FIRST_BITS: [u8; 256] = {
+    let mut bits = [0; 256];
+    *bits.first_chunk_mut::<8>().unwrap() = *BITS.first_chunk().unwrap();
     bits
 };
 
@@ -20,34 +27,65 @@ const BITS: [u8; 256] = {
 #[derive(Clone)]
 pub struct ColumnSets<L: Lanes> {
     lanes: L,
-    bytes: Vec<Vector<L>>,
+    /// Only the first `used` of these hold columns. With room for every column that a byte can name,
+    /// an index needs no check.
+    bytes: [Vector<L>; MOST_BYTES],
+    used: usize,
 }
 
 impl<L: Lanes> ColumnSets<L> {
     /// Empty sets, for rows of `n` columns.
     pub fn new(lanes: L, n: usize) -> Self {
-        Self { lanes, bytes: vec![Vector::zero(lanes); n.div_ceil(8)] }
+        Self { lanes, bytes: [Vector::zero(lanes); _], used: n.div_ceil(8) }
     }
 
+    #[inline(always)]
     pub fn bytes(&self) -> &[Vector<L>] {
-        &self.bytes
+        &self.bytes[..self.used]
+    }
+
+    #[inline(always)]
+    fn bytes_mut(&mut self) -> &mut [Vector<L>] {
+        &mut self.bytes[..self.used]
     }
 
     #[inline(always)]
     pub fn clear(&mut self) {
-        self.bytes.fill(Vector::zero(self.lanes));
+        let zero = Vector::zero(self.lanes);
+        self.bytes_mut().fill(zero);
     }
 
     #[inline(always)]
     pub fn copy_from(&mut self, other: &Self) {
-        self.bytes.copy_from_slice(&other.bytes);
+        self.bytes_mut().copy_from_slice(other.bytes());
     }
 
     /// Adds a column in the lanes of the mask.
     #[inline(always)]
     pub fn insert(&mut self, column: usize, mask: Vector<L>) {
         let byte = &mut self.bytes[column / 8];
-        *byte = *byte | mask & Vector::splat(self.lanes, 1 << (column % 8));
+        *byte = *byte | mask & Vector::splat(self.lanes, BITS[column]);
+    }
+
+    /// The mask of the lanes that have a column.
+    #[inline(always)]
+    pub fn lanes_with(&self, column: usize) -> Vector<L> {
+        !(self.bytes[column / 8] & Vector::splat(self.lanes, BITS[column])).is_zero()
+    }
+
+    /// Removes a column in the lanes of the mask.
+    #[inline(always)]
+    pub fn remove(&mut self, column: usize, mask: Vector<L>) {
+        let byte = &mut self.bytes[column / 8];
+        *byte = *byte & !(mask & Vector::splat(self.lanes, BITS[column]));
+    }
+
+    /// Empties the sets in all but the lanes of the mask.
+    #[inline(always)]
+    pub fn keep_lanes(&mut self, mask: Vector<L>) {
+        for byte in self.bytes_mut() {
+            *byte = *byte & mask;
+        }
     }
 
     /// Becomes the same set in all lanes.
@@ -66,10 +104,11 @@ impl<L: Lanes> ColumnSets<L> {
     /// Adds each lane's column, or removes it if it is there. A lane may have [`NO_COLUMN`].
     #[inline(always)]
     pub fn toggle(&mut self, columns: Vector<L>) {
-        let splat = |byte| Vector::splat(self.lanes, byte);
-        let bit = (columns & splat(7)).look_up(&BITS, 8) & !columns.equals(splat(NO_COLUMN));
+        let lanes = self.lanes;
+        let splat = |byte| Vector::splat(lanes, byte);
+        let bit = (columns & splat(7)).look_up(&FIRST_BITS, 8) & !columns.equals(splat(NO_COLUMN));
         let mut distance = columns & splat(!7);
-        for byte in &mut self.bytes {
+        for byte in self.bytes_mut() {
             *byte += bit & distance.is_zero();
             distance = distance.minus(splat(8));
         }
@@ -78,7 +117,7 @@ impl<L: Lanes> ColumnSets<L> {
     /// Adds the other sets in the lanes of the mask.
     #[inline(always)]
     pub fn include(&mut self, other: &Self, mask: Vector<L>) {
-        for (byte, &other) in self.bytes.iter_mut().zip(&other.bytes) {
+        for (byte, &other) in self.bytes_mut().iter_mut().zip(&other.bytes) {
             *byte = *byte | other & mask;
         }
     }
@@ -86,7 +125,7 @@ impl<L: Lanes> ColumnSets<L> {
     /// Takes over the other sets in the lanes of the mask.
     #[inline(always)]
     pub fn replace(&mut self, mask: Vector<L>, other: &Self) {
-        for (byte, &other) in self.bytes.iter_mut().zip(&other.bytes) {
+        for (byte, &other) in self.bytes_mut().iter_mut().zip(&other.bytes) {
             *byte = mask.select(other, *byte);
         }
     }
@@ -95,7 +134,7 @@ impl<L: Lanes> ColumnSets<L> {
     #[inline(always)]
     pub fn lanes_meeting(&self, other: &Self) -> u64 {
         let mut common = Vector::zero(self.lanes);
-        for (&byte, &other) in self.bytes.iter().zip(&other.bytes) {
+        for (&byte, &other) in self.bytes().iter().zip(&other.bytes) {
             common = common | byte & other;
         }
         common.nonzero_lanes()
@@ -105,44 +144,33 @@ impl<L: Lanes> ColumnSets<L> {
     #[inline(always)]
     pub fn lanes_outside(&self, other: &Self) -> u64 {
         let mut outside = Vector::zero(self.lanes);
-        for (&byte, &other) in self.bytes.iter().zip(&other.bytes) {
+        for (&byte, &other) in self.bytes().iter().zip(&other.bytes) {
             outside = outside | byte & !other;
         }
         outside.nonzero_lanes()
     }
 
-    /// Starts over with each of the `n` columns in the lanes of its mask. Returns how many columns
-    /// each lane then has.
+    /// Starts over with each of the `n` columns in the lanes of its mask.
     #[inline(always)]
-    pub fn fill(&mut self, n: usize, mut mask_of: impl FnMut(usize) -> Vector<L>) -> Vector<L> {
-        let mut count = Vector::zero(self.lanes);
+    pub fn fill(&mut self, n: usize, mut mask_of: impl FnMut(usize) -> Vector<L>) {
+        let zero = Vector::zero(self.lanes);
         for (index, byte) in self.bytes[..n / 8].iter_mut().enumerate() {
-            let mut bits = Vector::zero(self.lanes);
+            let mut bits = zero;
             unrolled!(place in 0..8 => {
-                let mask = mask_of(8 * index + 7 - place);
-                (bits, count) = (bits.plus(bits).increment_where(mask), count.increment_where(mask));
+                bits = bits.plus(bits).increment_where(mask_of(8 * index + 7 - place));
             });
             *byte = bits;
         }
-        self.bytes[n / 8..].fill(Vector::zero(self.lanes));
+        self.bytes_mut()[n / 8..].fill(zero);
         for column in n - n % 8..n {
-            let mask = mask_of(column);
-            self.insert(column, mask);
-            count = count.increment_where(mask);
+            self.insert(column, mask_of(column));
         }
-        count
     }
-}
-
-/// The mask of the lanes that have a column, from the bytes of their sets.
-#[inline(always)]
-pub fn lanes_with<L: Lanes>(lanes: L, bytes: &[Vector<L>], column: usize) -> Vector<L> {
-    !(bytes[column / 8] & Vector::splat(lanes, BITS[column % 8])).is_zero()
 }
 
 /// Some columns of each lane, all from one byte of its set.
 #[derive(Clone, Copy)]
-struct Group<L: Lanes> {
+struct SetByte<L: Lanes> {
     /// The column of the lowest bit.
     first: Vector<L>,
     bits: Vector<L>,
@@ -154,8 +182,8 @@ pub struct ColumnLister<L: Lanes> {
     place_of_bit: L::Map,
     /// For each byte of the sets, how many before it are not zero.
     ranks: Box<[Vector<L>; MOST_BYTES]>,
-    /// Each lane's bytes that are not zero, in order, and then an empty group.
-    queue: Vec<Group<L>>,
+    /// Each lane's bytes that are not zero, in order, and then an empty one.
+    queue: Vec<SetByte<L>>,
 }
 
 impl<L: Lanes> ColumnLister<L> {
@@ -187,7 +215,7 @@ impl<L: Lanes> ColumnLister<L> {
     fn fill_queue(&mut self, sets: &ColumnSets<L>, limit: usize) {
         let (zero, eight) = (Vector::zero(sets.lanes), Vector::splat(sets.lanes, 8));
         let mut total = zero;
-        for (rank, byte) in self.ranks.iter_mut().zip(&sets.bytes) {
+        for (rank, byte) in self.ranks.iter_mut().zip(sets.bytes()) {
             *rank = total;
             total = total.increment_where(!byte.is_zero());
         }
@@ -200,7 +228,7 @@ impl<L: Lanes> ColumnLister<L> {
             }
             // The bytes of this rank are some zeros, and then the one that is wanted.
             let (mut bits, mut passed) = (zero, zero);
-            for (&byte, rank) in sets.bytes[index..].iter().zip(&self.ranks[index..]) {
+            for (&byte, rank) in sets.bytes()[index..].iter().zip(&self.ranks[index..]) {
                 let has_rank = rank.equals(wanted);
                 (bits, passed) = (bits + (byte & has_rank), passed.increment_where(has_rank));
             }
@@ -208,23 +236,23 @@ impl<L: Lanes> ColumnLister<L> {
                 passed = passed.plus(passed);
             }
             first = first.plus(passed);
-            self.queue.push(Group { first, bits });
+            self.queue.push(SetByte { first, bits });
         }
-        self.queue.push(Group { first: zero, bits: zero });
+        self.queue.push(SetByte { first: zero, bits: zero });
     }
 
     /// Removes each lane's first column. With this one, at most `wanted` are still to be taken.
     #[inline(always)]
     fn pop(&mut self, lanes: L, wanted: usize) -> Vector<L> {
-        let Group { first, bits } = self.queue[0];
+        let SetByte { first, bits } = self.queue[0];
         let lowest = bits & Vector::zero(lanes).minus(bits);
-        let mut current = Group { first, bits: bits + lowest };
+        let mut current = SetByte { first, bits: bits + lowest };
         let is_used_up = current.bits.is_zero();
         let reach = wanted.min(self.queue.len());
         let queue = &mut self.queue[..reach];
         for index in 1..reach {
             let next = queue[index];
-            queue[index - 1] = Group {
+            queue[index - 1] = SetByte {
                 first: is_used_up.select(next.first, current.first),
                 bits: is_used_up.select(next.bits, current.bits),
             };

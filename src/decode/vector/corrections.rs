@@ -12,18 +12,16 @@ pub struct Corrections<L: Lanes> {
     pub errors: Vec<Vector<L>>,
     /// How many errata each row has in those lists.
     pub listed: [u8; MAX_WIDTH],
-    /// How many symbols change in each row.
-    pub changed: [u8; MAX_WIDTH],
 }
 
 impl<L: Lanes> Corrections<L> {
     pub fn new() -> Self {
         let (by_column, columns, errors) = (Vec::new(), Vec::new(), Vec::new());
-        Self { is_by_column: false, by_column, columns, errors, listed: [0; _], changed: [0; _] }
+        Self { is_by_column: false, by_column, columns, errors, listed: [0; _] }
     }
 
     pub fn clear(&mut self) {
-        (self.is_by_column, self.listed, self.changed) = (false, [0; _], [0; _]);
+        (self.is_by_column, self.listed) = (false, [0; _]);
         self.columns.clear();
     }
 

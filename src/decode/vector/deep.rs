@@ -9,8 +9,9 @@ use super::hopeless::Hopeless;
 use super::known_columns::KnownColumns;
 use super::locate::ErrorSearch;
 use super::masks::DeepMask;
-use super::state::SheetState;
+use super::state::{SheetState, TileState};
 use crate::code::Code;
+use crate::code::lanes::Sheet;
 use crate::decode::evidence::{ClassicAnswer, EvidenceRules, is_beyond_classic, neighbourhood};
 use crate::decode::ladder::{Ladder, ReceivedFrame};
 use crate::decode::options::FirstRungs;
@@ -228,17 +229,21 @@ impl<L: Lanes> Deep<L> {
             state: SheetState { lanes, tiling, tile_states, .. }, forney, corrections, ..
         } = self;
         let frame = &mut batch.frames[index * batch.frame_bytes..][..batch.frame_bytes];
-        let (together, mut symbols_corrected) = (tiling.tiles_together(), 0);
+        for tile_state in tile_states.iter_mut() {
+            tile_state.chosen = tile_state.dirty & !tile_state.failed;
+        }
+        let together = tiling.tiles_together();
         corrections.resize_with(together, Corrections::new);
         for (tiles, tile_states) in
             tiling.tiles.chunks(together).zip(tile_states.chunks_mut(together))
         {
+            if forney.correct_if_cheaper(tiles, tile_states, Sheet::new(frame, tiling.pitch)) {
+                continue;
+            }
             for ((tile, tile_state), corrections) in
                 tiles.iter().zip(tile_states).zip(&mut *corrections)
             {
-                tile_state.chosen = tile_state.dirty & !tile_state.failed;
-                forney.solve(tile, tile_state, corrections);
-                symbols_corrected += sum(&corrections.changed);
+                forney.list_errors(tile, tile_state, corrections);
                 // Columns that lie far apart compete for the same sets of the cache, so row by row
                 // each error would miss it.
                 if tiling.is_far_apart() && corrections.columns.len() > FEW_ERRATA {
@@ -252,8 +257,10 @@ impl<L: Lanes> Deep<L> {
             let offsets = tiles.iter().map(|tile| tile.offset);
             add_by_columns(*lanes, offsets.zip(&*corrections), frame, tiling.pitch);
         }
+        let changed = |tile_state: &TileState<L>| sum(Vector::bytes(&[tile_state.changed]));
         let tally = batch.reports.tally(index);
-        (tally.symbols_corrected, tally.rung) = (symbols_corrected, Some(Rung::Rows));
+        tally.symbols_corrected = tile_states.iter().map(changed).sum();
+        tally.rung = Some(Rung::Rows);
         self.report_rows(batch.reports, index);
         self.remember_columns(batch.reports.get(index).expect("a report for each frame"));
     }

@@ -4,14 +4,14 @@
 use super::FEWEST_LANES;
 use super::batch::{FrameBatch, VectorDecoder};
 use super::column_sets::{ColumnSets, MOST_BYTES};
-use super::corrections::{Corrections, add_by_columns};
+use super::corrections::Corrections;
 use super::forney::Forney;
 use super::hopeless::Hopeless;
 use super::locate::ErrorSearch;
 use super::masks::ShallowMasks;
 use super::state::SheetState;
 use crate::code::Code;
-use crate::code::lanes::TransposedFrames;
+use crate::code::lanes::{Sheet, TransposedFrames};
 use crate::decode::evidence::{Acceptance, CountBounds, EvidenceRules};
 use crate::decode::ladder::Ladder;
 use crate::decode::options::FirstRungs;
@@ -19,6 +19,10 @@ use crate::decode::{Options, Reports, Rung};
 use crate::kernel::{
     AlignedBytes, Lanes, MAX_WIDTH, Vector, first_lanes, set_lanes, transpose, unrolled,
 };
+
+/// So that their polynomials stay in the first cache, only this many rows go through Forney's
+/// formula together.
+const ROWS_TOGETHER: usize = 8;
 
 pub struct Shallow<L: Lanes> {
     code: Code,
@@ -77,14 +81,11 @@ impl<L: Lanes> Shallow<L> {
         let (alone, jointly) = self.locate(dirty, with_erasures);
         let mut finished = 0;
         if alone | jointly != 0 {
-            let tiles = self.state.tiling.tiles.iter().zip(&mut self.state.tile_states);
-            for ((tile, tile_state), corrections) in tiles.zip(&mut self.corrections) {
-                self.forney.solve(tile, tile_state, corrections);
-            }
-            let accepted = self.evident_lanes(jointly);
-            self.report_joint_answers(accepted, indices, batch.reports);
+            let has_changed_sheet = self.find_errors();
+            let (accepted, beyond_classic) = self.judge_joint_answers(jointly);
+            report_joint_answers(accepted, beyond_classic, indices, batch.reports);
             finished = alone | accepted;
-            self.correct(finished, indices, batch);
+            self.correct(finished, has_changed_sheet, indices, batch);
             self.report_columns(finished, indices, batch.reports);
             for (row, tile_state) in self.state.tile_states.iter().enumerate() {
                 for lane in set_lanes(tile_state.failed & alone) {
@@ -178,53 +179,80 @@ impl<L: Lanes> Shallow<L> {
         found
     }
 
+    /// Applies Forney's formula to the chosen rows. Returns whether it has added some of the errors
+    /// to the sheet. The frames themselves are not changed yet.
+    fn find_errors(&mut self) -> bool {
+        let SheetState { tiling, tile_states, .. } = &mut self.state;
+        let mut has_changed_sheet = false;
+        let rows = tiling.tiles.chunks(ROWS_TOGETHER).zip(tile_states.chunks_mut(ROWS_TOGETHER));
+        for ((tiles, tile_states), corrections) in
+            rows.zip(self.corrections.chunks_mut(ROWS_TOGETHER))
+        {
+            let sheet = Sheet::new(self.transposed_frames.sheet(), tiling.pitch);
+            if self.forney.correct_if_cheaper(tiles, tile_states, sheet) {
+                has_changed_sheet = true;
+                corrections.iter_mut().for_each(Corrections::clear);
+                continue;
+            }
+            for ((tile, tile_state), corrections) in tiles.iter().zip(tile_states).zip(corrections)
+            {
+                self.forney.list_errors(tile, tile_state, corrections);
+            }
+        }
+        has_changed_sheet
+    }
+
     /// Lower bounds on the evidence for a lane's joint answer.
     fn bounds(&self, lane: usize) -> CountBounds {
         let located = self.search.shared.length.lane(lane).into();
-        let errors = self.corrections.iter().map(|row| usize::from(row.changed[lane]));
+        let errors = self.state.tile_states.iter().map(|row| usize::from(row.changed.lane(lane)));
         CountBounds::new(located, self.code.layout().parities().zip(errors))
     }
 
-    /// The lanes whose joint answers have enough evidence even by those bounds.
-    fn evident_lanes(&self, jointly: u64) -> u64 {
-        let is_evident = |&lane: &usize| {
-            self.rules.judge(&mut self.bounds(lane), 1, self.trusts_columns) != Acceptance::Refused
-        };
-        set_lanes(jointly).filter(is_evident).fold(0, |lanes, lane| lanes | 1 << lane)
-    }
-
-    fn report_joint_answers(&self, accepted: u64, indices: &[usize], reports: &mut Reports) {
-        for lane in set_lanes(accepted) {
-            let tally = reports.tally(indices[lane]);
-            tally.rung = Some(Rung::Joint);
-            tally.beyond_classic = self.bounds(lane).is_beyond_classic();
+    /// Returns the lanes whose joint answers have enough evidence even by those bounds, and the
+    /// lanes in which some row is past its classic radius.
+    fn judge_joint_answers(&self, jointly: u64) -> (u64, u64) {
+        let (mut accepted, mut beyond_classic) = (0, 0);
+        for lane in set_lanes(jointly) {
+            let mut bounds = self.bounds(lane);
+            let acceptance = self.rules.judge(&mut bounds, 1, self.trusts_columns);
+            accepted |= u64::from(acceptance != Acceptance::Refused) << lane;
+            beyond_classic |= u64::from(bounds.is_beyond_classic()) << lane;
         }
+        (accepted, beyond_classic)
     }
 
     /// Corrects the finished frames where they are stored, and reports how many symbols changed.
-    fn correct(&mut self, finished: u64, indices: &[usize], batch: &mut FrameBatch<'_>) {
+    fn correct(
+        &self,
+        finished: u64,
+        has_changed_sheet: bool,
+        indices: &[usize],
+        batch: &mut FrameBatch<'_>,
+    ) {
         set_lanes(finished).for_each(|lane| batch.keep_original(indices[lane]));
-        if self.corrections.iter().any(|row| row.is_by_column) {
-            let SheetState { lanes, tiling, .. } = &self.state;
-            let offsets = tiling.tiles.iter().map(|tile| tile.offset);
-            add_by_columns(
-                *lanes,
-                offsets.zip(&self.corrections),
-                self.transposed_frames.sheet(),
-                tiling.pitch,
-            );
+        if has_changed_sheet {
             self.transposed_frames.store(finished, 0..batch.frame_bytes, batch.frames);
         }
         let depth = self.code.depth();
-        for lane in set_lanes(finished) {
-            let index = indices[lane];
-            let frame = &mut batch.frames[index * batch.frame_bytes..][..batch.frame_bytes];
-            let tally = batch.reports.tally(index);
-            tally.rung = tally.rung.or(Some(Rung::Rows));
-            for (row, corrections) in self.corrections.iter().enumerate() {
-                corrections.add_listed(lane, &mut frame[row..], depth);
-                tally.symbols_corrected += u32::from(corrections.changed[lane]);
+        if self.corrections.iter().any(|row| !row.columns.is_empty()) {
+            for lane in set_lanes(finished) {
+                let frame = &mut batch.frames[indices[lane] * batch.frame_bytes..];
+                for (row, corrections) in self.corrections.iter().enumerate() {
+                    corrections.add_listed(lane, &mut frame[row..batch.frame_bytes], depth);
+                }
             }
+        }
+        let mut changed = [0; MAX_WIDTH];
+        for tile_state in &self.state.tile_states {
+            for (sum, &count) in changed.iter_mut().zip(Vector::bytes(&[tile_state.changed])) {
+                *sum += u16::from(count);
+            }
+        }
+        for lane in set_lanes(finished) {
+            let tally = batch.reports.tally(indices[lane]);
+            tally.rung = tally.rung.or(Some(Rung::Rows));
+            tally.symbols_corrected += u32::from(changed[lane]);
         }
     }
 
@@ -256,5 +284,18 @@ impl<L: Lanes> Shallow<L> {
                 *word = found[index];
             });
         }
+    }
+}
+
+fn report_joint_answers(
+    accepted: u64,
+    beyond_classic: u64,
+    indices: &[usize],
+    reports: &mut Reports,
+) {
+    for lane in set_lanes(accepted) {
+        let tally = reports.tally(indices[lane]);
+        tally.rung = Some(Rung::Joint);
+        tally.beyond_classic = beyond_classic >> lane & 1 == 1;
     }
 }

@@ -30,6 +30,8 @@ pub struct TileState<L: Lanes> {
     pub degree: Vector<L>,
     /// The rows to repair.
     pub chosen: u64,
+    /// How many symbols the repair changes in each row.
+    pub changed: Vector<L>,
 }
 
 /// The tiles of a sheet, and what is known about each.
@@ -53,6 +55,7 @@ impl<L: Lanes> SheetState<L> {
             locator: Vec::new(),
             degree: Vector::zero(lanes),
             chosen: 0,
+            changed: Vector::zero(lanes),
         });
         let tile_states = tile_states.collect();
         Self { lanes, syndromes: SyndromeMatrix::of(lanes, code), tile_states, tiling }

@@ -2,6 +2,9 @@
 //!
 //! Every lane has its errata in other columns. With few errata, or where a product of two vectors
 //! is costly, it pays to gather them first. Otherwise the formula is applied at all columns.
+//!
+//! Either way, only a tile's chosen rows are repaired. Its state gets the number of symbols that
+//! change, and keeps only their columns among the errata.
 
 mod at_errata;
 mod everywhere;
@@ -10,25 +13,20 @@ use at_errata::AtErrata;
 use everywhere::Everywhere;
 use tracing::trace_span;
 
-use super::column_sets::ColumnSets;
 use super::corrections::Corrections;
 use super::polynomials::Polynomials;
 use super::state::TileState;
 use crate::code::Code;
-use crate::code::lanes::{Evaluator, Tile};
-use crate::kernel::{ByteField, Lanes, Vector};
+use crate::code::lanes::{Sheet, Tile};
+use crate::kernel::{ByteField, LaneField, Lanes, Vector};
 
 pub struct Forney<L: Lanes> {
     field: ByteField<L>,
     polynomials: Polynomials<L, ByteField<L>>,
-    evaluator: Evaluator<L>,
     at_errata: AtErrata<L>,
     everywhere: Everywhere<L>,
-    /// The errata and the locator whose denominators were found last.
-    errata: ColumnSets<L>,
-    locator: Vec<Vector<L>>,
-    /// x · Ψ'(x), and then Ω(x).
-    polynomial: Vec<Vector<L>>,
+    /// Ω(x).
+    numerator: Vec<Vector<L>>,
 }
 
 impl<L: Lanes> Forney<L> {
@@ -36,18 +34,39 @@ impl<L: Lanes> Forney<L> {
         Self {
             field: ByteField(lanes),
             polynomials: Polynomials::new(),
-            evaluator: Evaluator::new(lanes, code),
             at_errata: AtErrata::new(lanes, code),
             everywhere: Everywhere::new(lanes, code),
-            errata: ColumnSets::new(lanes, code.n()),
-            locator: Vec::new(),
-            polynomial: Vec::new(),
+            numerator: Vec::new(),
         }
     }
 
-    /// Finds the corrections of a tile's chosen rows, and leaves only the columns that change among
-    /// their errata.
-    pub fn solve(
+    /// Adds the errors of a few tiles to their sheet, if the formula at all columns is the cheaper
+    /// way. Returns whether it is. If not, nothing has changed.
+    pub fn correct_if_cheaper(
+        &mut self,
+        tiles: &[Tile<L>],
+        tile_states: &mut [TileState<L>],
+        sheet: Sheet<'_>,
+    ) -> bool {
+        if const { !ByteField::<L>::HAS_CHEAP_PRODUCTS } {
+            return false;
+        }
+        let degree = tile_states.iter().map(degree_to_repair).max().unwrap_or(0);
+        if self.at_errata.cost(degree) < self.everywhere.cost(degree) {
+            return false;
+        }
+        let _span = trace_span!("forney").entered();
+        for (index, tile) in tiles.iter().enumerate() {
+            if self.begin(tile, &mut tile_states[index]) {
+                self.everywhere.include(index, tile.offset, &self.numerator, tile_states);
+            }
+        }
+        self.everywhere.correct(degree, tile_states, sheet);
+        true
+    }
+
+    /// Lists the errors of a tile, for the caller to add.
+    pub fn list_errors(
         &mut self,
         tile: &Tile<L>,
         tile_state: &mut TileState<L>,
@@ -55,39 +74,25 @@ impl<L: Lanes> Forney<L> {
     ) {
         let _span = trace_span!("forney").entered();
         corrections.clear();
-        if tile_state.chosen == 0 || tile_state.locator.len() == 1 {
-            return;
-        }
-        let Self { field, evaluator, at_errata, everywhere, errata, locator, polynomial, .. } =
-            self;
-        let degree = tile_state.locator.len() - 1;
-        let gathers = const { L::PRODUCT_COST > L::MAP_COST }
-            || AtErrata::cost(evaluator, degree) < everywhere.cost(evaluator, degree);
-
-        // With a shared locator, or with the same erasures, tile after tile has the same errata.
-        if Vector::bytes(&tile_state.locator) != Vector::bytes(locator)
-            || Vector::bytes(tile_state.errata.bytes()) != Vector::bytes(errata.bytes())
-        {
-            errata.copy_from(&tile_state.errata);
-            locator.clone_from(&tile_state.locator);
-            // In characteristic 2, x · Ψ'(x) is the odd terms of Ψ(x).
-            polynomial.clone_from(locator);
-            polynomial.iter_mut().step_by(2).for_each(|even| *even = Vector::zero(field.0));
-            match gathers {
-                true => at_errata.find_denominators(evaluator, polynomial, tile_state),
-                false => everywhere.find_denominators(evaluator, polynomial),
-            }
-        }
-        self.polynomials.error_evaluator(
-            field,
-            locator,
-            tile_state.degree,
-            &tile.syndromes,
-            polynomial,
-        );
-        match gathers {
-            true => at_errata.find_errors(evaluator, polynomial, tile_state, corrections),
-            false => everywhere.find_errors(evaluator, polynomial, tile_state, corrections),
+        if self.begin(tile, tile_state) {
+            self.at_errata.find_errors(&self.numerator, tile_state, corrections);
         }
     }
+
+    /// Returns whether the tile has errata to repair, and if so finds the numerator.
+    fn begin(&mut self, tile: &Tile<L>, tile_state: &mut TileState<L>) -> bool {
+        let Self { field, polynomials, numerator, .. } = self;
+        tile_state.changed = Vector::zero(field.0);
+        if degree_to_repair(tile_state) == 0 {
+            return false;
+        }
+        let TileState { locator, degree, .. } = tile_state;
+        polynomials.error_evaluator(field, locator, *degree, &tile.syndromes, numerator);
+        true
+    }
+}
+
+/// No chosen row has more errata than this.
+fn degree_to_repair<L: Lanes>(tile_state: &TileState<L>) -> usize {
+    if tile_state.chosen == 0 { 0 } else { tile_state.locator.len() - 1 }
 }
