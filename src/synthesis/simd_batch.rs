@@ -26,7 +26,8 @@ pub struct BatchSynthesizer<L: Lanes, F: LaneField<L>> {
     /// σ^(h)(x) · x^(n − n^(h)) for every h. Each step reads them from one place further left,
     /// which multiplies by x in all lanes at no cost.
     shifted: Vec<F::Elements>,
-    /// Each sequence backwards, prepared for products, and followed by zeros.
+    /// Each sequence backwards, prepared for products. The padding after it may hold any values,
+    /// since it meets only terms past the register's length, which are zero.
     factors: Vec<F::Factor>,
 }
 
@@ -84,11 +85,10 @@ impl<L: Lanes, F: LaneField<L>> BatchSynthesizer<L, F> {
         self.saved.clear();
         for (h, &delay) in delays.iter().enumerate() {
             self.saved.push(Saved { stripe: delay, discrepancy: one });
-            let (factors, zeros) = self.factors[h * pitch..][..pitch].split_at_mut(longest);
+            let factors = &mut self.factors[h * pitch..][..longest];
             for (factor, &symbol) in factors.iter_mut().rev().zip(&sequences[h * longest..]) {
                 *factor = field.factor(symbol);
             }
-            zeros.fill(field.factor(zero));
         }
     }
 
