@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::lanes::{MAX_WIDTH, SEGMENT};
-use super::{Lanes, Vector, set_lanes, unrolled};
+use super::{Lanes, Vector, first_lanes, set_lanes, unrolled};
 
 /// Transposes the bytes at `positions` of the records that begin at `starts`, one for each of the
 /// first lanes. The other lanes repeat the last record.
@@ -68,20 +68,29 @@ pub fn from_lanes<L: Lanes>(
         }
         return;
     }
+    // A lane that is not chosen needs no start.
+    let mut filled = [0; MAX_WIDTH];
+    let known = starts.len().min(L::WIDTH);
+    filled[..known].copy_from_slice(&starts[..known]);
+    assert!(chosen & !first_lanes(known) == 0);
     lanes.run(
         #[inline(always)]
-        || {
+        move || {
             for first in pieces(positions, L::WIDTH) {
                 let square = transposed[first * L::WIDTH..][..L::WIDTH * L::WIDTH].as_chunks().0;
+                let records = &mut records[first..];
+                let last_start = records.len().checked_sub(L::WIDTH).expect("room for a piece");
                 for part in 0..L::WIDTH / SEGMENT {
+                    let chosen = chosen >> (part * SEGMENT);
                     transpose_strip(
                         lanes,
                         |position| &square[position * (L::WIDTH / SEGMENT) + part],
                         #[inline(always)]
                         |lane_in_part, vector| {
-                            let lane = part * SEGMENT + lane_in_part;
-                            if chosen >> lane & 1 == 1 {
-                                vector.store(&mut records[starts[lane] + first..]);
+                            if chosen >> lane_in_part & 1 == 1 {
+                                let start = filled[part * SEGMENT + lane_in_part];
+                                assert!(start <= last_start);
+                                vector.store(&mut records[start..]);
                             }
                         },
                     );

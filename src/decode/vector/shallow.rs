@@ -230,7 +230,9 @@ impl<L: Lanes> Shallow<L> {
         indices: &[usize],
         batch: &mut FrameBatch<'_>,
     ) {
-        set_lanes(finished).for_each(|lane| batch.keep_original(indices[lane]));
+        if batch.originals.is_some() {
+            set_lanes(finished).for_each(|lane| batch.keep_original(indices[lane]));
+        }
         if has_changed_sheet {
             self.transposed_frames.store(finished, 0..batch.frame_bytes, batch.frames);
         }
