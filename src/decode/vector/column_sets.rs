@@ -27,8 +27,8 @@ const FIRST_BITS: [u8; 256] = {
 #[derive(Clone)]
 pub struct ColumnSets<L: Lanes> {
     lanes: L,
-    /// Only the first `used` of these hold columns. With room for every column that a byte can name,
-    /// an index needs no check.
+    /// Only the first `used` of these hold columns. There is room for every column that a byte can
+    /// name, so that an index needs no check.
     bytes: [Vector<L>; MOST_BYTES],
     used: usize,
 }
