@@ -59,28 +59,19 @@ pub fn add_by_columns<'a, L: Lanes>(
     let tiles = tiles.filter(|(_, corrections)| corrections.is_by_column);
     let tiles: Vec<(usize, &[Vector<L>])> =
         tiles.map(|(offset, all)| (offset, &all.by_column[..])).collect();
+    if tiles.is_empty() {
+        return;
+    }
     lanes.run(
         #[inline(always)]
-        || match tiles[..] {
-            [] => (),
-            [(offset, errors)] => {
-                for (symbols, &errors) in sheet.chunks_exact_mut(pitch).zip(errors) {
-                    add(lanes, errors, &mut symbols[offset..]);
-                }
-            }
-            _ => {
-                for (column, symbols) in sheet.chunks_exact_mut(pitch).enumerate() {
-                    for &(offset, errors) in &tiles {
-                        lanes.prefetch(symbols, offset + LOOKAHEAD * pitch);
-                        add(lanes, errors[column], &mut symbols[offset..]);
-                    }
+        || {
+            for (column, symbols) in sheet.chunks_exact_mut(pitch).enumerate() {
+                for &(offset, errors) in &tiles {
+                    lanes.prefetch(symbols, offset + LOOKAHEAD * pitch);
+                    let symbols = &mut symbols[offset..];
+                    (Vector::load(lanes, symbols) + errors[column]).store(symbols);
                 }
             }
         },
     );
-}
-
-#[inline(always)]
-fn add<L: Lanes>(lanes: L, errors: Vector<L>, symbols: &mut [u8]) {
-    (Vector::load(lanes, symbols) + errors).store(symbols);
 }
