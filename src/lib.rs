@@ -11,10 +11,6 @@
 //! - `protect`, behind the feature of that name, guards a file against holes and bit rot.
 //! - [`synthesis`] has the synthesizer by itself, over any [`field`].
 
-// The tests' shared source names this crate as its users do.
-#[cfg(test)]
-extern crate self as irs_codec;
-
 mod code;
 mod decode;
 mod error;

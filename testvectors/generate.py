@@ -194,11 +194,13 @@ def main() -> None:
         Damage("corrected", 19, row_erasures={1: 4, 2: 9}),
         Damage("failed", row_erasures={1: 33}, failed_rows=[1]),
     ]
+    mixed = Code("--k 215,223,231", [215, 223, 231], 3)
     conventional = "--code ccsds --depth 2 --basis conventional"
     small = Code("--poly 0x13 --k 7 --depth 6 --first-root 1", [7], 6, 15, 0x13, 1)
     large = "--poly 0x1100b --n 300 --k 280,270 --first-root 5 --root-step 7"
     vectors = [
-        ("mixed_rates", Code("--k 215,223,231", [215, 223, 231], 3), [fixed(22), fixed(24)], 0),
+        ("mixed_rates", mixed, [fixed(22), fixed(24)], 0),
+        ("mixed_rates_checked", mixed, [fixed(22), fixed(23)], 0),
         ("equal_rates", Code("--k 223 --depth 5", [223], 5), [clean, fixed(16), fixed(26)], 0),
         ("too_much", Code("--k 223 --depth 3", [223], 3), [lost(25, 3), one_row_lost, clean], 0),
         ("erasures", Code("--k 223 --depth 3", [223], 3), erasures, 0),

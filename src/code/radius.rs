@@ -30,10 +30,10 @@ impl Code {
         (0..HIGHEST_POWER).map(extended).max().unwrap_or(0)
     }
 
-    /// An upper bound on the chance that the joint decoder fails when `columns` columns are hit by
-    /// uniform non-zero error vectors (Schmidt, Sidorenko and Bossert, 2009). It counts neither
-    /// answers that are refused for lack of evidence, nor, where `columns` uses up all of a row's
-    /// parity, the frames in which only such rows have an error in some column.
+    /// An upper bound on the chance that the joint decoder fails or errs when `columns` columns are
+    /// hit by uniform non-zero error vectors. It does not count answers that are refused for lack
+    /// of evidence. For rows of equal rate, it is the bound of Schmidt, Sidorenko and Bossert
+    /// (2009).
     pub fn joint_failure_bound(&self, columns: usize) -> f64 {
         if columns <= self.classic_radius() {
             return 0.0;
@@ -45,7 +45,38 @@ impl Code {
         let (q, rows) = (self.field().order() as f64, self.depth() as f64);
         // (q^L − 1/q) / (q^L − 1), in a form that does not overflow.
         let ratio = (1.0 - q.powf(-rows - 1.0)) / (1.0 - q.powf(-rows));
-        (ratio.powf(t) * q.powf(-(rows + 1.0) * (t_max - t)) / (q - 1.0)).min(1.0)
+        let surplus = self.layout().parities().map(|r| (r - columns) as f64).sum::<f64>() - t;
+        let by_all_rows = ratio.powf(t) * q.powf(-surplus) / (q - 1.0);
+        (by_all_rows + self.failure_by_weak_rows(columns)).min(1.0)
+    }
+
+    /// Bounds the chance that some w of the t bad columns have errors only in rows with fewer than
+    /// w spare checks, and that those checks do not suffice to locate them.
+    ///
+    /// The locator is not unique if a vector v, times each row's errors, satisfies that row's
+    /// s_h = r_h − t checks. If v has the weight w, then a row with s_h ≥ w must be free of errors
+    /// in those columns, and any other row passes with the chance q^−s_h. There are (q − 1)^(w − 1)
+    /// such v, up to a factor. The published bound covers the weights above every s_h.
+    fn failure_by_weak_rows(&self, columns: usize) -> f64 {
+        let mut spares: Vec<usize> = self.layout().parities().map(|r| r - columns).collect();
+        spares.sort_unstable();
+        let (q, rows) = (self.field().order() as f64, spares.len());
+        // No column's vector is zero, which makes each of the others a little likelier.
+        let log_nonzero = (-q.powf(-(rows as f64))).ln_1p();
+        let (mut sum, mut log_sets, mut weak_rows, mut weak_checks) = (0.0, 0.0, 0, 0);
+        for weight in 1..=columns.min(spares[rows - 1]) {
+            while spares[weak_rows] < weight {
+                (weak_rows, weak_checks) = (weak_rows + 1, weak_checks + spares[weak_rows]);
+            }
+            let w = weight as f64;
+            log_sets += ((columns - weight + 1) as f64 / w).ln();
+            let log_spared = -w * ((rows - weak_rows) as f64 * q.ln() + log_nonzero);
+            let log_fitted = (w - 1.0) * (q - 1.0).ln() - weak_checks as f64 * q.ln();
+            if weak_rows > 0 {
+                sum += (log_sets + log_spared + log_fitted.min(0.0)).exp();
+            }
+        }
+        sum
     }
 
     /// The parity of the powers 2, 3, … of a row. Power p has the dimension p(k − 1) + 1.

@@ -9,8 +9,6 @@ mod originals;
 mod pipeline;
 mod rectangle;
 mod report;
-#[cfg(test)]
-mod tests;
 mod vector;
 
 pub use decoder::Decoder;

@@ -106,8 +106,9 @@ pub struct Options {
     pub(crate) strategy: Strategy,
     pub(crate) backend: Backend,
     pub(crate) max_errors: usize,
-    pub(crate) risk_bits: u32,
+    pub(crate) risk_bits: Option<u32>,
     pub(crate) effort: Effort,
+    pub(crate) rows_count_singly: bool,
 }
 
 impl Default for Options {
@@ -116,14 +117,17 @@ impl Default for Options {
             strategy: Strategy::Auto,
             backend: Backend::Auto,
             max_errors: usize::MAX,
-            risk_bits: Self::DEFAULT_RISK_BITS,
+            risk_bits: None,
             effort: Effort::Normal,
+            rows_count_singly: false,
         }
     }
 }
 
 impl Options {
-    /// The default of [`Options::risk_bits`].
+    /// The default of [`Options::risk_bits`] for strong codes such as RS(255,223), and for the
+    /// steps that use soft values. Weaker codes have a lower one:
+    /// [`Code::default_risk_bits`](crate::Code::default_risk_bits).
     pub const DEFAULT_RISK_BITS: u32 = 32;
 
     /// Chooses the decoder.
@@ -144,7 +148,19 @@ impl Options {
     /// Accepts an answer past the classic radius only if noise would give one as good with a chance
     /// below 2^−`risk_bits`. Zero turns the test off.
     pub fn risk_bits(self, risk_bits: u32) -> Self {
-        Self { risk_bits, ..self }
+        Self { risk_bits: Some(risk_bits), ..self }
+    }
+
+    /// For callers whose frames are arbitrary runs of rows, and who use each row that decodes. The
+    /// rescue of one row is then no reason to doubt the classic answer of another.
+    pub(crate) fn counting_rows_singly(self) -> Self {
+        Self { rows_count_singly: true, ..self }
+    }
+
+    /// The limit for the steps that use soft values. Their searches give noise many chances, so it
+    /// does not fall with the strength of the code.
+    pub(crate) fn soft_risk_bits(&self) -> u32 {
+        self.risk_bits.unwrap_or(Self::DEFAULT_RISK_BITS)
     }
 
     /// Chooses how much work a [`Receiver`](crate::receive::Receiver) spends on a weak frame of

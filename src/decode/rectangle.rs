@@ -87,7 +87,6 @@ impl RectangleDecoder {
     }
 
     /// How many whole frames of the last call the vector path did not finish.
-    #[cfg(test)]
     pub fn left_to_the_ladder(&self) -> usize {
         self.unfinished.len()
     }

@@ -55,6 +55,7 @@ pub(super) struct Tally {
     pub failed: bool,
     pub beyond_classic: bool,
     pub lacked_evidence: bool,
+    pub is_unchecked: bool,
     /// The last rung that decoded a row.
     pub rung: Option<Rung>,
 }
@@ -273,8 +274,16 @@ impl<'a> Report<'a> {
         self.tally.rung.filter(|_| self.status() == Status::Corrected)
     }
 
-    /// Whether the frame failed, and a shared locator was found for some rows but refused for lack
-    /// of evidence.
+    /// Whether the frame is good, but some row had no check to spare, so that a further error in it
+    /// would have gone unnoticed. Its erasures, or the bad columns that other rows located, used up
+    /// all its parity. With symbols of fewer than 8 bits, spare checks count only from 8 bits on.
+    #[inline]
+    pub fn is_unchecked(&self) -> bool {
+        self.tally.is_unchecked && !self.tally.failed
+    }
+
+    /// Whether the frame failed, and an answer was found for some rows but refused for lack of
+    /// evidence.
     #[inline]
     pub fn lacked_evidence(&self) -> bool {
         self.tally.lacked_evidence && self.tally.failed
@@ -290,6 +299,7 @@ impl fmt::Debug for Report<'_> {
             .field("symbols_corrected", &self.symbols_corrected())
             .field("beyond_classic", &self.beyond_classic())
             .field("lacked_evidence", &self.lacked_evidence())
+            .field("is_unchecked", &self.is_unchecked())
             .field("columns", &self.columns().collect::<Vec<_>>())
             .field("failed_rows", &self.failed_rows().collect::<Vec<_>>())
             .finish()

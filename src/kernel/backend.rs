@@ -47,13 +47,14 @@ pub enum Backend {
     /// 64-bit ARM with NEON.
     Neon,
     /// The portable code with 64 lanes, so that the tests cover that width on any processor.
-    #[cfg(test)]
+    #[cfg(feature = "emulated-lanes")]
+    #[doc(hidden)]
     Emulated64,
 }
 
 const SLOWEST_FIRST: &[Backend] = &[
     Backend::Plain,
-    #[cfg(test)]
+    #[cfg(feature = "emulated-lanes")]
     Backend::Emulated64,
     Backend::Portable,
     Backend::Neon,
@@ -93,7 +94,7 @@ impl Backend {
         let output = match self {
             Self::Auto => return self.resolve()?.select(task),
             Self::Plain => return Ok(None),
-            #[cfg(test)]
+            #[cfg(feature = "emulated-lanes")]
             Self::Emulated64 => Some(task.with(Portable::<64>)),
             Self::Portable => Some(task.with(Portable::<16>)),
             #[cfg(target_arch = "x86_64")]

@@ -111,7 +111,7 @@ pub fn first_lanes(count: usize) -> u64 {
 
 /// The lanes of a set, in rising order.
 #[inline]
-pub fn set_lanes(mut bits: u64) -> impl Iterator<Item = usize> {
+pub fn set_lanes(mut bits: u64) -> impl Iterator<Item = usize> + Clone {
     std::iter::from_fn(move || {
         let lane = (bits != 0).then(|| bits.trailing_zeros() as usize);
         bits &= bits.wrapping_sub(1);

@@ -41,7 +41,10 @@ impl TileDecoder {
         Ok(Self {
             parity_columns: shape.parity_columns,
             classic: Decoder::with_options(&shape.code(depth)?, options.strategy(Strategy::Rows))?,
-            ladder: Decoder::with_options(&shape.code(SAMPLE_ROWS)?, options)?,
+            ladder: Decoder::with_options(
+                &shape.code(SAMPLE_ROWS)?,
+                options.counting_rows_singly(),
+            )?,
             depth,
             frame: vec![0; depth * shape.columns()],
             erased: bitvec![0; depth * shape.columns()],

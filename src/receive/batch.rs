@@ -25,8 +25,6 @@ pub struct FrameNotes {
     pub is_blank: bool,
     /// It decodes to a blank frame, but was received with a run of other bytes at one end.
     pub has_remains: bool,
-    /// It is good, but in some row the erasures left no check.
-    pub is_unchecked: bool,
     /// It is good, but without a marker nothing shows whether the polarity flipped in it.
     pub may_hide_flip: bool,
     /// What it says about the rhythm of frames without markers.

@@ -24,9 +24,6 @@ pub fn judge(framing: &Framing, batch: &mut Batch, frames: &[usize]) {
             batch.refuse(index, Some(doubt));
         }
     }
-    if !batch.erased.is_empty() {
-        note_unchecked_rows(batch);
-    }
 }
 
 /// Fails if an accident explains the frame as well as the decoder's answer does.
@@ -55,25 +52,4 @@ fn apply_rivals(
         batch.notes[index].may_hide_flip = may_hide_flip;
     }
     Ok(())
-}
-
-/// A row with as many erasures as parity symbols becomes a codeword whatever else it holds.
-fn note_unchecked_rows(batch: &mut Batch) {
-    let (code, layout) = (&batch.code, batch.code.layout());
-    let mut erasures = vec![0; layout.depth()];
-    for (index, erased) in batch.erased.chunks(code.frame_symbols()).enumerate() {
-        if !batch.is_good(index) || erased.count_ones() < layout.least_parity() {
-            continue;
-        }
-        erasures.fill(0);
-        let count = |position: usize| erasures[position % layout.depth()] += 1;
-        match code.missing_symbols(batch.codeword(index).len()).unwrap_or(0) {
-            0 if code.is_rectangle() => erased.iter_ones().for_each(count),
-            missing => {
-                let positions = code.positions(missing);
-                erased.iter_ones().map(|stored| positions[stored]).for_each(count);
-            }
-        }
-        batch.notes[index].is_unchecked = layout.parities().zip(&erasures).any(|(r, &e)| r == e);
-    }
 }

@@ -25,7 +25,9 @@ pub struct Summary {
     pub beyond_classic: u64,
     /// The symbols that were changed, also in the rows that decoded in failed frames.
     pub symbols_corrected: u64,
-    /// The failed frames for which a shared locator was found, and refused for lack of evidence.
+    /// The good frames in which some row had no check to spare.
+    pub unchecked: u64,
+    /// The failed frames for which an answer was found, and refused for lack of evidence.
     pub lacked_evidence: u64,
     /// The failed frames that have a [`Doubt`](super::Doubt).
     pub doubted: u64,
@@ -48,7 +50,6 @@ pub(super) struct SummaryCounter {
     /// The bit after the last frame.
     covered: u64,
     blank: u64,
-    unchecked: u64,
     may_hide_flip: u64,
 }
 
@@ -59,11 +60,11 @@ impl SummaryCounter {
         for (report, notes) in
             batch.reports.iter().skip(frames.start).zip(&batch.notes[frames.clone()])
         {
-            if report.status() == Status::Clean && !notes.is_blank && !notes.is_unchecked {
+            if report.status() == Status::Clean && !notes.is_blank && !report.is_unchecked() {
                 continue;
             }
             self.blank += u64::from(notes.is_blank);
-            self.unchecked += u64::from(notes.is_unchecked);
+            summary.unchecked += u64::from(report.is_unchecked());
             summary.corrected += u64::from(report.status() == Status::Corrected);
             summary.failed += u64::from(report.status() == Status::Failed);
             summary.beyond_classic += u64::from(report.beyond_classic());
@@ -108,7 +109,7 @@ impl SummaryCounter {
         let warnings = [
             (skipped, Warning::SkippedBytes { bytes: skipped }),
             (self.blank, Warning::BlankFrames { frames: self.blank }),
-            (self.unchecked, Warning::UncheckedFrames { frames: self.unchecked }),
+            (summary.unchecked, Warning::UncheckedFrames { frames: summary.unchecked }),
             (self.may_hide_flip, Warning::PossibleFlips { frames: self.may_hide_flip }),
         ];
         let due = warnings.into_iter().filter(|&(count, _)| count > 0);

@@ -38,7 +38,12 @@ impl ShardDecoder {
     pub fn new(code: &ShardCode, depth: usize) -> Result<Self> {
         let Evaluation { points, scales } = code.matrix.evaluation(code.data, code.parity);
         let decoder = |points: &[u16], scales: &[u16], data: usize| {
-            let options = Options::default().backend(code.backend);
+            // A repair overwrites data, and a corrupt shard has evidence to spare. So even a set
+            // with little parity keeps the highest limit.
+            let options = Options::default()
+                .backend(code.backend)
+                .risk_bits(Options::DEFAULT_RISK_BITS)
+                .counting_rows_singly();
             Decoder::with_options(&interleaved(points, scales, data, depth), options)
         };
         if code.shards() <= MOST_COLUMNS {

@@ -42,10 +42,12 @@ impl Simulation {
             .seconds
             .map(|seconds| SimulationError::check("number of seconds", seconds, 0.001..=1e9))
             .transpose()?;
-        let options = Options::default()
+        let mut options = Options::default()
             .backend(backend)
-            .risk_bits(settings.risk)
             .max_errors(settings.max_errors.unwrap_or(usize::MAX));
+        if !settings.default_risk {
+            options = options.risk_bits(settings.risk);
+        }
         let decoder = |name: &String| {
             let unknown = |_| SimulationError::UnknownDecoder(name.clone());
             if name != SOFT_DECODER {

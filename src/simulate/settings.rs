@@ -20,6 +20,10 @@ pub struct Settings {
     pub erasure_rate: f64,
     pub decoders: Vec<String>,
     pub risk: u32,
+    /// Whether `risk` is the code's default, where the same number would not give the same results
+    /// if the user had named it: the default falls with erasures, and does not hold for soft steps.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub default_risk: bool,
     pub max_errors: Option<usize>,
     /// Present if the decoder `soft` is among the decoders.
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -64,7 +64,7 @@ impl SoftDecoder {
     /// `mask` is the randomiser's sequence for a whole frame.
     pub fn new(code: &Code, coding: Coding, mask: Vec<u8>, options: Options) -> Self {
         let (rules, plans) =
-            (EvidenceRules::new(code, options.risk_bits), Plan::list(options.effort));
+            (EvidenceRules::new(code, Some(options.soft_risk_bits())), Plan::list(options.effort));
         Self {
             code: code.clone(),
             stored_at: None,

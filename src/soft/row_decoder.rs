@@ -35,8 +35,8 @@ impl SoftRowDecoder {
         Ok(Self {
             code: code.clone(),
             max_errors: options.max_errors,
-            needed_bits: f64::from(options.risk_bits) + (choices as f64).log2(),
-            rules: EvidenceRules::new(code, options.risk_bits),
+            needed_bits: f64::from(options.soft_risk_bits()) + (choices as f64).log2(),
+            rules: EvidenceRules::new(code, Some(options.soft_risk_bits())),
             pipeline: Pipeline::new(code, &Options::default().backend(options.backend))?,
             answer: RowAnswer::default(),
             search: RowSearch::new(code),

@@ -37,6 +37,23 @@ fn a_dropped_byte_is_put_back() {
 
 #[test]
 #[ignore = "needs IRS_CASES"]
+fn a_weak_row_with_errors_outside_the_located_columns_does_not_pass() {
+    let (scratch, run) = run("decoder/unchecked-row");
+    assert!(run.status == Some(1) || scratch.read("out") == scratch.read("expected"));
+}
+
+#[test]
+#[ignore = "needs IRS_CASES"]
+fn a_weak_row_yields_and_scattered_sectors_take_one_run() {
+    for case in ["decoder/weak-row", "decoder/scattered-sectors"] {
+        let (scratch, run) = run(case);
+        run.exits(0);
+        assert!(scratch.read("out") == scratch.read("expected"), "{case}");
+    }
+}
+
+#[test]
+#[ignore = "needs IRS_CASES"]
 fn a_forgotten_marker_is_named() {
     let (scratch, run) = run("wrong/marker-forgotten");
     run.exits(1).says("--sync 1ACFFC1D");

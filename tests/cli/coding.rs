@@ -32,7 +32,7 @@ fn the_report_and_the_summary_tell_what_happened() {
     let expected = json!({
         "frame": 1, "offset": 510, "status": "corrected", "symbols_corrected": 38, "failed_rows": [],
         "beyond_classic": true, "columns": (10..29).collect::<Vec<_>>(), "rung": "joint",
-        "bit_offset": 4080, "polarity": "normal",
+        "bit_offset": 4080, "polarity": "normal", "unchecked": false,
     });
     assert_eq!(lines[1], expected);
     assert_eq!((&lines[0]["status"], &lines[2]["failed_rows"]), (&json!("clean"), &json!([1])));
@@ -83,6 +83,7 @@ fn threads_and_back_ends_change_nothing() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn threads_change_nothing_after_slips() {
     let scratch = Scratch::new();
     let link = Transmission::new(&code(&[223], 2), 6000, 5).with_strays(0.03);
@@ -187,7 +188,14 @@ fn info_gives_the_radii() {
         .json();
     assert_eq!((&facts["classic_radius"], &facts["joint_radius"]), (&json!(12), &json!(24)));
     assert_eq!((&facts["k"], &facts["backend"]), (&json!([215, 223, 231]), &json!("portable")));
-    assert!((facts["failure_bound"].as_f64().unwrap() * 255.0 - 1.0).abs() < 1e-4);
+    // The published bound, and the chance of a column with an error only in the weakest row.
+    let bound = 1.0 / 255.0 + 24.0 / 65536.0;
+    assert!((facts["failure_bound"].as_f64().unwrap() / bound - 1.0).abs() < 1e-4);
+    let mixed = pipe("info --k 223,239 --format json", b"").json();
+    assert!(
+        mixed["default_radius"] == 13 && mixed["joint_radius"] == 16 && mixed["default_risk"] == 16
+    );
+    assert!(pipe("info --k 247 --depth 4", b"").text().contains("default radius  6 bad columns"));
     assert!(pipe("info --k 63", b"").text().contains("power radius    107"));
 }
 

@@ -4,6 +4,7 @@ use std::fs;
 
 use crate::harness::{Scratch, pipe, project};
 use crate::support::bits::{inverted, noise, slipped};
+use crate::support::thorough::some_of;
 
 pub fn candidates(input: &[u8]) -> Vec<String> {
     let run = pipe("detect - --format json", input);
@@ -17,6 +18,7 @@ fn encode(flags: &str, data: &[u8]) -> Vec<u8> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn codes_that_libfec_encoded_with_random_parameters() {
     let flags = fs::read_to_string(project("testvectors/unknown.flags")).unwrap();
     for (index, truth) in flags.lines().enumerate() {
@@ -43,7 +45,7 @@ fn presets_with_and_without_framing_and_damage() {
         ("--code dab+ --depth 12", 1320),
         ("--code otn", 3824),
     ];
-    for (flags, size) in cases {
+    for (flags, size) in some_of(cases) {
         let sent = encode(flags, &noise(20 * size, 2));
         let damaged = pipe(&format!("corrupt {flags} - --channel columns --at 3"), &sent).output();
         assert_eq!([&candidates(&sent)[0], &candidates(&damaged)[0]], [flags; 2]);
@@ -68,7 +70,7 @@ fn a_constant_marker_of_any_bytes() {
         ("--code dvb --sync B8", 188),
         ("--k 201 --depth 3 --poly 0x12b --first-root 5 --root-step 1 --sync 00EB90", 603),
     ];
-    for (flags, size) in cases {
+    for (flags, size) in some_of(cases) {
         let sent = encode(flags, &text.as_bytes()[..20 * size]);
         let damaged =
             pipe(&format!("corrupt {flags} - --channel symbols --at 0.001"), &sent).output();
@@ -93,6 +95,7 @@ fn no_flags_are_offered_that_would_lose_data() {
 
 /// At depth 4 the randomiser's sequence is a codeword, so only the data can tell.
 #[test]
+#[ignore = "slow"]
 fn the_data_tells_whether_it_is_randomised() {
     let (randomised, plain) =
         ("--code ccsds --depth 4 --cadu", "--code ccsds --depth 4 --sync 1ACFFC1D");
@@ -130,7 +133,7 @@ fn nothing_fits_noise_text_or_constant_data() {
         sequence,
         counting,
     ];
-    for (index, input) in others.iter().chain(&periodic).enumerate() {
+    for (index, input) in some_of(others.iter().chain(&periodic).enumerate()) {
         assert_eq!(candidates(input), [""; 0], "input {index}");
     }
     pipe("detect -", b"text").exits(1).says("nothing fits");

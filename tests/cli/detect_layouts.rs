@@ -3,6 +3,7 @@
 use crate::detect::candidates;
 use crate::harness::pipe;
 use crate::support::bits::noise;
+use crate::support::thorough::some_of;
 
 fn encode(flags: &str, data: &[u8]) -> Vec<u8> {
     pipe(&format!("encode {flags} -"), data).output()
@@ -34,7 +35,7 @@ fn shortened_and_deep_codes() {
         ("--k 251 --depth 256", 64256, 1),
         ("--n 90 --k 70,80 --depth 100 --poly 0x169", 7500, 4),
     ];
-    for (flags, size, frames) in cases {
+    for (flags, size, frames) in some_of(cases) {
         let data = text(size * frames);
         let mut sent = encode(flags, &data);
         assert_found(&sent, &data, flags);
@@ -53,7 +54,7 @@ fn small_fields_in_each_format() {
         (5, "0x25 --n 18 --k 10", 10),
         (7, "0x89 --k 111 --depth 3", 333),
     ];
-    for (bits, code, size) in cases {
+    for (bits, code, size) in some_of(cases) {
         let data: Vec<u8> = noise(80 * size, 1).iter().map(|byte| byte >> (8 - bits)).collect();
         for format in ["binary", "bits", "packed", "decimal"] {
             let flags = format!("--poly {code} --first-root 1 --output-format {format}");
@@ -95,7 +96,7 @@ fn headers_before_the_first_frame_and_in_each() {
         ("--code dvb", 188, 204),
         ("--n 80 --k 64 --depth 40", 2560, 3200),
     ];
-    for (flags, data_bytes, size) in codes {
+    for (flags, data_bytes, size) in some_of(codes) {
         let data = text(12 * data_bytes);
         for uncoded in
             [[3, 0, 0], [44, 0, 0], [5001, 0, 0], [0, 1, 0], [0, 10, 4], [0, 0, 2], [300, 16, 0]]

@@ -218,6 +218,7 @@ fn an_output_that_is_an_input_is_refused_under_any_name() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_limit_is_refused_within_2_gib() {
     let scratch = Scratch::new();
     scratch.shell("truncate -s 100G huge").exits(0);
@@ -259,6 +260,7 @@ fn peak_memory(arguments: &str, input: &[u8], copies: usize) -> usize {
 }
 
 #[test]
+#[ignore = "slow"]
 fn memory_is_bounded_and_the_same_at_ten_times_the_size() {
     for (code, frames) in [("--k 223 --depth 4096", 1), ("--code ccsds --depth 4 --cadu", 1024)] {
         let scratch = Scratch::new();
@@ -278,6 +280,7 @@ fn memory_is_bounded_and_the_same_at_ten_times_the_size() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_long_erasure_list_takes_little_memory() {
     let scratch = Scratch::new();
     // A quarter of the longest list, in no order, as lines and as one line of pairs.

@@ -9,13 +9,14 @@ use sha2::{Digest, Sha256};
 use crate::harness::{Scratch, pipe, project};
 use crate::support::bits::noise;
 use crate::support::rng;
+use crate::support::thorough::some_of;
 
 #[test]
 fn other_programs_write_the_same() {
     let lines = fs::read_to_string(project("testvectors/layouts.jsonl")).unwrap();
     assert!(lines.lines().count() > 250);
     let scratch = Scratch::new();
-    for vector in lines.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()) {
+    for vector in some_of(lines.lines()).map(|line| serde_json::from_str::<Value>(line).unwrap()) {
         let bytes = |key: &str| vector[key].as_str().map(|text| hex::decode(text).unwrap());
         let pattern = |length: u64| (0..length).map(|index| (7 * index % 251) as u8).collect();
         let data = bytes("data").or(vector["data_bytes"].as_u64().map(pattern)).unwrap();
@@ -98,7 +99,7 @@ fn random_combinations_decode_to_the_radius() {
     let seeds = std::env::var("IRS_TRIALS").map_or(300, |count| count.parse().unwrap());
     let scratch = Scratch::new();
     let mut failures = Vec::new();
-    for seed in 0..seeds {
+    for seed in some_of(0..seeds) {
         let Combination { flags, format, data } = Combination::random(&mut rng(seed));
         let radius =
             scratch.run(&format!("info {flags} --format json")).exits(0).json()["classic_radius"]

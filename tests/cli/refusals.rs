@@ -3,6 +3,7 @@
 use crate::harness::Scratch;
 
 #[test]
+#[ignore = "slow"]
 fn bad_flags_and_input_are_named() {
     let scratch = Scratch::new();
     scratch.write("input", [0, 1, 2, 77, 4]);

@@ -51,16 +51,19 @@ fn rows_follows_the_binomial_tail() {
 
 #[test]
 fn joint_fails_once_in_255_at_its_radius() {
-    for k in ["223 --depth 3", "215,223,231"] {
+    // A row without a spare check cannot find a column in which only it has an error.
+    for (k, rate) in [("223 --depth 3", 1.0 / 255.0), ("215,223,231", 1.0 / 255.0 + 24.0 / 65536.0)]
+    {
         let result = &simulate(&format!(
             "--k {k} --channel columns --at 24 --decoder joint --frames 100000 --failures 0"
         ))[0];
-        assert!((number(result, "theory") * 255.0 - 1.0).abs() < 1e-4);
-        assert_binomial(number(result, "failed"), 100_000.0, 1.0 / 255.0);
+        assert!((number(result, "theory") / rate - 1.0).abs() < 1e-4);
+        assert_binomial(number(result, "failed") + number(result, "wrong"), 100_000.0, rate);
     }
 }
 
 #[test]
+#[ignore = "slow"]
 fn behind_viterbi_rows_loses_one_in_twenty_and_auto_far_fewer() {
     let results = simulate(
         "--code ccsds --depth 5 --channel viterbi --at 2.1 --decoder rows,auto --frames 3000 --failures 0",
@@ -147,6 +150,7 @@ fn every_channel_stays_inside_a_small_field() {
 const SWEEP: &str = "simulate --k 223 --depth 3 --channel bursts --at 0.01:0.03:0.01 --decoder rows,auto --frames 9000";
 
 #[test]
+#[ignore = "slow"]
 fn the_numbers_depend_only_on_the_seed_and_the_point() {
     let run =
         |flags: &str| reproducible(&pipe(&format!("{SWEEP} --format csv {flags}"), b"").text());

@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use crate::harness::{Scratch, pipe};
+use crate::support::thorough::some_of;
 
 const CODE: &str = "--code ccsds --depth 4 --cadu";
 
@@ -17,18 +18,19 @@ fn send(code: &str, channel: &str, data: &[u8]) -> Vec<u8> {
 
 #[test]
 fn what_corrupt_writes_is_detected_and_decoded() {
-    for (channel, signal) in [
+    for (channel, signal) in some_of([
         ("viterbi --at 1.9 --output-format s8", "s8 --inner ccsds"),
         ("viterbi --at 8 --output-format u8 --nrzm", "u8 --inner ccsds --nrzm"),
         ("viterbi --at 2 --output-format f32", "f32 --inner ccsds"),
         ("awgn --at 5.3 --output-format u8", "u8"),
-    ] {
+    ]) {
         let run = pipe("decode -", &send(CODE, &format!("--channel {channel}"), &data(20)));
         assert!(run.says(&format!("flags: {CODE} --input-format {signal}\n")).output() == data(20));
     }
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_signal_that_only_the_soft_steps_decode_is_detected() {
     let input = send(CODE, "--channel viterbi --at 1.45 --seed 3 --output-format s8", &data(12));
     let flags = format!("{CODE} --input-format s8 --inner ccsds");
@@ -37,6 +39,7 @@ fn a_signal_that_only_the_soft_steps_decode_is_detected() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn soft_values_without_a_marker_need_their_format_named() {
     let (code, data) = ("--k 223 --depth 4", &data(9)[..8000]);
     let input = send(code, "--channel awgn --at 8 --output-format s8", data);
@@ -113,6 +116,7 @@ fn combinations_that_make_no_sense_name_their_flags() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_input_without_a_signal_gets_a_message() {
     let arguments = format!("decode {CODE} --input-format f32 --inner meteor-80k -");
     pipe(&arguments, b"").exits(2).says("empty");

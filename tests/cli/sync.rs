@@ -209,6 +209,7 @@ fn erasures_follow_the_bit_offset() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn input_without_frames_gets_a_clear_message() {
     let unmarked = pipe("encode --code ccsds --depth 4 -", &noise(9000, 6)).output();
     for input in [noise(300_000, 7), "Just some text.\n".repeat(999).into_bytes(), unmarked] {

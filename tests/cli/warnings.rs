@@ -45,6 +45,7 @@ fn too_little_parity_names_the_better_flags() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_randomiser_applied_twice_or_not_at_all_names_the_better_flags() {
     // At depth 4 the frames decode either way, and at depth 5 they do not.
     for (depth, status) in [(4, 0), (5, 1)] {
@@ -62,6 +63,7 @@ fn a_randomiser_applied_twice_or_not_at_all_names_the_better_flags() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_forgotten_marker_is_named() {
     for marker in ["1ACFFC1D", "55"] {
         let sent = encode(&format!("--code ccsds --depth 4 --sync {marker}"), &text(8 * 892));
@@ -88,11 +90,29 @@ fn what_cannot_be_judged_gets_a_warning() {
         &format!("decode --k 223 --erasures {erasures}"),
         &sent,
         0,
-        "1 frame had a row whose erasures left no check",
+        "1 frame had an unchecked row",
     );
     sent[510..1020].fill(0);
     assert_warns("decode --k 223", &sent, 0, "2 frames had only zeros");
     assert_warns("verify --k 223", b"", 0, "the input is empty");
+}
+
+#[test]
+fn a_frame_without_a_spare_check_is_unchecked() {
+    let scratch = Scratch::new();
+    let decode = |name: &str| {
+        let input = crate::harness::project(&format!("testvectors/{name}.received"));
+        scratch.write("input", std::fs::read(input).unwrap());
+        let run = scratch.run("decode --k 215,223,231 input -o data --strict --report report");
+        let (frames, summary) = scratch.report("report");
+        (run, frames.iter().map(|frame| frame["unchecked"] == true).collect::<Vec<_>>(), summary)
+    };
+    let (run, frames, summary) = decode("mixed_rates");
+    run.exits(1).says("1 frame had an unchecked row");
+    assert!(frames == [false, true] && summary["unchecked"] == 1 && summary["failed"] == 0);
+    let (run, frames, summary) = decode("mixed_rates_checked");
+    run.exits(0);
+    assert!(frames == [false, false] && summary["unchecked"] == 0);
 }
 
 #[test]

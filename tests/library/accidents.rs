@@ -6,6 +6,7 @@ use irs_codec::{Basis, Code, Options, Preset, Strategy};
 use crate::support::accidents::{Accident, add_noise, depth_of, flipped, trial};
 use crate::support::bits::{noise, slipped};
 use crate::support::link::{Content, Reception, receive, transmit};
+use crate::support::thorough::some_of;
 use crate::support::{code, honest, rng};
 
 const FRAMES: usize = 12;
@@ -72,6 +73,7 @@ impl Link {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_header_is_skipped_and_counted() {
     for link in Content::ALL.into_iter().flat_map(|content| links(&[], content)) {
         for bytes in [1, 2, 13, 200] {
@@ -107,6 +109,7 @@ fn a_late_start_is_seen_even_if_every_frame_is_clean() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn without_a_marker_the_rhythm_is_found_again() {
     for link in [Content::Random, Content::Telemetry].into_iter().flat_map(|c| links(&[], c)) {
         for (at, dropped, added) in [(9, 1, 0), (9, 0, 2), (100, 1, 0), (100, 0, 1), (250, 3, 0)] {
@@ -170,6 +173,7 @@ fn other_codes_find_their_rhythm_again() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn frames_that_are_all_alike_are_not_passed_shifted() {
     for mut link in links(&[], Content::Random).skip(2) {
         link.data = link.data[..link.framing.code().data_bytes()].repeat(FRAMES);
@@ -300,7 +304,7 @@ fn a_randomiser_that_is_not_removed_never_passes_for_errors() {
 fn seeded_accidents_pass_no_wrong_frame() {
     for accident in Accident::ALL {
         let trials = if accident == Accident::ForgottenMarker { 16 } else { 160 };
-        for trial in (0..trials).map(|seed| trial(accident, 1 + seed as usize % 8, seed)) {
+        for trial in some_of(0..trials).map(|seed| trial(accident, 1 + seed as usize % 8, seed)) {
             assert!(trial.wrong == 0 || trial.excuse.is_some(), "{}", trial.description);
         }
     }

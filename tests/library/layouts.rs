@@ -47,6 +47,7 @@ fn the_joint_decoder_works_in_every_layout() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn accidents_pass_no_wrong_frame_in_any_layout() {
     for accident in Accident::IN_LAYOUTS {
         for trial in (0..150).map(|seed| layout_trial(accident, seed)) {

@@ -4,6 +4,8 @@
 mod support;
 
 mod accidents;
+mod evidence;
+mod grid;
 mod ladder;
 mod layers;
 mod layouts;

@@ -21,6 +21,10 @@ fn radii_follow_the_formulas() {
     let code = code(&[223], 3);
     assert!((code.joint_failure_bound(24) * 255.0 - 1.0).abs() < 1e-4);
     assert_eq!((code.joint_failure_bound(16), code.joint_failure_bound(25)), (0.0, 1.0));
+    // With one spare check in the weak row, two columns without an error in the strong row are too
+    // many. That has a chance of C(15, 2) / 256².
+    let mixed = crate::support::code(&[223, 239], 2).joint_failure_bound(15);
+    assert!((1.0..1.03).contains(&(mixed * 65536.0 / 105.0)), "{mixed}");
 }
 
 #[test]

@@ -9,6 +9,7 @@ use rand::prelude::*;
 use crate::support::accidents::{Accident, Scenario, add_noise};
 use crate::support::bits::noise;
 use crate::support::link::{Content, receive, transmit};
+use crate::support::thorough::some_of;
 use crate::support::{code, random_symbols, rng};
 
 fn plain(code: Code) -> Framing {
@@ -21,7 +22,7 @@ fn warnings(framing: &Framing, input: &[u8]) -> Vec<Warning> {
 
 #[test]
 fn the_size_of_the_pieces_changes_nothing() {
-    for (seed, accident) in (0..).zip(Accident::ALL.into_iter().cycle().take(90)) {
+    for (seed, accident) in some_of((0..).zip(Accident::ALL.into_iter().cycle().take(90))) {
         let rng = &mut rng(seed);
         let Scenario { framing, options, content, noise } =
             Scenario::random(accident, 1 + seed as usize % 3, rng);
@@ -44,7 +45,7 @@ fn the_size_of_the_pieces_changes_nothing() {
 /// Codes this weak decode noise all the time, which takes the receiver down all its paths.
 #[test]
 fn noise_under_tiny_codes_gives_the_same_frames_in_any_pieces() {
-    for seed in 0..1500 {
+    for seed in some_of(0..1500) {
         let rng = &mut rng(seed);
         let (polynomial, mask) =
             *[(0x11d, 0xff), (0x187, 0xff), (0x13, 0x0f), (0x1100b, 0xff)].choose(rng).unwrap();

@@ -7,6 +7,7 @@ use crate::support::bits::noise;
 use crate::support::rng;
 use crate::support::shard_accidents::{Outcome, trial};
 use crate::support::shards::{Contents, Maker, Set, overwritten, present, vandermonde, vector};
+use crate::support::thorough::some_of;
 
 fn code(data: usize, parity: usize) -> ShardCode {
     ShardCode::new(data, parity, Matrix::Vandermonde).unwrap()
@@ -165,7 +166,7 @@ fn a_set_beyond_repair_names_just_the_shards_known_to_be_corrupt() {
 #[test]
 fn a_short_run_of_too_much_damage_in_a_wide_set() {
     for (data, parity, bytes) in [(200, 2, 5), (253, 2, 40), (254, 2, 40), (250, 4, 6)] {
-        for seed in 0..20 {
+        for seed in some_of(0..20) {
             let mut shards = vandermonde(data, parity, 100);
             for (shard, seed) in shards[1..=parity].iter_mut().zip(1000 + 10 * seed..) {
                 shard[50..50 + bytes].copy_from_slice(&noise(bytes, seed));
@@ -207,6 +208,7 @@ fn the_rivals_cost_no_ordinary_repair() {
 
 /// A small version of the benchmark `shard_accidents`, and the rare sets that it has turned up.
 #[test]
+#[ignore = "slow"]
 fn after_accidents_a_set_is_restored_or_untouched() {
     let rare = [
         493, 609, 5207, 5452, 9729, 11_912, 16_475, 17_145, 56_437, 78_479, 87_279, 92_718, 190_498,

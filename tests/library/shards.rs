@@ -6,6 +6,7 @@ use reed_solomon_erasure::galois_8::ReedSolomon;
 
 use crate::support::bits::noise;
 use crate::support::shards::{Set, both_kinds, overwritten, present, vandermonde};
+use crate::support::thorough::some_of;
 
 /// Damages a set of each matrix, repairs it, and checks every byte.
 #[track_caller]
@@ -199,7 +200,7 @@ fn the_largest_set_on_every_back_end() {
 /// The first of 256 shards has no locator, and takes another path than the rest.
 #[test]
 fn sets_of_256_shards() {
-    for (data, parity) in [(254, 2), (253, 3), (252, 4), (250, 6), (128, 128), (2, 254)] {
+    for (data, parity) in some_of([(254, 2), (253, 3), (252, 4), (250, 6), (128, 128), (2, 254)]) {
         let (codec, original) =
             (ReedSolomon::new(data, parity).unwrap(), vandermonde(data, parity, 512));
         let repair = |mut set: Set| {

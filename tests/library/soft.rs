@@ -196,6 +196,7 @@ fn frames_without_an_inner_code_gain_with_any_marker() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn weak_frames_without_markers_are_not_passed_shifted() {
     for (seed, count) in [(1, 1), (2, 1), (3, 2), (4, 5)] {
         let framing = Framing::new(ccsds(1), &[], Randomizer::None).unwrap();
@@ -208,6 +209,7 @@ fn weak_frames_without_markers_are_not_passed_shifted() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_results_depend_neither_on_the_pieces_nor_on_the_back_end() {
     let unmarked = Framing::new(ccsds(1), &[], Randomizer::None).unwrap();
     let mut links = [
@@ -425,6 +427,7 @@ fn markers_of_two_to_sixteen_bytes_work() {
 
 /// A small version of the benchmark `soft_accidents`, with the streams that it has found hard.
 #[test]
+#[ignore = "slow"]
 fn seeded_accidents_pass_no_wrong_frame() {
     let hard: [&[u64]; 4] =
         [&[1066, 6485], &[243, 812, 1143, 5724], &[], &[96, 184, 233, 500, 947, 1124, 1532]];

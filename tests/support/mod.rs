@@ -6,6 +6,7 @@
 pub mod accidents;
 pub mod bits;
 pub mod files;
+pub mod grid;
 pub mod honest;
 pub mod layouts;
 pub mod link;
@@ -13,6 +14,7 @@ pub mod shard_accidents;
 pub mod shards;
 pub mod soft;
 pub mod soft_accidents;
+pub mod thorough;
 mod transmission;
 
 pub use transmission::*;

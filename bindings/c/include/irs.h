@@ -117,6 +117,10 @@ typedef struct irs_report {
    * Whether it was corrected, and a classic decoder would have lost it.
    */
   bool beyond_classic;
+  /**
+   * Whether it is good, but some row had no check to spare against a further error.
+   */
+  bool unchecked;
 } irs_report;
 
 /**

@@ -39,6 +39,8 @@ pub struct FrameReport {
     pub failed_rows: u32,
     /// Whether it was corrected, and a classic decoder would have lost it.
     pub beyond_classic: bool,
+    /// Whether it is good, but some row had no check to spare against a further error.
+    pub unchecked: bool,
 }
 
 impl From<Report<'_>> for FrameReport {
@@ -52,6 +54,7 @@ impl From<Report<'_>> for FrameReport {
             symbols_corrected: report.symbols_corrected() as u32,
             failed_rows: report.failed_rows().count() as u32,
             beyond_classic: report.beyond_classic(),
+            unchecked: report.is_unchecked(),
         }
     }
 }

@@ -30,6 +30,7 @@ static void *batches(void *codec) {
         for (size_t i = 0; i < 160; i++) erased[i] = FRAME + i;
         SUCCEEDS(irs_decode(codec, frames, sizeof frames, erased, 160, reports, 3));
         CHECK(reports[0].beyond_classic && reports[1].status == IRS_STATUS_CORRECTED);
+        CHECK(!reports[0].unchecked && reports[1].unchecked);
         CHECK(reports[2].status == IRS_STATUS_CLEAN && reports[0].symbols_corrected > 110);
         SUCCEEDS(irs_extract_data(codec, frames, sizeof frames, decoded, sizeof decoded));
         CHECK(memcmp(decoded, data, sizeof data) == 0);

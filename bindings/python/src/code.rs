@@ -118,6 +118,12 @@ impl Code {
         self.0.classic_radius()
     }
 
+    /// The most bad columns that the default decoder corrects.
+    #[getter]
+    fn default_radius(&self) -> usize {
+        self.0.default_radius()
+    }
+
     /// The most bad columns that the rows can locate together.
     #[getter]
     fn joint_radius(&self) -> usize {

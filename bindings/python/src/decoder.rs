@@ -104,6 +104,9 @@ pub struct Report {
     failed_rows: Vec<usize>,
     /// Whether the frame was corrected, and a classic decoder would have lost it.
     beyond_classic: bool,
+    /// Whether the frame is good, but some row had no check to spare, so that a further error in it
+    /// would have gone unnoticed.
+    unchecked: bool,
 }
 
 #[pymethods]
@@ -121,6 +124,7 @@ impl From<irs_codec::Report<'_>> for Report {
             columns: report.columns().collect(),
             failed_rows: report.failed_rows().collect(),
             beyond_classic: report.beyond_classic(),
+            unchecked: report.is_unchecked(),
         }
     }
 }

@@ -181,6 +181,8 @@ pub struct Summary {
     failed: u64,
     /// The corrected frames that a classic decoder would have lost.
     beyond_classic: u64,
+    /// The good frames in which some row had no check to spare.
+    unchecked: u64,
     /// The bits of the input that were in no frame.
     skipped_bits: u64,
     /// How often frames without markers were found out of step with those before them.
@@ -208,6 +210,7 @@ impl From<receive::Summary> for Summary {
             corrected: summary.corrected,
             failed: summary.failed,
             beyond_classic: summary.beyond_classic,
+            unchecked: summary.unchecked,
             skipped_bits: summary.skipped_bits,
             slips: summary.slips,
             cut_off: summary.cut_off,

@@ -21,7 +21,9 @@ pub fn warning(warning: &Warning) -> String {
             format!("frames of only zeros or only ones may be a dropout (frames: {frames})")
         }
         Warning::UncheckedFrames { frames, .. } => {
-            format!("erasures left no check against further errors (frames: {frames})")
+            format!(
+                "an unchecked row had no check to spare against further errors (frames: {frames})"
+            )
         }
         Warning::PossibleFlips { frames, .. } => {
             format!("the polarity may have flipped, which would invert the data (places: {frames})")

@@ -52,6 +52,9 @@ def test_rows_of_different_rates_past_the_classic_radius():
     assert reports and frames.tobytes() == vector("mixed_rates.sent")
     assert [report.columns for report in reports] == [list(np.flatnonzero(row)) for row in wrong]
     assert reports[-1].beyond_classic and reports[1].status == "corrected"
+    # The second frame's 24 bad columns leave the weakest row no check.
+    assert [report.unchecked for report in reports] == [False, True]
+    assert code.default_radius == 24
     with pytest.raises(IndexError):
         reports[-3]
 

@@ -5,39 +5,56 @@ use std::cmp::Reverse;
 use bitvec::prelude::*;
 
 use super::JointFacts;
+use super::rank::RankCounter;
+use super::row::{ROWS_THAT_SHOW_THE_SHAPE, RowFacts, Shape, Witnesses};
 use crate::code::Code;
 use crate::decode::pipeline::Answer;
-use crate::field::polynomial::subtract_multiple;
-use crate::field::{BinaryField, Field};
-use crate::jagged::Jagged;
 
 /// The buffers in which one answer after another is examined.
 pub struct FactFinder {
-    /// The members with spare checks, most first.
+    /// The members with spare checks, most first, and the sum of those checks.
     checking_rows: Vec<usize>,
-    /// For each located column, the members that have an error in it.
+    spare: usize,
+    /// For each located column, how many of those members have an error in it.
+    errors_in_column: Vec<usize>,
+    /// For each located column, all the members that have an error in it.
     rows_with_error: Vec<BitVec>,
     rank_counter: RankCounter,
 }
 
 pub struct ExactFacts<'a> {
     answer: &'a Answer,
+    covers_frame: bool,
     finder: &'a mut FactFinder,
 }
 
 impl FactFinder {
     pub fn new(code: &Code) -> Self {
-        let rank_counter =
-            RankCounter { code: code.clone(), rows: Jagged::default(), scratch: Vec::new() };
-        Self { checking_rows: Vec::new(), rows_with_error: Vec::new(), rank_counter }
+        Self {
+            checking_rows: Vec::new(),
+            spare: 0,
+            errors_in_column: Vec::new(),
+            rows_with_error: Vec::new(),
+            rank_counter: RankCounter::new(code),
+        }
     }
 
-    pub fn examine<'a>(&'a mut self, answer: &'a Answer) -> ExactFacts<'a> {
+    /// With `covers_frame`, every damaged row of the frame is a member of the answer.
+    pub fn examine<'a>(&'a mut self, answer: &'a Answer, covers_frame: bool) -> ExactFacts<'a> {
         let members = &answer.members;
         self.checking_rows.clear();
         self.checking_rows.extend((0..members.len()).filter(|&member| members[member].spare != 0));
         self.checking_rows.sort_unstable_by_key(|&member| (Reverse(members[member].spare), member));
-        ExactFacts { answer, finder: self }
+        self.spare = members.iter().map(|member| member.spare).sum();
+        self.errors_in_column.clear();
+        self.errors_in_column.resize(answer.located.len(), 0);
+        for &member in &self.checking_rows {
+            for (errors, &value) in self.errors_in_column.iter_mut().zip(answer.values.get(member))
+            {
+                *errors += usize::from(value != 0);
+            }
+        }
+        ExactFacts { answer, covers_frame, finder: self }
     }
 
     fn list_rows_with_error(&mut self, answer: &Answer) {
@@ -53,26 +70,47 @@ impl FactFinder {
     }
 }
 
+impl ExactFacts<'_> {
+    /// The members as witnesses for a row outside the answer.
+    pub fn members_as_witnesses(&self) -> Witnesses {
+        self.witnesses_without(None, self.finder.errors_in_column.iter().copied())
+    }
+
+    /// For each located column, whether the member has an error there, and how many of its
+    /// witnesses have.
+    fn columns(&self, member: usize) -> impl Iterator<Item = (bool, usize)> + Clone {
+        let is_counted = self.answer.members[member].spare != 0;
+        let columns = self.answer.values.get(member).iter().zip(&self.finder.errors_in_column);
+        columns.map(move |(&value, errors)| {
+            (value != 0, errors - usize::from(is_counted && value != 0))
+        })
+    }
+
+    fn witnesses_without(
+        &self,
+        member: Option<usize>,
+        mut errors_in_column: impl Iterator<Item = usize> + Clone,
+    ) -> Witnesses {
+        let FactFinder { checking_rows, spare, .. } = &self.finder;
+        let spare_of = |member: Option<usize>| member.map_or(0, |m| self.answer.members[m].spare);
+        let strongest = checking_rows.iter().copied().find(|&other| Some(other) != member);
+        let symbols = (checking_rows.len() - usize::from(spare_of(member) != 0)) * self.located();
+        Witnesses {
+            symbols,
+            gaps: symbols - errors_in_column.clone().sum::<usize>(),
+            has_lone_column: errors_in_column.any(|errors| errors == 1),
+            confirming_checks: spare - spare_of(member) - spare_of(strongest),
+        }
+    }
+}
+
 impl JointFacts for ExactFacts<'_> {
     fn located(&self) -> usize {
         self.answer.located.len()
     }
 
-    fn least_spare_beyond_classic(&self) -> Option<usize> {
-        let beyond = self.answer.members.iter().filter(|member| member.beyond_classic);
-        beyond.map(|member| member.spare).min()
-    }
-
-    fn shared_columns(&self, enough: impl Fn(usize) -> bool) -> usize {
-        let is_shared = |&column: &usize| {
-            let rows_with_error = self.answer.members.iter().zip(self.answer.values.iter());
-            let spares =
-                rows_with_error.filter(|(_, values)| values[column] != 0).map(|(row, _)| row.spare);
-            let (sum, most) =
-                spares.fold((0, 0), |(sum, most), spare| (sum + spare, most.max(spare)));
-            enough(sum - most)
-        };
-        (0..self.located()).filter(is_shared).count()
+    fn is_beyond_classic(&self) -> bool {
+        self.answer.members.iter().any(|member| member.beyond_classic)
     }
 
     fn whole_has(&mut self, enough: impl Fn(usize) -> bool) -> bool {
@@ -82,7 +120,7 @@ impl JointFacts for ExactFacts<'_> {
 
     fn every_part_has(&mut self, enough: impl Fn(usize, usize) -> bool) -> bool {
         self.finder.list_rows_with_error(self.answer);
-        let FactFinder { checking_rows, rows_with_error, rank_counter } = self.finder;
+        let FactFinder { checking_rows, rows_with_error, rank_counter, .. } = self.finder;
         let rows_with_error = &rows_with_error[..self.answer.located.len()];
         rows_with_error.iter().filter(|rows_with_error| rows_with_error.not_all()).all(|own| {
             let columns = rows_with_error.iter().filter(|other| is_subset(other, own)).count();
@@ -90,79 +128,49 @@ impl JointFacts for ExactFacts<'_> {
             rank_counter.has_enough(self.answer, checking_rows, |spare| enough(spare, columns))
         })
     }
+
+    fn rows(&self) -> usize {
+        self.answer.members.len()
+    }
+
+    fn row(&self, member: usize) -> RowFacts {
+        let found = self.answer.members[member];
+        let errors = self.columns(member).filter(|&(is_wrong, _)| is_wrong);
+        let (errors, own_errors) = errors
+            .fold((0, 0), |(all, own), (_, others)| (all + 1, own + usize::from(others == 0)));
+        RowFacts {
+            checks: found.spare + found.located,
+            erasures: found.erased,
+            suspects: found.located - own_errors,
+            errors_in_suspects: errors - own_errors,
+            own_errors,
+        }
+    }
+
+    fn witnesses(&self, member: usize) -> Witnesses {
+        self.witnesses_without(Some(member), self.columns(member).map(|(_, others)| others))
+    }
+
+    fn shape(&self, member: usize) -> Option<Shape> {
+        let Answer { located, members, values, .. } = self.answer;
+        if !self.covers_frame {
+            return None;
+        }
+        let rows = (0..members.len()).filter(|&other| other != member && members[other].spare != 0);
+        let rows = rows.take(ROWS_THAT_SHOW_THE_SHAPE);
+        let (mut errors, mut runs, mut follows_error) = (0, 0, false);
+        for (index, &column) in located.iter().enumerate() {
+            follows_error &= index > 0 && located[index - 1] + 1 == column;
+            for is_wrong in rows.clone().map(|row| values.get(row)[index] != 0) {
+                errors += usize::from(is_wrong);
+                runs += usize::from(is_wrong && !follows_error);
+                follows_error = is_wrong;
+            }
+        }
+        Some(Shape { rows: rows.count(), columns: located.len(), errors, runs: [runs; 2] })
+    }
 }
 
 fn is_subset(part: &BitVec, whole: &BitVec) -> bool {
     part.as_raw_slice().iter().zip(whole.as_raw_slice()).all(|(part, whole)| part & !whole == 0)
-}
-
-/// Counts the spare checks of rows whose errors do not just repeat those of others.
-struct RankCounter {
-    code: Code,
-    /// Error vectors, each scaled so that its first non-zero value is 1.
-    rows: Jagged<u16>,
-    scratch: Vec<u16>,
-}
-
-impl RankCounter {
-    /// Whether these rows have `enough` spare checks together. A row counts if its errors are
-    /// linearly independent of those before it. Once the rows span all the located columns, no
-    /// further row can be independent. From then on, every row counts that is not a multiple of
-    /// another.
-    fn has_enough(
-        &mut self,
-        answer: &Answer,
-        checking_rows: impl Iterator<Item = usize> + Clone,
-        enough: impl Fn(usize) -> bool,
-    ) -> bool {
-        enough(0)
-            || self.count(answer, checking_rows.clone(), &enough, eliminate)
-            || (self.rows.len() == answer.located.len()
-                && self.count(answer, checking_rows, &enough, drop_multiple))
-    }
-
-    /// `reduce` turns the errors of a row that adds nothing into zeros.
-    fn count(
-        &mut self,
-        answer: &Answer,
-        checking_rows: impl Iterator<Item = usize>,
-        enough: impl Fn(usize) -> bool,
-        reduce: fn(&BinaryField, &Jagged<u16>, &mut Vec<u16>),
-    ) -> bool {
-        let field = self.code.field();
-        let mut spare = 0;
-        self.rows.clear();
-        for member in checking_rows {
-            answer.values.get(member).clone_into(&mut self.scratch);
-            reduce(field, &self.rows, &mut self.scratch);
-            if let Some(pivot) = first_nonzero(&self.scratch) {
-                self.rows.push(self.scratch.iter().map(|&v| field.div(v, self.scratch[pivot])));
-                spare += answer.members[member].spare;
-                if enough(spare) {
-                    return true;
-                }
-            }
-        }
-        false
-    }
-}
-
-fn first_nonzero(values: &[u16]) -> Option<usize> {
-    values.iter().position(|&value| value != 0)
-}
-
-/// Gaussian elimination against the known rows.
-fn eliminate(field: &BinaryField, known: &Jagged<u16>, values: &mut Vec<u16>) {
-    for row in known.iter() {
-        let factor = first_nonzero(row).map_or(0, |pivot| values[pivot]);
-        subtract_multiple(field, values, factor, 0, row);
-    }
-}
-
-fn drop_multiple(field: &BinaryField, known: &Jagged<u16>, values: &mut Vec<u16>) {
-    let factor = first_nonzero(values).map_or(0, |pivot| values[pivot]);
-    if known.iter().any(|row| row.iter().map(|&v| field.mul(v, factor)).eq(values.iter().copied()))
-    {
-        values.clear();
-    }
 }

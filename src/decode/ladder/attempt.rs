@@ -3,22 +3,25 @@
 
 use tracing::{debug, trace};
 
-use super::frame::{FrameState, ReceivedFrame};
-use super::neighbours::Neighbours;
+use super::foresight::Foresight;
+use super::frame::{FrameState, ReceivedFrame, RowResult, RowStatus};
+use super::neighbours::{BadColumns, Neighbours};
 use super::power::VirtualExtension;
 use crate::code::Code;
-use crate::decode::evidence::{Acceptance, ClassicAnswer, EvidenceRules, FactFinder};
-use crate::decode::pipeline::{Answer, Correction, Pipeline};
+use crate::decode::evidence::{ClassicAnswer, ErrorModel, EvidenceRules, FactFinder, JointFacts};
+use crate::decode::pipeline::{Answer, Pipeline, Row};
 use crate::decode::{Options, Rung};
 use crate::error::Result;
+use crate::jagged::Jagged;
 
 pub struct Attempts {
     code: Code,
     trusts_columns: bool,
     pub frame: FrameState,
     pipeline: Pipeline,
-    rules: EvidenceRules,
+    pub rules: EvidenceRules,
     facts: FactFinder,
+    pub foresight: Foresight,
     extension: VirtualExtension,
     neighbours: Neighbours,
     /// The answer of the last attempt that returned true.
@@ -34,6 +37,7 @@ impl Attempts {
             pipeline: Pipeline::new(code, options)?,
             rules: EvidenceRules::new(code, options.risk_bits),
             facts: FactFinder::new(code),
+            foresight: Foresight::new(code),
             extension: VirtualExtension::new(code),
             neighbours: Neighbours::default(),
             answer: Answer::default(),
@@ -45,7 +49,12 @@ impl Attempts {
         received: ReceivedFrame<'_>,
         rows: impl ExactSizeIterator<Item = usize>,
     ) {
+        let count = rows.len();
         self.frame.read(&self.code, &mut self.pipeline, received, rows);
+        self.foresight.forget();
+        let checks = self.frame.rows[..count].iter().map(Row::checks);
+        let least_checks = checks.fold(self.code.layout().least_parity(), usize::min);
+        self.rules = self.rules.for_weakest_row(least_checks);
     }
 
     /// Tries a row by itself, with the suspect columns erased.
@@ -57,20 +66,24 @@ impl Attempts {
 
     /// Tries one locator for these rows.
     pub fn jointly(&mut self, rows: &[usize]) -> bool {
-        self.jointly_erasing(rows, &mut Vec::new(), |_, _, _| ())
+        self.pipeline.begin();
+        rows.iter().for_each(|&row| self.pipeline.include(row, &self.frame.rows[row], &[]));
+        self.solve()
     }
 
-    /// The same, with the columns erased that `suspect` lists for each row.
+    /// The same, where each row takes its list of `suspects` as erased, for up to so many `eighths`
+    /// of its checks.
     pub fn jointly_erasing(
         &mut self,
         rows: &[usize],
-        suspects: &mut Vec<usize>,
-        mut suspect: impl FnMut(&FrameState, usize, &mut Vec<usize>),
+        suspects: &Jagged<usize>,
+        eighths: usize,
     ) -> bool {
         self.pipeline.begin();
-        for &row in rows {
-            suspect(&self.frame, row, suspects);
-            self.pipeline.include(row, &self.frame.rows[row], suspects);
+        for (&row, suspects) in rows.iter().zip(suspects.iter()) {
+            let received = &self.frame.rows[row];
+            let count = suspects.len().min(received.checks() * eighths / 8);
+            self.pipeline.include(row, received, &suspects[..count]);
         }
         self.solve()
     }
@@ -90,14 +103,10 @@ impl Attempts {
         self.solve()
     }
 
-    /// The columns that these rows evidently share, if any.
-    pub fn locate_shared(&mut self, rows: &[usize]) -> Option<&[usize]> {
-        if !self.jointly(rows) {
-            return None;
-        }
-        let mut facts = self.facts.examine(&self.answer);
-        let found =
-            self.rules.locator_has_evidence(&mut facts, 1) && self.rules.columns_are_shared(&facts);
+    /// The columns that these rows locate with enough evidence, if any.
+    pub fn locate(&mut self, rows: &[usize]) -> Option<&[usize]> {
+        let found = self.jointly(rows)
+            && self.rules.locator_has_evidence(&mut self.facts.examine(&self.answer, false), 1);
         found.then_some(&self.answer.located)
     }
 
@@ -107,13 +116,19 @@ impl Attempts {
         solved
     }
 
-    /// The corrections of a row that was tried alone.
-    pub fn corrections(&self) -> &[Correction] {
-        self.answer.corrections.get(0)
+    /// Forecasts a row, and lists the columns that are worth erasing, likeliest first.
+    pub fn list_suspects(&mut self, model: ErrorModel, row: usize, suspects: &mut Vec<usize>) {
+        self.foresight.predict(model, &self.frame, row).list_suspects(suspects);
     }
 
-    pub fn is_enough(&self, evidence: f64) -> bool {
-        self.rules.is_enough(evidence)
+    /// Weighs the errors of a row that was tried alone, under the last forecast.
+    pub fn forecast_has_evidence(&self) -> bool {
+        let row = &self.frame.rows[self.answer.members[0].row];
+        self.rules.forecast_convinces(
+            self.foresight.forecast(),
+            row,
+            self.answer.corrections.get(0),
+        )
     }
 
     /// Weighs the errors that a row, tried alone, has besides the shared columns.
@@ -131,43 +146,78 @@ impl Attempts {
         true
     }
 
-    /// Accepts the joint answer if it has enough evidence, and returns whether it did. `attempts`
-    /// is the number of such answers that the rung tries, since each is another chance for noise.
+    /// Accepts the joint answer of some open rows if it has enough evidence, and returns whether it
+    /// did. `attempts` is the number of such answers that the rung tries, since each is another
+    /// chance for noise.
     pub fn accept_if_evident(&mut self, rung: Rung, attempts: usize) -> bool {
-        let acceptance = self.judge(attempts);
-        if acceptance == Acceptance::Refused {
-            self.frame.lacked_evidence = true;
-            return false;
+        let Self { frame, pipeline, rules, foresight, neighbours, answer, .. } = self;
+        let mut facts = self.facts.examine(answer, false);
+        let is_accepted = rules.accepts(&mut facts, attempts, |members| {
+            foresight.bursts_support_members(frame, rules, answer, members)
+        });
+        debug!(rows = answer.members.len(), columns = answer.located.len(), is_accepted);
+        frame.lacked_evidence |= !is_accepted;
+        if is_accepted {
+            accept_members(frame, answer, rules, rung);
         }
-        self.accept_open_rows(rung);
-        if acceptance == Acceptance::SharedColumns {
-            self.apply_to_neighbours(rung);
+        // The errors of a single row say nothing about columns.
+        if is_accepted && answer.members.len() > 1 {
+            let witnesses = facts.members_as_witnesses();
+            let columns = BadColumns { answer, witnesses, rung };
+            neighbours.extend(frame, pipeline, rules, foresight, columns);
         }
-        true
+        is_accepted
     }
 
-    fn judge(&mut self, attempts: usize) -> Acceptance {
-        let mut facts = self.facts.examine(&self.answer);
-        let acceptance = self.rules.judge(&mut facts, attempts, self.trusts_columns);
-        debug!(rows = self.answer.members.len(), columns = self.answer.located.len(), ?acceptance);
-        acceptance
-    }
-
-    /// Rows that decoded earlier may have helped to locate the errors. They keep their own answers.
-    fn accept_open_rows(&mut self, rung: Rung) {
-        self.neighbours.rescued.clear();
-        for (index, member) in self.answer.members.iter().enumerate() {
-            if self.frame.is_open(member.row) {
-                self.frame.accept(&self.answer, index, rung);
-                self.neighbours.rescued.push(member.row);
-            }
+    /// The same for the joint answer of all the damaged rows, which replaces their classic answers.
+    /// If every row has one, those that would change must yield.
+    pub fn accept_frame_if_evident(&mut self) -> bool {
+        let Self { frame, foresight, rules, answer, .. } = self;
+        let mut facts = self.facts.examine(answer, true);
+        let mut changed = answer.members.iter().enumerate().filter(|(_, row)| row.beyond_classic);
+        let is_wanted = frame.open > 0
+            || (facts.is_beyond_classic()
+                && changed.all(|(index, member)| {
+                    rules.classic_yields_to_rival(frame.answer_size(member.row), &facts, index)
+                }));
+        let is_accepted = is_wanted
+            && rules.accepts(&mut facts, 1, |members| {
+                self.trusts_columns
+                    || foresight.bursts_support_members(frame, rules, answer, members)
+            });
+        debug!(rows = answer.members.len(), columns = answer.located.len(), is_accepted);
+        frame.lacked_evidence |= !is_accepted;
+        if is_accepted {
+            accept_members(frame, answer, rules, Rung::Joint);
         }
+        is_accepted
     }
 
-    /// Tries the answer's columns on the rows around those that it has rescued.
-    fn apply_to_neighbours(&mut self, rung: Rung) {
-        let Self { frame, pipeline, rules, neighbours, answer, .. } = self;
-        neighbours.spread(frame, pipeline, &answer.located, rung);
-        neighbours.overrule(frame, pipeline, rules, &answer.located, rung);
+    /// The last test of a rescued frame. It is badly damaged, so the rows that decoded alone may
+    /// well be miscorrections. Those that lack evidence are given up.
+    pub fn withdraw_doubtful_rows(&mut self) {
+        let Self { frame, foresight, rules, .. } = self;
+        let is_rescued = |result: &RowResult| result.status == RowStatus::Rescued;
+        if !frame.results.iter().any(is_rescued) || !frame.results.iter().all(RowResult::is_known) {
+            return;
+        }
+        let is_doubtful = |&row: &usize| {
+            let result = &frame.results[row];
+            !result.is_tested
+                && !rules.stands_alone(frame.answer_size(row))
+                && !foresight.bursts_support(frame, rules, row, &result.corrections)
+        };
+        let doubtful: Vec<usize> = (0..frame.rows.len()).filter(is_doubtful).collect();
+        doubtful.into_iter().for_each(|row| frame.withdraw(row));
+    }
+}
+
+fn accept_members(frame: &mut FrameState, answer: &Answer, rules: &EvidenceRules, rung: Rung) {
+    let is_beyond_classic = answer.members.iter().any(|member| member.beyond_classic);
+    for (index, (member, values)) in answer.members.iter().zip(answer.values.iter()).enumerate() {
+        frame.accept(answer, index, rung);
+        let errors = || values.iter().filter(|&&value| value != 0).count();
+        frame.is_unchecked |=
+            is_beyond_classic && rules.is_unchecked(member.spare, member.located, errors());
     }
 }

@@ -3,6 +3,7 @@
 use bitvec::prelude::*;
 
 use crate::code::Code;
+use crate::decode::evidence::ClassicAnswer;
 use crate::decode::pipeline::{Answer, Correction, Pipeline, Row};
 use crate::decode::report::{Reports, Rung};
 
@@ -23,7 +24,7 @@ pub enum RowStatus {
     Clean,
     /// Not decoded so far.
     Open,
-    /// More erasures than parity. Nothing can restore the row, or show that it is right.
+    /// Given up: it has more erasures than parity, or its answer was withdrawn.
     Lost,
     /// Decoded within its classic radius.
     Classic,
@@ -37,6 +38,8 @@ pub struct RowResult {
     pub corrections: Vec<Correction>,
     /// The corrections outside the row's erasures.
     pub errors: usize,
+    /// Whether the answer has passed a test of its evidence. A classic answer has not.
+    pub is_tested: bool,
 }
 
 impl RowResult {
@@ -55,8 +58,12 @@ pub struct FrameState {
     pub results: Vec<RowResult>,
     /// The number of open rows.
     pub open: usize,
+    /// The rows that have got an answer, in that order.
+    pub history: Vec<usize>,
     pub last_rung: Option<Rung>,
     pub lacked_evidence: bool,
+    /// Whether some row has no check to spare.
+    pub is_unchecked: bool,
 }
 
 impl FrameState {
@@ -73,6 +80,8 @@ impl FrameState {
         self.results.resize_with(self.rows.len(), RowResult::default);
         self.results.iter_mut().for_each(|result| result.status = RowStatus::Clean);
         (self.open, self.last_rung, self.lacked_evidence) = (0, None, false);
+        self.is_unchecked = false;
+        self.history.clear();
 
         for ((index, row), result) in indices.zip(&mut self.rows).zip(&mut self.results) {
             let symbols = layout.row(received.bytes, index);
@@ -83,7 +92,8 @@ impl FrameState {
                 row.erasures.extend((0..layout.n).filter(|&j| erased[layout.position(index, j)]));
             }
             result.corrections.clear();
-            result.errors = 0;
+            (result.errors, result.is_tested) = (0, false);
+            self.is_unchecked |= row.checks() == 0;
             if row.erasures.len() > row.parity() {
                 result.status = RowStatus::Lost;
             } else if row.syndromes.iter().any(|&syndrome| syndrome != 0) {
@@ -109,6 +119,17 @@ impl FrameState {
         self.results[row].status == RowStatus::Open
     }
 
+    /// The size of a decoded row's answer.
+    pub fn answer_size(&self, row: usize) -> ClassicAnswer {
+        let (received, errors) = (&self.rows[row], self.results[row].errors);
+        ClassicAnswer { checks: received.checks(), erasures: received.erasures.len(), errors }
+    }
+
+    /// The columns in which a decoded row has errors, without its erasures.
+    pub fn error_columns(&self, row: usize) -> impl Iterator<Item = usize> + Clone {
+        self.results[row].columns().filter(move |&column| !self.rows[row].is_erased(column))
+    }
+
     /// Takes over a member's corrections, in place of any that its row had.
     pub fn accept(&mut self, answer: &Answer, member: usize, rung: Rung) {
         let found = answer.members[member];
@@ -116,8 +137,16 @@ impl FrameState {
         self.last_rung = Some(rung);
         let result = &mut self.results[found.row];
         result.status = if found.beyond_classic { RowStatus::Rescued } else { RowStatus::Classic };
-        result.errors = found.errors;
+        (result.errors, result.is_tested) = (found.errors, rung != Rung::Rows);
         answer.corrections.get(member).clone_into(&mut result.corrections);
+        self.history.push(found.row);
+    }
+
+    /// Gives a decoded row up, since its answer lacks evidence.
+    pub fn withdraw(&mut self, row: usize) {
+        self.results[row].status = RowStatus::Lost;
+        self.results[row].corrections.clear();
+        self.lacked_evidence = true;
     }
 
     /// Corrects the bytes of the rows that decoded, and reports the frame under `index`.
@@ -138,5 +167,6 @@ impl FrameState {
         }
         let tally = reports.tally(index);
         (tally.rung, tally.lacked_evidence) = (self.last_rung, self.lacked_evidence);
+        tally.is_unchecked = self.is_unchecked;
     }
 }

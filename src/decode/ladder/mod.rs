@@ -4,43 +4,41 @@
 //! This is the definition of every decoder. The vector path takes the same first steps for many
 //! rows at once, and hands over each frame that those steps do not finish.
 
+mod agenda;
 mod attempt;
-mod forecast;
+mod foresight;
 mod frame;
+mod later_rungs;
 mod neighbours;
 mod power;
 mod subsets;
 
+use agenda::Agenda;
 use attempt::Attempts;
-use forecast::{ErrorModel, Forecast};
 pub use frame::ReceivedFrame;
 use frame::RowStatus;
 pub use subsets::RowRun;
-use subsets::{SUBSET_SIZES, subset_sizes, subsets};
+use subsets::{subset_sizes, subsets};
 use tracing::debug_span;
 
+use super::options::FirstRungs;
 use super::report::{Reports, Rung};
 use super::{Options, Strategy};
 use crate::code::Code;
 use crate::error::Result;
-
-/// A round costs time linear in the depth, so this bounds the work on any frame.
-const MOST_ROUNDS: usize = 16;
-
-/// Powers take up to nine times the work of a row alone, which grows with the square of its length.
-/// For longer rows that is seconds, so `auto` leaves them to the `power` decoder.
-const LONGEST_ROW_WITH_POWERS: usize = 4095;
+use crate::jagged::Jagged;
 
 pub struct Ladder {
     code: Code,
     strategy: Strategy,
+    rows_count_singly: bool,
     attempts: Attempts,
-    forecast: Forecast,
-    /// The rows that the current rung works on, and a part of them.
+    agenda: Agenda,
+    /// The rows of the current joint attempt.
     rows: Vec<usize>,
-    subset: Vec<usize>,
     /// The columns that the current rung erases.
     suspects: Vec<usize>,
+    suspects_by_row: Jagged<usize>,
 }
 
 impl Ladder {
@@ -48,11 +46,12 @@ impl Ladder {
         Ok(Self {
             code: code.clone(),
             strategy: options.strategy,
+            rows_count_singly: options.rows_count_singly,
             attempts: Attempts::new(code, options)?,
-            forecast: Forecast::new(code),
+            agenda: Agenda::default(),
             rows: Vec::new(),
-            subset: Vec::new(),
             suspects: Vec::new(),
+            suspects_by_row: Jagged::default(),
         })
     }
 
@@ -62,15 +61,22 @@ impl Ladder {
         if self.is_done() {
             return;
         }
-        let first_rungs = self.strategy.first_rungs(self.code.depth());
-        let some_decoded = first_rungs.rows_alone && self.rows_alone();
-        if self.is_done() || (first_rungs.all_rows_jointly && self.all_rows_jointly()) {
-            return;
+        let FirstRungs { rows_alone, all_rows_jointly, has_later_rungs } =
+            self.strategy.first_rungs(self.code.depth());
+        match (rows_alone, all_rows_jointly) {
+            (true, true) => self.rows_alone_or_jointly(),
+            (true, false) => self.rows_alone(None),
+            (false, _) => _ = self.all_rows_jointly(),
         }
         match self.strategy {
-            _ if !first_rungs.has_later_rungs => (),
+            _ if !has_later_rungs => (),
             Strategy::Power => _ = self.powers_alone(received.bytes),
-            _ => self.climb(received.bytes, some_decoded),
+            _ => {
+                self.climb(received.bytes);
+                if !self.rows_count_singly {
+                    self.attempts.withdraw_doubtful_rows();
+                }
+            }
         }
     }
 
@@ -79,7 +85,7 @@ impl Ladder {
     }
 
     /// Locates bad columns from a sample of a deep frame's rows. If all the rows fit those columns,
-    /// then [`Ladder::all_rows_jointly`] would accept them too.
+    /// then the locator has enough evidence in the whole frame too.
     pub fn locate_in_sample(
         &mut self,
         received: ReceivedFrame<'_>,
@@ -87,162 +93,58 @@ impl Ladder {
     ) -> Option<&[usize]> {
         self.attempts.read(received, sample.iter().copied());
         self.attempts.frame.list(&[RowStatus::Open], &mut self.rows);
-        self.attempts.locate_shared(&self.rows)
+        self.attempts.locate(&self.rows)
     }
 
-    /// Tries the later rungs. Each returns whether it decoded a row. After any progress the climb
-    /// starts again at the cheapest rung, which now knows more.
-    fn climb(&mut self, bytes: &[u8], some_decoded: bool) {
-        for round in 0..MOST_ROUNDS {
-            let rows_have_changed = some_decoded || round > 0;
-            let progress = (rows_have_changed && self.failed_rows_jointly())
-                || self.shared_columns()
-                || self.forecasts_alone()
-                || self.subsets_jointly()
-                || self.forecasts_jointly()
-                || (self.code.n() <= LONGEST_ROW_WITH_POWERS
-                    && (self.powers_jointly(bytes) || self.powers_alone(bytes)));
-            if self.is_done() || !progress {
-                return;
+    /// The first two rungs. If the row with the fewest checks fails, the others probably do too, so
+    /// the joint attempt comes before them. That saves work, and changes no result.
+    fn rows_alone_or_jointly(&mut self) {
+        let frame = &self.attempts.frame;
+        let open = (0..self.code.depth()).filter(|&row| frame.is_open(row));
+        let Some(weakest) = open.min_by_key(|&row| frame.rows[row].checks()) else { return };
+        if self.row_alone(weakest) {
+            self.rows_alone(None);
+            if !self.is_done() || self.classic_answers_are_weak() {
+                self.all_rows_jointly();
             }
+        } else if !self.all_rows_jointly() {
+            self.rows_alone(Some(weakest));
         }
     }
 
-    /// The classic decoder.
-    fn rows_alone(&mut self) -> bool {
+    /// The classic decoder, on every open row but one that has failed already.
+    fn rows_alone(&mut self, failed: Option<usize>) {
+        self.for_open_rows(|ladder, row| Some(row) != failed && ladder.row_alone(row));
+    }
+
+    fn row_alone(&mut self, row: usize) -> bool {
         let _span = debug_span!("rows").entered();
-        self.for_open_rows(|ladder, row| {
-            ladder.attempts.alone(row, &[]) && ladder.attempts.accept_row(Rung::Rows)
-        })
+        self.attempts.alone(row, &[]) && self.attempts.accept_row(Rung::Rows)
+    }
+
+    fn classic_answers_are_weak(&mut self) -> bool {
+        let Attempts { frame, rules, .. } = &self.attempts;
+        let rows = 0..self.code.depth();
+        let count_columns = || {
+            self.suspects.clear();
+            self.suspects.extend(rows.clone().flat_map(|row| frame.error_columns(row)));
+            self.suspects.sort_unstable();
+            self.suspects.dedup();
+            self.suspects.len()
+        };
+        rules
+            .classic_answers_are_weak(rows.clone().map(|row| frame.answer_size(row)), count_columns)
     }
 
     /// One locator for every damaged row. Rows that decoded alone help to locate for the others.
     fn all_rows_jointly(&mut self) -> bool {
         let _span = debug_span!("all_rows_jointly").entered();
         self.attempts.frame.list(&[RowStatus::Open, RowStatus::Classic], &mut self.rows);
-        self.attempts.jointly(&self.rows) && self.attempts.accept_if_evident(Rung::Joint, 1)
-    }
-
-    /// One locator for the failed rows, free of the other rows' stray errors.
-    fn failed_rows_jointly(&mut self) -> bool {
-        let _span = debug_span!("failed_rows_jointly").entered();
-        self.list_open_rows() > 1
-            && self.attempts.jointly(&self.rows)
-            && self.attempts.accept_if_evident(Rung::Joint, 1)
-    }
-
-    /// Erases the columns that the decoded rows share, which leaves a row only its own errors.
-    fn shared_columns(&mut self) -> bool {
-        let _span = debug_span!("shared_columns").entered();
-        if !self.forecast.learn_all(&self.attempts.frame) {
-            return false;
-        }
-        self.forecast.shared_columns(&mut self.suspects);
-        !self.suspects.is_empty()
-            && self.for_open_rows(|ladder, row| {
-                ladder.attempts.alone(row, &ladder.suspects)
-                    && ladder.attempts.own_errors_have_evidence()
-                    && ladder.attempts.accept_row(Rung::SharedColumns)
-            })
-    }
-
-    /// Erases more and more of a row's likeliest errors, until it decodes with evidence.
-    fn forecasts_alone(&mut self) -> bool {
-        let _span = debug_span!("forecasts_alone").entered();
-        self.forecast.learn_all(&self.attempts.frame)
-            && self.for_open_rows(|ladder, row| {
-                ErrorModel::ALL.into_iter().any(|model| ladder.follow_forecast(model, row))
-            })
-    }
-
-    fn follow_forecast(&mut self, model: ErrorModel, row: usize) -> bool {
-        let Self { attempts, forecast, suspects, .. } = self;
-        forecast.predict(model, &attempts.frame, row, suspects);
-        let checks = attempts.frame.rows[row].checks();
-        // An error costs two checks, so only every other count of erasures can reach further.
-        let counts = (2 - checks % 2..=checks.min(suspects.len() + 1)).step_by(2);
-        for count in counts {
-            if attempts.alone(row, &suspects[..count.min(suspects.len())]) {
-                let evidence = forecast.evidence(&attempts.frame, row, attempts.corrections());
-                if attempts.is_enough(evidence) {
-                    attempts.accept_row(Rung::Forecast);
-                    forecast.learn(&attempts.frame, row);
-                    return true;
-                }
-            }
-        }
-        false
-    }
-
-    /// One locator for a few neighbouring failed rows, which have fewer stray errors than all.
-    fn subsets_jointly(&mut self) -> bool {
-        let _span = debug_span!("subsets_jointly").entered();
-        let open = self.list_open_rows();
-        subset_sizes(open).any(|size| {
-            self.for_subsets(size, |ladder, subsets| {
-                ladder.attempts.jointly(&ladder.subset)
-                    && ladder
-                        .attempts
-                        .accept_if_evident(Rung::Subsets, subsets * SUBSET_SIZES.len())
-            })
-        })
-    }
-
-    /// Erases each row's likeliest errors, and finds the rest with one locator for two or three
-    /// rows.
-    fn forecasts_jointly(&mut self) -> bool {
-        let _span = debug_span!("forecasts_jointly").entered();
-        let open = self.list_open_rows();
-        self.forecast.learn_all(&self.attempts.frame)
-            && (2..=open.min(3)).any(|size| {
-                self.for_subsets(size, |ladder, subsets| {
-                    let mut models = ErrorModel::ALL.into_iter();
-                    models.any(|model| ladder.follow_forecasts_jointly(model, subsets))
-                })
-            })
-    }
-
-    fn follow_forecasts_jointly(&mut self, model: ErrorModel, subsets: usize) -> bool {
-        /// The shares of a row's checks that go to erasures, in eighths.
-        const SHARES: [usize; 4] = [1, 2, 3, 4];
-        let Self { attempts, forecast, subset, suspects, .. } = self;
-        SHARES.into_iter().any(|eighths| {
-            let solved = attempts.jointly_erasing(subset, suspects, |frame, row, suspects| {
-                forecast.predict(model, frame, row, suspects);
-                suspects.truncate(frame.rows[row].checks() * eighths / 8);
-            });
-            solved
-                && attempts.accept_if_evident(
-                    Rung::JointForecast,
-                    subsets * SHARES.len() * ErrorModel::ALL.len(),
-                )
-        })
-    }
-
-    /// One locator for the failed rows and their powers.
-    fn powers_jointly(&mut self, bytes: &[u8]) -> bool {
-        let _span = debug_span!("powers_jointly").entered();
-        self.list_open_rows() > 1
-            && self.attempts.with_powers(&self.rows, bytes)
-            && self.attempts.accept_if_evident(Rung::Power, 1)
-    }
-
-    /// One locator for a row and its powers.
-    fn powers_alone(&mut self, bytes: &[u8]) -> bool {
-        let _span = debug_span!("powers_alone").entered();
-        self.for_open_rows(|ladder, row| {
-            ladder.attempts.with_powers(&[row], bytes)
-                && ladder.attempts.accept_if_evident(Rung::Power, 1)
-        })
+        self.attempts.jointly(&self.rows) && self.attempts.accept_frame_if_evident()
     }
 
     fn is_done(&self) -> bool {
         self.attempts.frame.open == 0
-    }
-
-    fn list_open_rows(&mut self) -> usize {
-        self.attempts.frame.list(&[RowStatus::Open], &mut self.rows);
-        self.rows.len()
     }
 
     /// Runs `step` on every open row, and returns whether it ever succeeded.
@@ -250,21 +152,6 @@ impl Ladder {
         let mut progress = false;
         for row in 0..self.code.depth() {
             progress |= self.attempts.frame.is_open(row) && step(self, row);
-        }
-        progress
-    }
-
-    /// Runs `step` on runs of `size` of the listed rows that are still open, and returns whether it
-    /// ever succeeded. The step is told how many runs there are.
-    fn for_subsets(&mut self, size: usize, mut step: impl FnMut(&mut Self, usize) -> bool) -> bool {
-        let count = self.rows.len();
-        let runs = subsets(size, count);
-        let (total, mut progress) = (runs.len(), false);
-        for run in runs {
-            self.subset.clear();
-            self.subset.extend((0..size).map(|member| self.rows[run.get(member, count)]));
-            let all_open = self.subset.iter().all(|&row| self.attempts.frame.is_open(row));
-            progress |= all_open && step(self, total);
         }
         progress
     }
@@ -282,7 +169,8 @@ pub fn attempts_on_hopeless_frame(code: &Code, strategy: Strategy) -> Option<Vec
     let mut attempts =
         Vec::from_iter(first_rungs.all_rows_jointly.then_some(RowRun { first: 0, size: depth }));
     if strategy == Strategy::Auto {
-        attempts.extend(subset_sizes(depth).flat_map(|size| subsets(size, depth)));
+        let rows = Vec::from_iter(0..depth);
+        attempts.extend(subset_sizes(depth).flat_map(|size| subsets(size, &rows)));
     }
     Some(attempts)
 }

@@ -4,7 +4,7 @@
 /// it takes 31 rows with 32 checks each to locate 31 columns.
 pub const SUBSET_SIZES: [usize; 7] = [2, 3, 4, 8, 16, 32, 64];
 
-/// Up to this many rows, a subset begins at each of them. Among more, subsets lie end to end.
+/// Up to this many rows, a subset begins at each of them.
 const FEW_ROWS: usize = 6;
 
 /// Consecutive entries of a list of rows. After the last entry comes the first again.
@@ -26,8 +26,23 @@ pub fn subset_sizes(count: usize) -> impl Iterator<Item = usize> {
     SUBSET_SIZES.into_iter().take_while(move |&size| size < count)
 }
 
-/// The subsets of one size among `count` rows.
-pub fn subsets(size: usize, count: usize) -> impl ExactSizeIterator<Item = RowRun> {
-    let stride = if count <= FEW_ROWS && size < count { 1 } else { size };
-    (0..count).step_by(stride).map(move |first| RowRun { first, size })
+/// The subsets of one size among these rows.
+///
+/// Among many rows, the frame is cut into blocks of that size, and a subset begins at the first
+/// listed row of each. So a row that leaves the list changes only the subsets around it.
+pub fn subsets(size: usize, rows: &[usize]) -> impl Iterator<Item = RowRun> {
+    let are_few = rows.len() <= FEW_ROWS && size < rows.len();
+    let begins = move |&first: &usize| {
+        first == 0 || are_few || (size < rows.len() && rows[first - 1] / size != rows[first] / size)
+    };
+    (0..rows.len()).filter(begins).map(move |first| RowRun { first, size })
+}
+
+/// At most this many subsets of one size are among `count` rows of a frame.
+pub fn most_subsets(size: usize, count: usize, depth: usize) -> usize {
+    match count {
+        _ if count <= size => 1,
+        ..=FEW_ROWS => count,
+        _ => count.min(depth.div_ceil(size)),
+    }
 }

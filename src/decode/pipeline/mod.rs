@@ -140,7 +140,9 @@ impl Pipeline {
         answer.corrections.push([]);
 
         let beyond_classic = is_beyond_classic(errors, row.checks());
-        answer.members.push(Member { row: index, spare, errors, beyond_classic });
+        let (row, located) = (index, errata.len() - erased.len());
+        let found = Member { row, erased: erased.len(), located, spare, errors, beyond_classic };
+        answer.members.push(found);
         let located = answer.located.iter().zip(values);
         answer.values.push(located.map(|(j, &value)| if erased.contains(j) { 0 } else { value }));
         Some(())

@@ -39,6 +39,9 @@ pub struct Correction {
 #[derive(Clone, Copy, Debug)]
 pub struct Member {
     pub row: usize,
+    /// The columns that the attempt took as erased, and the located ones besides those.
+    pub erased: usize,
+    pub located: usize,
     /// The syndromes that are left over as checks: r less the erased and the located columns.
     pub spare: usize,
     /// The corrections outside the row's erasures.

@@ -150,6 +150,14 @@ impl<L: Lanes> ColumnSets<L> {
         outside.nonzero_lanes()
     }
 
+    /// The columns of one lane, 64 to a word.
+    #[inline]
+    pub fn words(&self, lane: usize) -> [u64; MOST_BYTES / 8] {
+        let word =
+            |index: usize| std::array::from_fn(|byte| self.bytes[8 * index + byte].lane(lane));
+        std::array::from_fn(|index| u64::from_le_bytes(word(index)))
+    }
+
     /// Starts over with each of the `n` columns in the lanes of its mask.
     #[inline(always)]
     pub fn fill(&mut self, n: usize, mut mask_of: impl FnMut(usize) -> Vector<L>) {

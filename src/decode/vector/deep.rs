@@ -12,7 +12,7 @@ use super::masks::DeepMask;
 use super::state::{SheetState, TileState};
 use crate::code::Code;
 use crate::code::lanes::Sheet;
-use crate::decode::evidence::{ClassicAnswer, EvidenceRules, is_beyond_classic, neighbourhood};
+use crate::decode::evidence::{CountBounds, DamagedRows, EvidenceRules, JointFacts, SimilarRows};
 use crate::decode::ladder::{Ladder, ReceivedFrame};
 use crate::decode::options::FirstRungs;
 use crate::decode::{Options, Report, Reports, Rung};
@@ -25,8 +25,10 @@ const FEW_ERRATA: usize = 3;
 enum Repair {
     /// Each row by its own locator.
     RowByRow,
-    /// All rows in the same errata, which this rung would have found.
-    InErrata(Rung),
+    /// All rows in the same errata, which are within the classic radius.
+    InKnownColumns,
+    /// All rows in the same errata, which one locator has found.
+    Jointly,
 }
 
 pub struct Deep<L: Lanes> {
@@ -34,6 +36,7 @@ pub struct Deep<L: Lanes> {
     first_rungs: FirstRungs,
     max_errors: usize,
     rules: EvidenceRules,
+    trusts_columns: bool,
     state: SheetState<L>,
     mask: DeepMask,
     search: ErrorSearch<L>,
@@ -49,8 +52,7 @@ pub struct Deep<L: Lanes> {
     /// The columns that the last repair row by row has changed, if they are within the classic
     /// radius.
     recent_columns: Vec<usize>,
-    /// The rows whose classic answers lie outside the errata, with their numbers of errors.
-    contradicting: Vec<(usize, usize)>,
+    damaged: DamagedRows,
 }
 
 impl<L: Lanes> VectorDecoder for Deep<L> {
@@ -68,7 +70,8 @@ impl<L: Lanes> VectorDecoder for Deep<L> {
             batch.keep_original(index);
             match repair {
                 Repair::RowByRow => self.repair_rows(batch, index),
-                Repair::InErrata(rung) => self.repair_errata(rung, batch, index),
+                Repair::InKnownColumns => self.repair_known_columns(batch, index),
+                Repair::Jointly => self.repair_jointly(batch, index),
             }
         }
         self.hopeless.finish(batch);
@@ -77,11 +80,13 @@ impl<L: Lanes> VectorDecoder for Deep<L> {
 
 impl<L: Lanes> Deep<L> {
     pub fn new(lanes: L, code: &Code, options: &Options) -> Self {
+        let rules = EvidenceRules::new(code, options.risk_bits);
         Self {
             code: code.clone(),
             first_rungs: options.strategy.first_rungs(code.depth()),
             max_errors: options.max_errors,
-            rules: EvidenceRules::new(code, options.risk_bits),
+            trusts_columns: options.strategy.trusts_columns(),
+            rules,
             state: SheetState::new(lanes, code),
             mask: DeepMask::default(),
             search: ErrorSearch::new(lanes, code, options.max_errors),
@@ -93,7 +98,7 @@ impl<L: Lanes> Deep<L> {
             sample: Vec::new(),
             errata: Vec::new(),
             recent_columns: Vec::new(),
-            contradicting: Vec::new(),
+            damaged: DamagedRows::default(),
         }
     }
 
@@ -105,30 +110,46 @@ impl<L: Lanes> Deep<L> {
         if first_rungs.rows_alone {
             if self.mask.is_empty() {
                 if self.recent_columns_explain() {
-                    return Some(Repair::InErrata(Rung::Rows));
+                    return Some(Repair::InKnownColumns);
                 }
             } else {
                 if self.mask.partial.is_empty()
                     && self.known_columns.explain(&self.state, &self.errata)
                 {
-                    return Some(Repair::InErrata(Rung::Rows));
+                    return Some(Repair::InKnownColumns);
                 }
                 self.mask.enter(erased, &mut self.state, &mut self.sets);
             }
-            self.search.rows_alone(&mut self.state);
-            if self.state.failed() == 0 || first_rungs.ends_with_rows_alone() {
+            // If a row of the first tile fails, the other tiles need not be tried alone.
+            self.search.rows_alone(&mut self.state, 0..1);
+            if self.state.failed() != 0 && self.locate_jointly(received, ladder) {
+                return Some(Repair::Jointly);
+            }
+            let tiles = self.state.tile_states.len();
+            self.search.rows_alone(&mut self.state, 1..tiles);
+            if first_rungs.ends_with_rows_alone() {
                 return Some(Repair::RowByRow);
             }
+            if self.state.failed() == 0 {
+                return (!self.answers_may_be_weak()).then_some(Repair::RowByRow);
+            }
+            if self.state.tile_states[0].failed != 0 {
+                return None;
+            }
         }
-        // Unless some row has failed alone, erasures would make it hard to tell whether any is past
-        // its classic radius.
-        let suits_erasures =
-            self.mask.partial.is_empty() && (first_rungs.rows_alone || self.mask.is_empty());
-        let is_located = first_rungs.all_rows_jointly
-            && suits_erasures
-            && self.locate_jointly(received, ladder)
-            && (!first_rungs.rows_alone || self.classic_answers_yield());
-        is_located.then_some(Repair::InErrata(Rung::Joint))
+        self.locate_jointly(received, ladder).then_some(Repair::Jointly)
+    }
+
+    /// Whether the ladder may weigh the classic answers against a shared locator.
+    fn answers_may_be_weak(&self) -> bool {
+        let tiles = self.state.tiling.tiles.iter().zip(&self.state.tile_states);
+        let rows = tiles.flat_map(|(tile, tile_state)| {
+            let parity = |lane| self.code.layout().parity(tile.offset + lane);
+            set_lanes(tile.live).map(move |lane| tile_state.classic_answer(lane, parity(lane)))
+        });
+        self.first_rungs.all_rows_jointly
+            && (self.rules.code_has_weak_answers || !self.mask.is_empty())
+            && self.rules.classic_answers_are_weak(rows, || self.code.n())
     }
 
     /// A broken device spoils the same columns in frame after frame. Within the classic radius a
@@ -155,12 +176,21 @@ impl<L: Lanes> Deep<L> {
     /// register is the unique shortest one for some rows, and generates all the rows, then it is
     /// the unique shortest one for all.
     fn locate_jointly(&mut self, received: ReceivedFrame<'_>, ladder: &mut Ladder) -> bool {
-        // The sample grows until it has enough evidence. Each row adds at least one equation.
+        // Unless some row has failed alone, erasures would make it hard to tell whether any is past
+        // its classic radius.
+        let suits_erasures =
+            self.mask.partial.is_empty() && (self.first_rungs.rows_alone || self.mask.is_empty());
+        if !self.first_rungs.all_rows_jointly || !suits_erasures {
+            return false;
+        }
+        // The sample grows until it has enough evidence. Each row adds at least one equation. It
+        // starts at a row that needs the locator.
+        let skipped = self.state.tile_states.iter().position(|tile| tile.failed != 0).unwrap_or(0);
         for size in [4, 16, 16.max(self.code.layout().most_parity()) + 8] {
-            let tiles = self.state.tiling.tiles.iter().zip(&self.state.tile_states);
+            let tiles = self.state.tiling.tiles.iter().zip(&self.state.tile_states).skip(skipped);
             let open = tiles.flat_map(|(tile, tile_state)| {
                 let rows =
-                    if self.first_rungs.rows_alone { tile_state.failed } else { tile_state.dirty };
+                    if tile_state.failed == 0 { tile_state.dirty } else { tile_state.failed };
                 set_lanes(rows).map(|lane| tile.offset + lane)
             });
             self.sample.clear();
@@ -176,36 +206,6 @@ impl<L: Lanes> Deep<L> {
         false
     }
 
-    /// Whether the ladder would surely overrule every classic answer outside the errata.
-    fn classic_answers_yield(&mut self) -> bool {
-        let erasures = self.mask.whole.len();
-        self.sets.set_in_every_lane(&self.errata);
-        self.contradicting.clear();
-        self.state.lanes.run(
-            #[inline(always)]
-            || {
-                for (tile, tile_state) in
-                    self.state.tiling.tiles.iter().zip(&self.state.tile_states)
-                {
-                    let decoded = tile_state.dirty & !tile_state.failed;
-                    for lane in set_lanes(decoded & tile_state.errata.lanes_outside(&self.sets)) {
-                        let errors = usize::from(tile_state.degree.lane(lane)) - erasures;
-                        self.contradicting.push((tile.offset + lane, errors));
-                    }
-                }
-            },
-        );
-        self.contradicting.iter().all(|&(row, errors)| {
-            let nearby = neighbourhood(row, self.code.depth());
-            let rank = |row| self.contradicting.partition_point(|&(other, _)| other < row);
-            let agreeing_at_most = rank(nearby.end) - rank(nearby.start) - 1;
-            let parity = self.code.layout().parity(row);
-            let classic = ClassicAnswer { checks: parity - erasures, erasures, errors };
-            nearby.clone().any(|row| self.has_failed(row))
-                && self.rules.classic_yields(classic, agreeing_at_most, parity - self.errata.len())
-        })
-    }
-
     fn give_up(&mut self, batch: &mut FrameBatch<'_>, index: usize) {
         let tiles = &self.state.tiling.tiles;
         let all_failed =
@@ -217,11 +217,6 @@ impl<L: Lanes> Deep<L> {
         } else {
             batch.unfinished.push(index);
         }
-    }
-
-    fn has_failed(&self, row: usize) -> bool {
-        let tile = row / L::WIDTH;
-        self.state.tile_states[tile].failed >> (row - self.state.tiling.tiles[tile].offset) & 1 == 1
     }
 
     fn repair_rows(&mut self, batch: &mut FrameBatch<'_>, index: usize) {
@@ -261,6 +256,7 @@ impl<L: Lanes> Deep<L> {
         let tally = batch.reports.tally(index);
         tally.symbols_corrected = tile_states.iter().map(changed).sum();
         tally.rung = Some(Rung::Rows);
+        tally.is_unchecked = tile_states.iter().any(|tile_state| tile_state.without_checks != 0);
         self.report_rows(batch.reports, index);
         self.remember_columns(batch.reports.get(index).expect("a report for each frame"));
     }
@@ -287,32 +283,94 @@ impl<L: Lanes> Deep<L> {
         }
     }
 
-    fn repair_errata(&mut self, rung: Rung, batch: &mut FrameBatch<'_>, index: usize) {
+    fn repair_known_columns(&mut self, batch: &mut FrameBatch<'_>, index: usize) {
+        self.add_errors_in_errata(batch, index);
+        self.report_errata(Rung::Rows, batch.reports, index);
+        batch.reports.tally(index).is_unchecked = self.erasures_use_up_a_row();
+    }
+
+    /// The evidence of each row is known only from its errors. If it falls short, the repair is
+    /// undone, by adding the same errors again.
+    fn repair_jointly(&mut self, batch: &mut FrameBatch<'_>, index: usize) {
+        self.add_errors_in_errata(batch, index);
+        let Some((beyond_classic, is_unchecked)) = self.judge_rows() else {
+            self.add_errors_in_errata(batch, index);
+            return batch.unfinished.push(index);
+        };
+        self.report_errata(Rung::Joint, batch.reports, index);
+        let tally = batch.reports.tally(index);
+        (tally.beyond_classic, tally.is_unchecked) = (beyond_classic, is_unchecked);
+    }
+
+    /// If the ladder would surely accept every row, returns whether one is past its classic radius,
+    /// and whether one is unchecked.
+    fn judge_rows(&mut self) -> Option<(bool, bool)> {
+        let (layout, erasures) = (self.code.layout(), self.mask.whole.len());
+        let located = self.errata.len() - erasures;
+        // Beside erasures, the count of a row's changes only bounds that of its errors.
+        if erasures > 0 && self.errata.len() == layout.least_parity() {
+            return None;
+        }
+        // Only rows without a spare check need the shape, and with it the order of the rows.
+        let needs_shape = self.errata.len() == layout.least_parity();
+        self.count_errors(!needs_shape);
+        let clusters = self.errata.chunk_by(|&column, &next| column + 1 == next).count();
+        let bounds = CountBounds::new(located, needs_shape.then_some(clusters), &self.damaged);
+        let is_accepted = self.trusts_columns
+            || (self.rules.members_lacking_evidence(&bounds).next().is_none()
+                && self.damaged.clean_rows_stand_alone(&self.rules));
+        // If the rows were tried alone, then one of them has failed.
+        let is_beyond_classic = self.first_rungs.rows_alone || bounds.is_beyond_classic();
+        is_accepted
+            .then(|| (is_beyond_classic, is_beyond_classic && bounds.is_unchecked(&self.rules)))
+    }
+
+    /// Counts each row's errors. Most rows have one in every located column, and `may_group` lets
+    /// those of a tile be counted together.
+    fn count_errors(&mut self, may_group: bool) {
+        let (lanes, layout) = (self.state.lanes, self.code.layout());
+        let (erasures, errata) = (self.mask.whole.len(), self.errata.len());
+        let similar = move |count, parity: usize, changed: usize| SimilarRows {
+            count,
+            checks: parity - erasures,
+            errors: (changed > 0).then(|| changed.saturating_sub(erasures)),
+        };
+        let tiles = self.state.tiling.tiles.iter().zip(&self.known_columns.changed);
+        let rows = tiles.flat_map(|(tile, changed)| {
+            let are_full = lanes.run(
+                #[inline(always)]
+                || changed.equals(Vector::splat(lanes, errata as u8)).bits(),
+            );
+            let grouped = if may_group { tile.live & are_full } else { 0 };
+            let groups = tile.parities.iter().map(move |(parity, rows)| {
+                similar((rows & grouped).count_ones() as usize, parity, errata)
+            });
+            groups.chain(set_lanes(tile.live & !grouped).map(move |lane| {
+                similar(1, layout.parity(tile.offset + lane), changed.lane(lane).into())
+            }))
+        });
+        self.damaged.count(errata - erasures, rows);
+    }
+
+    fn erasures_use_up_a_row(&self) -> bool {
+        self.mask.whole.len() == self.code.layout().least_parity()
+    }
+
+    fn add_errors_in_errata(&mut self, batch: &mut FrameBatch<'_>, index: usize) {
         let frame = &mut batch.frames[index * batch.frame_bytes..][..batch.frame_bytes];
         self.known_columns.repair(&self.state, &self.errata, frame);
+    }
+
+    fn report_errata(&self, rung: Rung, reports: &mut Reports, index: usize) {
         let errors_seen = Vector::bytes(&self.known_columns.errors_seen).chunks(L::WIDTH);
         for (&column, errors) in self.errata.iter().zip(errors_seen) {
             if errors.iter().any(|&error| error != 0) {
-                batch.reports.mark_column(index, column);
+                reports.mark_column(index, column);
             }
         }
-        let tally = batch.reports.tally(index);
+        let tally = reports.tally(index);
         tally.symbols_corrected = sum(Vector::bytes(&self.known_columns.changed));
         tally.rung = Some(rung);
-        tally.beyond_classic = rung == Rung::Joint && self.is_beyond_classic();
-    }
-
-    /// If the rows were tried alone, then one of them has failed. Otherwise there are no erasures,
-    /// and the numbers of errors decide.
-    fn is_beyond_classic(&self) -> bool {
-        let mut tiles = self.state.tiling.tiles.iter().zip(&self.known_columns.changed);
-        self.first_rungs.rows_alone
-            || tiles.any(|(tile, errors)| {
-                set_lanes(tile.live).any(|lane| {
-                    let parity = self.code.layout().parity(tile.offset + lane);
-                    is_beyond_classic(errors.lane(lane).into(), parity)
-                })
-            })
     }
 }
 

@@ -1,5 +1,7 @@
 //! Finding the error columns of every lane: erasures removed, synthesis, Chien search.
 
+use std::ops::Range;
+
 use tracing::trace_span;
 
 use super::chien::RootFinder;
@@ -49,14 +51,15 @@ impl<L: Lanes> ErrorSearch<L> {
         }
     }
 
-    /// The classic decoder's search, on every dirty tile.
-    pub fn rows_alone(&mut self, state: &mut SheetState<L>) {
+    /// The classic decoder's search, in those of these tiles that are dirty.
+    pub fn rows_alone(&mut self, state: &mut SheetState<L>, tiles: Range<usize>) {
         let _span = trace_span!("rows").entered();
         let lanes = self.field.0;
+        let tiles = state.tiling.tiles[tiles.clone()].iter().zip(&mut state.tile_states[tiles]);
         lanes.run(
             #[inline(always)]
             || {
-                for (tile, tile_state) in state.tiling.tiles.iter().zip(&mut state.tile_states) {
+                for (tile, tile_state) in tiles {
                     if tile_state.dirty != 0 {
                         let decoded = match tile_state.has_erasures {
                             true => self.locate_beside_erasures(tile, tile_state),
@@ -126,8 +129,11 @@ impl<L: Lanes> ErrorSearch<L> {
         );
         let mut decoded = 0;
         for (parity, rows) in tile.parities.iter() {
-            decoded |= rows & count.at_most(Vector::splat(lanes, parity as u8)).bits();
+            let parity = Vector::splat(lanes, parity as u8);
+            decoded |= rows & count.at_most(parity).bits();
+            tile_state.without_checks |= rows & count.equals(parity).bits();
         }
+        tile_state.erasures = count;
         decoded &= self.locate_errors(tile, Some(count), tile_state);
 
         // That would be a repeated root of Ψ(x).

@@ -16,10 +16,12 @@ mod hopeless;
 mod known_columns;
 mod locate;
 mod masks;
+mod memo;
 mod polynomials;
 mod sequences;
 mod shallow;
 mod state;
+mod verdicts;
 
 pub use batch::{FrameBatch, VectorDecoder};
 

@@ -10,9 +10,9 @@ use super::hopeless::Hopeless;
 use super::locate::ErrorSearch;
 use super::masks::ShallowMasks;
 use super::state::SheetState;
+use super::verdicts::{LaneJudge, Verdicts};
 use crate::code::Code;
 use crate::code::lanes::{Sheet, TransposedFrames};
-use crate::decode::evidence::{Acceptance, CountBounds, EvidenceRules};
 use crate::decode::ladder::Ladder;
 use crate::decode::options::FirstRungs;
 use crate::decode::{Options, Reports, Rung};
@@ -27,8 +27,7 @@ const ROWS_TOGETHER: usize = 8;
 pub struct Shallow<L: Lanes> {
     code: Code,
     first_rungs: FirstRungs,
-    trusts_columns: bool,
-    rules: EvidenceRules,
+    judge: LaneJudge<L>,
     transposed_frames: TransposedFrames<L>,
     state: SheetState<L>,
     masks: ShallowMasks<L>,
@@ -50,8 +49,7 @@ impl<L: Lanes> Shallow<L> {
         Self {
             code: code.clone(),
             first_rungs: options.strategy.first_rungs(code.depth()),
-            trusts_columns: options.strategy.trusts_columns(),
-            rules: EvidenceRules::new(code, options.risk_bits),
+            judge: LaneJudge::new(lanes, code, options),
             transposed_frames: TransposedFrames::new(lanes, code.frame_bytes()),
             state: SheetState::new(lanes, code),
             masks: ShallowMasks::new(lanes, code),
@@ -82,14 +80,17 @@ impl<L: Lanes> Shallow<L> {
         let mut finished = 0;
         if alone | jointly != 0 {
             let has_changed_sheet = self.find_errors();
-            let (accepted, beyond_classic) = self.judge_joint_answers(jointly);
-            report_joint_answers(accepted, beyond_classic, indices, batch.reports);
-            finished = alone | accepted;
+            let verdicts = self.judge.judge(&self.state, &self.search.shared, jointly);
+            report_joint_answers(verdicts, indices, batch.reports);
+            finished = alone | verdicts.accepted;
             self.correct(finished, has_changed_sheet, indices, batch);
             self.report_columns(finished, indices, batch.reports);
             for (row, tile_state) in self.state.tile_states.iter().enumerate() {
                 for lane in set_lanes(tile_state.failed & alone) {
                     batch.reports.fail_row(indices[lane], row);
+                }
+                for lane in set_lanes(tile_state.without_checks & alone) {
+                    batch.reports.tally(indices[lane]).is_unchecked = true;
                 }
             }
         }
@@ -132,33 +133,57 @@ impl<L: Lanes> Shallow<L> {
     /// Chooses the rows to repair. Returns the frames that are decoded row by row, and those that
     /// have a shared locator.
     fn locate(&mut self, dirty: u64, with_erasures: u64) -> (u64, u64) {
-        let mut open = dirty;
-        if self.first_rungs.rows_alone {
-            self.search.rows_alone(&mut self.state);
-            open &= self.state.failed();
+        let FirstRungs { rows_alone, all_rows_jointly, .. } = self.first_rungs;
+        let (weakest, depth) = (self.judge.weakest_row, self.code.depth());
+        let candidates = if all_rows_jointly { dirty & !with_erasures } else { 0 };
+        let (mut alone, mut found) = (0, None);
+        if rows_alone {
+            self.search.rows_alone(&mut self.state, weakest..weakest + 1);
+            // The other rows need not be tried alone if every frame has a shared locator.
+            if self.state.failed() & candidates == dirty {
+                found = Some(self.find_shared_locators(dirty));
+            }
+            if found != Some(dirty) {
+                self.search.rows_alone(&mut self.state, 0..weakest);
+                self.search.rows_alone(&mut self.state, weakest + 1..depth);
+                alone = self.finished_alone(dirty, with_erasures);
+            }
         }
-        let alone = if self.first_rungs.ends_with_rows_alone() { dirty } else { dirty & !open };
         for tile_state in &mut self.state.tile_states {
             tile_state.chosen = alone & tile_state.dirty & !tile_state.failed;
         }
-        let candidates = if self.first_rungs.all_rows_jointly { open & !with_erasures } else { 0 };
-        (alone, if candidates == 0 { 0 } else { self.locate_jointly(candidates) })
+        let open = candidates & if rows_alone { self.state.failed() } else { dirty };
+        let found = found.unwrap_or_else(|| self.find_shared_locators(open));
+        if found != 0 {
+            self.choose_shared_locators(found);
+        }
+        (alone, found)
     }
 
-    fn locate_jointly(&mut self, candidates: u64) -> u64 {
-        let mut found =
-            candidates & self.search.tiles_jointly(&self.state, self.code.joint_radius());
+    /// The frames for which no further rung follows, now that each row has been tried alone.
+    /// Weighing weak classic answers against a shared locator is left to the ladder.
+    fn finished_alone(&mut self, dirty: u64, with_erasures: u64) -> u64 {
+        let decoded = dirty & !self.state.failed();
+        match self.first_rungs {
+            rungs if rungs.ends_with_rows_alone() => dirty,
+            FirstRungs { all_rows_jointly: false, .. } => decoded,
+            _ => decoded & !self.judge.weak_lanes(&self.state, decoded, with_erasures),
+        }
+    }
+
+    fn find_shared_locators(&mut self, candidates: u64) -> u64 {
+        match candidates {
+            0 => 0,
+            _ => candidates & self.search.tiles_jointly(&self.state, self.code.joint_radius()),
+        }
+    }
+
+    /// Gives every row of these frames the shared locator.
+    fn choose_shared_locators(&mut self, found: u64) {
         let (lanes, shared) = (self.state.lanes, &self.search.shared);
         lanes.run(
             #[inline(always)]
             || {
-                if self.first_rungs.rows_alone {
-                    // Weighing a classic answer against the shared locator is left to the ladder.
-                    for tile_state in &self.state.tile_states {
-                        let decoded = tile_state.dirty & !tile_state.failed;
-                        found &= !(decoded & tile_state.errata.lanes_outside(&shared.roots));
-                    }
-                }
                 let (mask, zero) = (Vector::mask(lanes, found), Vector::zero(lanes));
                 for tile_state in &mut self.state.tile_states {
                     // The rows that are not repaired get the shared locator too. Then tile after
@@ -176,7 +201,6 @@ impl<L: Lanes> Shallow<L> {
                 }
             },
         );
-        found
     }
 
     /// Applies Forney's formula to the chosen rows. Returns whether it has added some of the errors
@@ -200,26 +224,6 @@ impl<L: Lanes> Shallow<L> {
             }
         }
         has_changed_sheet
-    }
-
-    /// Lower bounds on the evidence for a lane's joint answer.
-    fn bounds(&self, lane: usize) -> CountBounds {
-        let located = self.search.shared.length.lane(lane).into();
-        let errors = self.state.tile_states.iter().map(|row| usize::from(row.changed.lane(lane)));
-        CountBounds::new(located, self.code.layout().parities().zip(errors))
-    }
-
-    /// Returns the lanes whose joint answers have enough evidence even by those bounds, and the
-    /// lanes in which some row is past its classic radius.
-    fn judge_joint_answers(&self, jointly: u64) -> (u64, u64) {
-        let (mut accepted, mut beyond_classic) = (0, 0);
-        for lane in set_lanes(jointly) {
-            let mut bounds = self.bounds(lane);
-            let acceptance = self.rules.judge(&mut bounds, 1, self.trusts_columns);
-            accepted |= u64::from(acceptance != Acceptance::Refused) << lane;
-            beyond_classic |= u64::from(bounds.is_beyond_classic()) << lane;
-        }
-        (accepted, beyond_classic)
     }
 
     /// Corrects the finished frames where they are stored, and reports how many symbols changed.
@@ -289,15 +293,11 @@ impl<L: Lanes> Shallow<L> {
     }
 }
 
-fn report_joint_answers(
-    accepted: u64,
-    beyond_classic: u64,
-    indices: &[usize],
-    reports: &mut Reports,
-) {
-    for lane in set_lanes(accepted) {
+fn report_joint_answers(verdicts: Verdicts, indices: &[usize], reports: &mut Reports) {
+    for lane in set_lanes(verdicts.accepted) {
         let tally = reports.tally(indices[lane]);
         tally.rung = Some(Rung::Joint);
-        tally.beyond_classic = beyond_classic >> lane & 1 == 1;
+        tally.beyond_classic = verdicts.beyond_classic >> lane & 1 == 1;
+        tally.is_unchecked = verdicts.unchecked >> lane & 1 == 1;
     }
 }

@@ -8,6 +8,7 @@ use super::column_sets::ColumnSets;
 use super::sequences::nonzero_rows;
 use crate::code::Code;
 use crate::code::lanes::{SyndromeMatrix, Tiling};
+use crate::decode::evidence::ClassicAnswer;
 use crate::kernel::{Lanes, Vector};
 
 /// What is known about the rows of one tile. A `u64` is a set of lanes, with one bit for each.
@@ -16,8 +17,11 @@ pub struct TileState<L: Lanes> {
     pub dirty: u64,
     /// The dirty rows that the classic decoder cannot correct.
     pub failed: u64,
-    /// Each row's erased columns. They are valid only if the tile has erasures.
+    /// The rows that have as many erasures as parity.
+    pub without_checks: u64,
+    /// Each row's erased columns, and how many they are. They are valid only if the tile has erasures.
     pub erased: ColumnSets<L>,
+    pub erasures: Vector<L>,
     pub has_erasures: bool,
     /// Each row's *errata*: the columns that are erased or located.
     pub errata: ColumnSets<L>,
@@ -48,6 +52,8 @@ impl<L: Lanes> SheetState<L> {
         let tile_states = tiling.tiles.iter().map(|_| TileState {
             dirty: 0,
             failed: 0,
+            without_checks: 0,
+            erasures: Vector::zero(lanes),
             erased: ColumnSets::new(lanes, code.n()),
             has_erasures: false,
             errata: ColumnSets::new(lanes, code.n()),
@@ -72,6 +78,7 @@ impl<L: Lanes> SheetState<L> {
                     tile_state.dirty =
                         tile.live & nonzero_rows(self.lanes, &tile.parities, &tile.syndromes, 0);
                     (tile_state.failed, tile_state.chosen, tile_state.has_erasures) = (0, 0, false);
+                    tile_state.without_checks = 0;
                 }
             },
         );
@@ -82,6 +89,22 @@ impl<L: Lanes> SheetState<L> {
         self.tile_states.iter().fold(0, |lanes, tile_state| lanes | tile_state.dirty)
     }
 
+    /// The lanes in which some row that has decoded alone has errors besides its erasures.
+    pub fn lanes_with_errors(&self) -> u64 {
+        self.lanes.run(
+            #[inline(always)]
+            || {
+                let mut lanes = 0;
+                for tile in &self.tile_states {
+                    let erasures =
+                        if tile.has_erasures { tile.erasures } else { Vector::zero(self.lanes) };
+                    lanes |= tile.dirty & !tile.degree.equals(erasures).bits();
+                }
+                lanes
+            },
+        )
+    }
+
     /// The lanes that failed in any tile.
     pub fn failed(&self) -> u64 {
         self.tile_states.iter().fold(0, |lanes, tile_state| lanes | tile_state.failed)
@@ -89,6 +112,15 @@ impl<L: Lanes> SheetState<L> {
 }
 
 impl<L: Lanes> TileState<L> {
+    /// The size of the answer of a row that has decoded alone, or is clean.
+    #[inline]
+    pub fn classic_answer(&self, lane: usize, parity: usize) -> ClassicAnswer {
+        let erasures = if self.has_erasures { self.erasures.lane(lane).into() } else { 0 };
+        let is_dirty = self.dirty >> lane & 1 == 1;
+        let errors = if is_dirty { usize::from(self.degree.lane(lane)) - erasures } else { 0 };
+        ClassicAnswer { checks: parity - erasures, erasures, errors }
+    }
+
     /// Takes note of the erasures, once they have been entered. Only the `live` rows count.
     #[inline(always)]
     pub fn note_erasures(&mut self, live: u64) -> u64 {

@@ -57,7 +57,8 @@ pub enum Warning {
         /// How many.
         frames: u64,
     },
-    /// Frames have a row with as many erasures as parity. Any further error in it goes unnoticed.
+    /// Frames have a row with no check to spare, so that any further error in it goes unnoticed.
+    /// [`Report::is_unchecked`](crate::Report::is_unchecked) says which.
     #[non_exhaustive]
     UncheckedFrames {
         /// How many.

@@ -45,10 +45,14 @@ struct Facts {
     data_bytes: usize,
     rate: f64,
     classic_radius: usize,
+    /// The most bad columns that `decode` corrects with no further flag.
+    default_radius: usize,
     joint_radius: usize,
     /// The bound on the chance that joint decoding fails at its radius.
     failure_bound: f64,
     power_radius: usize,
+    /// The default of `--risk`.
+    default_risk: u32,
     backend: &'static str,
 }
 
@@ -89,9 +93,11 @@ impl Facts {
             data_bytes: code.data_bytes(),
             rate: code.data_bytes() as f64 / code.frame_bytes() as f64,
             classic_radius: code.classic_radius(),
+            default_radius: code.default_radius(),
             joint_radius: code.joint_radius(),
             failure_bound: code.joint_failure_bound(code.joint_radius()),
             power_radius: code.power_radius(),
+            default_risk: code.default_risk_bits(),
             backend: code.backend_for(settings.backend)?.into(),
         })
     }
@@ -113,9 +119,11 @@ impl Facts {
                 ),
             ),
             ("classic radius", format!("{} bad columns", self.classic_radius)),
+            ("default radius", format!("{} bad columns", self.default_radius)),
             ("joint radius", format!("{joint_radius} bad columns")),
             ("failure bound", format!("{:.2e} at {joint_radius} bad columns", self.failure_bound)),
             ("power radius", format!("{} errors in the weakest row", self.power_radius)),
+            ("default risk", format!("{} bits", self.default_risk)),
             ("back end", self.backend.to_string()),
         ];
         rows.map(|(name, value)| format!("{name:<16}{value}\n")).concat()

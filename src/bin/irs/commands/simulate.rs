@@ -157,6 +157,9 @@ impl Simulate {
             !has_soft || matches!(channel, ChannelKind::Awgn | ChannelKind::Viterbi),
             "--decoder soft needs --channel awgn or viterbi, since --channel {channel} has no soft values"
         );
+        let risk = self.limits.risk.unwrap_or_else(|| framing.code().default_risk_bits());
+        let default_varies =
+            self.erasure_rate > 0.0 || (has_soft && risk != irs_codec::Options::DEFAULT_RISK_BITS);
         let wanted = simulate::Settings {
             code: framing.code().into(),
             channel,
@@ -164,7 +167,8 @@ impl Simulate {
             burst_length: self.channel.burst_length,
             erasure_rate: self.erasure_rate,
             decoders: distinct.map(|(_, decoder)| decoder.to_string()).collect(),
-            risk: self.limits.risk,
+            risk,
+            default_risk: self.limits.risk.is_none() && default_varies,
             max_errors: self.limits.max_errors,
             effort: has_soft.then(|| self.limits.effort.to_string()),
             seed: self.channel.seed,

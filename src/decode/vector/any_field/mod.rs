@@ -9,6 +9,7 @@ use rows::LaneRowDecoder;
 use super::batch::{FrameBatch, VectorDecoder};
 use crate::code::Code;
 use crate::code::lanes::Parities;
+use crate::decode::evidence::{ClassicAnswer, EvidenceRules};
 use crate::decode::ladder::Ladder;
 use crate::decode::options::FirstRungs;
 use crate::decode::pipeline::Correction;
@@ -19,6 +20,8 @@ use crate::kernel::Lanes;
 pub struct AnyField<L: Lanes, const P: usize> {
     code: Code,
     first_rungs: FirstRungs,
+    /// The rules, if the ladder may weigh this code's classic answers against a shared locator.
+    rules_for_weak_answers: Option<EvidenceRules>,
     decoder: LaneRowDecoder<L, P>,
     /// The frame and the row in each lane, and the byte at which that row begins.
     rows: Vec<(usize, usize)>,
@@ -52,9 +55,13 @@ impl<L: Lanes, const P: usize> VectorDecoder for AnyField<L, P> {
 
 impl<L: Lanes, const P: usize> AnyField<L, P> {
     pub fn new(lanes: L, code: &Code, options: &Options) -> Self {
+        let first_rungs = options.strategy.first_rungs(code.depth());
+        let rules = Some(EvidenceRules::new(code, options.risk_bits));
         Self {
             code: code.clone(),
-            first_rungs: options.strategy.first_rungs(code.depth()),
+            first_rungs,
+            rules_for_weak_answers: rules
+                .filter(|rules| first_rungs.all_rows_jointly && rules.code_has_weak_answers),
             decoder: LaneRowDecoder::new(lanes, code, options.max_errors),
             rows: Vec::new(),
             starts: Vec::new(),
@@ -90,8 +97,27 @@ impl<L: Lanes, const P: usize> AnyField<L, P> {
         !self.corrections.is_empty() || !self.failed_rows.is_empty()
     }
 
+    /// Whether the frame at hand, in which no row has failed, has weak classic answers.
+    fn answers_are_weak(&self) -> bool {
+        let Some(rules) = &self.rules_for_weak_answers else { return false };
+        // The corrections are in the order of the rows.
+        let rows = (0..self.code.depth()).scan(&self.corrections[..], |rest, row| {
+            let errors = rest.iter().take_while(|&&(other, _)| other == row).count();
+            *rest = &rest[errors..];
+            Some(ClassicAnswer { checks: self.code.layout().parity(row), erasures: 0, errors })
+        });
+        rules.classic_answers_are_weak(rows, || {
+            let mut columns =
+                Vec::from_iter(self.corrections.iter().map(|(_, found)| found.column));
+            columns.sort_unstable();
+            columns.dedup();
+            columns.len()
+        })
+    }
+
     fn finish_frame(&mut self, batch: &mut FrameBatch<'_>, index: usize) {
-        if self.failed_rows.is_empty() || self.first_rungs.ends_with_rows_alone() {
+        let is_decoded = self.failed_rows.is_empty() && !self.answers_are_weak();
+        if is_decoded || self.first_rungs.ends_with_rows_alone() {
             batch.keep_original(index);
             let (layout, frame) =
                 (self.code.layout(), &mut batch.frames[index * batch.frame_bytes..]);

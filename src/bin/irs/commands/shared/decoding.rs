@@ -10,7 +10,7 @@ use irs_codec::stream::{
     DecodeJob, Emit, Endpoint, Format, Observer, OnFailure, Reader, StreamError, Writer,
 };
 use irs_codec::text::ErasureFile;
-use irs_codec::{Effort, Error, Options, Strategy};
+use irs_codec::{Effort, Error, Strategy};
 use tracing::warn;
 
 use super::advice::{self, Advice};
@@ -34,10 +34,9 @@ pub struct Limits {
     pub max_errors: Option<usize>,
 
     /// Past the classic radius, accept only what noise would pass with a chance below 2^−BITS; 0
-    /// accepts anything
-    #[arg(long, value_name = "BITS", default_value_t = Options::DEFAULT_RISK_BITS)]
-    #[arg(value_parser = number_in(0..=1024u32))]
-    pub risk: u32,
+    /// accepts anything [default: from 16 for weak codes to 32 for strong ones; `irs info` says]
+    #[arg(long, value_name = "BITS", value_parser = number_in(0..=1024u32))]
+    pub risk: Option<u32>,
 
     /// How much work a frame of soft values gets if it fails at first
     #[arg(long, default_value_t, ignore_case = true, value_parser = choice::<Effort>())]
@@ -177,8 +176,10 @@ impl Decoding {
             );
         }
         let options = job.options.strategy(self.decoder).backend(settings.backend);
-        job.options = options
-            .risk_bits(self.limits.risk)
+        job.options = self
+            .limits
+            .risk
+            .map_or(options, |bits| options.risk_bits(bits))
             .effort(self.limits.effort)
             .max_errors(self.limits.max_errors.unwrap_or(usize::MAX));
         job.threads = settings.threads();

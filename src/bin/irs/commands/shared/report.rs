@@ -22,6 +22,7 @@ struct FrameLine<'a> {
     rung: Option<&'static str>,
     bit_offset: u64,
     polarity: &'static str,
+    unchecked: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     doubt: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -62,6 +63,7 @@ impl ReportWriter {
                 rung: report.rung().map(Into::into),
                 bit_offset: frame.bit_offset(),
                 polarity: if frame.is_inverted() { "inverted" } else { "normal" },
+                unchecked: report.is_unchecked(),
                 doubt: frame.doubt().map(Into::into),
                 orientation: frame.orientation().map(|orientation| orientation.to_string()),
                 es_n0: frame.es_n0_db().map(|decibels| (10.0 * decibels).round() / 10.0 + 0.0),
@@ -86,6 +88,7 @@ impl ReportWriter {
             "inverted": summary.inverted,
             "doubted": summary.doubted,
             "slips": summary.slips,
+            "unchecked": summary.unchecked,
             "warnings": warnings,
         }}));
         self.output.write_all(line.as_bytes()).context("cannot write the report")?;

@@ -87,7 +87,8 @@ pub fn word_warning(warning: &Warning, framing: &Framing, format: Format) -> Str
             Counted(frames, "frame")
         ),
         Warning::UncheckedFrames { frames, .. } => format!(
-            "{} had a row whose erasures left no check, so a further error there would go unnoticed",
+            "{} had an unchecked row: its erasures or the bad columns left no check to spare, so a \
+             further error there would go unnoticed",
             Counted(frames, "frame")
         ),
         Warning::PossibleFlips { frames, .. } => format!(

@@ -4,7 +4,12 @@ use irs_codec::field::BinaryField;
 use irs_codec::{Backend, Basis, Code, Encoder, Options, Strategy};
 use rand::prelude::*;
 
+use super::grid::Sample;
+use super::grid::cells::{
+    cells_of, code_with_parity, fixed_codes, random_code as random_grid_code,
+};
 use super::short_codes::{random_short_code, with_structured_damage};
+use super::thorough::some_of;
 use super::transmission::{Transmission, code, random_symbols, rng};
 use super::vector_backends;
 
@@ -79,7 +84,7 @@ pub fn assert_backends_agree(link: &Transmission, options: Options) {
 
 #[test]
 fn decoding_random_codes_and_damage() {
-    for seed in 0..120 {
+    for seed in some_of(0..120) {
         let code = random_code(&mut rng(seed));
         let mut link = Transmission::new(&code, (400 / code.depth()).clamp(8, 75), seed);
         (0..link.frames()).for_each(|frame| damage(&mut link, frame));
@@ -93,15 +98,53 @@ fn decoding_random_codes_and_damage() {
     }
 }
 
+/// The grid has the codes whose rows lie at the limits of their evidence.
+#[test]
+fn decoding_the_cells_of_the_grid() {
+    let codes = some_of((0..40).map(random_grid_code).chain(fixed_codes()));
+    for cell in codes.flat_map(|code| cells_of(&code)).filter(|cell| cell.code.depth() <= 12) {
+        for Sample { code, sent, received, erased } in cell.samples(24, 1) {
+            let mut link = Transmission { sent, received, ..Transmission::new(&code, 24, 0) };
+            link.erased = erased.unwrap_or(link.erased);
+            assert_backends_agree(&link, Options::default());
+        }
+    }
+}
+
+/// In each of these, a few weak rows among strong ones miscorrect, or have no check to spare.
+#[test]
+fn decoding_weak_rows_among_strong_ones() {
+    let cases: [(u32, usize, &[usize], usize); 7] = [
+        (8, 255, &[32, 8], 2),
+        (8, 255, &[4], 8),
+        (8, 60, &[12, 12, 4], 3),
+        (8, 60, &[12, 4, 12, 12], 70),
+        (8, 30, &[8, 1, 8, 8, 1], 20),
+        (8, 60, &[[10; 16].as_slice(), &[4]].concat(), 17),
+        (5, 31, &[12, 12, 12, 4], 4),
+    ];
+    for (bits, n, parity, depth) in cases {
+        let code = code_with_parity(bits, n, parity, depth);
+        for columns in code.classic_radius() + 1..=code.joint_radius() {
+            let link = Transmission::new(&code, (1000 / depth).min(200), 9).with_columns(columns);
+            assert_backends_agree(&link, Options::default());
+            assert_backends_agree(&link, Options::default().strategy(Strategy::Joint));
+        }
+    }
+}
+
 /// Short codes have few bits of evidence, so their answers lie on both sides of every limit.
 #[test]
 fn decoding_short_codes_with_structured_damage() {
-    for seed in 0..700 {
+    for seed in some_of(0..700) {
         let mut rng = rng(seed);
         let code = random_short_code(&mut rng);
         let link = Transmission::new(&code, (300 / code.depth()).clamp(8, 64), seed);
         let link = with_structured_damage(link);
-        let options = Options::default().risk_bits(seed as u32 % 50);
+        let options = match seed % 3 {
+            0 => Options::default(),
+            _ => Options::default().risk_bits(seed as u32 % 50),
+        };
         assert_backends_agree(&link, options);
         assert_backends_agree(&link, options.strategy(Strategy::Joint));
     }
@@ -111,7 +154,7 @@ fn decoding_short_codes_with_structured_damage() {
 /// whether the damage stays in them, shrinks, grows or moves. At depth 2048 it reads from copies.
 #[test]
 fn decoding_deep_frames_that_share_their_columns() {
-    for (seed, n, k, depth) in [(1, 14, 10, 70), (2, 30, 23, 64), (3, 255, 239, 2048)] {
+    for (seed, n, k, depth) in some_of([(1, 14, 10, 70), (2, 30, 23, 64), (3, 255, 239, 2048)]) {
         let code = Code::builder().n(n).k([k]).depth(depth).build().unwrap();
         let (mut link, radius) = (Transmission::new(&code, 8, seed), code.classic_radius());
         let columns = link.pick_columns(radius + 1);
@@ -156,7 +199,9 @@ fn decoding_other_symbol_sizes() {
 /// of the rows tells these frames from noise.
 #[test]
 fn decoding_noise_around_a_few_rows_with_shared_columns() {
-    for (seed, depth) in (0..).zip([2, 3, 5, 6, 7, 9, 20, 40, 70, 140]) {
+    for (seed, depth) in
+        some_of([(2, 5), (0, 2), (1, 3)].into_iter().chain((3..).zip([6, 7, 9, 20, 40, 70, 140])))
+    {
         let k = [40, 40, 40 + seed as usize % 3];
         let code = Code::builder().n(60).k(k.into_iter().take(depth)).depth(depth).build().unwrap();
         let mut link = Transmission::new(&code, 24, seed);

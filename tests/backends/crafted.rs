@@ -39,8 +39,7 @@ fn with_miscorrections(
     link
 }
 
-/// Whether the classic answers yield to the joint one depends on how many of them agree, and on
-/// whether a failed row is near.
+/// The joint answer replaces the classic ones, wherever they lie and however many agree.
 #[test]
 fn deep_frames_with_neighbours_that_miscorrect_alike() {
     let link = Transmission::new(&short_code(14, 10, 130), 40, 4);
@@ -53,7 +52,7 @@ fn deep_frames_with_neighbours_that_miscorrect_alike() {
     }
 }
 
-/// The classic answer has so much evidence that it stands against the joint one.
+/// The classic answer has much evidence, and the joint one replaces it all the same.
 #[test]
 fn shallow_frames_with_a_row_that_miscorrects_convincingly() {
     let link = Transmission::new(&short_code(30, 18, 12), 64, 5);

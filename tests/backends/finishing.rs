@@ -43,6 +43,20 @@ fn whole_columns_past_the_classic_radius() {
     }
 }
 
+/// The weakest row has one spare check, or none.
+#[test]
+fn mixed_rates_at_the_edge_of_their_radius() {
+    for (depth, columns) in [(3, 23), (6, 24), (69, 24)] {
+        let mut link = link(&[215, 223, 231], depth);
+        for frame in 0..link.frames() {
+            for column in link.pick_columns(columns) {
+                (0..depth).for_each(|row| link.hit(frame, row, column));
+            }
+        }
+        assert_finished(&link, Strategy::Auto);
+    }
+}
+
 #[test]
 fn erased_columns() {
     for depth in [1, 5, 70] {

@@ -1,14 +1,19 @@
-//! The vector path against the plain pipeline. These tests are inside the crate, where there is an
-//! emulated back end with 64 lanes, and where they can see which frames the vector path finishes.
+//! The vector path against the plain pipeline, on every back end of this processor. The feature
+//! `emulated-lanes` adds one with 64 lanes.
 
 mod crafted;
 mod equality;
 mod finishing;
+#[path = "../support/grid/mod.rs"]
+#[allow(dead_code)]
+mod grid;
 mod short_codes;
-#[path = "../../../tests/support/transmission.rs"]
+#[path = "../support/thorough.rs"]
+mod thorough;
+#[path = "../support/transmission.rs"]
 mod transmission;
 
-use crate::kernel::Backend;
+use irs_codec::Backend;
 
 fn vector_backends() -> impl Iterator<Item = Backend> {
     Backend::available().filter(|&backend| backend != Backend::Plain)
@@ -19,6 +24,7 @@ fn vector_backends() -> impl Iterator<Item = Backend> {
 fn back_ends_of_this_processor() {
     let names: Vec<String> = vector_backends().map(|backend| backend.to_string()).collect();
     println!("back ends under test: {}", names.join(" "));
-    assert_eq!(names[..2], ["emulated64", "portable"]);
+    assert_eq!(names[0] == "emulated64", cfg!(feature = "emulated-lanes"));
+    assert!(names.iter().any(|name| name == "portable"));
     assert_eq!(names.last(), Some(&Backend::Auto.resolve().unwrap().to_string()));
 }
