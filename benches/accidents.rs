@@ -1,73 +1,109 @@
-//! How many wrong frames the receiver passes after accidents, and whether its guards cost honest
-//! frames. The runs are seeded, so these counts are the same on any machine.
+//! The ledger: what the receiver makes of seeded streams, honest and with accidents, beside what the
+//! second release made of them. The counts are the same on any machine. It fails if a target is missed.
+//!
+//! It runs the seeds that the receiver was not developed on. Arguments choose entries by parts of
+//! their names, and `IRS_SEEDS=12,300..400` other seeds. With a few seeds, each stream is described.
 
 mod common;
 
 use std::collections::BTreeMap;
+use std::process::ExitCode;
 
-use common::support::accidents::{Accident, Trial, depth_of, layout_trial, trial};
-use common::support::honest;
-use common::{chosen_seeds, in_parallel, is_selected, print_header, print_row};
+use common::support::ledger::honest::Wear;
+use common::support::ledger::record::{HELD_OUT_SEEDS, second_release, shortfalls};
+use common::support::ledger::{Counts, Entry, Fate, Stream, entries};
+use common::{chosen_seeds, in_parallel, is_selected, print_header, print_row, seconds};
 
-/// The streams for each accident. They come to more than ten million frames in all.
-const STREAMS: u64 = 36_000;
+/// A stream without an accident may take twice the time of aligned frames, and this many seconds more.
+const SPARE_SECONDS: f64 = 0.02;
 
-/// Behind a forgotten marker every frame is an accident, so fewer streams do.
-const STREAMS_WITH_FORGOTTEN_MARKER: u64 = 1000;
+/// The share of its allowed time that a stream takes. A slow run is repeated, since machines are noisy.
+fn share_of_time(stream: &Stream, first_seconds: f64) -> f64 {
+    let aligned = stream.framing.clone().with_aligned(true);
+    let share = |own: f64| {
+        own / (2.0 * seconds(|| drop(stream.receive_as(&aligned, usize::MAX))) + SPARE_SECONDS)
+    };
+    let first = if first_seconds < SPARE_SECONDS {
+        first_seconds / SPARE_SECONDS
+    } else {
+        share(first_seconds)
+    };
+    let again = || share(seconds(|| drop(stream.receive(usize::MAX))));
+    if first <= 1.0 { first } else { first.min(again()).min(again()) }
+}
 
-/// These come to a million frames.
-const HONEST_STREAMS: u64 = 4000;
-
-/// Returns the streams in which a wrong frame passed without an excuse.
-fn accidents(title: &str, kinds: &[Accident], trial: fn(Accident, u64) -> Trial) -> Vec<String> {
-    let columns =
-        ["accident", "streams", "frames", "lost", "wrong", "wrong, and no receiver could tell"];
-    print_header(title, &columns);
-    let mut failures = Vec::new();
-    for accident in kinds.iter().copied().filter(|a| is_selected(&format!("{title} {a:?}"))) {
-        let is_forgotten = accident == Accident::ForgottenMarker;
-        let streams = if is_forgotten { STREAMS_WITH_FORGOTTEN_MARKER } else { STREAMS };
-        let seeds = chosen_seeds().unwrap_or_else(|| (0..streams).collect());
-        let trials = in_parallel(&seeds, |seed| trial(accident, seed));
-        let (mut excused, mut wrong) = (BTreeMap::new(), 0);
-        for trial in trials.iter().filter(|trial| trial.wrong > 0) {
-            match trial.excuse {
-                Some(excuse) => *excused.entry(excuse).or_insert(0) += trial.wrong,
-                None => {
-                    wrong += trial.wrong;
-                    failures.push(format!("{} wrong, {}", trial.wrong, trial.description));
-                    if chosen_seeds().is_some() {
-                        failures.extend(trial.listing.iter().cloned());
-                    }
-                }
-            }
+/// The counts of an entry, and its streams that took too long.
+fn measure(entry: &Entry, seeds: &[u64]) -> (Counts, Vec<String>) {
+    let results = in_parallel(seeds, |seed| {
+        let stream = entry.stream(seed);
+        let (counts, reception) = stream.count();
+        if seeds.len() <= 4 {
+            println!("{}\n{counts:?}\n{:?}", stream.story, reception.summary);
         }
-        let sum = |count: fn(&Trial) -> usize| trials.iter().map(count).sum::<usize>().to_string();
-        let cells =
-            [seeds.len().to_string(), sum(|t| t.frames), sum(|t| t.lost), wrong.to_string()];
-        print_row(&format!("{accident:?}"), cells.into_iter().chain([format!("{excused:?}")]));
-    }
-    failures
+        let share = if matches!(entry.fate, Fate::Honest(_)) {
+            share_of_time(&stream, counts.seconds)
+        } else {
+            0.0
+        };
+        (
+            counts,
+            (share > 1.0)
+                .then(|| format!("{entry}, seed {seed}: {share:.1} times its allowed time")),
+        )
+    });
+    let (counts, slow): (Vec<_>, Vec<_>) = results.into_iter().unzip();
+    (counts.into_iter().sum(), slow.into_iter().flatten().collect())
 }
 
-/// Returns the frames that the guards cost.
-fn honest_frames() -> Vec<String> {
-    let columns = ["streams", "frames", "not as a bare decoder has them"];
-    print_header("Honest frames near the radius", &columns);
-    let seeds = chosen_seeds().unwrap_or_else(|| (0..HONEST_STREAMS).collect());
-    let differences = in_parallel(&seeds, |seed| honest::differences(depth_of(seed), seed));
-    let (frames, differences) = (seeds.len() * honest::FRAMES, differences.concat());
-    print_row(&seeds.len().to_string(), [frames.to_string(), differences.len().to_string()]);
-    differences
+fn cells(own: Counts, released: Option<Counts>) -> impl Iterator<Item = String> {
+    let figures = |counts: Counts| {
+        [counts.sent - counts.right, counts.wrong_warned, counts.wrong_silently]
+            .map(|n| n.to_string())
+    };
+    let released = released.map_or_else(Default::default, figures);
+    [own.sent.to_string()]
+        .into_iter()
+        .chain(figures(own))
+        .chain(released)
+        .chain([format!("{:.1}", own.seconds)])
 }
 
-fn main() {
-    let plain_trial = |accident, seed| trial(accident, depth_of(seed), seed);
-    let mut failures = accidents("Accidents", &Accident::ALL, plain_trial);
-    // The guards are weaker here, as docs/accidents.md says. The streams that pass them are listed.
-    println!("\n{}", accidents("In other layouts", &Accident::IN_LAYOUTS, layout_trial).join("\n"));
-    if is_selected("honest") {
-        failures.extend(honest_frames());
+fn main() -> ExitCode {
+    let columns = [
+        "sent",
+        "missed",
+        "wrong, warned",
+        "wrong, silent",
+        "second release: missed",
+        "warned",
+        "silent",
+        "seconds",
+    ];
+    let (seeds, is_recorded) =
+        chosen_seeds().map_or((HELD_OUT_SEEDS.collect(), true), |seeds| (seeds, false));
+    let (mut misses, mut kinds) =
+        (Vec::new(), BTreeMap::<String, Vec<(Counts, Option<Counts>)>>::new());
+    print_header("Every entry", &[&["entry"][..], &columns].concat());
+    for entry in entries().into_iter().filter(|entry| is_selected(&entry.to_string())) {
+        let (counts, slow) = measure(&entry, &seeds);
+        let released = second_release(&entry, &HELD_OUT_SEEDS).filter(|_| is_recorded);
+        print_row(&entry.to_string(), cells(counts, released));
+        misses.extend(slow);
+        let wrong = counts.wrong_warned + counts.wrong_silently;
+        if matches!(entry.fate, Fate::Honest(Wear::WithinRadius | Wear::Hopeless))
+            && (counts.right, wrong) != (counts.sent, 0)
+        {
+            misses.push(format!("{entry}: not every frame of a bare decoder is in its place"));
+        }
+        kinds.entry(entry.fate.to_string()).or_default().push((counts, released));
     }
-    assert!(failures.is_empty(), "{}", failures.join("\n"));
+    print_header("Each kind, over all links", &[&["kind"][..], &columns].concat());
+    for (kind, results) in kinds {
+        let (own, released): (Counts, Option<Counts>) =
+            (results.iter().map(|r| r.0).sum(), results.iter().map(|r| r.1).sum());
+        print_row(&kind, cells(own, released));
+        misses.extend(released.into_iter().flat_map(|released| shortfalls(&kind, own, released)));
+    }
+    misses.iter().for_each(|miss| println!("missed: {miss}"));
+    if misses.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

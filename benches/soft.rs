@@ -5,7 +5,9 @@ mod common;
 use std::fs;
 use std::process::{Command, Stdio};
 
-use common::support::link::{Content, transmit};
+use common::support::content::Content;
+use common::support::dice::Dice;
+use common::support::link::transmit;
 use common::support::rng;
 use common::support::soft::{add_noise, es_n0, modulate, store, turn};
 use common::viterbi_peers::{Run, libfec, volk};
@@ -34,7 +36,7 @@ struct Recording {
 impl Recording {
     fn new(frames: usize, eb_n0_db: f32) -> Self {
         let (rng, code) = (&mut rng(1), Code::preset(Preset::Ccsds).depth(5).build().unwrap());
-        let data = Content::Random.generate(&code, frames, rng);
+        let data = Content::Random.generate(&code, frames, &mut Dice::new("soft", 1));
         let framing = Framing::cadu(code);
         let sent = transmit(&framing, &data);
         let mut values = modulate(Signal::default().with_inner(Inner::Ccsds), &sent);

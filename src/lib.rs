@@ -17,6 +17,7 @@ mod error;
 pub mod field;
 mod jagged;
 mod kernel;
+mod number;
 mod one_call;
 #[cfg(feature = "protect")]
 pub mod protect;
@@ -24,6 +25,10 @@ pub mod receive;
 pub mod shards;
 mod soft;
 pub mod synthesis;
+
+// The bindings and the command line share this. It is no part of the promised interface.
+#[doc(hidden)]
+pub mod spec;
 
 // The machinery of the `irs` binary. It is public only for that binary's sake, and is no part of
 // the library's promised interface.

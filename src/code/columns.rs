@@ -84,8 +84,12 @@ impl Columns {
         Self::new(field, points, multipliers)
     }
 
-    /// Σ_j y_j · v_j · X_j^i, for a row of field elements.
+    /// Σ_j y_j · v_j · X_j^i, for a whole row of field elements. For a cyclic code, that is the
+    /// row's value at a root.
     pub fn syndrome(&self, field: &BinaryField, row: impl Iterator<Item = u16>, i: usize) -> u16 {
+        if let Some(root) = self.roots.map(|roots| roots.get(field, i)) {
+            return row.fold(0, |sum, y| field.add(field.mul(sum, root), y));
+        }
         let weights = self.points.iter().zip(&self.multipliers);
         let weights = weights.map(|(&x, &v)| field.mul(v, field.pow(x, i as u64)));
         row.zip(weights).fold(0, |sum, (y, weight)| field.add(sum, field.mul(y, weight)))

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::layout::symbols_left_out;
 use super::{Code, Encoder, Fill, Sections};
@@ -70,6 +71,12 @@ impl Code {
     pub(crate) fn parity_range(&self, frame_bytes: usize) -> Range<usize> {
         let size = self.parity_bytes().min(frame_bytes);
         if self.is_reversed() { 0..size } else { frame_bytes - size..frame_bytes }
+    }
+
+    /// The roles of the bytes in a whole or short frame of this size.
+    pub(crate) fn roles_in(&self, frame_bytes: usize) -> Arc<Roles> {
+        let new = || Roles::new(self, frame_bytes);
+        if frame_bytes == self.frame_bytes() { self.table(new) } else { Arc::new(new()) }
     }
 
     /// The end of a frame of this size at which its parity lies: its first byte or its last.
@@ -144,6 +151,45 @@ impl Code {
             true => [&fill, &whole[..size]].concat(),
             false => [&whole[whole.len() - size..], &fill].concat(),
         }
+    }
+}
+
+/// Which bytes of a stored frame are data, and which are parity.
+pub(crate) struct Roles {
+    pub parity: Vec<Range<usize>>,
+    /// The byte that comes last in the data.
+    pub last_data: usize,
+}
+
+impl Roles {
+    fn new(code: &Code, length: usize) -> Self {
+        let data_bytes = length - code.parity_bytes();
+        if code.arrangement().is_none() && code.k_pattern().len() == 1 {
+            return Self {
+                parity: std::iter::once(data_bytes..length).collect(),
+                last_data: data_bytes - 1,
+            };
+        }
+        // If each byte of a frame holds its own place, the frame's data lists the places of the data.
+        let mut places = vec![0; data_bytes];
+        for shift in (0..usize::BITS - length.leading_zeros()).step_by(8) {
+            let (digits, mut data): (Vec<u8>, _) =
+                ((0..length).map(|at| (at >> shift) as u8).collect(), Vec::new());
+            code.extract_data(&digits, &mut data);
+            places
+                .iter_mut()
+                .zip(data)
+                .for_each(|(place, digit)| *place |= usize::from(digit) << shift);
+        }
+        let (mut is_parity, mut parity) = (vec![true; length], Vec::<Range<usize>>::new());
+        places.iter().for_each(|&place| is_parity[place] = false);
+        for at in (0..length).filter(|&at| is_parity[at]) {
+            match parity.last_mut().filter(|last| last.end == at) {
+                Some(last) => last.end += 1,
+                None => parity.push(at..at + 1),
+            }
+        }
+        Self { parity, last_data: places[data_bytes - 1] }
     }
 }
 

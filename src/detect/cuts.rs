@@ -119,17 +119,12 @@ fn cut(
 fn find_markers(sample: &[u8]) -> Vec<(u64, bool)> {
     let marker = Marker::new(&CCSDS_MARKER);
     let end = (sample.len() + 1).saturating_sub(CCSDS_MARKER.len());
-    let (mut markers, mut bit) = (Vec::new(), 0);
-    while let Some(count) = end.checked_sub((bit / 8) as usize)
-        && let Some(found) = marker.find(&sample[(bit / 8) as usize..], bit % 8, count)
-    {
-        bit = bit / 8 * 8 + found;
-        let (wrong_bits, inverted) = marker.read(&sample[(bit / 8) as usize..], bit % 8);
-        let is_whole = bit + u64::from(marker.bits) <= 8 * sample.len() as u64;
-        markers.extend((is_whole && wrong_bits <= MOST_WRONG_BITS).then_some((bit, inverted)));
-        bit += 1;
-    }
-    markers
+    let mut matches = marker.find(sample, end);
+    matches.retain(|found| {
+        let is_whole = found.bit + u64::from(marker.bits) <= 8 * sample.len() as u64;
+        is_whole && found.wrong_bits <= MOST_WRONG_BITS
+    });
+    matches.into_iter().map(|found| (found.bit, found.is_inverted)).collect()
 }
 
 /// The frame size that most often lies between one marker and the next.

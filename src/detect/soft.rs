@@ -12,7 +12,7 @@ use crate::decode::{Effort, Options};
 use crate::error::Result;
 use crate::kernel::Backend;
 use crate::receive::{
-    CCSDS_MARKER, Framing, Inner, Sighting, Signal, SignalFormat, SoftMarker, ValueWindow,
+    Air, CCSDS_MARKER, Framing, Inner, Sighting, Signal, SignalFormat, SoftMarker, soft_values,
 };
 use crate::soft::{Coding, HardDecisions, Moments, Nrzm, SETTLING_BYTES, slice};
 
@@ -39,14 +39,14 @@ struct MarkerScan {
 }
 
 impl MarkerScan {
-    fn new(signal: Signal, window: &ValueWindow) -> Self {
+    fn new(signal: Signal, air: Air<'_>) -> Self {
         const PART: i64 = 1 << 15;
         let marker = SoftMarker::new(&CCSDS_MARKER, signal.coding());
-        let parts = (0..window.end()).step_by(PART as usize).map(|start| start..start + PART);
+        let parts = (0..air.end()).step_by(PART as usize).map(|start| start..start + PART);
         // Where it finds no markers of its own, the interleaver gives only zeros.
         let parts =
-            parts.filter(|starts| window.get(starts.clone()).iter().any(|&value| value != 0));
-        let found = parts.flat_map(|starts| marker.find(window, starts));
+            parts.filter(|starts| air.values(starts.clone()).iter().any(|&value| value != 0));
+        let found = parts.flat_map(|starts| marker.find(air, starts));
         Self { signal, sightings: found.filter(|found| found.bits > CHANCE_BITS).collect() }
     }
 
@@ -66,7 +66,8 @@ impl MarkerScan {
         const MOST_SPACINGS: usize = 4;
         let per_byte = self.signal.coding().values_per_byte() as u64;
         let pairs = self.sightings.windows(2);
-        let distances = pairs.filter_map(|pair| u64::try_from(pair[1].start - pair[0].start).ok());
+        let distances =
+            pairs.filter_map(|pair| u64::try_from(pair[1].lock.start - pair[0].lock.start).ok());
         let sizes = cuts::frame_sizes(distances, per_byte, MOST_DEPTH);
         sizes.into_iter().take(MOST_SPACINGS).map(|(size, _)| size).collect()
     }
@@ -92,21 +93,21 @@ pub fn detect(sample: &[u8], hints: Hints, backend: Backend) -> Result<Vec<Candi
     };
     let mut twins = Vec::new();
     for scan in scans.iter().filter(is_twin) {
-        let window = ValueWindow::of(scan.signal, sample);
-        let blocks = hard_decisions(scan, &window, backend)?;
-        twins.push((misfit(scan.signal.coding(), &blocks), scan, window, blocks));
+        let values = soft_values(scan.signal, sample);
+        let blocks = hard_decisions(scan, Air::of_values(&values), backend)?;
+        twins.push((misfit(scan.signal.coding(), &blocks), scan, values, blocks));
     }
-    let Some((_, scan, window, blocks)) = twins.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))
+    let Some((_, scan, values, blocks)) = twins.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))
     else {
         return Ok(Vec::new());
     };
-    let found = find_code(scan, &window, &blocks, backend)?;
+    let found = find_code(scan, Air::of_values(&values), &blocks, backend)?;
     found.into_iter().map(|found| found.with_signal(scan.signal)).collect()
 }
 
 fn find_code(
     scan: &MarkerScan,
-    window: &ValueWindow,
+    air: Air<'_>,
     blocks: &[MarkedFrame],
     backend: Backend,
 ) -> Result<Vec<Candidate>> {
@@ -124,7 +125,7 @@ fn find_code(
         }
     }
     if best.is_empty() {
-        detect_weak(scan, window, spacings.first().copied().unwrap_or(255), backend)
+        detect_weak(scan, air, spacings.first().copied().unwrap_or(255), backend)
     } else {
         Ok(best)
     }
@@ -141,12 +142,12 @@ fn scan_all_signals(sample: &[u8], hints: Hints) -> Vec<MarkerScan> {
             let is_usual = format != SignalFormat::Binary
                 || inner != Inner::Meteor80k
                 || hints.inner.is_some();
-            let mut window = None;
+            let mut values = None;
             for signal in [signal, signal.with_nrzm(true)] {
                 if signal.is_soft() && hints.allow(signal) && is_usual {
                     let part = &sample[..length.max(sample.len().min(1 << 20))];
-                    let window = window.get_or_insert_with(|| ValueWindow::of(signal, part));
-                    scans.push(MarkerScan::new(signal, window));
+                    let values = values.get_or_insert_with(|| soft_values(signal, part));
+                    scans.push(MarkerScan::new(signal, Air::of_values(values)));
                 }
             }
         }
@@ -182,16 +183,12 @@ fn misfit(coding: Coding, blocks: &[MarkedFrame]) -> f64 {
 }
 
 /// The hard decisions on the longest frame that could follow each of the strongest markers.
-fn hard_decisions(
-    scan: &MarkerScan,
-    window: &ValueWindow,
-    backend: Backend,
-) -> Result<Vec<MarkedFrame>> {
+fn hard_decisions(scan: &MarkerScan, air: Air<'_>, backend: Backend) -> Result<Vec<MarkedFrame>> {
     let (coding, bytes) =
         (scan.signal.coding(), CCSDS_MARKER.len() + 255 * MOST_DEPTH + SETTLING_BYTES);
     let cut = |sighting: &Sighting| {
         let mut values = vec![0; bytes * coding.values_per_byte()];
-        window.copy(sighting.start, sighting.orientation, &mut values);
+        air.copy_values(sighting.lock, &mut values);
         values
     };
     let blocks: Vec<Vec<i8>> = scan.strongest(FRAMES).iter().map(cut).collect();
@@ -214,16 +211,16 @@ fn records<'a>(frames: impl Iterator<Item = &'a [u8]>) -> Vec<u8> {
 /// Lets the soft receiver try the presets. What one of them corrects is then detected as it is.
 fn detect_weak(
     scan: &MarkerScan,
-    window: &ValueWindow,
+    air: Air<'_>,
     size: usize,
     backend: Backend,
 ) -> Result<Vec<Candidate>> {
     let record_values =
         ((CCSDS_MARKER.len() + size) * scan.signal.coding().values_per_byte()) as i64;
-    let start = scan.strongest(WEAK_FRAMES)[0].start;
-    let end = window.end().min(start + WEAK_FRAMES as i64 * record_values);
+    let start = scan.strongest(WEAK_FRAMES)[0].lock.start;
+    let end = air.end().min(start + WEAK_FRAMES as i64 * record_values);
     let excerpt: Vec<u8> =
-        window.get(start..end.max(start)).iter().map(|&value| value as u8).collect();
+        air.values(start..end.max(start)).iter().map(|&value| value as u8).collect();
     let inner = if scan.signal.inner == Inner::None { Inner::None } else { Inner::Ccsds };
     let signal = Signal::new(SignalFormat::S8).with_inner(inner).with_nrzm(scan.signal.nrzm);
 
@@ -249,8 +246,7 @@ fn detect_weak(
 /// The bytes that the stages for bytes get from a sample of this signal, which has no inner code.
 pub fn bytes_of(sample: &[u8], signal: Signal) -> Vec<u8> {
     let mut bytes = if signal.is_soft() {
-        let window = ValueWindow::of(signal, sample);
-        slice(&window.get(0..window.end())).collect()
+        slice(&soft_values(signal, sample)).collect()
     } else {
         sample.to_vec()
     };

@@ -4,110 +4,150 @@ use std::ops::Range;
 
 use bitvec::prelude::*;
 
-use super::chunk::{Chunk, Supply};
+use super::chunk::Chunk;
 use super::framing::Uncoded;
-use super::place::Place;
-use super::rivals::{Doubt, FrameAnswer};
-use super::soft::SoftPart;
-use super::unmarked::Clue;
-use super::{Erasures, Framing, Origin};
+use super::lock::Lock;
+use super::plan::Plan;
+use super::{Doubt, Framing, Origin};
 use crate::code::Code;
 use crate::decode::{Originals, Report, Reports, Status};
-use crate::error::Result;
-use crate::soft::{Observation, SoftDecoder};
+use crate::soft::Moments;
 
 /// What the receiver noticed about a frame, beside the decoder's report.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct FrameNotes {
-    /// Why the frame was refused, if it was.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Notes {
+    /// The accident for which the frame was refused, or else for which it gets a warning.
     pub doubt: Option<Doubt>,
     /// It is good, but all zeros or all ones.
     pub is_blank: bool,
     /// It decodes to a blank frame, but was received with a run of other bytes at one end.
     pub has_remains: bool,
-    /// It is good, but without a marker nothing shows whether the polarity flipped in it.
-    pub may_hide_flip: bool,
-    /// What it says about the rhythm of frames without markers.
-    pub clue: Clue,
+    /// It was received with a symbol outside the field, whose surplus bits were cleared.
+    pub was_confined: bool,
+    /// It has failed or was refused, but the classic decoder would have passed it.
+    pub passes_classic: bool,
+    /// The input ends inside it.
+    pub is_cut_off: bool,
 }
 
-/// The unit of work that passes through the receiver's stages.
+/// A codeword before and after decoding, both without the randomiser.
+#[derive(Clone, Copy)]
+pub struct Answer<'a> {
+    pub received: &'a [u8],
+    pub decoded: &'a [u8],
+}
+
+impl Answer<'_> {
+    /// The bits that were corrected in one byte.
+    #[inline]
+    pub fn error(&self, byte: usize) -> u8 {
+        self.received[byte] ^ self.decoded[byte]
+    }
+
+    /// For each byte, the bits that were corrected.
+    pub fn errors(&self) -> impl DoubleEndedIterator<Item = u8> + ExactSizeIterator + Clone {
+        self.received.iter().zip(self.decoded).map(|(received, decoded)| received ^ decoded)
+    }
+
+    /// Whether one of the first two bytes was corrected, or one of the last two.
+    #[inline]
+    pub fn changes_an_end(&self) -> bool {
+        match (self.received, self.decoded) {
+            ([a, b, .., y, z], [c, d, .., w, x]) => (a ^ c) | (b ^ d) | (y ^ w) | (z ^ x) != 0,
+            (received, decoded) => received != decoded,
+        }
+    }
+}
+
+/// Frames that follow each other in one lock. Only the last can be short.
 pub struct Batch {
-    /// The frames, end to end and without their markers. Decoding corrects them in place, and
-    /// removes the randomiser if it is still there.
+    /// The frames, end to end, without their markers and their randomiser.
     pub(super) chunk: Chunk,
-    /// Where each frame was found. If there are places, the randomiser has been removed already. If
-    /// there are none, the chunk is an exact copy of a part of the input.
-    pub(super) places: Vec<Place>,
-    /// The chunk is shorter than a frame, and is not decoded.
-    pub(super) is_fragment: bool,
-    /// How much of the input had been read when the batch was cut.
-    pub(super) input_bytes: u64,
-    /// Whether the input paused or ended after these bytes.
-    pub(super) followed_by: Option<Supply>,
+    /// Where the first frame's record begins.
+    pub(super) first: Lock,
+    /// The positions by which a slip inside the last frame has lengthened it.
+    pub(super) slip: i64,
     /// A bit for each symbol of the codewords, or empty if there are no erasures.
     pub(super) erased: BitVec,
     pub(super) reports: Reports,
     pub(super) originals: Originals,
-    pub(super) notes: Vec<FrameNotes>,
+    pub(super) notes: Vec<Notes>,
+    /// For each frame of a soft signal, what its values say about their noise.
+    pub(super) moments: Vec<Moments>,
     /// The frames' data, end to end. It is empty if nobody wants it in one piece.
     pub(super) data: Vec<u8>,
-    pub(super) soft: SoftPart,
     pub(super) code: Code,
     pub(super) uncoded: Uncoded,
     pub(super) origin: Origin,
+    period: i64,
 }
 
 impl Batch {
-    pub fn new(framing: &Framing) -> Self {
-        Self::empty(framing.code(), framing.uncoded(), framing.origin)
+    pub fn new(plan: &Plan) -> Self {
+        Self::empty(plan.code(), plan.framing.uncoded(), plan.framing.origin, plan.period)
     }
 
-    pub(super) fn empty(code: &Code, uncoded: Uncoded, origin: Origin) -> Self {
+    /// Frames of zeros that stand for some that were not kept.
+    pub(super) fn of_lost_frames(plan: &Plan, first: Lock, count: usize) -> Self {
+        let mut batch = Self::new(plan);
+        batch.first = first;
+        batch.chunk.grow(count * plan.framing.frame_bytes()).fill(0);
+        batch.reports.reset(count);
+        (0..count).for_each(|index| batch.reports.fail_frame(index));
+        batch.notes.resize(count, Notes::default());
+        batch.moments.resize(if plan.is_soft { count } else { 0 }, Moments::default());
+        if plan.gathers_data {
+            batch.gather_data();
+        }
+        batch
+    }
+
+    /// An empty batch for the same frames.
+    pub(super) fn sibling(&self) -> Self {
+        Self::empty(&self.code, self.uncoded, self.origin, self.period)
+    }
+
+    fn empty(code: &Code, uncoded: Uncoded, origin: Origin, period: i64) -> Self {
         Self {
             chunk: Chunk::default(),
-            places: Vec::new(),
-            is_fragment: false,
-            input_bytes: 0,
-            followed_by: None,
+            first: Lock::default(),
+            slip: 0,
             erased: BitVec::new(),
             reports: Reports::new(code.layout()),
             originals: Originals::default(),
             notes: Vec::new(),
+            moments: Vec::new(),
             data: Vec::new(),
-            soft: SoftPart::default(),
             code: code.clone(),
             uncoded,
             origin,
+            period,
         }
     }
 
-    /// Starts over, with `bytes` that begin at `offset` in the input.
-    pub(super) fn refill(&mut self, offset: u64, bytes: &[u8]) {
-        self.chunk.refill(offset, bytes);
-        (self.is_fragment, self.followed_by) = (false, None);
-        self.places.clear();
+    /// Starts over, with no frames.
+    pub(super) fn clear(&mut self, first: Lock) {
+        (self.first, self.slip) = (first, 0);
+        self.chunk.truncate(0);
         self.erased.clear();
         self.reports.reset(0);
         self.originals.clear();
         self.notes.clear();
+        self.moments.clear();
         self.data.clear();
-        self.soft.readings.clear();
     }
 
-    /// Starts over, as a copy of some of the other's decoded frames.
+    /// Starts over, as a copy of some of the other's frames.
     pub(super) fn copy_from(&mut self, other: &Self, frames: Range<usize>) {
-        let bytes = other.byte_range(frames.clone());
-        self.refill(other.chunk.offset + bytes.start as u64, &other.chunk.bytes()[bytes]);
-        self.places.extend(other.places.get(frames.clone()).unwrap_or_default());
+        self.clear(other.lock(frames.start));
+        self.slip = if frames.end == other.count() { other.slip } else { 0 };
+        self.chunk.extend(&other.chunk.bytes()[other.byte_range(frames.clone())]);
         self.reports.copy_from(&other.reports, frames.clone());
         let symbols = self.code.frame_symbols();
         let erased = other.erased.chunks(symbols).skip(frames.start).take(frames.len());
         erased.for_each(|erased| self.erased.extend_from_bitslice(erased));
         self.notes.extend(&other.notes[frames.clone()]);
-        self.soft
-            .readings
-            .extend_from_slice(other.soft.readings.get(frames.clone()).unwrap_or_default());
+        self.moments.extend(other.moments.get(frames.clone()).unwrap_or_default());
         self.data.extend(other.data_of(frames.clone()));
         for (copy, index) in frames.enumerate() {
             if let Some(original) = other.originals.get(index, other.codeword(index).len()) {
@@ -116,10 +156,30 @@ impl Batch {
         }
     }
 
+    /// A copy of one frame.
+    pub(super) fn single(&self, index: usize) -> Self {
+        let mut copy = self.sibling();
+        copy.copy_from(self, index..index + 1);
+        copy
+    }
+
     /// The number of decoded frames.
     #[inline]
     pub(super) fn count(&self) -> usize {
         self.notes.len()
+    }
+
+    /// Where a frame's record begins.
+    #[inline]
+    pub(super) fn lock(&self, index: usize) -> Lock {
+        self.first.moved(index as i64 * self.period)
+    }
+
+    /// The index of the frame whose record begins there, if the batch has it.
+    pub(super) fn index_of(&self, lock: Lock) -> Option<usize> {
+        let is_inside = (self.first.start..self.lock(self.count()).start).contains(&lock.start);
+        (is_inside && self.first.is_in_step(lock, self.period))
+            .then(|| ((lock.start - self.first.start) / self.period) as usize)
     }
 
     /// The size of a whole frame.
@@ -181,19 +241,10 @@ impl Batch {
         frames.nth(index).is_some_and(|erased| erased.any())
     }
 
-    /// A frame before and after decoding, both without the randomiser.
     #[inline]
-    pub(super) fn answer(&self, index: usize) -> FrameAnswer<'_> {
+    pub(super) fn answer(&self, index: usize) -> Answer<'_> {
         let decoded = self.codeword(index);
-        FrameAnswer {
-            received: self.originals.get(index, decoded.len()).unwrap_or(decoded),
-            decoded,
-        }
-    }
-
-    pub(super) fn place(&self, index: usize) -> Place {
-        let end_to_end = self.chunk.offset + (index * self.frame_bytes()) as u64;
-        self.places.get(index).copied().unwrap_or(Place::at_byte(end_to_end))
+        Answer { received: self.originals.get(index, decoded.len()).unwrap_or(decoded), decoded }
     }
 
     /// Undoes a frame's corrections, and reports it as failed.
@@ -202,30 +253,13 @@ impl Batch {
         if let Some(original) = self.originals.get(index, bytes.len()) {
             self.chunk.bytes_mut()[bytes].copy_from_slice(original);
         }
+        let is_classic = self.is_good(index) && !self.report(index).beyond_classic();
+        let passes_classic = is_classic || self.notes[index].passes_classic;
         self.reports.fail_frame(index);
-        self.notes[index] = FrameNotes { doubt, ..FrameNotes::default() };
-    }
-
-    pub(super) fn needs_soft_values(&self, decoder: &SoftDecoder, index: usize) -> bool {
-        let FrameAnswer { received, decoded } = self.answer(index);
-        decoder.is_needed(self.report(index), received, decoded)
-    }
-
-    /// Lets the soft decoder go on with a frame.
-    pub(super) fn improve(
-        &mut self,
-        decoder: &mut SoftDecoder,
-        index: usize,
-        observation: Observation<'_>,
-    ) -> Result<()> {
-        let (received, bytes) = (self.answer(index).received.to_vec(), self.codeword_range(index));
-        self.originals.keep(index, &received);
-        decoder.improve(
-            observation,
-            &received,
-            &mut self.chunk.bytes_mut()[bytes],
-            (&mut self.reports, index),
-        )
+        self.notes[index] = Notes { doubt, passes_classic, ..Notes::default() };
+        if !self.data.is_empty() {
+            self.gather_data();
+        }
     }
 
     /// Puts the data of all the frames in one piece.
@@ -241,59 +275,30 @@ impl Batch {
         self.data = data;
     }
 
-    /// Brings the data up to date after frames have changed, if it was gathered.
-    pub(super) fn gather_data_again(&mut self) {
-        if !self.data.is_empty() {
-            self.gather_data();
-        }
-    }
-
     /// Appends the bytes that these frames had in the input.
     pub(super) fn append_received(
         &self,
         framing: &Framing,
         frames: Range<usize>,
-        input: &mut Vec<u8>,
+        input: &mut Chunk,
     ) {
-        let start = input.len();
+        let start = input.bytes().len();
         for index in frames {
             let [header, trailer] = self.header_and_trailer(index);
             let parts = [header, self.answer(index).received, trailer];
-            parts.into_iter().for_each(|part| input.extend_from_slice(part));
+            parts.into_iter().for_each(|part| input.extend(part));
         }
-        framing.frame_mask().apply(&mut input[start..]);
+        framing.frame_mask().apply(&mut input.bytes_mut()[start..]);
     }
 
-    /// Marks the erasures in some bytes of the codewords, counted as if those lay end to end. The
-    /// bytes begin at `first_bit` of the input.
-    pub(super) fn mark_erasures(
-        &mut self,
-        erasures: &Erasures,
-        first_bit: i64,
-        bytes: Range<usize>,
-    ) {
-        let size = self.code.symbol_bytes();
-        for erased in erased_bytes(erasures, first_bit, bytes.len()) {
-            let last = (self.chunk.bytes().len() - 1) / self.frame_bytes();
-            let symbols = (last * self.code.frame_bytes() + self.codeword_range(last).len()) / size;
-            self.erased.resize(symbols, false);
-            let end = (bytes.start + erased.end).div_ceil(size).min(symbols);
-            self.erased[(bytes.start + erased.start) / size..end].fill(true);
-        }
+    /// Marks some bytes of a frame's codeword as erased. The frames must all be there.
+    pub(super) fn erase(&mut self, index: usize, bytes: Range<usize>) {
+        let (size, last) =
+            (self.code.symbol_bytes(), (self.chunk.bytes().len() - 1) / self.frame_bytes());
+        let symbols = (last * self.code.frame_bytes() + self.codeword_range(last).len()) / size;
+        self.erased.resize(symbols, false);
+        let first = index * self.code.frame_bytes();
+        let end = (first + bytes.end).div_ceil(size).min(symbols);
+        self.erased[end.min((first + bytes.start) / size)..end].fill(true);
     }
-}
-
-/// Reading `count` bytes from `first_bit` on may not follow the input's byte boundaries. This gives
-/// the ranges of those bytes that overlap an erased byte of the input.
-pub(super) fn erased_bytes(
-    erasures: &Erasures,
-    first_bit: i64,
-    count: usize,
-) -> impl Iterator<Item = Range<usize>> {
-    let end_bit = first_bit + 8 * count as i64;
-    let bytes = first_bit.max(0) as u64 / 8..(end_bit.max(0) as u64).div_ceil(8);
-    erasures.within(bytes).map(move |range| {
-        let from = (8 * range.start as i64 - first_bit).max(0) as usize / 8;
-        from..(((8 * range.end as i64).min(end_bit) - first_bit) as usize).div_ceil(8)
-    })
 }

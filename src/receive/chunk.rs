@@ -15,6 +15,13 @@ pub enum Supply {
     End,
 }
 
+impl Supply {
+    /// Whether no more bytes will come soon, so that nothing should wait for them.
+    pub fn is_silence(self) -> bool {
+        matches!(self, Self::Pause | Self::End)
+    }
+}
+
 /// Bytes of the input, in a buffer that is used again and again.
 #[derive(Default)]
 pub struct Chunk {
@@ -44,6 +51,10 @@ impl Chunk {
     /// Starts over, with a copy of `bytes` that begin at `offset` in the input.
     pub fn refill(&mut self, offset: u64, bytes: &[u8]) {
         (self.offset, self.length) = (offset, 0);
+        self.extend(bytes);
+    }
+
+    pub fn extend(&mut self, bytes: &[u8]) {
         self.grow(bytes.len()).copy_from_slice(bytes);
     }
 

@@ -1,89 +1,92 @@
-//! The first stage: cutting the input into batches of frames.
+//! The first stage: cutting the input into pieces that hold whole records.
 
-use super::batch::Batch;
-use super::chunk::Supply;
-use super::delimited::Delimited;
-use super::soft::{self, Signs};
-use super::unmarked::Slicer;
-use super::{Erasures, Framing, marked};
-use crate::decode::Options;
-use crate::error::Error;
-use crate::soft::Nrzm;
+use super::Erasures;
+use super::chunk::{Chunk, Supply};
+use super::front::Front;
+use super::lock::Lock;
+use super::plan::{Placement, Plan};
 
-pub enum Cutter {
-    Bytes(Box<ByteCutter>),
-    Soft(Box<soft::SoftSynchronizer>),
+/// A part of the front stages' output. It may begin with bytes that the piece before it has too.
+#[derive(Default)]
+pub struct Piece {
+    pub chunk: Chunk,
+    /// The records that are guessed to lie in it.
+    pub first: Lock,
+    pub count: usize,
+    /// What the input did after these bytes.
+    pub followed_by: Option<Supply>,
 }
 
-/// Finds the frames among bytes, which may first have to be made from the input.
-pub struct ByteCutter {
-    signs: Option<Signs>,
-    nrzm: Option<Nrzm>,
-    finder: Finder,
-}
-
-enum Finder {
-    Marked(Box<marked::ByteSynchronizer>),
-    Unmarked(Slicer),
-    Delimited(Box<Delimited>),
+pub struct Cutter {
+    front: Front,
+    /// The bytes with which the next piece begins.
+    rest: Chunk,
+    /// Whether the piece already has them.
+    has_begun: bool,
+    has_ended: bool,
 }
 
 impl Cutter {
-    pub fn new(framing: &Framing, options: Options, erasures: &Erasures) -> Self {
-        if framing.has_soft_markers() {
-            return Self::Soft(Box::new(soft::SoftSynchronizer::new(framing, erasures)));
-        }
-        let (signal, in_bytes) = (framing.signal(), framing.erasures_in_bytes(erasures));
-        Self::Bytes(Box::new(ByteCutter {
-            signs: signal.is_soft().then(|| Signs::new(signal, erasures)),
-            nrzm: signal.nrzm.then(Nrzm::default),
-            finder: match framing.marker() {
-                _ if framing.is_delimited => Finder::Delimited(Box::new(Delimited::new(framing))),
-                [] => Finder::Unmarked(Slicer::new(framing)),
-                _ => Finder::Marked(Box::new(marked::ByteSynchronizer::new(
-                    framing, options, &in_bytes,
-                ))),
-            },
-        }))
+    pub fn new(plan: &Plan, erasures: &Erasures) -> Self {
+        let front = Front::new(plan.framing.signal(), erasures);
+        Self { front, rest: Chunk::default(), has_begun: false, has_ended: false }
     }
 
-    /// Fills `batch`, and returns whether it is ready for the next stage. It asks `source` for
-    /// bytes only while it has no frame, so that a live input is served at once.
+    /// Fills `piece`, and returns whether it is ready for the next stage. It asks `source` for
+    /// bytes only while it has no record, so that a live input is served at once.
     ///
-    /// After [`Supply::Later`] it returns false, and must get the same batch again. After the
-    /// batch that the end of the input follows, it returns false for good.
+    /// After [`Supply::Later`] it returns false, and must get the same piece again. After the
+    /// piece that the end of the input follows, it returns false for good.
     ///
-    /// `rhythm` is an offset at which a frame without a marker is thought to begin. A wrong guess
-    /// costs time, and changes no result.
-    pub fn next<E: From<Error>>(
+    /// The records are taken to be in step with `guess`. A wrong guess costs time, and changes no
+    /// result.
+    pub fn next<E>(
         &mut self,
-        batch: &mut Batch,
-        rhythm: u64,
+        plan: &Plan,
+        guess: Lock,
+        piece: &mut Piece,
         source: &mut impl FnMut(&mut [u8]) -> Result<Supply, E>,
     ) -> Result<bool, E> {
-        let ByteCutter { signs, nrzm, finder } = match self {
-            Self::Bytes(cutter) => &mut **cutter,
-            Self::Soft(synchronizer) => return synchronizer.next(batch, source),
-        };
-        let mut bytes = |buffer: &mut [u8]| {
-            let supply = match signs {
-                Some(signs) => signs.supply(buffer, source)?,
-                None => source(buffer)?,
-            };
-            if let (Some(nrzm), Supply::Bytes(count)) = (nrzm.as_mut(), supply) {
-                nrzm.decode(&mut buffer[..count]);
-            }
-            Ok::<_, E>(supply)
-        };
-        let is_ready = match finder {
-            Finder::Marked(synchronizer) => synchronizer.next(batch, &mut bytes)?,
-            Finder::Unmarked(slicer) => slicer.next(batch, rhythm, &mut bytes)?,
-            Finder::Delimited(records) => records.next(batch, &mut bytes)?,
-        };
-        batch.soft.value_count = 8 * batch.input_bytes;
-        if let Some(signs) = signs.as_ref().filter(|_| is_ready) {
-            signs.accompany(batch);
+        if self.has_ended {
+            return Ok(false);
+        } else if !std::mem::replace(&mut self.has_begun, true) {
+            piece.chunk.refill(self.rest.offset, self.rest.bytes());
         }
-        Ok(is_ready)
+        let is_delimited = plan.placement == Placement::Delimited;
+        let start = plan.air(&piece.chunk).start();
+        let earliest = if start == 0 { 0 } else { start + plan.overhang };
+        let first = match is_delimited {
+            true => Lock { start, ..guess },
+            false => {
+                Lock { start: earliest + (guess.start - earliest).rem_euclid(plan.period), ..guess }
+            }
+        };
+        let full = match is_delimited {
+            true => plan.after(first, 1).start,
+            false => plan.after(first, plan.framing.batch_frames()).start + plan.overhang,
+        };
+        let (supply, count) = loop {
+            let wanted = plan
+                .stored_byte(full + plan.stored_positions() - 1)
+                .saturating_sub(piece.chunk.end());
+            let supply = self.front.fill(&mut piece.chunk, source, wanted.max(1) as usize)?;
+            let end = plan.air(&piece.chunk).end();
+            let count = match is_delimited {
+                true => usize::from(end > start),
+                false => plan.records_before(first, end, supply.is_silence()),
+            };
+            match supply {
+                Supply::Later => return Ok(false),
+                Supply::Bytes(_) if count == 0 => (),
+                _ => break (supply, count),
+            }
+        };
+        let next = if is_delimited { full } else { plan.after(first, count).start - plan.overhang };
+        let kept = plan.stored_byte(next).clamp(piece.chunk.offset, piece.chunk.end());
+        self.rest.refill(kept, &piece.chunk.bytes()[(kept - piece.chunk.offset) as usize..]);
+        (piece.first, piece.count) = (first, count);
+        piece.followed_by = supply.is_silence().then_some(supply);
+        (self.has_begun, self.has_ended) = (false, supply == Supply::End);
+        Ok(true)
     }
 }

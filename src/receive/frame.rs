@@ -48,29 +48,35 @@ impl<'a> Frame<'a> {
 
     /// The accident for which the frame was refused, whether or not it would have decoded.
     pub fn doubt(&self) -> Option<Doubt> {
-        self.batch.notes[self.in_batch].doubt
+        self.batch.notes[self.in_batch].doubt.filter(|_| !self.is_good())
+    }
+
+    /// If the frame is good: an accident that explains its bytes almost as well, and under which
+    /// its data would be wrong. The summary then has a warning.
+    pub fn rival(&self) -> Option<Doubt> {
+        self.batch.notes[self.in_batch].doubt.filter(|_| self.is_good())
     }
 
     /// Where the frame begins in the input, at its marker if it has one. Behind an interleaver,
     /// it counts in the values as they are once that is undone.
     pub fn bit_offset(&self) -> u64 {
-        self.batch.origin.input_bit(self.batch.place(self.in_batch).bit)
+        self.batch.origin.input_bit(self.batch.lock(self.in_batch).start.max(0) as u64)
     }
 
     /// Whether the frame arrived with its bits inverted.
     pub fn is_inverted(&self) -> bool {
-        self.batch.place(self.in_batch).inverted
+        self.batch.first.orientation.is_inverted()
     }
 
     /// How the frame's values lay in the input, if they were soft.
     pub fn orientation(&self) -> Option<Orientation> {
-        self.batch.soft.readings.get(self.in_batch).map(|reading| reading.orientation)
+        (!self.batch.moments.is_empty()).then_some(self.batch.first.orientation)
     }
 
     /// If the frame's values were soft: the energy of one over the density of the noise, in dB.
     /// It is estimated from their second and fourth moments, and kept between −10 and 30.
     pub fn es_n0_db(&self) -> Option<f64> {
-        self.batch.soft.readings.get(self.in_batch).map(|reading| reading.moments.es_n0_db())
+        self.batch.moments.get(self.in_batch).map(|moments| moments.es_n0_db())
     }
 }
 
@@ -102,7 +108,7 @@ impl<'a> FrameRun<'a> {
         indices.map(move |(in_batch, index)| Frame { batch, in_batch, index })
     }
 
-    /// The data of all the frames, if the batch decoder was told to gather it.
+    /// The data of all the frames, if the frame decoder was told to gather it.
     #[cfg(feature = "cli")]
     pub fn data(&self) -> &'a [u8] {
         self.batch.data_of(self.frames.clone())
@@ -153,7 +159,7 @@ impl Frames {
 
     pub(super) fn append(&mut self, run: FrameRun<'_>) {
         if self.used == self.batches.len() {
-            self.batches.push(Batch::empty(&run.batch.code, run.batch.uncoded, run.batch.origin));
+            self.batches.push(run.batch.sibling());
         }
         self.count += run.frames.len();
         self.batches[self.used].copy_from(run.batch, run.frames);

@@ -3,16 +3,14 @@
 //! A *record* is a marker and a frame. A *frame* is a header, a codeword and a trailer. All but the
 //! codeword may be empty.
 
-use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::mask::Mask;
-use super::{Erasures, Inner, Origin, Randomizer, Signal};
+use super::{Inner, Origin, Randomizer, Signal};
 use crate::code::Code;
-use crate::decode::Options;
 use crate::error::{Error, Result, in_range};
-use crate::soft::{self, SoftDecoder};
+use crate::soft;
 
 /// The attached sync marker of CCSDS 131.0-B.
 pub const CCSDS_MARKER: [u8; 4] = [0x1a, 0xcf, 0xfc, 0x1d];
@@ -24,9 +22,6 @@ const MAX_UNCODED_BYTES: usize = 64 << 10;
 
 /// This many bytes can be skipped, and their bits still be counted.
 const MAX_SKIP: u64 = 1 << 56;
-
-/// Without an inner code, a shorter marker is not looked for among the soft values themselves.
-const LEAST_SOFT_MARKER_BYTES: usize = 4;
 
 /// With its output, a batch of this size fits in one core's cache.
 const BATCH_BYTES: usize = 256 << 10;
@@ -51,6 +46,7 @@ pub struct Framing {
     uncoded: Uncoded,
     skip: u64,
     signal: Signal,
+    is_aligned: bool,
     frame_mask: Mask,
     codeword_mask: Mask,
     hard_batch_frames: usize,
@@ -98,6 +94,7 @@ impl Framing {
             uncoded: Uncoded::default(),
             skip: 0,
             signal: Signal::default(),
+            is_aligned: false,
             frame_mask: mask.clone(),
             codeword_mask: mask,
             hard_batch_frames: code.frames_in_batch(code.frame_bytes(), BATCH_BYTES),
@@ -154,6 +151,19 @@ impl Framing {
             return Err(Error::InnerCodeNeedsMarker);
         }
         Ok(Self { signal, ..self })
+    }
+
+    /// The same frames, and whether they lie exactly where the framing says: one after another,
+    /// each behind its marker if it has one. Then nothing is searched for and no accident is
+    /// weighed, so the frames are those of a bare [`Decoder`](crate::Decoder).
+    #[must_use]
+    pub fn with_aligned(self, is_aligned: bool) -> Self {
+        Self { is_aligned, ..self }
+    }
+
+    /// Whether the frames are taken to lie where the framing says.
+    pub fn is_aligned(&self) -> bool {
+        self.is_aligned
     }
 
     /// What the input holds.
@@ -238,27 +248,6 @@ impl Framing {
         self.code.parity_bytes().min(self.code.frame_bytes() / 2)
     }
 
-    /// Whether the markers are looked for among soft values, and not among bytes.
-    pub(crate) fn has_soft_markers(&self) -> bool {
-        let is_long_enough = self.marker.len() >= LEAST_SOFT_MARKER_BYTES;
-        self.signal.inner != Inner::None || (self.signal.is_soft() && is_long_enough)
-    }
-
-    /// Whether only decoding can show where the frames begin, since they have no marker.
-    pub(super) fn needs_rhythm(&self) -> bool {
-        self.marker.is_empty() && !self.is_delimited
-    }
-
-    /// The erasures for the stages that work on bytes. Erased soft values become zeros instead.
-    pub(super) fn erasures_in_bytes(&self, erasures: &Erasures) -> Erasures {
-        if self.signal.is_soft() { Erasures::default() } else { erasures.clone() }
-    }
-
-    pub(super) fn soft_decoder(&self, options: Options) -> Option<SoftDecoder> {
-        let mask = (0..self.code.frame_bytes()).map(|byte| self.mask_at(byte)).collect();
-        SoftDecoder::for_layout(&self.code, self.signal.coding(), mask, options)
-    }
-
     /// What the randomiser and the pattern XOR over a whole frame.
     pub(crate) fn frame_mask(&self) -> &Mask {
         &self.frame_mask
@@ -270,15 +259,6 @@ impl Framing {
         self.codeword_mask.apply(codewords);
     }
 
-    /// The same for a codeword that must stay as it is. It is copied only if it would change.
-    pub(super) fn randomized<'a>(&self, codeword: &'a [u8]) -> Cow<'a, [u8]> {
-        let mut codeword = Cow::Borrowed(codeword);
-        if !self.codeword_mask.is_empty() {
-            self.randomize(codeword.to_mut());
-        }
-        codeword
-    }
-
     /// What the randomiser and the pattern XOR over this byte of a codeword.
     #[inline]
     pub(super) fn mask_at(&self, byte: usize) -> u8 {
@@ -287,7 +267,7 @@ impl Framing {
 
     /// How many frames make a batch.
     pub(crate) fn batch_frames(&self) -> usize {
-        if self.has_soft_markers() {
+        if self.signal.is_soft() {
             // A power of two fills the lanes of the Viterbi decoder.
             return 1 << ((48 << 10) / self.record_bytes()).max(1).ilog2();
         }
@@ -305,12 +285,12 @@ impl Framing {
     pub(crate) fn worker_bytes(&self) -> usize {
         let frames = self.batch_frames();
         let for_bytes = self.code.worker_bytes(frames) + 4 * frames * self.uncoded.bytes();
-        if !self.has_soft_markers() {
+        if !self.signal.is_soft() {
             return for_bytes;
         }
         // There are two copies of the values, and their margins may double each.
         let values = 4 * frames * (self.record_values() + 256);
-        for_bytes + values + SoftDecoder::scratch_bytes(&self.code)
+        for_bytes + values + soft::SoftDecoder::scratch_bytes(&self.code)
     }
 
     /// As [`Framing::with_mask`], for a pattern of any size.

@@ -35,60 +35,66 @@
 //!
 //! This layer does no I/O and starts no thread.
 
-// The work has three stages, and `Receiver` runs them in turn. Only the second is costly, and it
-// needs no batch but its own, so `stream` runs it on several threads.
-//
-// 1. `Cutter` cuts the input into batches of frames.
-// 2. `BatchDecoder` decodes a batch, and applies the rivals that concern one frame alone.
-// 3. `Sequencer` takes the batches in order, and releases each frame once its place is certain.
+// `pipeline` wires the stages, and is the place to start reading. `track/watch` has the policy for
+// lock. `judge` decides what that cannot: `propose` finds places, `evidence` measures the frames
+// there, and `choose` picks among them by one table of costs.
 
+mod air;
 mod batch;
-mod batch_decoder;
+mod choose;
 mod chunk;
+mod clue;
 mod cutter;
-mod delimited;
+mod doubt;
 mod erasures;
-mod formats;
+mod evidence;
 mod frame;
+mod frame_decoder;
 mod framing;
+mod front;
+mod guards;
 mod judge;
-mod marked;
+mod lock;
 mod mask;
-mod place;
+mod orientation;
+mod outlet;
+mod pipeline;
+mod plan;
+mod propose;
 mod randomizer;
 mod receiver;
-mod rivals;
+mod row_prober;
 mod sender;
-mod sequencer;
 mod signal;
-mod soft;
+mod soft_frames;
+mod store;
 mod summary;
-mod unmarked;
+mod survey;
+mod sync;
+mod track;
 mod warnings;
 
+pub use doubt::Doubt;
 pub use erasures::Erasures;
-pub(crate) use formats::{Intake, Origin, Packer};
 pub use frame::{Frame, Frames};
 pub use framing::{CCSDS_MARKER, Framing};
+pub(crate) use front::{Intake, Origin, Packer};
+pub use orientation::Orientation;
 pub use randomizer::Randomizer;
 pub use receiver::Receiver;
 pub(crate) use receiver::SpareDecoder;
-pub use rivals::Doubt;
 pub use signal::{Inner, Signal, SignalFormat};
-pub use soft::Orientation;
 pub use summary::Summary;
 pub use warnings::{TextKind, Warning};
 #[cfg(feature = "cli")]
 pub(crate) use {
-    batch::Batch,
-    batch_decoder::BatchDecoder,
+    air::{Air, copy_bits},
     chunk::{Chunk, Supply},
-    cutter::Cutter,
     erasures::ErasureCollector,
     frame::FrameRun,
     framing::MAX_MARKER_BYTES,
-    marked::{Marker, copy_bits},
-    sequencer::Sequencer,
-    soft::{Sighting, SoftMarker, ValueWindow},
+    front::soft_values,
+    pipeline::{Pipeline, Wishes},
+    sync::{Marker, Sighting, SoftMarker},
     warnings::Regularity,
 };

@@ -2,6 +2,8 @@
 
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
+use crate::kernel;
+
 /// The taps and the first state of the 255-bit sequence.
 const SHORT_TAPS: u8 = 0b1010_1001;
 const SHORT_FIRST_BYTE: u8 = 0xff;
@@ -36,9 +38,18 @@ impl Randomizer {
             state = state >> 1 | ((state & taps).count_ones() & 1) << (degree - 1);
             output
         };
+        let mut next_byte = || (0..8).fold(0, |byte, _| byte << 1 | next_bit());
+        let mut bytes: Vec<u8> = (0..degree).map(|_| next_byte()).collect();
+        // Over GF(2), p(x)^8 = p(x^8). So the bytes obey the same recurrence as the bits.
+        let period = (1 << degree) - 1;
+        for first in 0..length.min(period).saturating_sub(degree as usize) {
+            let tapped = kernel::set_lanes(taps.into()).map(|tap| bytes[first + tap]);
+            bytes.push(tapped.fold(0, |sum, byte| sum ^ byte));
+        }
         // Whole periods, and enough of them for a long run of vector instructions.
-        let repeats = ((1 << degree) - 1) << 16_u32.saturating_sub(degree);
-        (0..length.min(repeats)).map(|_| (0..8).fold(0, |byte, _| byte << 1 | next_bit())).collect()
+        let mut bytes = bytes.repeat(length.div_ceil(period).min((1 << 16) / period).max(1));
+        bytes.truncate(length);
+        bytes
     }
 }
 
@@ -48,7 +59,7 @@ pub(super) const SHORT_PERIOD: usize = 255;
 /// The byte of the 255-bit sequence that follows this one. A byte is the whole state of its
 /// register, with the oldest bit on top.
 #[inline]
-pub(super) fn next_short_byte(byte: u8) -> u8 {
+fn next_short_byte(byte: u8) -> u8 {
     const SUCCESSORS: [u8; 256] = {
         let mut table = [0; 256];
         let mut index = 0;
@@ -78,13 +89,4 @@ pub(super) fn is_short_sequence_or_inverse(bytes: &[u8]) -> bool {
     let follows_inverted = |pair: &[u8]| !pair[1] == next_short_byte(!pair[0]);
     is_part_of_short_sequence(bytes)
         || (bytes.first() != Some(&0xff) && bytes.windows(2).all(follows_inverted))
-}
-
-/// If some of these bytes are a part of the 255-bit sequence, a position at which it would begin.
-pub(super) fn short_sequence_position(bytes: &[u8]) -> Option<usize> {
-    const CONVINCING_BYTES: usize = 8;
-    let found = CONVINCING_BYTES
-        * bytes.chunks_exact(CONVINCING_BYTES).position(is_part_of_short_sequence)?;
-    let later = std::iter::successors(Some(bytes[found]), |&byte| Some(next_short_byte(byte)));
-    later.take(SHORT_PERIOD).position(|byte| byte == SHORT_FIRST_BYTE).map(|steps| found + steps)
 }

@@ -2,11 +2,10 @@
 
 use std::fmt;
 
-use super::batch::Batch;
-use super::batch_decoder::BatchDecoder;
 use super::chunk::Supply;
-use super::cutter::Cutter;
-use super::sequencer::Sequencer;
+use super::frame::FrameRun;
+use super::frame_decoder::FrameDecoder;
+use super::pipeline::{Inlet, Pipeline, Sequencer, Wishes, Worker};
 use super::{Erasures, Frames, Framing, Intake, Summary};
 use crate::decode::Options;
 use crate::error::{Error, Result};
@@ -18,17 +17,16 @@ use crate::error::{Error, Result};
 /// cut into pieces.
 pub struct Receiver {
     intake: Intake,
-    cutter: Cutter,
-    decoder: Box<BatchDecoder>,
+    inlet: Inlet,
+    worker: Worker,
     sequencer: Sequencer,
-    batch: Batch,
     finished: Frames,
     /// After an error, the stages are out of step with each other.
     has_stopped: bool,
 }
 
 /// The decoder of a receiver that has finished.
-pub(crate) struct SpareDecoder(Box<BatchDecoder>);
+pub(crate) struct SpareDecoder(Box<FrameDecoder>);
 
 impl Receiver {
     /// A receiver for frames that are sent this way. Fails if the processor lacks the back end.
@@ -38,35 +36,32 @@ impl Receiver {
 
     /// The same, for an input of which some bytes are known to be unreliable.
     pub fn with_erasures(framing: Framing, options: Options, erasures: Erasures) -> Result<Self> {
-        Self::build(framing, options, erasures, None)
+        Self::build(&framing, options, &erasures, None, true)
     }
 
     /// A receiver that takes over the decoder of an earlier one for the same frames, and with it
     /// the scratch memory. It gives no warnings about the framing, which take longer than a frame.
     pub(crate) fn for_one_call(framing: Framing, spare: Option<SpareDecoder>) -> Result<Self> {
-        let mut receiver = Self::build(framing, Options::default(), Erasures::default(), spare)?;
-        receiver.sequencer.skip_framing_checks();
-        Ok(receiver)
+        Self::build(&framing, Options::default(), &Erasures::default(), spare, false)
     }
 
     fn build(
-        framing: Framing,
+        framing: &Framing,
         options: Options,
-        erasures: Erasures,
+        erasures: &Erasures,
         spare: Option<SpareDecoder>,
+        checks_framing: bool,
     ) -> Result<Self> {
         let stages = framing.for_stages()?;
-        let intake = Intake::for_frames(&framing, &stages);
-        let (erasures, framing) = (stages.origin.erasures(&erasures)?, stages);
+        let (intake, wishes) =
+            (Intake::for_frames(framing, &stages), Wishes { gathers_data: true, checks_framing });
+        let (inlet, pipeline, sequencer) = Pipeline::start(stages, options, erasures, wishes)?;
+        let worker = pipeline.worker(spare.map(|SpareDecoder(decoder)| decoder))?;
         Ok(Self {
             intake,
-            cutter: Cutter::new(&framing, options, &erasures),
-            decoder: match spare {
-                Some(SpareDecoder(decoder)) => decoder,
-                None => Box::new(BatchDecoder::new(&framing, options, &erasures, true)?),
-            },
-            sequencer: Sequencer::new(&framing, options, &erasures, true),
-            batch: Batch::new(&framing),
+            inlet,
+            worker,
+            sequencer,
             finished: Frames::default(),
             has_stopped: false,
         })
@@ -104,20 +99,20 @@ impl Receiver {
         self.run(|_| Supply::End)?;
         let mut summary = self.sequencer.finish()?;
         self.intake.complete(&mut summary);
-        Ok((self.finished, summary, SpareDecoder(self.decoder)))
+        Ok((self.finished, summary, SpareDecoder(self.worker.into_decoder())))
     }
 
     fn run(&mut self, mut source: impl FnMut(&mut [u8]) -> Supply) -> Result<&Frames> {
-        let Self { intake, cutter, decoder, sequencer, batch, finished, has_stopped } = self;
+        let Self { intake, inlet, worker, sequencer, finished, has_stopped } = self;
         if std::mem::replace(has_stopped, true) {
             return Err(Error::ReceiverStopped);
         }
         finished.clear();
         let mut input = |buffer: &mut [u8]| Ok::<_, Error>(source(buffer));
         let mut source = |buffer: &mut [u8]| intake.supply(buffer, &mut input);
-        while cutter.next(batch, sequencer.rhythm(), &mut source)? {
-            decoder.decode(batch)?;
-            sequencer.accept(batch, &mut |run| {
+        while inlet.feed(worker, &mut source)? {
+            worker.decode()?;
+            sequencer.accept(worker, &mut |run: FrameRun<'_>| {
                 finished.append(run);
                 Ok::<_, Error>(())
             })?;
@@ -129,6 +124,6 @@ impl Receiver {
 
 impl fmt::Debug for Receiver {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Receiver").field("code", &self.batch.code).finish_non_exhaustive()
+        formatter.debug_struct("Receiver").field("code", self.worker.code()).finish_non_exhaustive()
     }
 }

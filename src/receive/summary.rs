@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::batch::Batch;
-use super::place::Trust;
-use super::{Framing, Warning};
+use super::plan::{Placement, Plan};
+use super::{Doubt, Warning};
 use crate::decode::Status;
 
 /// What became of a whole input.
@@ -23,13 +23,16 @@ pub struct Summary {
     pub failed: u64,
     /// The corrected frames that the classic decoder would have lost.
     pub beyond_classic: u64,
+    /// The frames on which the classic decoder fails: those corrected ones, and the lost frames that
+    /// it would not have passed either.
+    pub lost_by_classic: u64,
     /// The symbols that were changed, also in the rows that decoded in failed frames.
     pub symbols_corrected: u64,
     /// The good frames in which some row had no check to spare.
     pub unchecked: u64,
     /// The failed frames for which an answer was found, and refused for lack of evidence.
     pub lacked_evidence: u64,
-    /// The failed frames that have a [`Doubt`](super::Doubt).
+    /// The failed frames that have a [`Doubt`].
     pub doubted: u64,
     /// Whether the input plainly ends inside a frame.
     pub cut_off: bool,
@@ -47,73 +50,103 @@ pub struct Summary {
 #[derive(Default)]
 pub(super) struct SummaryCounter {
     pub summary: Summary,
-    /// The bit after the last frame.
-    covered: u64,
-    blank: u64,
-    may_hide_flip: u64,
+    /// The position after the last frame.
+    covered: i64,
+    skipped: u64,
+    /// The positions that the frames have and the input lacks.
+    made_up: u64,
+    has_refused_slip: bool,
+    pub blank: u64,
+    /// The good frames that have a rival, by its kind, in the order in which the kinds came up.
+    rivals: Vec<(Doubt, u64)>,
 }
 
 impl SummaryCounter {
-    pub fn count(&mut self, framing: &Framing, batch: &Batch, frames: Range<usize>) {
+    pub fn count(&mut self, plan: &Plan, batch: &Batch, frames: Range<usize>) {
         let summary = &mut self.summary;
         summary.frames += frames.len() as u64;
         for (report, notes) in
             batch.reports.iter().skip(frames.start).zip(&batch.notes[frames.clone()])
         {
-            if report.status() == Status::Clean && !notes.is_blank && !report.is_unchecked() {
+            let is_failed = report.status() == Status::Failed;
+            if report.status() == Status::Clean
+                && !notes.is_blank
+                && notes.doubt.is_none()
+                && !report.is_unchecked()
+            {
                 continue;
             }
             self.blank += u64::from(notes.is_blank);
             summary.unchecked += u64::from(report.is_unchecked());
             summary.corrected += u64::from(report.status() == Status::Corrected);
-            summary.failed += u64::from(report.status() == Status::Failed);
+            summary.failed += u64::from(is_failed);
             summary.beyond_classic += u64::from(report.beyond_classic());
+            summary.lost_by_classic +=
+                u64::from(report.beyond_classic() || (is_failed && !notes.passes_classic));
             summary.symbols_corrected += report.symbols_corrected() as u64;
             summary.lacked_evidence += u64::from(report.lacked_evidence());
-            summary.doubted += u64::from(notes.doubt.is_some());
-            self.may_hide_flip += u64::from(notes.may_hide_flip);
+            summary.cut_off |= notes.is_cut_off;
+            match notes.doubt {
+                Some(doubt) if is_failed => {
+                    summary.doubted += 1;
+                    self.has_refused_slip |= doubt == Doubt::Slip;
+                }
+                Some(doubt) => match self.rivals.iter_mut().find(|(kind, _)| *kind == doubt) {
+                    Some((_, count)) => *count += 1,
+                    None => self.rivals.push((doubt, 1)),
+                },
+                None => (),
+            }
         }
         summary.clean = summary.frames - summary.corrected - summary.failed;
-        self.count_places(framing, batch, frames);
+        summary.inverted +=
+            if batch.first.orientation.is_inverted() { frames.len() as u64 } else { 0 };
+        self.count_places(plan, batch, frames);
     }
 
-    fn count_places(&mut self, framing: &Framing, batch: &Batch, frames: Range<usize>) {
-        let (summary, bytes) = (&mut self.summary, batch.byte_range(frames.clone()));
-        let Some(places) = batch.places.get(frames.clone()) else {
-            let first = batch.place(frames.start);
-            summary.skipped_bits += first.bit.saturating_sub(self.covered);
-            self.covered = first.end(8 * bytes.len() as u64);
-            return;
-        };
-        let record_bits = framing.record_values() as u64;
-        let mut covered = self.covered;
-        for place in places {
-            let is_plain = place.trust == Trust::Marked && place.bit == covered && !place.inverted;
-            if !is_plain {
-                let added_inside = 8 * place.slip.shift.max(0) as u64;
-                summary.skipped_bits += place.bit.saturating_sub(covered) + added_inside;
-                summary.inverted += u64::from(place.inverted);
-                summary.cut_off |= place.trust == Trust::CutOff;
-            }
-            covered = place.end(record_bits);
+    fn count_places(&mut self, plan: &Plan, batch: &Batch, frames: Range<usize>) {
+        let (start, slip) = (
+            batch.lock(frames.start).start,
+            if frames.end == batch.count() { batch.slip } else { 0 },
+        );
+        for shift in [start - self.covered, slip] {
+            *if shift > 0 { &mut self.skipped } else { &mut self.made_up } += shift.unsigned_abs();
+            self.summary.slips += u64::from(shift != 0 && is_unmarked(plan));
         }
-        self.covered = covered;
+        let bytes =
+            batch.byte_range(frames.clone()).len() + frames.len() * plan.framing.marker().len();
+        self.covered = start + bytes as i64 * plan.byte + slip;
     }
 
-    /// Completes the summary of an input that holds this many received bits.
-    pub fn finish(mut self, framing: &Framing, values: u64) -> Summary {
-        let summary = &mut self.summary;
-        summary.skipped_bits += values.saturating_sub(self.covered);
-        summary.skipped_bits = framing.origin.input_length(summary.skipped_bits);
-        let skipped = if framing.marker().is_empty() { summary.skipped_bits / 8 } else { 0 };
+    /// Completes the summary of an input that ends at this position.
+    pub fn finish(self, plan: &Plan, end: i64) -> Summary {
+        let (mut summary, origin) = (self.summary, plan.framing.origin);
+        summary.skipped_bits =
+            origin.input_length(self.skipped + (end - self.covered).max(0) as u64);
+        let [skipped, made_up] =
+            [summary.skipped_bits / 8, origin.input_length(self.made_up).div_ceil(8)]
+                .map(|bytes| if plan.framing.marker().is_empty() { bytes } else { 0 });
+        let is_uncertain = self.has_refused_slip
+            && is_unmarked(plan)
+            && summary.slips == 0
+            && summary.failed < summary.frames;
         let warnings = [
             (skipped, Warning::SkippedBytes { bytes: skipped }),
+            (made_up, Warning::MissingBytes { bytes: made_up }),
+            (u64::from(is_uncertain), Warning::UncertainLock),
             (self.blank, Warning::BlankFrames { frames: self.blank }),
             (summary.unchecked, Warning::UncheckedFrames { frames: summary.unchecked }),
-            (self.may_hide_flip, Warning::PossibleFlips { frames: self.may_hide_flip }),
         ];
         let due = warnings.into_iter().filter(|&(count, _)| count > 0);
         summary.warnings.extend(due.map(|(_, warning)| warning));
-        self.summary
+        summary.warnings.extend(self.rivals.into_iter().map(|(doubt, frames)| match doubt {
+            Doubt::Flip if is_unmarked(plan) => Warning::PossibleFlips { frames },
+            _ => Warning::DoubtfulFrames { doubt, frames },
+        }));
+        summary
     }
+}
+
+fn is_unmarked(plan: &Plan) -> bool {
+    plan.placement == Placement::Tracked && plan.sync.is_none()
 }

@@ -106,7 +106,7 @@ impl SoftDecoder {
     }
 
     /// Whether a frame needs its soft values after the hard decoder has run. It does if it has
-    /// failed, or if a row has this many corrections for its parity that they may be wrong.
+    /// failed, or if a row has so many corrections for its parity that they may be wrong.
     pub fn is_needed(&self, report: Report<'_>, received: &[u8], frame: &[u8]) -> bool {
         let least_parity = self.code.layout().least_parity();
         if !self.rules.is_enough(self.rules.check_bits(least_parity)) {

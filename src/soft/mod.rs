@@ -21,7 +21,7 @@ pub use bcjr::Observation;
 pub use coding::{Coding, Nrzm};
 pub use decoder::SoftDecoder;
 pub use hard::{HardDecisions, slice};
-pub use reliability::{Moments, Reliability};
+pub use reliability::Moments;
 
 use crate::code::Code;
 use crate::error::{Error, Result, in_range};

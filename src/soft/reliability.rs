@@ -127,6 +127,7 @@ impl Reliability {
     }
 
     /// log2 of the odds that a value gives for a 1.
+    #[cfg(test)]
     pub fn bits(self) -> impl Fn(i8) -> f64 {
         let (per_unit, most) = (self.odds_per_unit.log2(), MOST_ODDS.log2());
         move |value| (f64::from(value) * per_unit).clamp(-most, most)

@@ -4,6 +4,7 @@ use rand::prelude::*;
 
 use super::bcjr::Bcjr;
 use super::probabilities::RowProbabilities;
+use super::reliability::Reliability;
 use super::*;
 use crate::kernel::Backend;
 

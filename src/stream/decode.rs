@@ -2,15 +2,12 @@
 
 use std::io;
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::emit::{Emit, Emitter, OnFailure};
 use super::{Endpoint, Reader, Source, StreamError, Writer};
 use crate::decode::Options;
 use crate::ordered::OrderedPool;
-use crate::receive::{
-    Batch, BatchDecoder, Cutter, Erasures, Frame, FrameRun, Framing, Sequencer, Summary,
-};
+use crate::receive::{Erasures, Frame, FrameRun, Framing, Pipeline, Summary, Wishes};
 
 /// Is shown the frames of a stream, some at a time and in order.
 pub type Observer<'a> =
@@ -45,44 +42,25 @@ impl DecodeJob {
     ) -> Result<Summary, StreamError> {
         let input_format = input.format;
         let (mut source, stages) = Source::of_frames(input, &self.framing)?;
-        let (framing, options) = (&stages, &self.options);
-        let erasures = &framing.origin.erasures(&self.erasures)?;
+        let framing = &stages;
         let mut emitter = Emitter::new(self.emit, self.on_failure, framing, input_format, output)?;
-        let gathers_data = emitter.needs_gathered_data();
-        let mut cutter = Cutter::new(framing, *options, erasures);
-        let mut sequencer = Sequencer::new(framing, *options, erasures, gathers_data);
-        let rhythm = AtomicU64::new(0);
+        let wishes = Wishes { gathers_data: emitter.needs_gathered_data(), checks_framing: true };
+        let (mut inlet, pipeline, mut sequencer) =
+            Pipeline::start(stages.clone(), self.options, &self.erasures, wishes)?;
         let mut release = |run: FrameRun<'_>| {
             emitter.write(&run)?;
             let observed = observer.as_mut().map(|observe| observe(&mut run.iter()));
             observed.transpose().map(drop).map_err(StreamError::Report)
         };
 
-        // The memory outside the workers, counted in workers. The marker search has a decoder and a
-        // buffer of its own. Without markers, frames are also held back.
-        let others = if framing.marker().is_empty() { 2 } else { 1 };
-        // Soft values may take twice the usual memory, so a worker counts half. If the markers are
-        // found from the signs alone, most of the memory is needed for the latest values instead.
-        let worker_bytes = match framing.worker_bytes() {
-            bytes if framing.has_soft_markers() => bytes / 2,
-            bytes if framing.signal().is_soft() => 8 * bytes,
-            bytes => bytes,
-        };
-        OrderedPool::new(self.threads).within_memory(worker_bytes, others).run(
-            || {
-                let decoder = BatchDecoder::new(framing, *options, erasures, gathers_data)?;
-                Ok::<_, StreamError>((decoder, Batch::new(framing)))
-            },
-            |(_, batch)| {
-                let rhythm = rhythm.load(Ordering::Relaxed);
-                cutter.next(batch, rhythm, &mut |buffer| source.supply(buffer))
-            },
-            |(decoder, batch)| Ok(decoder.decode(batch)?),
-            |(_, batch)| {
-                sequencer.accept(batch, &mut release)?;
-                rhythm.store(sequencer.rhythm(), Ordering::Relaxed);
-                Ok(ControlFlow::Continue(()))
-            },
+        // Soft values may take twice the usual memory, so a worker counts half. The frames that wait
+        // may take as much as five workers, if the judge must look at them.
+        let worker_bytes = framing.worker_bytes() / if framing.signal().is_soft() { 2 } else { 1 };
+        OrderedPool::new(self.threads).within_memory(worker_bytes, 5).run(
+            || Ok::<_, StreamError>(pipeline.worker(None)?),
+            |worker| inlet.feed(worker, &mut |buffer| source.supply(buffer)),
+            |worker| Ok(worker.decode()?),
+            |worker| sequencer.accept(worker, &mut release).map(ControlFlow::Continue),
         )?;
 
         emitter.finish()?;

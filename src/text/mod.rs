@@ -4,14 +4,13 @@
 mod encoding;
 mod erasures;
 mod mapfile;
-mod number;
 mod records;
 mod sequences;
 mod symbols;
 
+pub use crate::number::parse_number;
 pub use encoding::read;
 pub use erasures::{ErasureFile, ErasureMismatch};
-pub use number::parse_number;
 pub use sequences::{Sequence, sequences};
 pub(crate) use symbols::{Notation, SymbolReader, Syntax};
 

@@ -2,6 +2,9 @@
 //! `emulated-lanes` adds one with 64 lanes.
 
 mod crafted;
+#[path = "../support/dice.rs"]
+#[allow(dead_code)]
+mod dice;
 mod equality;
 mod finishing;
 #[path = "../support/grid/mod.rs"]

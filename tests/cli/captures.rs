@@ -122,7 +122,7 @@ fn inverted_and_behind_stray_bits() {
 
 #[test]
 #[ignore = "needs IRS_CAPTURES"]
-fn a_slip_costs_only_the_frame_that_it_hits() {
+fn a_slip_costs_at_most_the_frame_that_it_hits() {
     for capture in CAPTURES {
         let (bytes, record) = (capture.bytes(), 8 * (4 + 255 * capture.depth));
         let (original, frames) = (capture.decode_to_hashes(&bytes), 8 * bytes.len() / record);
@@ -133,7 +133,8 @@ fn a_slip_costs_only_the_frame_that_it_hits() {
                 let others =
                     original.iter().filter(|(index, _)| *index != hit).map(|(_, hash)| hash);
                 assert!(
-                    found.iter().eq(others),
+                    found.iter().eq(others)
+                        || found.iter().eq(original.iter().map(|(_, hash)| hash)),
                     "{}: frame {hit}, -{dropped} +{added}",
                     capture.file
                 );

@@ -54,6 +54,31 @@ fn a_weak_row_yields_and_scattered_sectors_take_one_run() {
 
 #[test]
 #[ignore = "needs IRS_CASES"]
+fn honest_files_are_restored() {
+    for case in
+        ["weak-code", "tiny-code", "one-wrong-byte", "blank-cd-sectors", "destroyed-markers"]
+    {
+        let (scratch, run) = run(&format!("receiver/{case}"));
+        run.exits(0);
+        assert!(scratch.read("out") == scratch.read("expected"), "{case}");
+    }
+}
+
+#[test]
+#[ignore = "needs IRS_CASES"]
+fn accidents_are_undone_or_warned_of() {
+    for case in ["utf16-lost-byte", "two-slips-cancel", "concatenated"] {
+        let (scratch, run) = run(&format!("receiver/{case}"));
+        run.says("warning: ");
+        assert!(scratch.read("out") == scratch.read("expected"), "{case}");
+    }
+    run("receiver/two-frames-off-by-one").1.says("added or lost bytes would explain the input");
+    run("receiver/randomiser-changes").1.says("the randomiser or the parity seems to change");
+    run("receiver/same-correction").1.says("the same 6 bytes got the same correction");
+}
+
+#[test]
+#[ignore = "needs IRS_CASES"]
 fn a_forgotten_marker_is_named() {
     let (scratch, run) = run("wrong/marker-forgotten");
     run.exits(1).says("--sync 1ACFFC1D");

@@ -100,7 +100,9 @@ fn threads_change_nothing_after_slips() {
     };
     let expected = results("input", 1);
     assert!(
-        expected.1.1["slips"].as_u64() >= Some(20) && expected.1.1["failed"].as_u64() < Some(60)
+        expected.1.1["slips"].as_u64() >= Some(20) && expected.1.1["failed"].as_u64() < Some(60),
+        "{}",
+        expected.1.1
     );
     assert!(
         [("input", 2), ("input", 7), ("-", 3)]

@@ -86,18 +86,18 @@ fn any_bit_offset_and_polarity_even_for_one_frame() {
 
 #[test]
 fn a_file_that_starts_mid_frame() {
-    let (found, _, summary) = recover(&stream(6)[24..]);
+    let (found, _, summary) = recover(&stream(6)[224..]);
     assert_eq!(
         (found, &summary["skipped_bits"], &summary["failed"]),
-        (all_but(6, &[0]), &json!(8000), &json!(0))
+        (all_but(6, &[0]), &json!(6400), &json!(0))
     );
-    pipe(&format!("decode {FLAGS} -"), &stream(6)[24..])
+    pipe(&format!("decode {FLAGS} -"), &stream(6)[224..])
         .exits(0)
-        .says("skipped 1000 bytes and 0 bits");
+        .says("skipped 800 bytes and 0 bits");
 }
 
 #[test]
-fn the_rhythm_holds_across_destroyed_markers() {
+fn the_lock_holds_across_destroyed_markers() {
     let mut sent = stream(20);
     destroy_markers(&mut sent, (0..4).chain(7..13).chain(17..20));
     for stray in [0, 3, 20_005] {
@@ -107,13 +107,14 @@ fn the_rhythm_holds_across_destroyed_markers() {
 }
 
 #[test]
-fn a_slip_costs_only_the_frame_that_it_hits() {
+fn a_small_slip_is_undone_and_a_large_one_costs_its_frame() {
     let mut sent = stream(9);
     for destroyed in [&[][..], &[3, 5, 6]] {
         destroy_markers(&mut sent, destroyed.iter().copied());
         for (dropped, added) in [(1, 0), (0, 1), (7, 0), (8, 0), (0, 16), (3000, 0), (0, 30_001)] {
             let found = recover(&slipped(&sent, 8 * (4 * RECORD + 300), dropped, added)).0;
-            assert_eq!(found, all_but(9, &[4]), "-{dropped} +{added}");
+            let lost = if dropped + added > 100 { &[4][..] } else { &[] };
+            assert_eq!(found, all_but(9, lost), "-{dropped} +{added}");
         }
     }
 }
@@ -139,10 +140,10 @@ fn a_polarity_flip_is_followed_and_never_guessed() {
     let flip =
         |sent: &[u8]| [&sent[..3 * RECORD + 500], &inverted(&sent[3 * RECORD + 500..])].concat();
     let (found, _, summary) = recover(&flip(&sent));
-    assert_eq!((found, &summary["inverted"]), (all_but(8, &[3]), &json!(4)));
-    // An inverted frame is a codeword too, so without its marker nothing tells which was sent.
+    assert_eq!((found, &summary["inverted"]), (all_but(8, &[]), &json!(4)));
+    // An inverted frame is a codeword too, so without its marker only the frames around it tell.
     destroy_markers(&mut sent, [4]);
-    assert_eq!(recover(&flip(&sent)).0, all_but(8, &[3, 4]));
+    assert_eq!(recover(&flip(&sent)).0, all_but(8, &[]));
 }
 
 /// After a flip near its start, a frame decodes to the inverse of what was sent.
@@ -257,4 +258,16 @@ fn reads_of_a_byte_at_a_time_change_nothing() {
         };
         assert!(run(&mut Trickle(&input, false)) == run(&mut &input[..]));
     }
+}
+
+#[test]
+fn aligned_frames_are_taken_where_they_lie() {
+    let data = noise(223 * 20, 3);
+    let shifted = [&[7], &pipe("encode --k 223 -", &data).output()[..255 * 20 - 1]].concat();
+    let guarded = pipe("decode --k 223 -", &shifted).says("after 1 slip").stdout;
+    assert!(guarded.starts_with(&data[..223 * 19]));
+    // A bare decoder finds each frame's last byte before its first.
+    let bare = pipe("decode --k 223 --aligned --strict -", &shifted).output();
+    assert!(bare.chunks(223).zip(data.chunks(223)).all(|(got, sent)| got[1..] == sent[..222]));
+    assert_eq!(bare.len(), data.len());
 }

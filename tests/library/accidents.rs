@@ -1,13 +1,13 @@
 //! Accidents that land on another codeword, at depths 1 to 8 and 64, in both bases.
 
-use irs_codec::receive::{CCSDS_MARKER, Doubt, Framing, Randomizer};
+use irs_codec::receive::{CCSDS_MARKER, Doubt, Framing, Randomizer, Warning};
 use irs_codec::{Basis, Code, Options, Preset, Strategy};
 
-use crate::support::accidents::{Accident, add_noise, depth_of, flipped, trial};
-use crate::support::bits::{noise, slipped};
-use crate::support::link::{Content, Reception, receive, transmit};
-use crate::support::thorough::some_of;
-use crate::support::{code, honest, rng};
+use crate::support::bits::{flipped, noise, slipped};
+use crate::support::code;
+use crate::support::content::Content;
+use crate::support::dice::Dice;
+use crate::support::link::{Reception, receive, transmit};
 
 const FRAMES: usize = 12;
 
@@ -38,8 +38,11 @@ fn links(marker: &'static [u8], content: Content) -> impl Iterator<Item = Link> 
 
 impl Link {
     fn new(framing: Framing, content: Content) -> Self {
-        let data =
-            content.generate(framing.code(), FRAMES, &mut rng(1 + framing.record_bytes() as u64));
+        let data = content.generate(
+            framing.code(),
+            FRAMES,
+            &mut Dice::new("accidents", framing.record_bytes() as u64),
+        );
         Self { sent: transmit(&framing, &data), framing, options: Options::default(), data }
     }
 
@@ -77,7 +80,9 @@ impl Link {
 fn a_header_is_skipped_and_counted() {
     for link in Content::ALL.into_iter().flat_map(|content| links(&[], content)) {
         for bytes in [1, 2, 13, 200] {
-            let (lost, reception) = link.lost(&[&noise(bytes, 1)[..], &link.sent].concat());
+            // Idle frames behind their own last byte would be clean where they are read.
+            let header = [noise(bytes - 1, 1), vec![!link.sent[link.framing.record_bytes() - 1]]];
+            let (lost, reception) = link.lost(&[header.concat(), link.sent.clone()].concat());
             assert!(lost.is_empty(), "{lost:?} after {bytes} bytes, {:?}", link.framing.code());
             assert_eq!(
                 (reception.summary.skipped_bits, reception.summary.failed),
@@ -110,7 +115,7 @@ fn a_late_start_is_seen_even_if_every_frame_is_clean() {
 
 #[test]
 #[ignore = "slow"]
-fn without_a_marker_the_rhythm_is_found_again() {
+fn without_a_marker_the_lock_is_found_again() {
     for link in [Content::Random, Content::Telemetry].into_iter().flat_map(|c| links(&[], c)) {
         for (at, dropped, added) in [(9, 1, 0), (9, 0, 2), (100, 1, 0), (100, 0, 1), (250, 3, 0)] {
             // A small slip can even be undone in the frame that it hits.
@@ -150,7 +155,7 @@ fn a_slip_that_is_undone_two_frames_later_is_seen() {
 }
 
 #[test]
-fn other_codes_find_their_rhythm_again() {
+fn other_codes_find_their_lock_again() {
     let codes = [
         Code::preset(Preset::Dvb).build().unwrap(),
         Code::preset(Preset::DabPlus).depth(6).build().unwrap(),
@@ -183,13 +188,18 @@ fn frames_that_are_all_alike_are_not_passed_shifted() {
     }
 }
 
+/// A short frame with a zero at that end, and an error on that zero, is the same input.
 #[test]
-fn a_foreign_byte_at_either_end_of_a_short_frame_is_refused() {
+fn a_foreign_byte_at_either_end_of_a_short_frame_gets_a_warning() {
     let framing = Framing::new(code(&[223], 1), &[], Randomizer::None).unwrap();
     let sent = transmit(&framing, b"hello");
     for input in [[b"x", &sent[..]].concat(), [&sent[..], b"\n"].concat()] {
-        assert_eq!(receive(&framing, Options::default(), &input, 1).good().count(), 0);
-        assert!(irs_codec::decode(framing.code(), &input).is_err());
+        let summary = receive(&framing, Options::default(), &input, 1).summary;
+        assert_eq!(summary.corrected, 1);
+        assert!(matches!(
+            summary.warnings[..],
+            [Warning::DoubtfulFrames { doubt: Doubt::Slip, frames: 1, .. }]
+        ));
     }
 }
 
@@ -265,7 +275,22 @@ fn a_flip_or_slip_near_the_start_is_caught_with_no_marker_after_it() {
             ];
             for input in inputs {
                 let faded = [&input[..], &noise(3 * link.framing.record_bytes(), 2)].concat();
-                assert!([input, faded].iter().all(|input| link.lost(input).0[0] >= HIT));
+                for input in [input, faded] {
+                    let reception = receive(&link.framing, link.options, &input, usize::MAX);
+                    let (right, wrong) =
+                        reception.compare(&link.data, link.framing.code().data_bytes());
+                    // One byte of evidence is also an ordinary error, so it gives only a warning.
+                    let is_warned = matches!(
+                        reception.summary.warnings[..],
+                        [Warning::DoubtfulFrames { frames: 1, .. }]
+                    );
+                    assert!(
+                        right.len() >= HIT
+                            && (wrong.is_empty() || (is_warned && at == 8 * link.byte(1))),
+                        "{at} {:?}",
+                        link.framing.code()
+                    );
+                }
             }
         }
     }
@@ -274,7 +299,18 @@ fn a_flip_or_slip_near_the_start_is_caught_with_no_marker_after_it() {
 #[test]
 fn a_flip_that_is_undone_before_the_next_marker_is_caught() {
     for link in links(&CCSDS_MARKER, Content::Random) {
-        for (first, before_end) in [(2, 0), (9, 0), (1, 1), (3, 4), (0, 5)] {
+        // Two inverted bytes are also two ordinary errors, which the classic guarantee covers.
+        for (first, before_end) in [(2, 0), (1, 1)] {
+            let input =
+                flipped(&link.sent, 8 * link.byte(first)..8 * (link.frame_end() - before_end));
+            let warnings =
+                receive(&link.framing, link.options, &input, usize::MAX).summary.warnings;
+            assert!(matches!(
+                warnings[..],
+                [Warning::DoubtfulFrames { doubt: Doubt::Flip, frames: 1, .. }]
+            ));
+        }
+        for (first, before_end) in [(9, 0), (3, 4), (0, 5)] {
             let input =
                 flipped(&link.sent, 8 * link.byte(first)..8 * (link.frame_end() - before_end));
             let (lost, reception) = link.lost(&input);
@@ -291,7 +327,10 @@ fn a_randomiser_that_is_not_removed_never_passes_for_errors() {
         let data = noise(150 * code.data_bytes(), 3);
         let mut input =
             transmit(&Framing::new(code.clone(), marker, Randomizer::Ccsds).unwrap(), &data);
-        add_noise(&mut input, 0.002, &mut rng(4));
+        let dice = &mut Dice::new("randomiser", 4);
+        dice.pick(input.len() / 500, input.len())
+            .into_iter()
+            .for_each(|at| input[at] ^= dice.between(1, 255) as u8);
         let framing = Framing::new(code, marker, Randomizer::None).unwrap();
         let reception = receive(&framing, Options::default(), &input, usize::MAX);
         assert_eq!(reception.good().count(), 0);
@@ -299,57 +338,7 @@ fn a_randomiser_that_is_not_removed_never_passes_for_errors() {
     }
 }
 
-/// A small version of `cargo bench --bench accidents`.
-#[test]
-fn seeded_accidents_pass_no_wrong_frame() {
-    for accident in Accident::ALL {
-        let trials = if accident == Accident::ForgottenMarker { 16 } else { 160 };
-        for trial in some_of(0..trials).map(|seed| trial(accident, 1 + seed as usize % 8, seed)) {
-            assert!(trial.wrong == 0 || trial.excuse.is_some(), "{}", trial.description);
-        }
-    }
-}
-
-/// Streams of that benchmark in which an accident meets a rare coincidence.
-#[test]
-fn rare_coincidences_pass_no_wrong_frame() {
-    let cases: [(Accident, &[u64]); 15] = [
-        // Idle frames under a randomiser, and a joint decoder that loses most frames.
-        (Accident::Shift, &[12183, 32868, 29591]),
-        // Long bursts at the start of a frame, with chance matches in them.
-        (Accident::Shift, &[28692, 35839]),
-        (Accident::Slip, &[1098]),
-        // Slips that swallow a marker, and one that leaves a frame of zeros decodable.
-        (Accident::Slip, &[1383, 31431, 12742, 19155]),
-        // Slips of unconfirmed size, slips in the marker, and a last frame that seems short.
-        (Accident::SlipAndFade, &[1927, 1979, 21920, 24716, 29202]),
-        // Noise on a marker of one byte, and the same errors in 64 rows.
-        (Accident::Flip, &[2156, 2959, 14138, 34185, 19391]),
-        (Accident::FlipAndFade, &[10646, 26592]),
-        // A dropout under a randomiser whose sequence passes for bad columns.
-        (Accident::Dropout, &[20389]),
-        // A loss across the border between the last two frames.
-        (Accident::Slip, &[115_628]),
-        // Slips that only a few bytes show, in text and among zeros.
-        (Accident::SlipAndFade, &[5611, 6685, 7824, 10224, 13809, 25536]),
-        // Noise on the markers after a flip, and on the marker that holds one.
-        (Accident::Flip, &[31138]),
-        (Accident::FlipAndFade, &[32601]),
-        // Scattered errors that the joint decoder takes for columns.
-        (Accident::Flip, &[18723]),
-        // The last byte of the true marker, and that byte by chance inside a frame.
-        (Accident::WrongMarker, &[3403, 29914, 26953]),
-        // An inverted marker a bit away, before idle frames.
-        (Accident::WrongMarker, &[32603]),
-    ];
-    for (accident, seeds) in cases {
-        for trial in seeds.iter().map(|&seed| trial(accident, depth_of(seed), seed)) {
-            assert_eq!(trial.wrong, 0, "{}", trial.description);
-        }
-    }
-}
-
-/// Equal frames fit every rhythm, so errors near their start must not speak for another one.
+/// Equal frames fit every lock, so errors near their start must not speak for another one.
 #[test]
 fn equal_frames_past_the_radius_are_kept() {
     let code = Code::builder().k([223]).depth(512).build().unwrap();
@@ -373,14 +362,4 @@ fn a_bad_first_column_of_a_deep_frame_is_no_slip() {
     }
     let reception = receive(&framing, Options::default(), &input, usize::MAX);
     assert!(reception.good().flatten().eq(&data), "{:?}", reception.summary);
-}
-
-/// A small version of the same benchmark's other half.
-#[test]
-fn the_guards_cost_no_honest_frame() {
-    // In these, the first frame has a burst that makes its marker look like a wrong one.
-    let seeds = (0..48).chain([1790, 2177, 3024]);
-    for (seed, depth) in seeds.map(|seed| (seed, 1 + seed as usize % 8)).chain([(63, 64)]) {
-        assert_eq!(honest::differences(depth, seed), [""; 0]);
-    }
 }

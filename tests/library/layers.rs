@@ -4,9 +4,10 @@ use std::fs;
 use std::path::Path;
 
 /// From the bottom up, as in docs/architecture.md.
-const LAYERS: [&str; 17] = [
+const LAYERS: [&str; 19] = [
     "error",
     "jagged",
+    "number",
     "ordered",
     "field",
     "kernel",
@@ -16,6 +17,7 @@ const LAYERS: [&str; 17] = [
     "soft",
     "receive",
     "one_call",
+    "spec",
     "shards",
     "protect",
     "text",

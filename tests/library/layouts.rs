@@ -4,8 +4,8 @@ use irs_codec::receive::{CCSDS_MARKER, Framing, Randomizer, Signal, SignalFormat
 use irs_codec::{Backend, Code, Decoder, Encoder, Error, Fill, Options, Order, Status, Strategy};
 use rand::prelude::*;
 
-use crate::support::accidents::{Accident, layout_trial};
 use crate::support::bits::noise;
+use crate::support::dice::Dice;
 use crate::support::link::receive;
 use crate::support::{layouts, rng};
 
@@ -47,16 +47,6 @@ fn the_joint_decoder_works_in_every_layout() {
 }
 
 #[test]
-#[ignore = "slow"]
-fn accidents_pass_no_wrong_frame_in_any_layout() {
-    for accident in Accident::IN_LAYOUTS {
-        for trial in (0..150).map(|seed| layout_trial(accident, seed)) {
-            assert!(trial.wrong == 0 || trial.excuse.is_some(), "{}", trial.description);
-        }
-    }
-}
-
-#[test]
 fn a_receiver_takes_any_layout_in_pieces_of_any_size() {
     for seed in 0..60 {
         let rng = &mut rng(seed);
@@ -64,7 +54,8 @@ fn a_receiver_takes_any_layout_in_pieces_of_any_size() {
         let format = *[SignalFormat::Binary, SignalFormat::Bits].choose(rng).unwrap();
         let plain =
             Framing::new(crate::support::code(&[223], 2), marker, Randomizer::None).unwrap();
-        let framing = layouts::varied(&plain, rng).with_skip(seed).unwrap();
+        let framing =
+            layouts::varied(&plain, &mut Dice::new("pieces", seed)).with_skip(seed).unwrap();
         let framing = framing.with_signal(Signal::new(format)).unwrap();
         let data = noise(5 * framing.code().data_bytes(), seed);
         let mut input = framing.encode(&data).unwrap();
@@ -80,7 +71,10 @@ fn a_receiver_takes_any_layout_in_pieces_of_any_size() {
 fn soft_values_decode_in_any_layout() {
     for seed in 0..20 {
         let rng = &mut rng(seed);
-        let framing = layouts::varied(&Framing::cadu(crate::support::code(&[223], 2)), rng);
+        let framing = layouts::varied(
+            &Framing::cadu(crate::support::code(&[223], 2)),
+            &mut Dice::new("soft", seed),
+        );
         let data = noise(6 * framing.code().data_bytes(), seed);
         let bits = framing.clone().with_signal(Signal::new(SignalFormat::Bits)).unwrap();
         let mut noise = || (0..3).map(|_| rng.random_range(-14..=14)).sum::<i8>();

@@ -4,11 +4,13 @@
 mod support;
 
 mod accidents;
+mod coincidences;
 mod evidence;
 mod grid;
 mod ladder;
 mod layers;
 mod layouts;
+mod ledger;
 mod parameters;
 mod peers;
 #[cfg(feature = "protect")]

@@ -6,9 +6,10 @@ use irs_codec::receive::{
 use irs_codec::{Backend, Code, Error, Options, Preset};
 use rand::prelude::*;
 
-use crate::support::accidents::{Accident, Scenario, add_noise};
 use crate::support::bits::noise;
-use crate::support::link::{Content, receive, transmit};
+use crate::support::content::Content;
+use crate::support::dice::Dice;
+use crate::support::link::{receive, transmit};
 use crate::support::thorough::some_of;
 use crate::support::{code, random_symbols, rng};
 
@@ -18,28 +19,6 @@ fn plain(code: Code) -> Framing {
 
 fn warnings(framing: &Framing, input: &[u8]) -> Vec<Warning> {
     receive(framing, Options::default(), input, 1000).summary.warnings
-}
-
-#[test]
-fn the_size_of_the_pieces_changes_nothing() {
-    for (seed, accident) in some_of((0..).zip(Accident::ALL.into_iter().cycle().take(90))) {
-        let rng = &mut rng(seed);
-        let Scenario { framing, options, content, noise } =
-            Scenario::random(accident, 1 + seed as usize % 3, rng);
-        let sent = transmit(&framing, &content.generate(framing.code(), 60, rng));
-        let first = accident.happen(&framing, &sent, 40, true, rng);
-        let mut input = Accident::Slip.happen(&framing, &first.input, 3, true, rng).input;
-        add_noise(&mut input, 2.5 * noise, rng);
-        let whole = receive(&first.framing, options, &input, 1 << 20);
-        for piece_bytes in [1, rng.random_range(2..2000)] {
-            let in_pieces = receive(&first.framing, options, &input, piece_bytes);
-            assert!(
-                in_pieces == whole,
-                "seed {seed}, pieces of {piece_bytes}: {}",
-                first.description
-            );
-        }
-    }
 }
 
 /// Codes this weak decode noise all the time, which takes the receiver down all its paths.
@@ -157,7 +136,7 @@ fn a_randomiser_too_many_or_too_few_is_noticed_by_the_data() {
     let code = Code::preset(Preset::Ccsds).depth(4).build().unwrap();
     let framing = |randomizer| Framing::new(code.clone(), &CCSDS_MARKER, randomizer).unwrap();
     for content in [Content::Random, Content::Text, Content::Sparse] {
-        let mut data = content.generate(&code, 7, &mut rng(6));
+        let mut data = content.generate(&code, 7, &mut Dice::new("randomiser", 6));
         if content == Content::Random {
             // A frame counter is all that such data needs.
             data.chunks_mut(892).zip(40..).for_each(|(frame, count)| frame[4] = count);
@@ -196,5 +175,91 @@ fn text_is_told_from_codewords_of_text() {
         let mut sent = transmit(&framing, text);
         sent[3] ^= 1;
         assert_eq!(warnings(&framing, &sent), []);
+    }
+}
+
+#[test]
+fn a_change_of_randomiser_or_parity_is_noticed_anywhere() {
+    let framing =
+        |k, depth, randomizer| Framing::new(code(&[k], depth), &CCSDS_MARKER, randomizer).unwrap();
+    let changes = [
+        // The frames decode under either randomiser, or not under the other one.
+        (4, 223, Randomizer::None, Content::Text),
+        (4, 223, Randomizer::None, Content::Telemetry),
+        (3, 223, Randomizer::None, Content::Random),
+        (2, 215, Randomizer::Ccsds, Content::Random),
+        (2, 239, Randomizer::Ccsds, Content::Random),
+    ];
+    for (depth, k, randomizer, content) in changes {
+        let (named, other) =
+            (framing(223, depth, Randomizer::Ccsds), framing(k, depth, randomizer));
+        let dice = &mut Dice::new("changes", 0);
+        let mut part = |framing: &Framing, frames| {
+            framing.encode(&content.generate(framing.code(), frames, dice)).unwrap()
+        };
+        for [before, changed, after] in [[40, 10, 0], [1500, 60, 900], [700, 0, 0]] {
+            let input = [part(&named, before), part(&other, changed), part(&named, after)].concat();
+            let is_at_change = |frame: u64| (before..before + changed).contains(&(frame as usize));
+            match warnings(&named, &input)[..] {
+                [Warning::FramingChanges { frame, .. }] if is_at_change(frame) => (),
+                [] if changed == 0 => (),
+                ref found => panic!("{depth} {k} {content:?} after {before}: {found:?}"),
+            }
+        }
+    }
+}
+
+#[test]
+fn the_same_correction_in_every_frame_is_noticed_and_a_dead_column_is_not() {
+    let framing = Framing::cadu(code(&[223], 4));
+    let sent = framing.encode(&noise(20 * 892, 9)).unwrap();
+    let damaged = |error: &dyn Fn(usize) -> u8| {
+        let is_hit = |at: usize| (104..110).contains(&(at % 1024));
+        Vec::from_iter(
+            sent.iter()
+                .enumerate()
+                .map(|(at, byte)| if is_hit(at) { byte ^ error(at) } else { *byte }),
+        )
+    };
+    assert!(matches!(
+        warnings(&framing, &damaged(&|_| 0x5a))[..],
+        [Warning::SameCorrection { bytes: 6, .. }]
+    ));
+    assert_eq!(warnings(&framing, &damaged(&|at| noise(1, at as u64)[0])), []);
+}
+
+#[test]
+fn bytes_that_are_made_up_without_a_marker_get_a_warning() {
+    let (framing, data) = (plain(code(&[223], 2)), noise(10 * 446, 10));
+    let mut input = transmit(&framing, &data);
+    input.drain(2200..2203);
+    let reception = receive(&framing, Options::default(), &input, 1000);
+    assert!(reception.good().flatten().eq(&data));
+    assert!(matches!(reception.summary.warnings[..], [Warning::MissingBytes { bytes: 3, .. }]));
+}
+
+#[test]
+fn files_that_were_joined_come_out_joined() {
+    let (framing, parts) = (plain(code(&[223], 2)), [noise(2000, 11), noise(3000, 12)]);
+    let input = parts.each_ref().map(|part| transmit(&framing, part)).concat();
+    assert!(
+        receive(&framing, Options::default(), &input, 1000).good().flatten().eq(&parts.concat())
+    );
+}
+
+#[test]
+fn lost_frames_keep_their_places_however_many_they_are() {
+    for marker in [&CCSDS_MARKER[..], &[]] {
+        let (framing, data) = (
+            Framing::new(code(&[223], 1), marker, Randomizer::None).unwrap(),
+            noise(7000 * 223, 13),
+        );
+        let (mut input, record) = (transmit(&framing, &data), framing.record_bytes());
+        input[5 * record..6990 * record].copy_from_slice(&noise(6985 * record, 14));
+        let frames = receive(&framing, Options::default(), &input, 100_000).frames;
+        let is_in_place = |index: usize| {
+            frames[index].is_good && frames[index].data == data[index * 223..][..223]
+        };
+        assert!(frames.len() == 7000 && (0..5).chain(6990..7000).all(is_in_place));
     }
 }

@@ -7,9 +7,10 @@ use irs_codec::{Backend, Basis, Code, Effort, Error, Options, Preset, Rung, Stra
 use rand::prelude::*;
 
 use crate::support::bits::noise;
-use crate::support::link::{Content, Reception, receive, transmit};
+use crate::support::content::Content;
+use crate::support::dice::Dice;
+use crate::support::link::{Reception, receive, transmit};
 use crate::support::soft::{TURNS, add_noise, es_n0, modulate, store, turn};
-use crate::support::soft_accidents::{Accident, stream, trial};
 use crate::support::{code, rng};
 
 fn ccsds(depth: usize) -> Code {
@@ -32,7 +33,8 @@ impl Link {
     }
 
     fn carrying(content: Content, framing: Framing, signal: Signal, frames: usize) -> Self {
-        let data = content.generate(framing.code(), frames, &mut rng(frames as u64));
+        let data =
+            content.generate(framing.code(), frames, &mut Dice::new("values", frames as u64));
         let values = modulate(signal, &transmit(&framing, &data));
         Self { framing: framing.with_signal(signal).unwrap(), data, values }
     }
@@ -233,16 +235,10 @@ fn the_results_depend_neither_on_the_pieces_nor_on_the_back_end() {
             assert!(reception == expected, "{backend}");
         }
     }
-    for (accident, seed) in
-        Accident::ALL.into_iter().flat_map(|accident| (0..10).map(move |seed| (accident, seed)))
-    {
-        let stream = stream(accident, seed);
-        assert!(stream.receive(61) == stream.receive(usize::MAX), "{accident:?} {seed}");
-    }
 }
 
 #[test]
-fn a_turn_or_a_slip_costs_at_most_the_frame_that_it_hits() {
+fn a_turn_or_a_small_slip_is_undone_and_a_large_one_costs_its_frame() {
     for (way, dropped) in [(3, 0), (5, 0), (6, 1), (0, 2), (12, 0), (0, 16), (0, 4001)] {
         let mut link = Link::cadus(4, 7);
         let at = 3 * link.record() + 9000;
@@ -250,7 +246,8 @@ fn a_turn_or_a_slip_costs_at_most_the_frame_that_it_hits() {
         turn(&mut link.values[at..], way);
         link.values.drain(at..at + dropped);
         let link = link.at(es_n0(2.0));
-        assert_eq!(link.lost(Options::default()), [3], "{way} {dropped}");
+        let lost = if dropped > 16 { &[3][..] } else { &[] };
+        assert_eq!(link.lost(Options::default()), lost, "{way} {dropped}");
         assert_eq!(link.receive(Options::default()).summary.frames, 7);
     }
 }
@@ -268,7 +265,7 @@ fn a_turn_near_the_start_of_a_frame_is_undone() {
 }
 
 #[test]
-fn the_rhythm_holds_through_a_fade() {
+fn the_lock_holds_through_a_fade() {
     for way in [0, 5] {
         let mut link = Link::cadus(2, 40);
         let record = link.record();
@@ -292,7 +289,11 @@ fn weak_bursts_are_found_in_noise() {
     link.values = transmit(&link.framing, &link.data).chunks(259).flat_map(burst).collect();
     let link = link.at(es_n0(2.5));
     let reception = link.receive(Options::default());
-    assert!(link.recovered(&reception).len() >= 29 && reception.frames.len() <= 30);
+    assert!(
+        link.recovered(&reception).len() >= 29 && reception.frames.len() <= 30,
+        "{:?}",
+        reception.summary
+    );
 }
 
 #[test]
@@ -422,20 +423,5 @@ fn markers_of_two_to_sixteen_bytes_work() {
         let mut link = Link::new(framing, coded(), 12);
         link.values.splice(0..0, [0.0; 5001]);
         assert_eq!(link.at(es_n0(4.0)).lost(Options::default()), [0; 0], "{marker:?}");
-    }
-}
-
-/// A small version of the benchmark `soft_accidents`, with the streams that it has found hard.
-#[test]
-#[ignore = "slow"]
-fn seeded_accidents_pass_no_wrong_frame() {
-    let hard: [&[u64]; 4] =
-        [&[1066, 6485], &[243, 812, 1143, 5724], &[], &[96, 184, 233, 500, 947, 1124, 1532]];
-    for (accident, hard) in Accident::ALL.into_iter().zip(hard) {
-        let outcomes: Vec<_> =
-            (0..60).chain(hard.iter().copied()).map(|seed| trial(accident, seed)).collect();
-        outcomes.iter().for_each(|outcome| assert_eq!(outcome.wrong, 0, "{}", outcome.description));
-        let lost: usize = outcomes.iter().map(|outcome| outcome.lost).sum();
-        assert!(accident == Accident::WrongMarker || lost < 70, "{accident:?}: {lost}");
     }
 }

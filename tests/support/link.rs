@@ -1,59 +1,7 @@
 //! Streams of frames as a sender makes them, and what the receiver makes of them.
 
 use irs_codec::receive::{Doubt, Frames, Framing, Randomizer, Receiver, Summary};
-use irs_codec::{Code, Encoder, Options, Rung};
-use rand::prelude::*;
-
-use super::random_symbols;
-
-/// What the frames carry. Regular data gives a shifted frame more ways to look right.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Content {
-    Random,
-    /// Each frame opens with six fixed bytes and a counter.
-    Telemetry,
-    /// Lines of words and numbers.
-    Text,
-    /// Short files between long runs of zeros.
-    Tarball,
-    /// The same, with a byte that is not zero in the middle of every frame.
-    Sparse,
-}
-
-impl Content {
-    pub const ALL: [Self; 4] = [Self::Random, Self::Telemetry, Self::Text, Self::Tarball];
-
-    pub fn generate(self, code: &Code, frames: usize, rng: &mut SmallRng) -> Vec<u8> {
-        let size = code.data_bytes();
-        let mut data = random_symbols(code, frames * size, rng);
-        match self {
-            Self::Random => (),
-            Self::Telemetry => {
-                for (frame, count) in data.chunks_mut(size).zip((0u8..=255).cycle()) {
-                    frame[..7].copy_from_slice(&[0x49, 0xd0, 0x21, 0x07, 0x00, 0x5a, count]);
-                }
-            }
-            Self::Text => {
-                let words = ["the ", "frame ", "is ", "read ", "late\n", "    ", "17 ", "2048\n"];
-                let text = std::iter::repeat_with(|| words.choose(rng).unwrap().bytes()).flatten();
-                data.iter_mut().zip(text).for_each(|(byte, letter)| *byte = letter);
-            }
-            Self::Sparse => {
-                data = Self::Tarball.generate(code, frames, rng);
-                data.chunks_mut(size).for_each(|frame| frame[size / 2] = rng.random_range(1..=255));
-            }
-            Self::Tarball => {
-                let mut start = rng.random_range(0..size);
-                while start < data.len() {
-                    let end = data.len().min(start + rng.random_range(1..3 * size));
-                    data[start..end].fill(0);
-                    start = end + rng.random_range(1..2 * size);
-                }
-            }
-        }
-        data
-    }
-}
+use irs_codec::{Encoder, Options, Rung};
 
 /// The bytes that a sender makes of this data.
 pub fn transmit(framing: &Framing, data: &[u8]) -> Vec<u8> {
@@ -129,12 +77,17 @@ impl Reception {
     /// Matches the good frames with those that were sent, in order. Returns the indices of the sent
     /// frames that came out, and the good frames that were not sent there.
     pub fn compare<'a>(&'a self, data: &[u8], size: usize) -> (Vec<usize>, Vec<&'a [u8]>) {
-        let (sent, good): (Vec<_>, Vec<_>) = (data.chunks(size).collect(), self.good().collect());
+        self.compare_frames(&Vec::from_iter(data.chunks(size)))
+    }
+
+    /// The same, for frames that need not have one size.
+    pub fn compare_frames<'a>(&'a self, sent: &[&[u8]]) -> (Vec<usize>, Vec<&'a [u8]>) {
+        let good = Vec::from_iter(self.good());
         // The longest common subsequence, since equal frames of zeros could be matched many ways.
         let mut longest = vec![vec![0; good.len() + 1]; sent.len() + 1];
         for i in (0..sent.len()).rev() {
+            let worth = if sent[i].iter().any(|&byte| byte != 0) { sent.len() } else { 1 };
             for j in (0..good.len()).rev() {
-                let worth = if sent[i].iter().any(|&byte| byte != 0) { sent.len() } else { 1 };
                 let matched = if sent[i] == good[j] { worth + longest[i + 1][j + 1] } else { 0 };
                 longest[i][j] = matched.max(longest[i + 1][j]).max(longest[i][j + 1]);
             }

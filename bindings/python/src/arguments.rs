@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use irs_codec::Options;
+use irs_codec::spec::Spec;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyBool;
@@ -10,14 +11,6 @@ use pyo3::types::PyBool;
 /// What a name stands for, such as "dual" for the argument `basis`.
 pub fn named<T: FromStr>(argument: &str, name: &str) -> PyResult<T> {
     name.parse().map_err(|_| PyValueError::new_err(format!("'{name}' is no value for {argument}")))
-}
-
-/// Gives a value, if there is one, to a setter.
-pub fn set<B, T>(target: B, value: Option<T>, setter: fn(B, T) -> B) -> B {
-    match value {
-        Some(value) => setter(target, value),
-        None => target,
-    }
 }
 
 /// The numbers of any iterable, or none for `None`.
@@ -33,6 +26,6 @@ pub fn positions(erasures: Option<&Bound<'_, PyAny>>) -> PyResult<Vec<usize>> {
 }
 
 pub fn options(decoder: &str, max_errors: Option<usize>, risk: Option<u32>) -> PyResult<Options> {
-    let options = Options::default().strategy(named("decoder", decoder)?);
-    Ok(set(set(options, max_errors, Options::max_errors), risk, Options::risk_bits))
+    Ok(Spec { decoder: Some(named("decoder", decoder)?), max_errors, risk, ..Spec::default() }
+        .options())
 }

@@ -1,11 +1,12 @@
 //! Codes, with encoding and decoding in one call.
 
-use irs_codec::{CodeBuilder, Encoder};
+use irs_codec::Encoder;
+use irs_codec::spec::{CodeName, Spec};
 use pyo3::exceptions::PyOverflowError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use crate::arguments::{named, set};
+use crate::arguments::named;
 use crate::buffer::{Buffer, Items};
 use crate::errors::exception;
 
@@ -53,27 +54,24 @@ impl Code {
         puncture: Option<usize>,
         reverse: Option<bool>,
     ) -> PyResult<Self> {
-        let standard = name.map(irs_codec::Code::named).transpose().map_err(exception)?;
-        let basis = basis.map(|name| named("basis", name)).transpose()?;
-        let data_order = data_order.map(|name| named("data_order", name)).transpose()?;
-        let parity_order = parity_order.map(|name| named("parity_order", name)).transpose()?;
-        let fill = fill.map(|name| named("fill", name)).transpose()?;
-
-        let mut code = standard.unwrap_or_else(irs_codec::Code::builder);
-        code = set(code, n.map(|PerRow(n)| n), CodeBuilder::row_lengths);
-        code = set(code, k.map(|PerRow(k)| k), CodeBuilder::k);
-        code = set(code, depth, CodeBuilder::depth);
-        code = set(code, poly, CodeBuilder::polynomial);
-        code = set(code, first_root, CodeBuilder::first_root);
-        code = set(code, root_step, CodeBuilder::root_step);
-        code = set(code, basis, CodeBuilder::basis);
-        code = set(code, generator, CodeBuilder::generator);
-        code = set(code, data_order, CodeBuilder::data_order);
-        code = set(code, parity_order, CodeBuilder::parity_order);
-        code = set(code, fill, CodeBuilder::fill);
-        code = set(code, puncture, CodeBuilder::puncture);
-        code = set(code, reverse, CodeBuilder::reverse);
-        code.build().map(Self).map_err(exception)
+        let spec = Spec {
+            code: name.map(CodeName::new).transpose().map_err(exception)?,
+            n: n.map(|PerRow(n)| n),
+            k: k.map(|PerRow(k)| k),
+            basis: basis.map(|name| named("basis", name)).transpose()?,
+            data_order: data_order.map(|name| named("data_order", name)).transpose()?,
+            parity_order: parity_order.map(|name| named("parity_order", name)).transpose()?,
+            fill: fill.map(|name| named("fill", name)).transpose()?,
+            depth,
+            poly,
+            first_root,
+            root_step,
+            generator,
+            puncture,
+            reverse,
+            ..Spec::default()
+        };
+        spec.build_code().map(Self).map_err(exception)
     }
 
     /// The number of symbols in each row.

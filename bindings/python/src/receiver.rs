@@ -2,7 +2,8 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use irs_codec::receive::{self, CCSDS_MARKER, Frames, Framing, Randomizer, Signal, SignalFormat};
+use irs_codec::receive::{self, Frames, SignalFormat};
+use irs_codec::spec::{Hex, Spec, SpecError};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -35,6 +36,7 @@ impl Receiver {
         code, *, cadu = false, sync = None, randomizer = None, input_format = "binary",
         inner = "none", nrzm = false, skip = 0, header = 0, trailer = 0, mask = None,
         erasures = None, decoder = "auto", max_errors = None, risk = None, effort = "normal",
+        aligned = false,
     ))]
     fn new(
         code: &Code,
@@ -53,34 +55,39 @@ impl Receiver {
         max_errors: Option<usize>,
         risk: Option<u32>,
         effort: &str,
+        aligned: bool,
     ) -> PyResult<Self> {
-        let marker = sync.unwrap_or(if cadu { CCSDS_MARKER.to_vec() } else { Vec::new() });
-        let randomizer = match randomizer {
-            Some(name) => named("randomizer", name)?,
-            None if cadu => Randomizer::Ccsds,
-            None => Randomizer::None,
-        };
         let format = named("input_format", input_format)?;
-        let signal = Signal::new(format).with_inner(named("inner", inner)?).with_nrzm(nrzm);
+        let spec = Spec {
+            cadu: Some(cadu),
+            sync: sync.map(Hex),
+            randomizer: randomizer.map(|name| named("randomizer", name)).transpose()?,
+            input_format: Some(format),
+            inner: Some(named("inner", inner)?),
+            nrzm: Some(nrzm),
+            skip: Some(skip),
+            header: Some(header),
+            trailer: Some(trailer),
+            mask: mask.map(Hex),
+            aligned: Some(aligned),
+            ..Spec::default()
+        };
         let options = options(decoder, max_errors, risk)?.effort(named("effort", effort)?);
         let offsets = positions(erasures)?.into_iter().map(|offset| offset as u64);
         let erasures = offsets.map(|offset| offset..offset.saturating_add(1)).collect();
-        let build = || {
-            let framing = Framing::new(code.0.clone(), &marker, randomizer)?
-                .with_skip(skip)?
-                .with_header(header)?
-                .with_trailer(trailer)?
-                .with_mask(&mask.unwrap_or_default())?
-                .with_signal(signal)?;
-            receive::Receiver::with_erasures(framing, options, erasures)
-        };
+        let framing = spec.build_around(code.0.clone()).map_err(|error| match error {
+            SpecError::Framing(_, error) => exception(error),
+            other => PyValueError::new_err(other.to_string()),
+        })?;
+        let receiver =
+            receive::Receiver::with_erasures(framing, options, erasures).map_err(exception)?;
         let items = match format {
             SignalFormat::Binary => Items::of(&code.0),
             SignalFormat::S8 => Items::Int8,
             SignalFormat::F32 => Items::Float32,
             _ => Items::Uint8,
         };
-        Ok(Self { receiver: Mutex::new(Some(build().map_err(exception)?)), items, summary: None })
+        Ok(Self { receiver: Mutex::new(Some(receiver)), items, summary: None })
     }
 
     /// Takes the next piece of the input, and returns the frames that are finished now, good or
@@ -136,6 +143,8 @@ pub struct Frame {
     report: Report,
     /// The accident for which it was refused: "slip", "flip", "dropout" or "randomizer".
     doubt: Option<&'static str>,
+    /// If it is good: such an accident that explains it almost as well.
+    rival: Option<&'static str>,
     /// Whether it arrived with its bits inverted.
     is_inverted: bool,
     /// The estimate of Es/N0 in dB, if the input is soft.
@@ -162,6 +171,7 @@ fn list(py: Python<'_>, frames: &Frames) -> Vec<Frame> {
             trailer,
             report: frame.report().into(),
             doubt: frame.doubt().map(Into::into),
+            rival: frame.rival().map(Into::into),
             is_inverted: frame.is_inverted(),
             es_n0_db: frame.es_n0_db(),
         }

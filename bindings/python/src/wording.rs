@@ -17,6 +17,23 @@ pub fn warning(warning: &Warning) -> String {
         Warning::SkippedBytes { bytes, .. } => {
             format!("frames may be missing where bytes belong to no frame (bytes: {bytes})")
         }
+        Warning::MissingBytes { bytes, .. } => {
+            format!("the input lacks bytes inside its frames (bytes: {bytes})")
+        }
+        Warning::DoubtfulFrames { doubt, frames, .. } => {
+            format!("the accident '{doubt}' explains good frames almost as well (frames: {frames})")
+        }
+        Warning::UncertainLock => {
+            "the frames before those that were refused may be out of step".into()
+        }
+        Warning::SameCorrection { bytes, .. } => {
+            format!(
+                "every frame got the same correction, which noise does not need (bytes: {bytes})"
+            )
+        }
+        Warning::FramingChanges { frame, .. } => {
+            format!("the randomiser or the parity seems to change (frame: {frame})")
+        }
         Warning::BlankFrames { frames, .. } => {
             format!("frames of only zeros or only ones may be a dropout (frames: {frames})")
         }

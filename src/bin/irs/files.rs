@@ -1,4 +1,4 @@
-//! FirstRungs inputs, and writing outputs that appear whole or not at all.
+//! Opening inputs, and writing outputs that appear whole or not at all.
 
 use std::ffi::OsStr;
 use std::fs::{self, File, OpenOptions};
@@ -116,7 +116,7 @@ impl Files {
         };
         let name = path.display().to_string();
         let cannot_write = || format!("cannot write {name}");
-        // FirstRungs without truncation shows what is there, and whether we may write it.
+        // Opening without truncation shows what is there, and whether we may write it.
         let (target, replaced) = match OpenOptions::new().write(true).open(path) {
             Ok(file) if FileKind::of(&file) != FileKind::Regular => {
                 return Ok(Output { file, name, pending: None, is_console: false });

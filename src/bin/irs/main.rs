@@ -13,6 +13,7 @@ mod permissions;
 mod replace;
 mod settings;
 mod signal_flags;
+mod spec_flags;
 mod values;
 mod wording;
 

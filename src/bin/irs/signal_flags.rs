@@ -5,9 +5,16 @@ use clap::Args;
 use irs_codec::Error;
 use irs_codec::detect::Hints;
 use irs_codec::receive::{Framing, Inner, Signal};
+use irs_codec::spec::Group;
 use irs_codec::stream::Format;
 
+use crate::spec_flags::flags;
 use crate::values::choice;
+
+// The command line reads more formats than the library does, so that flag is its own.
+flags!(Codes, |option| option.group == Group::Signal && option.name != "input-format", |command| {
+    command
+});
 
 #[derive(Args)]
 #[command(next_help_heading = "Signal")]
@@ -18,20 +25,18 @@ pub struct SignalFlags {
     #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = choice::<Format>())]
     input_format: Option<Format>,
 
-    /// The code that the input still carries. ccsds: the convolutional code with K = 7 and rate
-    /// 1/2; meteor-80k: the same behind Meteor-M's interleaver. Needs a marker [default: none]
-    #[arg(long, value_name = "CODE", ignore_case = true, value_parser = choice::<Inner>())]
-    inner: Option<Inner>,
-
-    /// The bits, marker included, are coded differentially: a change is a 1
-    #[arg(long)]
-    nrzm: bool,
+    #[command(flatten)]
+    codes: Codes,
 }
 
 impl SignalFlags {
     /// What `detect` must keep to.
     pub fn hints(&self) -> Hints {
-        Hints { format: self.input_format, inner: self.inner, nrzm: self.nrzm }
+        Hints { format: self.input_format, inner: self.codes.0.inner, nrzm: self.nrzm() }
+    }
+
+    fn nrzm(&self) -> bool {
+        self.codes.0.nrzm.is_some()
     }
 
     pub fn format(&self) -> Format {
@@ -40,14 +45,14 @@ impl SignalFlags {
 
     /// The framing with this signal, where a flag that was not given has its default.
     pub fn apply(&self, framing: Framing, has_parity_file: bool) -> Result<Framing> {
-        let (format, inner) = (self.format(), self.inner.unwrap_or_default());
-        let signal = Signal::new(format.signal()).with_inner(inner).with_nrzm(self.nrzm);
+        let (format, inner) = (self.format(), self.codes.0.inner.unwrap_or_default());
+        let signal = Signal::new(format.signal()).with_inner(inner).with_nrzm(self.nrzm());
         let flag = match format.is_soft() {
             false if inner == Inner::None => "--nrzm".into(),
             false => format!("--inner {inner}"),
             true => format!("--input-format {format}"),
         };
-        let is_stream_of_bits = signal.is_soft() || self.nrzm;
+        let is_stream_of_bits = signal.is_soft() || self.nrzm();
         if is_stream_of_bits && has_parity_file {
             bail!("{flag} does not go with --parity-file, since a signal has its parity in it");
         } else if is_stream_of_bits && format == Format::HexLines {

@@ -7,26 +7,10 @@ use std::str::FromStr;
 
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+pub use irs_codec::spec::number;
 use irs_codec::stream::Format;
 use irs_codec::text::parse_number;
 use strum::VariantArray;
-
-/// A whole number, in decimal, with `0x` in hex, or with an exponent as in `1e6`.
-pub fn number<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
-    let value = parse_number(text.trim())
-        .or_else(|| with_exponent(text.trim()))
-        .ok_or("expected a whole number that is not negative, in decimal or 0x hex")?;
-    T::try_from(value).map_err(|_| format!("{value} is too large"))
-}
-
-/// The text reader refuses `1e6`, because a spreadsheet may have rounded it. In a flag it is meant.
-fn with_exponent(text: &str) -> Option<u64> {
-    let (mantissa, exponent) = text.split_once(['e', 'E'])?;
-    let zeros = "0".repeat(exponent.parse::<u8>().ok()?.into());
-    let point = if mantissa.contains('.') { "" } else { "." };
-    let has_digit = mantissa.contains(|character: char| character.is_ascii_digit());
-    parse_number(&format!("{mantissa}{point}{zeros}e{exponent}")).filter(|_| has_digit)
-}
 
 pub fn number_in<T>(range: RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String> + Clone
 where
@@ -68,13 +52,6 @@ pub fn format_for<F: ValueEnum + Default>(given: Option<F>, output: Option<&Path
 /// One of the formats that are not soft.
 pub fn hard_format() -> impl TypedValueParser<Value = Format> {
     PossibleValuesParser::new(Format::HARD.map(<&str>::from)).try_map(|name| name.parse::<Format>())
-}
-
-/// At least one byte, in hex.
-pub fn hex_bytes(text: &str) -> Result<Box<[u8]>, &'static str> {
-    let digits = text.to_lowercase().replace(' ', "");
-    let bytes = hex::decode(digits.trim_start_matches("0x")).ok().filter(|bytes| !bytes.is_empty());
-    bytes.map(Vec::into).ok_or("expected whole bytes in hex, such as 1ACFFC1D")
 }
 
 /// Numbers and inclusive ranges FROM:TO:STEP, separated by commas. The step defaults to 1.

@@ -1,25 +1,30 @@
 //! Signs that the framing is not the sender's, although the frames decode.
 
+mod changes;
+mod corrections;
 mod parity;
 mod regularity;
 mod text;
+mod window;
 
 use std::ops::Range;
 
+use changes::Changes;
+use corrections::CommonCorrections;
 pub use regularity::Regularity;
-use strum::VariantArray;
 use text::TEXT_BYTES;
 pub use text::TextKind;
+use window::Window;
 
 use super::batch::Batch;
-use super::{Framing, Randomizer};
-use crate::code::Code;
-use crate::decode::{Decoder, Options, Status, Strategy};
+use super::chunk::Chunk;
+use super::plan::Plan;
+use super::{Doubt, Randomizer};
+use crate::decode::Status;
 use crate::error::Result;
 
-/// This many of the first good frames are kept for the checks, or fewer if they are large.
-const SAMPLE_FRAMES: usize = 32;
-const SAMPLE_BYTES: usize = 64 << 10;
+/// So many of the first good frames are checked in any case.
+const FIRST_FRAMES: usize = 32;
 
 /// A reason to mistrust frames that are reported good.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,6 +44,18 @@ pub enum Warning {
         /// The randomiser that seems to be right.
         randomizer: Randomizer,
     },
+    /// The randomiser or the parity of the frames changes, so that the framing fits only some of them.
+    #[non_exhaustive]
+    FramingChanges {
+        /// The index of a frame soon after the change.
+        frame: u64,
+    },
+    /// Every frame got the same correction. Some program has changed those bytes after encoding.
+    #[non_exhaustive]
+    SameCorrection {
+        /// How many bytes of a frame.
+        bytes: u64,
+    },
     /// The input is text, which a code with little parity "corrects" all the same.
     #[non_exhaustive]
     Text {
@@ -51,6 +68,25 @@ pub enum Warning {
         /// How many.
         bytes: u64,
     },
+    /// The input has no markers, and lacks bytes inside its frames. The frames that were restored
+    /// have them from their parity.
+    #[non_exhaustive]
+    MissingBytes {
+        /// How many.
+        bytes: u64,
+    },
+    /// Frames are good, but an accident explains their bytes almost as well, and their data would
+    /// then be wrong. [`Frame::rival`](super::Frame::rival) says which.
+    #[non_exhaustive]
+    DoubtfulFrames {
+        /// The accident.
+        doubt: Doubt,
+        /// How many.
+        frames: u64,
+    },
+    /// The input has no markers, and frames were refused because another lock fits them as well. The
+    /// frames before them may be out of step too.
+    UncertainLock,
     /// Frames are all zeros or all ones. That may be their data, but a wiped sector looks the same.
     #[non_exhaustive]
     BlankFrames {
@@ -82,108 +118,95 @@ pub enum Warning {
     },
 }
 
-/// The start of the input and its first good frames, from which the framing is checked.
+/// What is kept of the frames in order to check the framing.
 pub(super) struct Sample {
-    framing: Framing,
-    options: Options,
-    /// Good frames that are not blank, end to end. Only the last can be short.
-    frames: Vec<u8>,
+    /// The first good frames.
+    window: Window,
     /// The first bytes of the input, if it has no markers.
-    input: Vec<u8>,
+    input: Chunk,
     /// Whether a frame among those bytes was not clean, and whether one decoded convincingly.
     has_damage: bool,
     has_codeword: bool,
+    corrections: CommonCorrections,
+    changes: Changes,
+    /// The last frame so far and its number, unless `changes` has seen it.
+    last: Batch,
+    last_number: Option<u64>,
 }
 
 impl Sample {
-    pub fn new(framing: &Framing, options: Options) -> Self {
-        let options = Options::default().backend(options.backend).strategy(Strategy::Rows);
-        let (frames, input) = (Vec::new(), Vec::new());
+    pub fn new(plan: &Plan) -> Self {
         Self {
-            framing: framing.clone(),
-            options,
-            frames,
-            input,
+            window: Window::new(FIRST_FRAMES),
+            input: Chunk::default(),
             has_damage: false,
             has_codeword: false,
+            corrections: CommonCorrections::default(),
+            changes: Changes::new(&plan.framing, plan.options),
+            last: Batch::new(plan),
+            last_number: None,
         }
     }
 
-    pub fn add(&mut self, batch: &Batch, frames: Range<usize>) {
-        let code = self.framing.code();
-        let wanted = SAMPLE_BYTES.min(SAMPLE_FRAMES * code.frame_bytes());
-        let wants_input =
-            |input: &[u8]| self.framing.marker().is_empty() && input.len() < TEXT_BYTES;
-        for index in frames {
-            if wants_input(&self.input) {
-                batch.append_received(&self.framing, index..index + 1, &mut self.input);
+    /// Takes some frames, of which the first has this number in the input.
+    pub fn add(
+        &mut self,
+        plan: &Plan,
+        batch: &Batch,
+        frames: Range<usize>,
+        first_number: u64,
+    ) -> Result<()> {
+        let (framing, code) = (&plan.framing, plan.code());
+        for index in frames.clone() {
+            if framing.marker().is_empty() && self.input.bytes().len() < TEXT_BYTES {
+                batch.append_received(framing, index..index + 1, &mut self.input);
                 self.has_damage |= batch.report(index).status() != Status::Clean;
                 self.has_codeword |= text::is_surely_codeword(code, &batch.report(index));
-            } else if self.frames.len() >= wanted {
-                return;
+            } else if self.window.is_full(code) && !self.corrections.is_open() {
+                break;
             }
-            let notes = &batch.notes[index];
-            let has_room =
-                self.frames.len() < wanted && self.frames.len().is_multiple_of(code.frame_bytes());
-            if !notes.is_blank && batch.is_good(index) && has_room {
-                self.frames.extend_from_slice(batch.codeword(index));
+            if batch.is_good(index) && self.corrections.is_open() {
+                self.corrections.add(batch, index);
+            }
+            if batch.is_good(index) && !batch.notes[index].is_blank {
+                self.window.add(code, batch.codeword(index));
             }
         }
+        let last_number = first_number + frames.len() as u64 - 1;
+        self.last_number = Some(last_number);
+        while let number = self.changes.due
+            && number <= last_number
+        {
+            self.changes.add(
+                batch,
+                frames.start + (number - first_number) as usize,
+                number,
+                false,
+            )?;
+            self.last_number = self.last_number.filter(|&last| last != number);
+        }
+        if self.last_number.is_some() {
+            self.last.copy_from(batch, frames.end - 1..frames.end);
+        }
+        Ok(())
     }
 
-    pub fn warnings(&self) -> Result<Vec<Warning>> {
-        let (code, start) = (self.framing.code(), &self.input[..self.input.len().min(TEXT_BYTES)]);
+    pub fn warnings(mut self, plan: &Plan) -> Result<Vec<Warning>> {
+        let start = &self.input.bytes()[..self.input.bytes().len().min(TEXT_BYTES)];
         if self.has_damage
             && !self.has_codeword
-            && let Some(kind) = text::recognise(code, start)
+            && let Some(kind) = text::recognise(plan.code(), start)
         {
             return Ok(vec![Warning::Text { kind }]);
         }
-        if self.frames.is_empty() {
-            return Ok(Vec::new());
-        }
-        let more_parity = parity::find_more(code, &self.frames);
-        Ok(more_parity.into_iter().chain(self.other_randomizer()?).collect())
-    }
-
-    /// At some depths a randomiser's sequence is a codeword, so frames decode with and without it.
-    fn other_randomizer(&self) -> Result<Option<Warning>> {
-        let code = self.framing.code();
-        let frames = &self.frames[..self.frames.len() - self.frames.len() % code.frame_bytes()];
-        if frames.is_empty() || code.field().degree() != 8 {
-            return Ok(None);
-        }
-        let mut present = None;
-        for &randomizer in Randomizer::VARIANTS.iter().filter(|&&r| r != self.framing.randomizer())
-        {
-            let other = self.framing.around(code.clone(), randomizer);
-            let exchange = |frames: &[u8]| {
-                let mut exchanged = frames.to_vec();
-                self.framing.randomize(&mut exchanged);
-                other.randomize(&mut exchanged);
-                exchanged
-            };
-            if !parity::is_first_row_a_codeword(code, &exchange(&frames[..code.frame_bytes()])) {
-                continue;
+        let mut warnings = self.window.warnings(&plan.framing, plan.options)?;
+        if warnings.is_empty() {
+            if let Some(number) = self.last_number {
+                self.changes.add(&self.last, 0, number, true)?;
             }
-            let mut exchanged = exchange(frames);
-            let present = present.get_or_insert_with(|| regularity(code, frames));
-            if regularity(code, &exchanged).exceeds(present) && self.are_clean(&mut exchanged)? {
-                return Ok(Some(Warning::OtherRandomizer { randomizer }));
-            }
+            warnings.extend(self.changes.warning()?);
         }
-        Ok(None)
+        warnings.extend(self.corrections.warning(plan.code().field().degree()));
+        Ok(warnings)
     }
-
-    fn are_clean(&self, frames: &mut [u8]) -> Result<bool> {
-        let mut decoder = Decoder::with_options(self.framing.code(), self.options)?;
-        Ok(decoder.decode(frames)?.iter().all(|report| report.status() == Status::Clean))
-    }
-}
-
-fn regularity(code: &Code, frames: &[u8]) -> Regularity {
-    let mut data = Vec::new();
-    code.extract_data(frames, &mut data);
-    data.truncate(2 * SAMPLE_BYTES);
-    Regularity::of(&data, code.data_bytes())
 }

@@ -67,24 +67,81 @@ pub fn is_first_row_a_codeword(code: &Code, frame: &[u8]) -> bool {
     (0..code.layout().parity(0).min(4)).all(|root| evaluate(code, &row, root) == 0)
 }
 
+/// At which of the code's roots a row is zero.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Roots {
+    None,
+    /// At too many for chance, but not at all: it belongs to a code with less parity.
+    Some,
+    All,
+}
+
+/// Those of a whole frame's first row. A code with less parity has the first roots, or the middle ones.
+pub fn roots_of(code: &Code, byte_at: impl Fn(usize) -> u8) -> Roots {
+    let (least, parity) =
+        (LEAST_BITS.div_ceil(code.field().degree() as usize) + 1, code.layout().parity(0));
+    let row = stored_row(code, 0, byte_at);
+    let has_roots = |first: usize, count: usize| {
+        (first..first + count).all(|root| evaluate(code, &row, root) == 0)
+    };
+    if least >= parity
+        || !(has_roots(0, least) || has_roots((parity - least) / 2, least))
+        || !is_informative(&row)
+    {
+        Roots::None
+    } else if has_roots(0, parity) {
+        Roots::All
+    } else {
+        Roots::Some
+    }
+}
+
+/// Whether a row of a whole codeword is zero at the root after its last.
+pub fn may_have_more(code: &Code, codeword: &[u8]) -> bool {
+    let rows = (0..code.depth().min(2)).map(|row| (row, stored_row(code, row, |at| codeword[at])));
+    let Some((row, symbols)) = { rows }.find(|(_, symbols)| is_informative(symbols)) else {
+        return false;
+    };
+    evaluate(code, &symbols, code.layout().parity(row)) == 0
+}
+
+/// Whether the first row of a whole frame is more than a few values that repeat.
+pub fn has_informative_row(code: &Code, frame: &[u8]) -> bool {
+    is_informative(&stored_row(code, 0, |at| frame[at]))
+}
+
+fn stored_row(code: &Code, row: usize, byte_at: impl Fn(usize) -> u8) -> Vec<u16> {
+    let (size, most) = (code.symbol_bytes(), code.field().period() as u16);
+    let symbol = |at: usize| {
+        (0..size)
+            .fold(0, |symbol, byte| symbol | u16::from(byte_at(at * size + byte)) << (8 * byte))
+    };
+    let symbols = (0..code.layout().n).map(|column| code.stored_at(row, column).map_or(0, symbol));
+    symbols.map(|symbol| code.symbols().element(symbol & most)).collect()
+}
+
+/// Rows that are very regular are zero at many points under any code.
+fn is_informative(row: &[u16]) -> bool {
+    let mut values: Vec<u16> = Vec::new();
+    let has_values = row.iter().rev().take(64).any(|value| {
+        values.extend((!values.contains(value)).then_some(value));
+        values.len() >= FEWEST_VALUES
+    });
+    let repeats =
+        |period: usize| row[period] == row[0] && row[period..] == row[..row.len() - period];
+    has_values && !(1..=row.len() / 2).any(repeats)
+}
+
 fn elements(code: &Code, frame: &[u8], row: usize) -> Vec<u16> {
     let layout = code.layout();
     let symbol = |column: usize| layout.read(frame, layout.position(row, column));
     (0..layout.n).map(|column| code.symbols().element(symbol(column))).collect()
 }
 
-/// The distinct rows with this index in the frames. Rows that are very regular are left out, since
-/// they are zero at many points under any code.
+/// The distinct rows with this index in the frames, unless they are very regular.
 fn informative_rows(code: &Code, frames: &[Cow<'_, [u8]>], row: usize) -> Vec<Vec<u16>> {
-    let is_informative = |row: &Vec<u16>| {
-        let mut values: Vec<u16> = row.iter().rev().take(64).copied().collect();
-        values.sort_unstable();
-        values.dedup();
-        let repeats = |period: usize| row[period..] == row[..row.len() - period];
-        values.len() >= FEWEST_VALUES && !(1..=row.len() / 2).any(repeats)
-    };
     let mut rows: Vec<Vec<u16>> = frames.iter().map(|frame| elements(code, frame, row)).collect();
-    rows.retain(is_informative);
+    rows.retain(|row| is_informative(row));
     rows.sort_unstable();
     rows.dedup();
     rows

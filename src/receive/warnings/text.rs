@@ -62,7 +62,7 @@ pub fn recognise(code: &Code, start: &[u8]) -> Option<TextKind> {
     TextKind::of(start).filter(is_informative).filter(|_| code.field().degree() >= 8)
 }
 
-/// Whether a frame decodes with this many checks to spare that no text would.
+/// Whether a frame decodes with so many checks to spare that no text would.
 pub fn is_surely_codeword(code: &Code, report: &Report<'_>) -> bool {
     const SPARE_BYTES: usize = 4;
     let used_bytes = 2 * report.symbols_corrected() * code.symbol_bytes();

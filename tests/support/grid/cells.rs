@@ -5,7 +5,8 @@ use std::fmt;
 use irs_codec::Code;
 use irs_codec::field::BinaryField;
 
-use super::damage::{Damage, Dice};
+use super::super::dice::Dice;
+use super::damage::Damage;
 
 /// The bits of a symbol, n, the parity of the rows, and the depth.
 const CODES: [(u32, usize, &[usize], usize); 26] = [

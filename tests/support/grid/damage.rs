@@ -1,40 +1,12 @@
-//! The grid's kinds of damage. They use nothing but the generator's raw words and exact arithmetic,
-//! so a seed gives the same frames on any machine and with any version of `rand`.
+//! The grid's kinds of damage.
 
 use std::fmt;
 
 use irs_codec::Code;
 use irs_codec::bitvec::prelude::*;
 use irs_codec::field::Field;
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-pub struct Dice(Xoshiro256PlusPlus);
-
-impl Dice {
-    /// Each name and seed give a stream of their own.
-    pub fn new(name: &str, seed: u64) -> Self {
-        let mix = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-        Self(Xoshiro256PlusPlus::seed_from_u64(name.bytes().chain(seed.to_le_bytes()).fold(1, mix)))
-    }
-
-    pub fn below(&mut self, count: usize) -> usize {
-        ((u128::from(self.0.next_u64()) * count as u128) >> 64) as usize
-    }
-
-    pub fn chance(&mut self, probability: f64) -> bool {
-        self.0.next_u64() < (probability * u64::MAX as f64) as u64
-    }
-
-    /// `count` different numbers below `limit`.
-    pub fn pick(&mut self, count: usize, limit: usize) -> Vec<usize> {
-        let mut picked = Vec::with_capacity(count);
-        while picked.len() < count {
-            picked.extend(Some(self.below(limit)).filter(|number| !picked.contains(number)));
-        }
-        picked
-    }
-}
+use super::super::dice::Dice;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Damage {

@@ -8,9 +8,11 @@ pub mod record;
 use std::time::Instant;
 
 use cells::Cell;
-use damage::{Damage, Dice, InTransit};
+use damage::{Damage, InTransit};
 use irs_codec::bitvec::prelude::*;
 use irs_codec::{Code, Decoder, Options, Status, Strategy};
+
+use super::dice::Dice;
 
 /// Frames are made and decoded in batches of about this many rows.
 const ROWS_AT_ONCE: usize = 2048;

@@ -13,7 +13,7 @@ use strum::VariantArray;
 use tracing::warn;
 
 use super::shared::{ChannelFlags, Limits, Outcome};
-use crate::code_flags::CodeFlags;
+use crate::code_flags::{self, CodeFlags};
 use crate::curves::CurveFlags;
 use crate::files::Files;
 use crate::settings::Settings;
@@ -140,7 +140,7 @@ impl Simulate {
     }
 
     fn simulation(&self, settings: &Settings) -> Result<Simulation> {
-        let framing = self.code.framing(&self.code.builder())?;
+        let framing = code_flags::framing(&self.code.0)?;
         let Stop { frames, failures, seconds, part } = self.stop;
         let has_limit =
             frames.is_some() || seconds.is_some() || failures.is_some_and(|limit| limit > 0);
@@ -157,7 +157,7 @@ impl Simulate {
             !has_soft || matches!(channel, ChannelKind::Awgn | ChannelKind::Viterbi),
             "--decoder soft needs --channel awgn or viterbi, since --channel {channel} has no soft values"
         );
-        let risk = self.limits.risk.unwrap_or_else(|| framing.code().default_risk_bits());
+        let risk = self.limits.0.risk.unwrap_or_else(|| framing.code().default_risk_bits());
         let default_varies =
             self.erasure_rate > 0.0 || (has_soft && risk != irs_codec::Options::DEFAULT_RISK_BITS);
         let wanted = simulate::Settings {
@@ -168,9 +168,9 @@ impl Simulate {
             erasure_rate: self.erasure_rate,
             decoders: distinct.map(|(_, decoder)| decoder.to_string()).collect(),
             risk,
-            default_risk: self.limits.risk.is_none() && default_varies,
-            max_errors: self.limits.max_errors,
-            effort: has_soft.then(|| self.limits.effort.to_string()),
+            default_risk: self.limits.0.risk.is_none() && default_varies,
+            max_errors: self.limits.0.max_errors,
+            effort: has_soft.then(|| self.limits.0.effort.unwrap_or_default().to_string()),
             seed: self.channel.seed,
             frames: if has_limit { frames } else { Some(default_frames) },
             failures: Some(failures.unwrap_or(DEFAULT_FAILURES)).filter(|&limit| limit > 0),

@@ -25,7 +25,7 @@ impl Opened {
         let name = path.display().to_string();
         ensure!(path != "-", "a parity file stands beside its file, so standard input will not do");
         let cannot_open = || format!("cannot open {name}");
-        // FirstRungs a pipe would wait for its writer.
+        // Opening a pipe would wait for its writer.
         let is_regular = fs::metadata(path).with_context(cannot_open)?.is_file();
         ensure!(is_regular, "{name} is not a regular file; put a folder into an archive first");
         let file = File::open(path).with_context(cannot_open)?;

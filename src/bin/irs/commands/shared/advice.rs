@@ -6,15 +6,14 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 use irs_codec::detect::{Candidate, Hints, SAMPLE_BYTES, detect, text_kind};
 use irs_codec::receive::{Framing, Signal, TextKind};
+use irs_codec::spec::Spec;
 use irs_codec::stream::Format;
 use tracing::warn;
 
 use super::input::DecodeInput;
 use super::summary::looks_like_text;
-use crate::code_flags::CodeFlags;
 use crate::console;
 use crate::files::{Files, Input};
-use crate::layout_flags::LayoutFlags;
 use crate::settings::Settings;
 use crate::wording::{Counted, joined};
 
@@ -44,7 +43,7 @@ pub fn nothing_fits(sample: &[u8]) -> String {
 /// The one framing and format that fit the input, and agree with the flags that were given.
 pub fn detect_framing(
     input: &mut DecodeInput,
-    (code, layout): (&CodeFlags, &LayoutFlags),
+    given: &Spec,
     hints: Hints,
     settings: &Settings,
 ) -> Result<(Framing, Format)> {
@@ -58,7 +57,7 @@ pub fn detect_framing(
         tried_bytes = sample.len();
         let (mut allowed, others): (Vec<_>, Vec<_>) = detect(sample, hints, settings.backend)?
             .into_iter()
-            .partition(|c| code.allows(c.framing()) && layout.allows(c.framing()));
+            .partition(|c| given.allows(c.framing()));
         if allowed.iter().any(|candidate| !candidate.is_unlikely) {
             allowed.retain(|candidate| !candidate.is_unlikely);
         }
@@ -68,7 +67,7 @@ pub fn detect_framing(
         match &allowed[..] {
             [only] if !may_grow || only.frames_decoded >= FRAMES_ON_LIVE_INPUT => {
                 console::say(settings, format_args!("using the detected flags: {}", only.flags()));
-                if let (skip @ 1.., None) = (only.framing().skip(), layout.skip()) {
+                if let (skip @ 1.., None) = (only.framing().skip(), given.skip) {
                     warn!(
                         "the first {} belong to no frame that decodes; if frames were lost there, the output lacks them",
                         Counted(skip, "byte")
@@ -90,7 +89,7 @@ pub fn detect_framing(
     }
 }
 
-/// What to say when a framing loses nearly every frame, or its rhythm.
+/// What to say when a framing loses nearly every frame, or its lock.
 pub struct Advice {
     pub text: String,
     pub names_other_flags: bool,

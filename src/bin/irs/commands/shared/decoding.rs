@@ -4,13 +4,14 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use clap::Args;
+use clap::builder::TypedValueParser;
+use clap::{Args, Command};
 use irs_codec::receive::{Frame, Framing, Summary};
 use irs_codec::stream::{
     DecodeJob, Emit, Endpoint, Format, Observer, OnFailure, Reader, StreamError, Writer,
 };
 use irs_codec::text::ErasureFile;
-use irs_codec::{Effort, Error, Strategy};
+use irs_codec::{Error, Strategy};
 use tracing::warn;
 
 use super::advice::{self, Advice};
@@ -23,25 +24,17 @@ use crate::files::{Files, Output};
 use crate::layout_flags::LayoutFlags;
 use crate::settings::Settings;
 use crate::signal_flags::SignalFlags;
-use crate::values::{choice, number, number_in};
+use crate::spec_flags::flags;
+use crate::values::number_in;
 
-/// How far a decoder may go.
-#[derive(Args)]
-#[command(next_help_heading = "Decoding")]
-pub struct Limits {
-    /// Let a row fail rather than correct more than T errors in it; erasures do not count
-    #[arg(long, value_name = "T", value_parser = number::<usize>)]
-    pub max_errors: Option<usize>,
+flags!(
+    /// How far a decoder may go.
+    Limits,
+    |option| matches!(option.name, "max-errors" | "risk" | "effort"),
+    |command: Command| command.mut_arg("risk", |flag| flag.value_parser(number_in(0..=1024u32).map(|bits| bits.to_string())))
+);
 
-    /// Past the classic radius, accept only what noise would pass with a chance below 2^−BITS; 0
-    /// accepts anything [default: from 16 for weak codes to 32 for strong ones; `irs info` says]
-    #[arg(long, value_name = "BITS", value_parser = number_in(0..=1024u32))]
-    pub risk: Option<u32>,
-
-    /// How much work a frame of soft values gets if it fails at first
-    #[arg(long, default_value_t, ignore_case = true, value_parser = choice::<Effort>())]
-    pub effort: Effort,
-}
+flags!(Method, |option| matches!(option.name, "decoder" | "aligned"), |command| command);
 
 #[derive(Args)]
 #[command(next_help_heading = "Decoding")]
@@ -50,10 +43,8 @@ pub struct Decoding {
     #[arg(help_heading = None)]
     input: PathBuf,
 
-    /// auto: the best there is; rows: the classic decoder; joint: one locator for all rows; power:
-    /// virtual extension of low-rate rows
-    #[arg(long, default_value_t, ignore_case = true, value_parser = choice::<Strategy>())]
-    decoder: Strategy,
+    #[command(flatten)]
+    method: Method,
 
     /// Unreliable bytes of the input: lines of OFFSET or OFFSET LENGTH, or a GNU ddrescue mapfile
     #[arg(long, value_name = "FILE")]
@@ -102,7 +93,7 @@ impl Decoding {
             Some(framing) => (framing, self.signal.format()),
             None => advice::detect_framing(
                 &mut input,
-                (&self.code, &self.layout),
+                &self.layout.spec(&self.code),
                 self.signal.hints(),
                 settings,
             )?,
@@ -168,20 +159,15 @@ impl Decoding {
     }
 
     fn job(&self, framing: Framing, settings: &Settings) -> DecodeJob {
-        let mut job = DecodeJob::new(framing);
+        let spec = self.method.0.clone().or(self.limits.0.clone());
+        let mut job = DecodeJob::new(framing.with_aligned(spec.aligned.is_some()));
         let code = job.framing.code();
-        if self.decoder == Strategy::Power && code.power_radius() == code.classic_radius() {
+        if spec.decoder == Some(Strategy::Power) && code.power_radius() == code.classic_radius() {
             warn!(
                 "the weakest row's rate is too high for --decoder power to gain; it needs a rate below 1/3"
             );
         }
-        let options = job.options.strategy(self.decoder).backend(settings.backend);
-        job.options = self
-            .limits
-            .risk
-            .map_or(options, |bits| options.risk_bits(bits))
-            .effort(self.limits.effort)
-            .max_errors(self.limits.max_errors.unwrap_or(usize::MAX));
+        job.options = spec.options().backend(settings.backend);
         job.threads = settings.threads();
         job
     }

@@ -26,6 +26,8 @@ struct FrameLine<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     doubt: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    rival: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     orientation: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     es_n0: Option<f64>,
@@ -65,6 +67,7 @@ impl ReportWriter {
                 polarity: if frame.is_inverted() { "inverted" } else { "normal" },
                 unchecked: report.is_unchecked(),
                 doubt: frame.doubt().map(Into::into),
+                rival: frame.rival().map(Into::into),
                 orientation: frame.orientation().map(|orientation| orientation.to_string()),
                 es_n0: frame.es_n0_db().map(|decibels| (10.0 * decibels).round() / 10.0 + 0.0),
             };
@@ -81,6 +84,7 @@ impl ReportWriter {
             "corrected": summary.corrected,
             "failed": summary.failed,
             "beyond_classic": summary.beyond_classic,
+            "lost_by_classic": summary.lost_by_classic,
             "symbols_corrected": summary.symbols_corrected,
             "lacked_evidence": summary.lacked_evidence,
             "cut_off": summary.cut_off,

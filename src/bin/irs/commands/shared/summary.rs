@@ -1,7 +1,7 @@
 //! The summary of `decode` and `verify`, and their warnings, in words.
 
 use irs_codec::detect::{flags, text_kind, with_parity};
-use irs_codec::receive::{Framing, Summary, TextKind, Warning};
+use irs_codec::receive::{Doubt, Framing, Summary, TextKind, Warning};
 use irs_codec::stream::Format;
 
 use crate::wording::Counted;
@@ -12,7 +12,7 @@ pub fn describe(summary: &Summary) -> String {
         "{}: {clean} clean, {corrected} corrected ({}), {failed} lost; a classic decoder would have lost {}",
         Counted(frames, "frame"),
         Counted(summary.symbols_corrected, "symbol"),
-        failed + summary.beyond_classic,
+        summary.lost_by_classic,
     )];
     if skipped_bits > 0 {
         let (bytes, bits) = (Counted(skipped_bits / 8, "byte"), Counted(skipped_bits % 8, "bit"));
@@ -80,6 +80,34 @@ pub fn word_warning(warning: &Warning, framing: &Framing, format: Format) -> Str
         Warning::SkippedBytes { bytes, .. } => format!(
             "{} of the input belonged to no frame; if frames were lost there, the output lacks them",
             Counted(bytes, "byte")
+        ),
+        Warning::MissingBytes { bytes, .. } => format!(
+            "the input lacks {} inside its frames; the frames that were restored have them from their parity",
+            Counted(bytes, "byte")
+        ),
+        Warning::DoubtfulFrames { doubt, frames, .. } => format!(
+            "{} passed, but {} would explain the input almost as well, and the data would then be wrong",
+            Counted(frames, "frame"),
+            match doubt {
+                Doubt::Slip => "added or lost bytes",
+                Doubt::Flip => "a polarity flip",
+                Doubt::Dropout => "a dropout",
+                _ => "a wrong randomiser",
+            }
+        ),
+        Warning::UncertainLock => {
+            "frames were refused because they fit as well a few bytes away; those before them may be \
+             out of step too"
+                .into()
+        }
+        Warning::SameCorrection { bytes, .. } => format!(
+            "the same {} got the same correction in every frame; some program has changed them after \
+             encoding, and the output has them as they were before",
+            Counted(bytes, "byte")
+        ),
+        Warning::FramingChanges { frame, .. } => format!(
+            "the randomiser or the parity seems to change at frame {frame} or shortly before; the flags \
+             fit only one part, so decode the parts one by one"
         ),
         Warning::BlankFrames { frames, .. } => format!(
             "{} had only zeros or only ones; that may be the data, but a zeroed sector or a \

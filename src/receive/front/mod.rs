@@ -1,0 +1,88 @@
+//! The front stages, which turn the input into the received bits or soft values of the frames.
+//!
+//! | stage | what it does | when |
+//! |---|---|---|
+//! | [`Intake`] | skips the first bytes, and unpacks symbols | always |
+//! | [`Scale`] | gives a value from −127 to 127 for each bit | soft values, or an inner code |
+//! | [`Deinterleaver`] | finds the interleaver's phase, and undoes it | Meteor-M's 80k mode |
+//! | [`Nrzm`] | undoes differential coding | hard bits; soft decoders do it themselves |
+//!
+//! The intake also serves the commands that only copy frames, so the caller runs it. A [`Front`] is
+//! the chain of the others. An [`Origin`] takes positions back to the input, and a [`Packer`] is the
+//! intake's reverse.
+
+mod bit_queue;
+mod intake;
+mod interleaver;
+mod origin;
+mod packer;
+mod scale;
+mod shape;
+
+pub use intake::Intake;
+use interleaver::Deinterleaver;
+pub use origin::Origin;
+pub use packer::Packer;
+use scale::Scale;
+
+use super::chunk::{Chunk, Supply};
+use super::{Erasures, Inner, Signal};
+use crate::soft::Nrzm;
+
+trait Stage: Send + Sync {
+    /// Replaces the chunk's bytes from `fresh` on by what the stage makes of them. It may hold some
+    /// back for the next call. `supply` is what the input did last.
+    fn rewrite(&mut self, chunk: &mut Chunk, fresh: usize, supply: Supply);
+}
+
+pub struct Front {
+    stages: Vec<Box<dyn Stage>>,
+    /// The bits of the input that give one byte of the output.
+    input_bits: usize,
+}
+
+impl Front {
+    pub fn new(signal: Signal, erasures: &Erasures) -> Self {
+        let mut front = Self { stages: Vec::new(), input_bits: 8 };
+        if signal.is_soft() {
+            front.stages.push(Box::new(Scale::new(signal.format, erasures)));
+            front.input_bits = signal.format.bits_per_value() as usize;
+        } else if signal.nrzm {
+            front.stages.push(Box::new(Nrzm::default()));
+        }
+        if signal.inner == Inner::Meteor80k {
+            front.stages.push(Box::new(Deinterleaver::new()));
+        }
+        front
+    }
+
+    /// Asks `source` once for what gives about `wanted` bytes, and appends those that are ready.
+    pub fn fill<E>(
+        &mut self,
+        chunk: &mut Chunk,
+        source: &mut impl FnMut(&mut [u8]) -> Result<Supply, E>,
+        wanted: usize,
+    ) -> Result<Supply, E> {
+        let fresh = chunk.bytes().len();
+        let supply = chunk.fill(source, (wanted * self.input_bits).div_ceil(8))?;
+        self.stages.iter_mut().for_each(|stage| stage.rewrite(chunk, fresh, supply));
+        Ok(supply)
+    }
+}
+
+/// All the values of an input that holds a soft signal.
+#[cfg(feature = "cli")]
+pub fn soft_values(signal: Signal, input: &[u8]) -> Vec<i8> {
+    let mut chunk = Chunk::default();
+    chunk.extend(input);
+    for mut stage in Front::new(signal, &Erasures::default()).stages {
+        stage.rewrite(&mut chunk, 0, Supply::End);
+    }
+    bytemuck::cast_slice(chunk.bytes()).to_vec()
+}
+
+impl Stage for Nrzm {
+    fn rewrite(&mut self, chunk: &mut Chunk, fresh: usize, _: Supply) {
+        self.decode(&mut chunk.bytes_mut()[fresh..]);
+    }
+}

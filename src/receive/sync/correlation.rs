@@ -1,0 +1,208 @@
+//! Finding a marker among soft values, in any orientation.
+
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use super::Sighting;
+use crate::kernel::auto_vectorized;
+use crate::receive::Orientation;
+use crate::receive::air::Air;
+use crate::receive::lock::{Lock, NEAR};
+use crate::soft::Coding;
+
+/// Of a longer marker only the last values are compared, so that their sums fit in 16 bits.
+const MOST_VALUES: usize = 128;
+
+/// The positions whose sums are computed side by side.
+const RUN: usize = 32;
+
+/// The bits of evidence that one value gives for the marker's bit. The index is the value in
+/// eighths of the mean size, from −24 to 24. An entry is log2 of twice the probability that the bit
+/// is right, at about −2 dB. Whatever the sizes, random signs then give a sum of R bits with a
+/// chance of at most 2^−R.
+static EVIDENCE: LazyLock<[f32; 49]> = LazyLock::new(|| {
+    std::array::from_fn(|index| {
+        let log_odds = 2.8 * (index as f64 - 24.0) / 8.0;
+        // Rounding hides the last digits, in which the systems' functions may differ.
+        (64.0 * (2.0 / (1.0 + (-log_odds).exp())).log2()).floor() as f32 / 64.0
+    })
+});
+
+pub struct SoftMarker {
+    /// The values that are the same whatever precedes the marker, each +1 or −1.
+    pattern: Vec<i8>,
+    /// The number of values before those.
+    skipped: usize,
+    /// Under NRZ-M, each marker may have either sign.
+    has_either_sign: bool,
+}
+
+impl SoftMarker {
+    pub fn new(marker: &[u8], coding: Coding) -> Self {
+        let mut pattern = coding.encode(marker);
+        let skipped = coding.unsettled_values().max(pattern.len().saturating_sub(MOST_VALUES));
+        pattern.drain(..skipped);
+        Self { pattern, skipped, has_either_sign: coding.nrzm }
+    }
+
+    /// The number of values in the whole marker.
+    pub fn values(&self) -> usize {
+        self.skipped + self.pattern.len()
+    }
+
+    /// No marker has more evidence than this.
+    pub fn most_bits(&self) -> f32 {
+        self.pattern.len() as f32
+    }
+
+    /// The least evidence for which a marker is noticed where none is expected.
+    pub fn noticed_bits(&self) -> f32 {
+        (0.6 * self.most_bits()).min(18.0)
+    }
+
+    /// The evidence that these values begin with the marker.
+    fn evidence(&self, values: &[i8]) -> f32 {
+        let values = &values[self.skipped..self.values()];
+        let sum: i32 = values.iter().map(|&value| i32::from(value).abs()).sum();
+        let count = values.iter().filter(|&&value| value != 0).count() as i32;
+        let (table, mut bits) = (&*EVIDENCE, [0.0; 2]);
+        let eighths_per_unit = (8 * count) as f32 / sum.max(1) as f32;
+        for (&value, &sign) in values.iter().zip(&self.pattern) {
+            let eighths = ((f32::from(value * sign) * eighths_per_unit) as i32).clamp(-24, 24);
+            bits[0] += table[(24 + eighths) as usize];
+            bits[1] += table[(24 - eighths) as usize];
+        }
+        if self.has_either_sign { bits[0].max(bits[1]) - 1.0 } else { bits[0] }
+    }
+
+    /// The evidence for a marker at one place.
+    pub fn look(&self, air: Air<'_>, lock: Lock) -> Sighting {
+        let mut buffer = [0; 256];
+        let values = &mut buffer[..self.values()];
+        air.copy_values(lock, values);
+        Sighting { lock, bits: self.evidence(values) }
+    }
+
+    /// The markers that are noticed among these starts, in order.
+    pub fn find(&self, air: Air<'_>, starts: Range<i64>) -> Vec<Sighting> {
+        let mut found: Vec<Sighting> = Vec::new();
+        // The margins let a sighting near an end be compared with its neighbours.
+        let (first, end) = (starts.start - NEAR, starts.end + NEAR);
+        let length = ((end - first) as usize + 3).next_multiple_of(RUN) + self.pattern.len();
+        let values =
+            air.values(first + self.skipped as i64..first + (self.skipped + length) as i64);
+        let sums = self.correlate(&values);
+        for index in sums.promising((end - first) as usize) {
+            // Among zeros, a few values correlate perfectly, and yet cannot add up to the evidence.
+            let known = values[index..][..self.pattern.len()].iter().filter(|&&value| value != 0);
+            if (known.count() as f32) < self.noticed_bits() {
+                continue;
+            }
+            let mut orientation = sums.best_orientation(index);
+            if self.has_either_sign {
+                orientation.inverted = [false, orientation.inverted[0] != orientation.inverted[1]];
+            }
+            let sighting = self.look(air, Lock { start: first + index as i64, orientation });
+            match found.last_mut().filter(|last| sighting.lock.start - last.lock.start <= NEAR) {
+                _ if sighting.bits < self.noticed_bits() => (),
+                Some(last) if sighting.bits > last.bits => *last = sighting,
+                Some(_) => (),
+                None => found.push(sighting),
+            }
+        }
+        found.retain(|sighting| starts.contains(&sighting.lock.start));
+        found
+    }
+
+    /// The last position that [`SoftMarker::find`] and [`SoftMarker::look`] read lies less than
+    /// this far after a start.
+    pub fn reach(&self) -> i64 {
+        (self.values() + Orientation::REACH) as i64 + NEAR + 2
+    }
+
+    fn correlate(&self, values: &[i8]) -> Sums {
+        let count = values.len() - self.pattern.len();
+        let mut sums = Sums { by_bit: [vec![0; count], vec![0; count]], sizes: vec![0; count] };
+        auto_vectorized(
+            #[inline(always)]
+            || {
+                for start in (0..count).step_by(RUN) {
+                    let [mut first, mut second, mut sizes] = [[0i16; RUN]; 3];
+                    for (pair, &[c1, c2]) in self.pattern.as_chunks().0.iter().enumerate() {
+                        let run: &[i8; RUN] = &values[start + 2 * pair..].as_chunks().0[0];
+                        for index in 0..RUN {
+                            let value = i16::from(run[index]);
+                            first[index] = first[index].wrapping_add(value.wrapping_mul(c1.into()));
+                            second[index] =
+                                second[index].wrapping_add(value.wrapping_mul(c2.into()));
+                            sizes[index] = sizes[index].wrapping_add(value.wrapping_abs());
+                        }
+                    }
+                    sums.by_bit[0][start..][..RUN].copy_from_slice(&first);
+                    sums.by_bit[1][start..][..RUN].copy_from_slice(&second);
+                    sums.sizes[start..][..RUN].copy_from_slice(&sizes);
+                }
+            },
+        );
+        sums
+    }
+}
+
+/// Sums over every other value, from each position on.
+struct Sums {
+    /// The correlation with the marker's C1 bits, and with its C2 bits. Any orientation's
+    /// correlation is one of each, with the signs that suit it.
+    by_bit: [Vec<i16>; 2],
+    sizes: Vec<i16>,
+}
+
+impl Sums {
+    /// By how much the correlation exceeds 11/16 of the sum of the values' sizes. A place without
+    /// such an excess is not examined further.
+    #[inline(always)]
+    fn excess(c1: i16, c2: i16, size1: i16, size2: i16) -> i16 {
+        let sizes = size1.wrapping_add(size2);
+        let correlation = c1.wrapping_abs().wrapping_add(c2.wrapping_abs());
+        correlation.wrapping_sub(sizes).wrapping_add((sizes >> 2).wrapping_add(sizes >> 4))
+    }
+
+    /// Of the first `count` positions, those with an excess in some orientation.
+    fn promising(&self, count: usize) -> Vec<usize> {
+        let mut best = vec![0; count];
+        auto_vectorized(
+            #[inline(always)]
+            || {
+                for [first, second] in Orientation::ORDERS.map(Orientation::places) {
+                    let (c1, c2) =
+                        (&self.by_bit[0][first..][..count], &self.by_bit[1][second..][..count]);
+                    let (size1, size2) =
+                        (&self.sizes[first..][..count], &self.sizes[second..][..count]);
+                    for (i, best) in best[..count].iter_mut().enumerate() {
+                        *best = Self::excess(c1[i], c2[i], size1[i], size2[i]).max(*best);
+                    }
+                }
+            },
+        );
+        let mut promising = Vec::new();
+        for (first, run) in (0..).step_by(RUN).zip(best.chunks(RUN)) {
+            if run.iter().fold(0, |most, &excess| excess.max(most)) > 0 {
+                promising.extend((first..first + run.len()).filter(|&index| best[index] > 0));
+            }
+        }
+        promising
+    }
+
+    fn best_orientation(&self, index: usize) -> Orientation {
+        let measured = Orientation::ORDERS.map(|order| {
+            let [first, second] = order.places().map(|place| index + place);
+            let (c1, c2) = (self.by_bit[0][first], self.by_bit[1][second]);
+            let excess = Self::excess(c1, c2, self.sizes[first], self.sizes[second]);
+            (excess, Orientation { inverted: [c1 < 0, c2 < 0], ..order })
+        });
+        measured
+            .into_iter()
+            .reduce(|best, next| if next.0 > best.0 { next } else { best })
+            .unwrap_or_default()
+            .1
+    }
+}
