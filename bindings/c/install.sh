@@ -7,7 +7,10 @@ cd "$(dirname "$0")/../.."
 
 cargo build --locked --release -p irs-c
 built="${CARGO_TARGET_DIR:-target}/release"
-install -D -m 644 -t "$prefix/lib" "$built/libirs.so" "$built/libirs.a"
+install -D -m 644 -t "$prefix/lib" "$built/libirs.a"
+install -m 644 "$built/libirs.so" "$prefix/lib/libirs.so.0"
+# The linker takes this name, and so do programs that were linked before the library had a SONAME.
+ln -sf libirs.so.0 "$prefix/lib/libirs.so"
 install -D -m 644 -t "$prefix/include" bindings/c/include/irs.h
 install -D -m 644 /dev/stdin "$prefix/lib/pkgconfig/irs.pc" <<END
 prefix=$prefix

@@ -303,6 +303,14 @@ enum irs_error irs_extract_data(const struct irs_codec *codec,
                                 size_t data_bytes);
 
 /**
+ * Makes libfec's functions count positions from the start of the padding, as Karn's original does,
+ * or else from the first symbol after it, as Debian's libfec does. That holds for all handles and
+ * threads. Until this is called, they count from the padding only if the environment has
+ * IRS_LIBFEC_POSITIONS=padded.
+ */
+void irs_libfec_padded_positions(bool are_padded);
+
+/**
  * Makes a receiver for the framing and the signal that the codec's flags name. `context` may be
  * anything, and is passed to the handler. On failure, `*receiver` is null.
  */

@@ -1,6 +1,7 @@
 //! The Reed-Solomon functions of libfec, as its manual page rs(3) describes them.
 
 mod dual_basis;
+mod positions;
 mod word_codec;
 
 use std::ffi::{c_int, c_uint, c_void};
@@ -70,12 +71,15 @@ unsafe fn decode<S: Symbol>(
         let (word, erased) = unsafe {
             (slice_mut(word, codec.n, "data").ok()?, slice(positions, erasures, "eras_pos").ok()?)
         };
-        let erased: Vec<usize> =
-            erased.iter().map(|&at| usize::try_from(at).ok()).collect::<Option<_>>()?;
+        let first = self::positions::first(codec.padding);
+        let erased: Vec<usize> = erased
+            .iter()
+            .map(|&at| usize::try_from(at).ok()?.checked_sub(first))
+            .collect::<Option<_>>()?;
         codec.decode(word, &erased, |rank, position| {
             if !positions.is_null() && rank < codec.parity {
                 // SAFETY: the list has room for that many numbers, and the erasures have been copied.
-                unsafe { positions.add(rank).write(position as c_int) }
+                unsafe { positions.add(rank).write((first + position) as c_int) }
             }
         })
     };

@@ -10,6 +10,7 @@ use crate::pool::Pool;
 pub struct WordCodec {
     pub n: usize,
     pub parity: usize,
+    pub padding: usize,
     /// The bits that a symbol may have.
     mask: u16,
     /// Absent if the code has no parity, which libfec allows.
@@ -108,7 +109,7 @@ impl WordCodec {
                 Options::default().strategy(Strategy::Rows),
             )),
         };
-        Some(Self { n, parity, mask: period as u16, pool })
+        Some(Self { n, parity, padding: period - n, mask: period as u16, pool })
     }
 
     pub fn encode<S: Symbol>(&self, data: &[S], parity: &mut [S]) -> Option<()> {
