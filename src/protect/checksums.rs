@@ -1,5 +1,7 @@
 //! The CRC-32 of every block. They are stored twice, in pages that have parity of their own.
 
+use std::sync::LazyLock;
+
 use bitvec::prelude::*;
 
 use super::header::Header;
@@ -21,9 +23,10 @@ pub struct Checksums {
     has_page: BitVec,
 }
 
-fn code() -> Code {
+/// Its tables take longer to build than a small file takes to check.
+static CODE: LazyLock<Code> = LazyLock::new(|| {
     Code::builder().n(PAGE_BYTES).k([CONTENT_BYTES + 4]).build().expect("a valid code")
-}
+});
 
 /// A page's own checksum ties it to its file and to its place.
 fn seal(header: &Header, page: usize, content: &[u8]) -> [u8; 4] {
@@ -36,7 +39,7 @@ fn seal(header: &Header, page: usize, content: &[u8]) -> [u8; 4] {
 
 /// Writes both copies.
 pub fn write(header: &Header, checksums: &[u32], file: &dyn WriteAt) -> Result<()> {
-    let (mut encoder, mut data, mut pages) = (Encoder::new(&code()), Vec::new(), Vec::new());
+    let (mut encoder, mut data, mut pages) = (Encoder::new(&CODE), Vec::new(), Vec::new());
     let runs = checksums.chunks(PAGES_AT_ONCE * CHECKSUMS_IN_PAGE);
     for (first, run) in (0..).step_by(PAGES_AT_ONCE).zip(runs) {
         data.clear();
@@ -93,7 +96,7 @@ impl Checksums {
         length: u64,
         start: i64,
     ) -> Result<bool> {
-        let (mut decoder, mut is_flawless) = (Decoder::new(&code()), true);
+        let (mut decoder, mut is_flawless) = (Decoder::new(&CODE), true);
         for first in (0..self.has_page.len()).step_by(PAGES_AT_ONCE) {
             let mut pages = vec![0; PAGES_AT_ONCE.min(self.has_page.len() - first) * PAGE_BYTES];
             let offset = start + (first * PAGE_BYTES) as i64;

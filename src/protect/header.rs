@@ -1,5 +1,6 @@
 //! The header of a parity file: writing its copies, and finding one that has survived.
 
+use std::sync::LazyLock;
 use std::time::{Duration, SystemTime};
 
 use super::shape::{FileShape, HEADER_BYTES};
@@ -36,9 +37,10 @@ pub struct HeaderCopy {
     pub shift: i64,
 }
 
-fn code() -> Code {
+/// Its tables take longer to build than a small file takes to check.
+static CODE: LazyLock<Code> = LazyLock::new(|| {
     Code::builder().n(HEADER_BYTES).k([FIELD_BYTES + 4]).build().expect("a valid code")
-}
+});
 
 impl Header {
     pub fn modified(&self) -> Option<SystemTime> {
@@ -61,7 +63,7 @@ impl Header {
         ];
         let (mut fields, mut bytes) = (fields.concat(), Vec::new());
         fields.extend(crc32fast::hash(&fields).to_le_bytes());
-        Encoder::new(&code()).encode(&fields, &mut bytes)?;
+        Encoder::new(&CODE).encode(&fields, &mut bytes)?;
         Ok(bytes)
     }
 
@@ -113,7 +115,7 @@ pub fn find(file: &dyn ReadAt, length: u64, enough: usize) -> Result<Vec<HeaderC
     let mut search = HeaderSearch {
         file,
         length,
-        decoder: Decoder::new(&code()),
+        decoder: Decoder::new(&CODE),
         found: Vec::new(),
         version: None,
     };
@@ -122,7 +124,7 @@ pub fn find(file: &dyn ReadAt, length: u64, enough: usize) -> Result<Vec<HeaderC
     if last > 0 {
         search.try_at(last)?;
     }
-    let mut block = vec![0; SEARCH_BYTES.min(length as usize)];
+    let mut block = vec![0; length.min(SEARCH_BYTES as u64) as usize];
     for start in (1..last).step_by(SEARCH_BYTES + 1 - MAGIC.len()) {
         if search.most_agreeing().len() >= enough {
             break;

@@ -66,7 +66,9 @@ impl<'a> BlockFinder<'a> {
     fn anchors(&mut self) -> Result<Vec<Anchor>> {
         let (size, length) = (self.buffer.len() as u64, self.view.file_length);
         let (mut anchors, mut index, mut shift) = (Vec::new(), None, self.view.segments[0].shift);
-        for spot in (0..length).step_by(size.max(length / MOST_SPOTS) as usize) {
+        for spot in
+            (0..length).step_by(size.max(length / MOST_SPOTS).try_into().unwrap_or(usize::MAX))
+        {
             let expected = ((spot as i64 - shift).max(0) as u64).div_ceil(size) as usize;
             let anchor = match self.is_at(expected, shift)? {
                 true => Some((expected, shift)),

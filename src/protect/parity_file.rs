@@ -163,11 +163,13 @@ impl<'a> ParityFile<'a> {
         }
         let (segments, erasures) = (vec![Segment { start: 0, shift: 0 }], self.erasures.clone());
         let mut data = View { file, file_length, length: shape.length, segments, erasures };
-        data.segments = self.find_blocks(
+        let found = self.find_blocks(
             &data,
             0..shape.data_blocks(),
             file_length as i64 - shape.length as i64,
         )?;
+        let has_moved =
+            found.iter().any(|segment| segment.shift != 0 && segment.start < shape.length);
         let mut parity = self.parity_view();
         if let Some(last) = parity.segments.last().filter(|_| !self.is_intact) {
             let last_shift =
@@ -175,17 +177,32 @@ impl<'a> ParityFile<'a> {
             parity.segments =
                 self.find_blocks(&parity, shape.data_blocks()..shape.blocks(), last_shift)?;
         }
+        // A repetitive file has copies of a damaged block elsewhere. So if it has kept its length, its
+        // data counts as moved only if it cannot be restored in place.
+        if has_moved && file_length == shape.length {
+            let in_place = self.run_pass(&data, &parity, output)?;
+            if in_place.condition == Condition::Repairable {
+                return Ok(in_place);
+            }
+        }
+        data.segments = found;
+        Ok(Findings { has_moved, ..self.run_pass(&data, &parity, output)? })
+    }
+
+    fn run_pass(
+        &self,
+        data: &View<'_>,
+        parity: &View<'_>,
+        output: Option<&dyn WriteAt>,
+    ) -> Result<Findings> {
         let Self { header, checksums, settings, .. } = self;
-        let pass =
-            RestorePass { header, checksums, data: &data, parity: &parity, output, settings };
-        let mut findings = pass.run()?;
+        let pass = RestorePass { header, checksums, data, parity, output, settings };
+        let findings = pass.run()?;
         if findings.condition == Condition::Unrecoverable && findings.lost.is_empty() {
             // Some damage has left its block's checksum as it was.
-            findings = RestorePass { checksums: &Checksums::default(), ..pass }.run()?;
+            return RestorePass { checksums: &Checksums::default(), ..pass }.run();
         }
-        let has_moved =
-            data.segments.iter().any(|segment| segment.shift != 0 && segment.start < shape.length);
-        Ok(Findings { has_moved, ..findings })
+        Ok(findings)
     }
 
     /// Copies what is left of a file.

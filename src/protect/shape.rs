@@ -75,6 +75,7 @@ impl FileShape {
             && self.parity_columns >= 1
             && self.columns() <= 255
             && (1..=WINDOW_BYTES).contains(&self.block_bytes)
+            && self.stripes.checked_mul(8 * self.columns()).is_some()
             && has_fair_blocks
             && self.stripes as u64 == self.length.div_ceil(stripe_bytes).max(1)
     }

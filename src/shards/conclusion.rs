@@ -168,6 +168,7 @@ fn caveats<R>(pass: &ShardPass, source: &ShardSource<R>, restored_lengths: &[u64
     });
     let caveats = [
         (others.is_empty(), Caveat::OtherMatricesFit(others.clone())),
+        (tally.iter().any(|shard| shard.confirmed_bytes + shard.changed_bytes > 0), Caveat::Blank),
         (cut.is_empty(), Caveat::SurplusCut(cut.clone())),
         (guessed.is_empty(), Caveat::LengthUnknown(guessed.clone())),
         (headers.is_empty(), Caveat::HeaderMayBeDamaged(headers.clone())),

@@ -46,6 +46,8 @@ pub enum Caveat {
     LengthUnknown(Vec<usize>),
     /// These shards are wrong right after their skipped headers, which nothing can check.
     HeaderMayBeDamaged(Vec<usize>),
+    /// Every shard is empty or all zeros. That fits any code, and a wiped set looks the same.
+    Blank,
 }
 
 /// The result of looking at a shard set, or of repairing it.
@@ -119,6 +121,30 @@ impl Diagnosis {
     /// Whether the shards disagree nearly everywhere. A wrong count, order or matrix does that.
     pub fn disagrees_throughout(&self) -> bool {
         self.disagrees_throughout
+    }
+
+    /// Whether the set is unrecoverable in a way that another layout or code would explain too: the
+    /// shards disagree throughout, at a [stride](Diagnosis::stride), or in a few places for which no
+    /// shard is to blame.
+    pub fn suggests_other_layout(&self) -> bool {
+        let lost: u64 = self.unrecoverable().iter().map(|range| range.end - range.start).sum();
+        let is_unexplained = self.corrupt().is_empty()
+            && self.missing.is_empty()
+            && (1..self.length / 2).contains(&lost);
+        self.rival.is_none()
+            && (self.disagrees_throughout || is_unexplained || self.stride().is_some())
+    }
+
+    /// The distance between the unrecoverable ranges, if three or more lie evenly apart.
+    pub fn stride(&self) -> Option<u64> {
+        /// A range's first bytes may fit by chance.
+        const SLACK: u64 = 4;
+        let [first, .., last] = self.unrecoverable() else { return None };
+        let steps = self.unrecoverable().len() as u64 - 1;
+        let stride = (last.start - first.start + steps / 2) / steps;
+        let is_regular =
+            |pair: &[Range<u64>]| (pair[1].start - pair[0].start).abs_diff(stride) <= SLACK;
+        (steps >= 2 && self.unrecoverable().windows(2).all(is_regular)).then_some(stride)
     }
 
     /// The diagnosis after the repair that it calls for.

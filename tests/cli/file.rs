@@ -193,3 +193,63 @@ fn a_parity_file_of_version_1_still_repairs() {
     scratch.run("file repair f").exits(0);
     assert!(scratch.read("f") == original);
 }
+
+#[test]
+fn a_folder_is_protected_checked_and_repaired() {
+    let scratch = Scratch::new();
+    scratch.shell("mkdir -p d/e; seq 9999 > d/a; seq 99 > d/e/b; touch d/e/empty; seq 9 > d/c.irs; ln -s a d/link").exits(0);
+    scratch.run("file protect -r d").exits(0).says("protected 4 files");
+    assert_eq!(scratch.run("file verify -r d").exits(0).says("4 files: 4 clean").text(), "");
+    let original = scratch.read("d/a");
+    rot(&scratch, "d/a", 100..200);
+    rot(&scratch, "d/a.irs", 0..50);
+    let run = scratch.run("file verify -r d").exits(1).says("4 files: 3 clean, 1 repairable");
+    assert!(run.text().starts_with("d/a: repairable\n"));
+    scratch.run("file repair -r d").exits(0).says("1 repaired");
+    assert!(scratch.read("d/a") == original);
+
+    // What the repair has kept is passed over, in a folder and in a pattern.
+    scratch.shell("rm d/link; cd d; irs file verify -r *; irs file verify a* e/*").exits(0);
+    scratch.write("d/new", "x");
+    assert_eq!(scratch.run("file verify -r d").exits(1).text(), "d/new: unprotected\n");
+    scratch.run("file protect -r d").exits(0).says("protected 1 file").says("4 had a parity file");
+    assert_eq!(scratch.run("file verify -r d --format json").exits(0).text().lines().count(), 5);
+    scratch.run("file repair -r d -o out").exits(2).says("-o").says("-r");
+}
+
+#[test]
+fn a_deleted_file_is_missing_and_comes_back_if_the_parity_suffices() {
+    let scratch = Scratch::new();
+    scratch.shell("seq 9999 | tee a > b; touch empty; irs file protect a --parity 100; irs file protect b empty").exits(0);
+    let (original, modified) =
+        (scratch.read("a"), || scratch.path("a").metadata().unwrap().modified().unwrap());
+    let before = modified();
+    scratch.shell("rm a b empty").exits(0);
+    for command in ["a", "b", "empty", "b.irs"] {
+        let report = scratch.run(&format!("file verify {command} --format json")).exits(1).json();
+        assert_eq!((&report["status"], &report["unrelated"]), (&json!("missing"), &json!(false)));
+    }
+    scratch.run("file verify -r .").exits(1).says("3 files: 3 missing");
+    scratch.run("file repair a -o copy").exits(0);
+    scratch.shell("irs file repair *.irs").exits(1);
+    assert!(
+        scratch.read("a") == original && scratch.read("copy") == original && modified() == before
+    );
+    assert_eq!(scratch.names(), ["a", "a.irs", "b.irs", "copy", "empty", "empty.irs"]);
+}
+
+#[test]
+fn a_flipped_bit_in_a_repetitive_file_is_damage_and_no_move() {
+    for (period, at) in [(1, 5), (7, 100_003), (10, 250_000), (256, 499_999), (1000, 2174)] {
+        let scratch = Scratch::new();
+        let mut bytes = Vec::from_iter(noise(period, 1).into_iter().cycle().take(500_000));
+        scratch.write("f", &bytes);
+        scratch.run("file protect f").exits(0);
+        bytes[at] ^= 4;
+        scratch.write("f", &bytes);
+        let report = scratch.run("file verify f --format json").exits(1).json();
+        let [start, length] =
+            [0, 1].map(|index| report["damaged"][0][index].as_u64().unwrap() as usize);
+        assert!(report["moved"] == false && (start..start + length).contains(&at), "{report}");
+    }
+}

@@ -22,6 +22,8 @@ mod manual;
 mod mapfiles;
 mod recordings;
 mod refusals;
+#[cfg(target_os = "linux")]
+mod replacing;
 mod shards;
 mod simulate;
 mod soft;

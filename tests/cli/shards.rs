@@ -5,6 +5,7 @@ use std::fs;
 use serde_json::json;
 
 use crate::harness::{Run, Scratch};
+use crate::support::bits::noise;
 use crate::support::shards::{both_kinds, overwritten, vandermonde, vector};
 
 pub fn store(shards: &[Vec<u8>]) -> Scratch {
@@ -156,7 +157,96 @@ fn encode_writes_the_parity_and_replaces_none_unasked() {
     scratch.run(&format!("{encode} --matrix zfec")).exits(2).says("give --force");
     assert!(scratch.read("s9") == b"precious" && scratch.names().len() == 8);
     scratch.run(&format!("{encode} --matrix zfec --force")).exits(0);
-    assert!(load(&scratch, 10) == original && scratch.names().len() == 10);
+    assert!(load(&scratch, 10) == original && scratch.names().len() == 11);
+    assert_eq!(scratch.read("s9.replaced"), b"precious");
+}
+
+#[test]
+fn encode_refuses_a_set_of_another_shape_but_not_one_that_is_stale() {
+    for (matrix, original) in both_kinds(10, 4) {
+        for damaged in [&[][..], &[3]] {
+            let shards = overwritten(&original, damaged);
+            let scratch = store(&shards);
+            scratch
+                .run(&(arguments("encode", 4, 10) + " --force"))
+                .exits(2)
+                .says("--data 10 --parity 4");
+            assert!(load(&scratch, 14) == shards && scratch.names().len() == 14);
+        }
+        for changed in [&[2][..], &[0, 1, 2, 3, 4, 5]] {
+            let scratch = store(&overwritten(&original, changed));
+            scratch
+                .run(&format!("{} --force --matrix {matrix}", arguments("encode", 10, 4)))
+                .exits(0);
+            scratch.run(&format!("{} --matrix {matrix}", arguments("verify", 10, 4))).exits(0);
+            assert!(scratch.read("s13.replaced") == original[13]);
+        }
+    }
+    store(&vandermonde(4, 2, 50_000))
+        .run(&(arguments("encode", 2, 4) + " --force"))
+        .exits(2)
+        .says("--data 4 --parity 2");
+}
+
+#[cfg(unix)]
+#[test]
+fn kept_and_unfinished_files_are_not_taken_for_shards() {
+    let original = vandermonde(4, 2, 1000);
+    let (scratch, repair) =
+        (store(&overwritten(&original, &[1])), "irs shards repair --data 4 --parity 2 s*");
+    scratch.shell(repair).exits(0);
+    let kept = scratch.read("s1.damaged");
+    assert_eq!(scratch.shell(repair).exits(0).says("passing over s1.damaged").text(), "clean\n");
+    fs::remove_file(scratch.path("s2")).unwrap();
+    scratch.shell(repair).exits(2).says("s1.damaged").says("5 of 6 shards");
+    assert!(scratch.read("s1.damaged") == kept && scratch.names().len() == 6);
+    scratch.write("s2.irs-repair", &original[2]);
+    scratch.shell(repair).says("warning: s2.irs-repair is taken for a shard");
+}
+
+#[test]
+fn a_blank_set_gets_a_warning() {
+    for length in [0, 100, 50_000] {
+        let scratch = store(&vec![vec![0; length]; 6]);
+        scratch.run(&arguments("verify", 4, 2)).exits(0).says("empty or all zeros");
+        scratch.run(&(arguments("verify", 4, 2) + " --strict")).exits(1);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_largest_sets_need_no_more_than_256_open_files() {
+    for (data, parity, missing) in [(250, 6, 3..6), (2, 254, 3..200)] {
+        let scratch = store(&Vec::from_iter((0..data).map(|seed| noise(300, seed as u64))));
+        let run = |action| {
+            scratch.shell(&format!("ulimit -n 256; irs {}", arguments(action, data, parity)))
+        };
+        run("encode").exits(0);
+        let original = load(&scratch, 256);
+        missing.for_each(|shard| fs::remove_file(scratch.path(&format!("s{shard}"))).unwrap());
+        scratch.write("s255", noise(300, 999));
+        run("repair").exits(0);
+        assert!(load(&scratch, 256) == original);
+    }
+}
+
+#[test]
+fn a_misfit_that_no_shard_explains_may_be_another_layout() {
+    // As in MinIO, each block of a shard has a hash before it.
+    for (blocks, hint) in [(2, "in some places"), (5, "every 3032 bytes")] {
+        let shards = vandermonde(4, 2, 3000 * blocks).into_iter().zip(0..).map(|(shard, seed)| {
+            let blocks = shard.chunks(3000).zip(0..);
+            Vec::from_iter(
+                blocks.flat_map(|(block, index)| [&noise(32, 10 * seed + index), block].concat()),
+            )
+        });
+        let run = store(&Vec::from_iter(shards)).run(&(arguments("verify", 4, 2) + " --skip 32"));
+        assert!(run.exits(1).says(hint).text().contains("the layout or the code may be another"));
+    }
+    let foreign = store(&overwritten(&vandermonde(4, 2, 3000), &[4, 5]));
+    assert!(foreign.run(&arguments("verify", 4, 2)).text().contains("the code may be another"));
+    let too_few = store(&vandermonde(4, 2, 3000)[..3]);
+    assert!(too_few.run(&arguments("verify", 4, 2)).text().contains("too much damage"));
 }
 
 #[test]

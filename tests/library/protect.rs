@@ -272,3 +272,21 @@ fn a_headers_numbers_are_not_taken_on_trust() {
     let (findings, saved) = restore(&file, &huge);
     assert!(findings.condition == Condition::Unrecoverable && saved == file);
 }
+
+/// On a 32-bit system, the length of this file does not fit a `usize`.
+#[test]
+fn a_header_is_looked_for_in_a_file_of_over_4_gib() {
+    struct Shrinking;
+    impl ReadAt for Shrinking {
+        fn length(&self) -> io::Result<u64> {
+            Ok((1 << 32) + 1000)
+        }
+
+        fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+            buffer.fill(0);
+            let is_gone = (1 << 21..1 << 31).contains(&offset);
+            if is_gone { Err(io::ErrorKind::UnexpectedEof.into()) } else { Ok(()) }
+        }
+    }
+    assert!(matches!(ParityFile::open(&Shrinking, &Settings::default()), Err(Error::Changed)));
+}

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display};
 use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -19,6 +20,7 @@ use crate::settings::Settings;
 /// A text file can have any number of titles. This many warnings are kept for a report.
 const MOST_WARNINGS: usize = 100;
 
+static HAS_WARNED: AtomicBool = AtomicBool::new(false);
 static WARNINGS: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
 /// Turns each `warn!` of the program and the library into a line that begins with "warning:", and
@@ -31,6 +33,7 @@ impl<S: Subscriber> Layer<S> for WarningLayer {
     fn on_event(&self, event: &Event<'_>, _: Context<'_, S>) {
         let mut message = String::new();
         event.record(&mut |_: &Field, value: &dyn fmt::Debug| message = format!("{value:?}"));
+        HAS_WARNED.store(true, Ordering::Relaxed);
         if !self.quiet {
             write_line(format_args!("warning: {message}"));
         }
@@ -44,6 +47,15 @@ impl<S: Subscriber> Layer<S> for WarningLayer {
 /// The warnings so far, whether or not they were shown.
 pub fn warnings() -> Vec<String> {
     WARNINGS.lock().unwrap_or_else(PoisonError::into_inner).clone()
+}
+
+/// The same since the last call, for a command that reports on many files.
+pub fn take_warnings() -> Vec<String> {
+    std::mem::take(&mut WARNINGS.lock().unwrap_or_else(PoisonError::into_inner))
+}
+
+pub fn has_warned() -> bool {
+    HAS_WARNED.load(Ordering::Relaxed)
 }
 
 /// `RUST_LOG` refines the level of the logs that the flags set. It has no say over warnings.

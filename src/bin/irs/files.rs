@@ -6,12 +6,14 @@ use std::io::{self, IsTerminal, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use irs_codec::protect::WriteAt;
 use irs_codec::stream::Format;
 use same_file::Handle;
 use tempfile::TempPath;
 
+use crate::file_id::FileId;
 use crate::file_kind::FileKind;
-use crate::{interrupt, permissions, replace};
+use crate::{replace, sparse};
 
 /// The path that stands for standard input or output.
 const STANDARD: &str = "-";
@@ -20,7 +22,7 @@ const STANDARD: &str = "-";
 #[derive(Default)]
 pub struct Files {
     /// The regular files that are in use, with their names.
-    in_use: Vec<(Handle, String)>,
+    in_use: Vec<(FileId, String)>,
     /// The files that outputs will replace, with their names. They are not kept open, since
     /// Windows does not replace an open file.
     replaced: Vec<(PathBuf, String)>,
@@ -42,6 +44,8 @@ pub struct Output {
     name: String,
     /// The temporary name of a regular file, and the name that it gets when it is complete.
     pending: Option<(TempPath, PathBuf)>,
+    /// Whether its zeros become holes, because it replaces a file with holes.
+    has_holes: bool,
     /// Whether this is a console of Windows. It takes UTF-8 only by way of the standard library.
     is_console: bool,
 }
@@ -66,7 +70,7 @@ impl Files {
         if FileKind::of(&file) != FileKind::Regular {
             return Ok(Input { file, name, length: None });
         }
-        self.in_use.push((Handle::from_file(file.try_clone()?)?, format!("the input {name}")));
+        self.in_use.push((FileId::of(&file)?, format!("the input {name}")));
         // Some files of the system have the length zero, whatever they hold.
         let length = metadata.ok().map(|metadata| metadata.len()).filter(|&length| length > 0);
         Ok(Input { file, name, length })
@@ -119,7 +123,13 @@ impl Files {
         // Opening without truncation shows what is there, and whether we may write it.
         let (target, replaced) = match OpenOptions::new().write(true).open(path) {
             Ok(file) if FileKind::of(&file) != FileKind::Regular => {
-                return Ok(Output { file, name, pending: None, is_console: false });
+                return Ok(Output {
+                    file,
+                    name,
+                    pending: None,
+                    has_holes: false,
+                    is_console: false,
+                });
             }
             Ok(file) if Handle::stdout().is_ok_and(|stdout| is_same(&file, &stdout)) => {
                 return self.standard_output();
@@ -133,9 +143,10 @@ impl Files {
             Err(error) if error.kind() == io::ErrorKind::NotFound => (self.reserve(path)?, None),
             Err(error) => return Err(error).with_context(cannot_write),
         };
-        let created = temporary_beside(&target, replaced.as_ref());
-        let (file, temporary) = created.with_context(cannot_write)?;
-        Ok(Output { file, name, pending: Some((temporary, target)), is_console: false })
+        let created = replace::temporary_beside(&target, replaced.as_ref());
+        let (file, temporary) = created.with_context(cannot_write)?.into_parts();
+        let has_holes = replaced.as_ref().is_some_and(sparse::has_holes);
+        Ok(Output { file, name, pending: Some((temporary, target)), has_holes, is_console: false })
     }
 
     fn standard_output(&mut self) -> Result<Output> {
@@ -145,16 +156,22 @@ impl Files {
         let file = Handle::stdout()?.as_file().try_clone()?;
         if FileKind::of(&file) == FileKind::Regular {
             self.check_unused(&file, "standard output")?;
-            self.in_use.push((Handle::from_file(file.try_clone()?)?, "standard output".into()));
+            self.in_use.push((FileId::of(&file)?, "standard output".into()));
         }
         let is_console = cfg!(windows) && file.is_terminal();
-        Ok(Output { file, name: "standard output".into(), pending: None, is_console })
+        Ok(Output {
+            file,
+            name: "standard output".into(),
+            pending: None,
+            has_holes: false,
+            is_console,
+        })
     }
 
     fn check_unused(&self, file: &File, name: &str) -> Result<()> {
-        let is_at = |path: &Path| Handle::from_path(path).is_ok_and(|other| is_same(file, &other));
-        let open =
-            self.in_use.iter().filter(|(other, _)| is_same(file, other)).map(|(_, name)| name);
+        let id = FileId::of(file)?;
+        let is_at = |path: &Path| FileId::at(path).is_ok_and(|other| other == id);
+        let open = self.in_use.iter().filter(|(other, _)| *other == id).map(|(_, name)| name);
         let replaced = self.replaced.iter().filter(|(path, _)| is_at(path)).map(|(_, name)| name);
         match open.chain(replaced).next() {
             Some(other) => bail!("{name} is the same file as {other}; write to another file"),
@@ -183,10 +200,15 @@ impl Output {
     }
 
     /// Lets `write` fill the output at any offsets. For a pipe, a temporary file stands in.
-    pub fn fill_in_any_order<T>(&mut self, write: impl FnOnce(&File) -> Result<T>) -> Result<T> {
+    pub fn fill_in_any_order<T>(
+        &mut self,
+        with_holes: bool,
+        write: impl FnOnce(&dyn WriteAt) -> Result<T>,
+    ) -> Result<T> {
         let cannot_write = || format!("cannot write {}", self.name);
         if self.pending.is_some() {
-            let result = write(&self.file)?;
+            let result = sparse::fill(&self.file, with_holes || self.has_holes, write)
+                .with_context(cannot_write)??;
             return self.file.sync_all().with_context(cannot_write).map(|()| result);
         }
         let mut whole = tempfile::tempfile().context("cannot make a temporary file")?;
@@ -216,13 +238,15 @@ impl Write for Output {
             return io::stdout()
                 .write(bytes)
                 .and_then(|count| io::stdout().flush().map(|()| count));
+        } else if self.has_holes {
+            return sparse::append(&self.file, bytes).map(|()| bytes.len());
         }
         self.file.write(bytes)
     }
 
     fn write_vectored(&mut self, pieces: &[io::IoSlice<'_>]) -> io::Result<usize> {
         match pieces.iter().find(|piece| !piece.is_empty()) {
-            Some(piece) if self.is_console => self.write(piece),
+            Some(piece) if self.is_console || self.has_holes => self.write(piece),
             _ => self.file.write_vectored(pieces),
         }
     }
@@ -234,6 +258,14 @@ impl Write for Output {
 
 fn is_same(file: &File, other: &Handle) -> bool {
     file.try_clone().and_then(Handle::from_file).is_ok_and(|handle| handle == *other)
+}
+
+/// The full name of a file that may not exist. Links are followed, so that they are not replaced.
+pub fn resolve(path: &Path) -> io::Result<PathBuf> {
+    match dunce::canonicalize(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => resolve_new(path),
+        resolved => resolved,
+    }
 }
 
 /// The full name of a file that does not exist yet. A dangling link is followed.
@@ -256,12 +288,4 @@ fn names_a_folder(path: &Path) -> bool {
     let ends_with_dot =
         ends_with(OsStr::new("/.")) || (cfg!(windows) && ends_with(OsStr::new("\\.")));
     path.file_name().is_none_or(|name| !ends_with(name) || ends_with_dot)
-}
-
-/// A new file in the target's folder. If it is to replace a file, it gets that one's permissions.
-fn temporary_beside(target: &Path, replaced: Option<&File>) -> io::Result<(File, TempPath)> {
-    let folder = target.parent().unwrap_or(target);
-    let create =
-        |path: &Path| interrupt::create_temporary(path, || permissions::create(path, replaced));
-    Ok(tempfile::Builder::new().prefix(".irs-").make_in(folder, create)?.into_parts())
 }

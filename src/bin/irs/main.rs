@@ -4,15 +4,18 @@ mod code_flags;
 mod commands;
 mod console;
 mod curves;
+mod file_id;
 mod file_kind;
 mod files;
 mod interrupt;
 mod layout_flags;
 mod live;
+mod names;
 mod permissions;
 mod replace;
 mod settings;
 mod signal_flags;
+mod sparse;
 mod spec_flags;
 mod values;
 mod wording;
@@ -46,9 +49,7 @@ fn main() -> ExitCode {
     let Cli { command, settings } = Cli::parse();
     console::start_logging(settings.verbose, settings.quiet);
     match command.run(&settings, Cli::command) {
-        Ok(Outcome::Good) if settings.strict && !console::warnings().is_empty() => {
-            ExitCode::from(1)
-        }
+        Ok(Outcome::Good) if settings.strict && console::has_warned() => ExitCode::from(1),
         Ok(Outcome::Good) => ExitCode::SUCCESS,
         Ok(Outcome::Bad) => ExitCode::from(1),
         Err(error) => {

@@ -1,81 +1,92 @@
 //! `irs file verify` and `irs file repair`, for one file.
 
-use std::io::{self, Write};
+use std::fs::FileTimes;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use irs_codec::protect::{self, Condition, Findings, ParityFile};
+use irs_codec::protect::{self, Condition, Findings, ParityFile, ReadAt};
 use irs_codec::stream::Format;
 use irs_codec::text::ErasureFile;
 use tracing::warn;
 
-use super::opened::{Opened, with_progress};
+use super::opened::{Opened, set_times};
 use super::parity_path;
 use super::report::{FileReport, FileStatus};
-use crate::commands::Outcome;
-use crate::commands::shared::TextFormat;
-use crate::console;
-use crate::files::Files;
+use super::selection::{Selected, exists};
+use crate::files::{self, Files};
+use crate::permissions::Relation;
 use crate::replace::Replacement;
-use crate::settings::Settings;
+use crate::{console, names, sparse};
+
+/// What is left of a missing file.
+const NOTHING: &dyn ReadAt = &(&[] as &[u8]);
 
 pub struct Job<'a> {
     pub repairs: bool,
     pub erasures: Option<ErasureFile>,
     pub output: Option<&'a Path>,
-    pub format: TextFormat,
-    pub settings: &'a Settings,
 }
 
 impl Job<'_> {
-    pub fn run(&self, path: &Path) -> Result<Outcome> {
-        let (file, stored, earlier_warnings) =
-            (Opened::new(path)?, open_parity(path)?, console::warnings().len());
-        let (library, bar) = with_progress(self.settings);
-        let (mut report, new_parity) = match ParityFile::open(&stored.file, &library) {
-            Err(protect::Error::NotParity) => (FileReport::without_parity(&file), None),
+    pub fn run(&self, selected: &Selected, library: &protect::Settings) -> Result<FileReport> {
+        let (path, has_parity) = (&*selected.path, exists(&parity_path(&selected.path)));
+        console::take_warnings();
+        if selected.is_found && !has_parity {
+            return Ok(FileReport::unexamined(path, Some(selected.bytes), FileStatus::Unprotected));
+        }
+        let is_missing = has_parity && path.try_exists().is_ok_and(|is_there| !is_there);
+        let (file, stored) =
+            ((!is_missing).then(|| Opened::new(path)).transpose()?, open_parity(path)?);
+        let (mut report, new_parity) = match ParityFile::open(&stored.file, library) {
+            Err(protect::Error::NotParity) => {
+                let status =
+                    if is_missing { FileStatus::Missing } else { FileStatus::Unrecoverable };
+                (FileReport::unexamined(path, file.map(|file| file.metadata.len()), status), None)
+            }
             opened => {
-                let parity = self.with_erasures(opened.context(stored.name.clone())?, &file)?;
-                self.work(path, file, &stored, &parity)?
+                let parity = opened.context(stored.name.clone())?;
+                let parity = self.with_erasures(parity, selected.bytes)?;
+                let report = match file {
+                    Some(file) => self.check(path, file, &stored, &parity)?,
+                    None => self.bring_back(path, &stored, &parity)?,
+                };
+                let is_due = report.status == FileStatus::Repaired
+                    && self.output.is_none()
+                    && !parity.is_intact();
+                (report, is_due.then(|| rewrite_parity(path, &stored, &parity)).transpose()?)
             }
         };
         if let Some(new_parity) = new_parity {
             report.kept.extend(stored.replace_with(new_parity)?);
         }
-        bar.finish_and_clear();
-        report.warnings = console::warnings().split_off(earlier_warnings);
-        let text = report.to_text(self.format);
-        match self.output {
-            Some(output) if output == "-" => io::stderr().write_all(text.as_bytes())?,
-            _ => io::stdout().write_all(text.as_bytes())?,
-        }
-        Ok(Outcome::good_if(matches!(report.status, FileStatus::Clean | FileStatus::Repaired)))
+        (report.output, report.warnings) =
+            (self.output.map(Path::to_path_buf), console::take_warnings());
+        Ok(report)
     }
 
-    fn with_erasures<'a>(&self, parity: ParityFile<'a>, file: &Opened) -> Result<ParityFile<'a>> {
+    fn with_erasures<'a>(&self, parity: ParityFile<'a>, length: u64) -> Result<ParityFile<'a>> {
         let Some(map) = &self.erasures else { return Ok(parity) };
-        map.missing_bytes(file.metadata.len().max(parity.length()))?;
+        map.missing_bytes(length.max(parity.length()))?;
         Ok(parity.with_erasures(map.erasures.clone()))
     }
 
-    /// If the parity file needs a repair too, this returns the new one, which is yet to be put in
-    /// place.
-    fn work(
+    fn check(
         &self,
         path: &Path,
         file: Opened,
         stored: &Opened,
         parity: &ParityFile<'_>,
-    ) -> Result<(FileReport, Option<Replacement>)> {
+    ) -> Result<FileReport> {
         let name = || file.name.clone();
         let mut replacement = None;
         let findings = match self.output {
-            Some(output) => restore_to(output, path, &file, parity)?,
+            Some(output) => restore_to(output, path, Some(&file), parity)?,
             None if self.repairs && !parity.matches(&file.file).with_context(name)? => {
                 let new = replacement.insert(file.begin_replacement()?);
                 // The parity file's numbers alone must not fill the disk.
                 new.reserve(parity.length().min(2 * file.metadata.len()));
-                let restored = new.fill(|output| parity.restore(&file.file, output));
+                let restored =
+                    new.fill(parity.length(), |output| parity.restore(&file.file, output));
                 restored.with_context(|| format!("cannot repair {}", file.name))?
             }
             None if self.repairs => Findings::intact(),
@@ -85,27 +96,54 @@ impl Job<'_> {
         stored.check_unchanged()?;
         warn_of_edit(&file, parity, &findings, self.repairs && self.output.is_none());
 
-        let mut report = FileReport::new(&file, parity, findings, self.repairs);
-        report.output = self.output.map(Path::to_path_buf);
-        if report.status != FileStatus::Repaired || self.output.is_some() {
-            return Ok((report, None));
-        }
-        if let Some(replacement) = replacement {
+        let mut report =
+            FileReport::new(path, Some(file.metadata.len()), parity, findings, self.repairs);
+        if let Some(replacement) = replacement.filter(|_| report.status == FileStatus::Repaired) {
             report.kept.extend(file.replace_with(replacement)?);
         }
-        if parity.is_intact() {
-            return Ok((report, None));
-        }
-        let (repaired, new) = (Opened::new(path)?, stored.begin_replacement()?);
-        let rewritten = new.fill(|output| parity.rewrite(&repaired.file, output));
-        rewritten.with_context(|| format!("cannot repair {}", stored.name))?;
-        Ok((report, Some(new)))
+        Ok(report)
     }
+
+    /// The same for a file that is missing.
+    fn bring_back(
+        &self,
+        path: &Path,
+        stored: &Opened,
+        parity: &ParityFile<'_>,
+    ) -> Result<FileReport> {
+        let name = path.display().to_string();
+        let findings = match self.output {
+            Some(output) => restore_to(output, path, None, parity)?,
+            None => parity.verify(NOTHING).with_context(|| name.clone())?,
+        };
+        let report = FileReport::new(path, None, parity, findings, self.repairs);
+        if report.status == FileStatus::Repaired && self.output.is_none() {
+            let cannot_repair = || format!("cannot repair {name}");
+            let target = files::resolve(path).with_context(cannot_repair)?;
+            let new = Replacement::begin(&target, &stored.file, Relation::Companion)?;
+            let restored = new.fill(parity.length(), |output| parity.restore(NOTHING, output));
+            if restored.with_context(cannot_repair)?.condition == Condition::Unrecoverable {
+                return Err(protect::Error::Changed).context(stored.name.clone());
+            }
+            if let Some(time) = parity.modified() {
+                set_times(&new, FileTimes::new().set_modified(time), &name)?;
+            }
+            new.finish()?.commit(names::DAMAGED)?;
+        }
+        Ok(report)
+    }
+}
+
+/// A new parity file for a file that is intact. It is yet to be put in place.
+fn rewrite_parity(path: &Path, stored: &Opened, parity: &ParityFile<'_>) -> Result<Replacement> {
+    let (repaired, new) = (Opened::new(path)?, stored.begin_replacement()?);
+    let rewritten = new.fill(parity.length(), |output| parity.rewrite(&repaired.file, output));
+    rewritten.with_context(|| format!("cannot repair {}", stored.name)).map(|()| new)
 }
 
 fn open_parity(path: &Path) -> Result<Opened> {
     let parity = parity_path(path);
-    if parity.symlink_metadata().is_ok() {
+    if exists(&parity) {
         return Opened::new(&parity);
     } else if path.extension().is_some_and(|extension| extension == "irs") {
         bail!(
@@ -120,17 +158,19 @@ fn open_parity(path: &Path) -> Result<Opened> {
 fn restore_to(
     output: &Path,
     path: &Path,
-    file: &Opened,
+    file: Option<&Opened>,
     parity: &ParityFile<'_>,
 ) -> Result<Findings> {
     let mut files = Files::default();
     // The output must be neither of the inputs.
-    files.open(path)?;
+    file.map(|_| files.open(path)).transpose()?;
     files.open(&parity_path(path))?;
     let mut output = files.create_for(Some(output), Format::Binary)?;
-    let findings = output.fill_in_any_order(|target| Ok(parity.restore(&file.file, target)?));
-    let findings = findings.with_context(|| format!("cannot restore {}", file.name))?;
-    file.check_unchanged()?;
+    let (input, has_holes) =
+        file.map_or((NOTHING, false), |file| (&file.file, sparse::has_holes(&file.file)));
+    let findings = output.fill_in_any_order(has_holes, |target| Ok(parity.restore(input, target)?));
+    let findings = findings.with_context(|| format!("cannot restore {}", path.display()))?;
+    file.map(Opened::check_unchanged).transpose()?;
     output.finish().map(|()| findings)
 }
 

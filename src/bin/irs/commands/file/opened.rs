@@ -4,18 +4,18 @@ use std::fs::{self, File, FileTimes, Metadata};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use indicatif::ProgressBar;
 use irs_codec::protect;
+use tracing::warn;
 
-use crate::console;
+use crate::names;
+use crate::permissions::{self, Relation};
 use crate::replace::Replacement;
-use crate::settings::Settings;
 
 pub struct Opened {
     pub file: File,
     pub name: String,
     /// With links resolved, so that a repair replaces the file and not a link to it.
-    path: PathBuf,
+    pub path: PathBuf,
     /// As it was at first.
     pub metadata: Metadata,
 }
@@ -26,8 +26,9 @@ impl Opened {
         ensure!(path != "-", "a parity file stands beside its file, so standard input will not do");
         let cannot_open = || format!("cannot open {name}");
         // Opening a pipe would wait for its writer.
-        let is_regular = fs::metadata(path).with_context(cannot_open)?.is_file();
-        ensure!(is_regular, "{name} is not a regular file; put a folder into an archive first");
+        let kind = fs::metadata(path).with_context(cannot_open)?.file_type();
+        ensure!(!kind.is_dir(), "{name} is not a regular file; give -r for the files in a folder");
+        ensure!(kind.is_file(), "{name} is not a regular file");
         let file = File::open(path).with_context(cannot_open)?;
         let metadata = file.metadata().with_context(cannot_open)?;
         Ok(Self {
@@ -57,35 +58,27 @@ impl Opened {
 
     /// A new file that is to take this one's place.
     pub fn begin_replacement(&self) -> Result<Replacement> {
-        Replacement::begin(&self.path, &self.file)
+        Replacement::begin(&self.path, &self.file, Relation::Successor)
     }
 
     /// Gives the new file this one's times, puts it in place, and returns where this one is kept.
     pub fn replace_with(self, replacement: Replacement) -> Result<Option<PathBuf>> {
         let times = FileTimes::new().set_modified(self.metadata.modified()?);
         let times = self.metadata.accessed().map_or(times, |accessed| times.set_accessed(accessed));
-        replacement
-            .file()
-            .set_times(times)
-            .with_context(|| format!("cannot keep the times of {}", self.name))?;
-        replacement.sync()?;
+        set_times(&replacement, times, &self.name)?;
+        let finished = replacement.finish()?;
         self.check_unchanged()?;
         drop(self);
-        replacement.commit()
+        finished.commit(names::DAMAGED)
     }
 }
 
-/// The library's settings, and the bar that shows its progress until it is dropped.
-pub fn with_progress(settings: &Settings) -> (protect::Settings, ProgressBar) {
-    let bar = console::byte_progress(settings, Some(0));
-    let weak_bar = bar.downgrade();
-    let show = move |done: u64, total: u64| {
-        if let Some(bar) = weak_bar.upgrade() {
-            bar.set_length(total);
-            bar.set_position(done);
+pub fn set_times(new: &Replacement, times: FileTimes, name: &str) -> Result<()> {
+    match new.file().set_times(times) {
+        Err(error) if permissions::is_unsupported(&error) => {
+            warn!("{name} loses its times: {error}")
         }
-    };
-    let library =
-        protect::Settings::default().threads(settings.threads()).backend(settings.backend);
-    (library.progress(show), bar)
+        result => result.with_context(|| format!("cannot keep the times of {name}"))?,
+    }
+    Ok(())
 }

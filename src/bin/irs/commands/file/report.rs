@@ -1,33 +1,37 @@
 //! What became of a file, in words or as JSON.
 
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use irs_codec::protect::{Condition, Findings, ParityFile};
 use serde_json::json;
 use strum::IntoStaticStr;
 
-use super::opened::Opened;
 use crate::commands::shared::TextFormat;
 use crate::wording::{Counted, joined, json_line};
 
 /// In words, no more ranges than this are named.
 const MOST_NAMED_RANGES: usize = 20;
 
-#[derive(Clone, Copy, PartialEq, Eq, IntoStaticStr)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr)]
 #[strum(serialize_all = "lowercase")]
 pub enum FileStatus {
     Clean,
     Repairable,
     Repaired,
     Unrecoverable,
+    /// The parity file is there, and its file is not.
+    Missing,
+    /// A file in a folder has no parity file.
+    Unprotected,
 }
 
 pub struct FileReport {
     name: String,
     pub status: FileStatus,
-    length: u64,
-    /// Absent if nothing is left of the parity file.
+    /// Absent if the file was missing.
+    length: Option<u64>,
+    /// Absent if there is no parity file, or nothing is left of it.
     examined: Option<Examined>,
     pub output: Option<PathBuf>,
     /// The names that the damaged files now have.
@@ -42,8 +46,19 @@ struct Examined {
 }
 
 impl FileReport {
-    pub fn new(file: &Opened, parity: &ParityFile<'_>, findings: Findings, repairs: bool) -> Self {
+    pub fn new(
+        path: &Path,
+        length: Option<u64>,
+        parity: &ParityFile<'_>,
+        mut findings: Findings,
+        repairs: bool,
+    ) -> Self {
+        findings.is_unrelated &= length.is_some();
         let status = match findings.condition {
+            Condition::Intact | Condition::Repairable if repairs && length.is_none() => {
+                FileStatus::Repaired
+            }
+            _ if length.is_none() => FileStatus::Missing,
             Condition::Intact if parity.is_intact() => FileStatus::Clean,
             Condition::Intact | Condition::Repairable if repairs => FileStatus::Repaired,
             Condition::Intact | Condition::Repairable => FileStatus::Repairable,
@@ -54,14 +69,14 @@ impl FileReport {
             protected_length: parity.length(),
             has_intact_parity: parity.is_intact(),
         };
-        Self { status, examined: Some(examined), ..Self::without_parity(file) }
+        Self { examined: Some(examined), ..Self::unexamined(path, length, status) }
     }
 
-    pub fn without_parity(file: &Opened) -> Self {
+    pub fn unexamined(path: &Path, length: Option<u64>, status: FileStatus) -> Self {
         Self {
-            name: file.name.clone(),
-            status: FileStatus::Unrecoverable,
-            length: file.metadata.len(),
+            name: path.display().to_string(),
+            status,
+            length,
             examined: None,
             output: None,
             kept: Vec::new(),
@@ -86,6 +101,7 @@ impl FileReport {
         let parity_file = match &self.examined {
             Some(examined) if examined.has_intact_parity => "intact",
             Some(_) => "damaged",
+            None if self.status == FileStatus::Unprotected => "missing",
             None => "destroyed",
         };
         json_line(json!({
@@ -106,15 +122,24 @@ impl FileReport {
     fn details(&self) -> Vec<String> {
         let Some(Examined { findings, protected_length, has_intact_parity }) = &self.examined
         else {
-            return vec![format!("{}.irs is no parity file, or nothing is left of it", self.name)];
+            let is_destroyed = self.status != FileStatus::Unprotected;
+            return Vec::from_iter(is_destroyed.then(|| {
+                format!("{}.irs is no parity file, or nothing is left of it", self.name)
+            }));
         };
         let mut lines = Vec::new();
-        if self.length != *protected_length {
-            lines.push(format!(
-                "its length was {} when it was protected, and not {}",
-                protected_length, self.length
-            ));
-        }
+        lines.extend(match self.length {
+            None if findings.condition == Condition::Unrecoverable => {
+                Some("the file is gone, and its parity is too small to restore it".into())
+            }
+            None if self.status == FileStatus::Missing => {
+                Some("the file is gone, and `irs file repair` can restore it".into())
+            }
+            None => Some("the file was gone".into()),
+            Some(length) => (length != *protected_length).then(|| {
+                format!("its length was {protected_length} when it was protected, and not {length}")
+            }),
+        });
         lines.extend(
             findings
                 .has_moved
@@ -136,7 +161,7 @@ impl FileReport {
             self.kept.iter().map(|path| format!("kept the original as {}", file_name(path))),
         );
         lines.extend(match (&self.output, self.status) {
-            (Some(output), FileStatus::Unrecoverable) => {
+            (Some(output), FileStatus::Unrecoverable | FileStatus::Missing) => {
                 Some(format!("wrote what could be saved to {}", output.display()))
             }
             (Some(output), _) => {

@@ -14,11 +14,10 @@ use set::ShardSet;
 use tracing::warn;
 
 use super::shared::{Destination, Outcome, TextFormat};
-use crate::console;
 use crate::files::Files;
-use crate::replace::Replacement;
 use crate::settings::Settings;
 use crate::values::{choice, number, number_in};
+use crate::{console, names};
 
 /// Find and repair silently corrupted shards of an erasure-coded set, or make its parity
 #[derive(Args)]
@@ -43,7 +42,7 @@ enum Action {
     Encode {
         #[command(flatten)]
         flags: SetFlags,
-        /// Replace parity shards that exist
+        /// Replace parity shards that exist; each is kept as NAME.replaced
         #[arg(long)]
         force: bool,
     },
@@ -92,7 +91,14 @@ struct SetFlags {
 }
 
 impl Shards {
-    pub fn run(self, settings: &Settings) -> Result<Outcome> {
+    pub fn run(mut self, settings: &Settings) -> Result<Outcome> {
+        let (Action::Verify(flags) | Action::Repair(flags) | Action::Encode { flags, .. }) =
+            &mut self.action;
+        flags.files = set::without_leftovers(
+            &flags.files,
+            flags.data.saturating_add(flags.parity),
+            settings,
+        )?;
         let (Action::Verify(flags) | Action::Repair(flags) | Action::Encode { flags, .. }) =
             &self.action;
         let code = ShardCode::new(flags.data, flags.parity, flags.matrix)?;
@@ -104,8 +110,8 @@ impl Shards {
         drop(files);
 
         if let Action::Encode { force, .. } = self.action {
-            encode::write_parity(set, &code, flags, force, settings)?;
-            output.finish_with(&report::encoded(flags))?;
+            let kept = encode::write_parity(set, &code, flags, force, settings)?;
+            output.finish_with(&report::encoded(flags, &kept, console::warnings()))?;
             return Ok(Outcome::Good);
         }
 
@@ -139,24 +145,25 @@ fn repair(
     diagnosis: &Diagnosis,
     settings: &Settings,
 ) -> Result<Vec<PathBuf>> {
-    let corrupt = diagnosis.corrupt();
-    let begin = |shard: usize| {
-        let is_needed = corrupt.contains(&shard) || diagnosis.missing().contains(&shard);
-        is_needed.then(|| Replacement::begin(set.path(shard), set.model(shard)?)).transpose()
-    };
-    let mut replacements: Vec<Option<Replacement>> =
-        (0..set.len()).map(begin).collect::<Result<_>>()?;
-    let again = set.scan(code, settings, |shard, offset, bytes| {
-        // The zeros that fill up a ragged shard are not stored.
-        let stored = diagnosis.length_of(shard).saturating_sub(offset).min(bytes.len() as u64);
-        replacements[shard].as_mut().map_or(Ok(()), |new| new.write(&bytes[..stored as usize]))
-    })?;
-    ensure!(again == *diagnosis, "the shards changed while they were read; nothing was repaired");
-    replacements.iter().flatten().try_for_each(Replacement::sync)?;
+    let (mut needed, mut finished) =
+        ([&diagnosis.corrupt(), diagnosis.missing()].concat(), Vec::new());
+    needed.sort_unstable();
+    for group in needed.chunks(set::MOST_NEW) {
+        let mut replacements: Vec<_> =
+            group.iter().map(|&shard| set.begin_replacement(shard)).collect::<Result<_>>()?;
+        let again = set.scan(code, settings, |shard, offset, bytes| {
+            // The zeros that fill up a ragged shard are not stored.
+            let stored = diagnosis.length_of(shard).saturating_sub(offset).min(bytes.len() as u64);
+            group
+                .binary_search(&shard)
+                .map_or(Ok(()), |index| replacements[index].write(&bytes[..stored as usize]))
+        })?;
+        ensure!(again == *diagnosis, "{}", set::CHANGED);
+        for replacement in replacements {
+            finished.push(replacement.finish()?);
+        }
+    }
+    set.check_lengths()?;
     drop(set);
-    replacements
-        .into_iter()
-        .flatten()
-        .filter_map(|replacement| replacement.commit().transpose())
-        .collect()
+    finished.into_iter().filter_map(|new| new.commit(names::DAMAGED).transpose()).collect()
 }

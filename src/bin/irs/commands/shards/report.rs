@@ -12,11 +12,22 @@ use crate::wording::{Counted, joined, json_line};
 /// The text names this many ranges of a shard. JSON has all.
 const MOST_RANGES: usize = 8;
 
-pub fn encoded(flags: &SetFlags) -> String {
+/// `kept` names the old parity shards that were set aside.
+pub fn encoded(flags: &SetFlags, kept: &[PathBuf], warnings: Vec<String>) -> String {
     match flags.destination.format(flags.format) {
-        TextFormat::Text => format!("encoded {}\n", Counted(flags.parity as u64, "parity shard")),
-        TextFormat::Json => json_line(json!({"status": "encoded", "warnings": []})),
+        TextFormat::Text => {
+            let encoded = format!("encoded {}", Counted(flags.parity as u64, "parity shard"));
+            joined([encoded].into_iter().chain(kept_lines(kept)), "\n") + "\n"
+        }
+        TextFormat::Json => {
+            let kept = Vec::from_iter(kept.iter().map(|path| path.to_string_lossy()));
+            json_line(json!({"status": "encoded", "kept": kept, "warnings": warnings}))
+        }
     }
+}
+
+fn kept_lines(kept: &[PathBuf]) -> impl Iterator<Item = String> {
+    kept.iter().map(|path| format!("kept the original as {}", path.display()))
 }
 
 pub fn json(diagnosis: &Diagnosis, warnings: Vec<String>) -> String {
@@ -43,7 +54,13 @@ pub fn json(diagnosis: &Diagnosis, warnings: Vec<String>) -> String {
 pub fn text(diagnosis: &Diagnosis, paths: &[PathBuf], kept: &[PathBuf]) -> String {
     let mut lines = vec![match diagnosis.verdict() {
         Verdict::Unrecoverable => {
-            let cause = diagnosis.rival().map_or("too much damage", warnings::cause);
+            let cause = match diagnosis.rival() {
+                Some(rival) => warnings::cause(rival),
+                None if diagnosis.suggests_other_layout() => {
+                    "no shard explains the misfit, so the layout or the code may be another"
+                }
+                None => "too much damage",
+            };
             format!("unrecoverable: {cause}; no file was changed")
         }
         Verdict::Unverifiable => {
@@ -64,7 +81,7 @@ pub fn text(diagnosis: &Diagnosis, paths: &[PathBuf], kept: &[PathBuf]) -> Strin
     if !diagnosis.unrecoverable().is_empty() {
         lines.push(format!("beyond repair in bytes {}", ranges(diagnosis.unrecoverable())));
     }
-    lines.extend(kept.iter().map(|path| format!("kept the original as {}", path.display())));
+    lines.extend(kept_lines(kept));
     lines.join("\n") + "\n"
 }
 

@@ -5,8 +5,8 @@ use irs_codec::shards::{Caveat, Diagnosis, ForeignMatrix, Rival, Verdict};
 use super::SetFlags;
 use crate::wording::joined;
 
-const WRONG_SET: &str =
-    "nearly every byte disagrees; check --data and --parity, the order of the files, and --matrix";
+const WRONG_SET: &str = "nearly every byte disagrees; check --data and --parity, the order of the files, and --matrix. The code may also \
+    be one that irs does not know, such as Leopard's";
 
 const UNVERIFIABLE: &str = "no shard is left to check a rebuild, so a wrong matrix, a wrong order \
     or a corrupt shard would go unnoticed";
@@ -16,11 +16,21 @@ pub fn of(diagnosis: &Diagnosis, flags: &SetFlags) -> Vec<String> {
     let mut warnings: Vec<String> = match diagnosis.rival() {
         Some(rival) => vec![advice(rival, flags)],
         None if diagnosis.disagrees_throughout() => vec![WRONG_SET.into()],
+        None if diagnosis.suggests_other_layout() => vec![other_layout(diagnosis)],
         None if diagnosis.verdict() == Verdict::Unverifiable => vec![UNVERIFIABLE.into()],
         None => Vec::new(),
     };
     warnings.extend(diagnosis.caveats().iter().map(|caveat| word_caveat(caveat, flags)));
     warnings
+}
+
+fn other_layout(diagnosis: &Diagnosis) -> String {
+    let place =
+        diagnosis.stride().map_or("in some places".into(), |bytes| format!("every {bytes} bytes"));
+    format!(
+        "the shards disagree {place}, and no shard explains that; if they are not all damaged there, their layout \
+         may be another, such as blocks that each begin with a hash"
+    )
 }
 
 /// A rival's name in JSON.
@@ -140,6 +150,10 @@ fn word_caveat(caveat: &Caveat, flags: &SetFlags) -> String {
             "the damage in {} begins right after the skipped header, which may be damaged too",
             files(shards, flags)
         ),
+        Caveat::Blank => {
+            "every shard is empty or all zeros, which fits any code; they may all have been wiped"
+                .into()
+        }
         _ => format!("{caveat:?}"),
     }
 }
