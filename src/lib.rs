@@ -53,6 +53,8 @@ pub use code::{Basis, Code, CodeBuilder, Encoder, Fill, Order, Preset};
 pub use decode::{Decoder, Effort, Options, Report, ReportIter, Reports, Rung, Status, Strategy};
 pub use error::{Error, Result};
 pub use kernel::Backend;
+#[doc(hidden)]
+pub use one_call::decode_in_steps;
 pub use one_call::{decode, encode};
 
 /// Compiles and runs the README's example.

@@ -29,6 +29,17 @@ pub fn encode(code: &Code, data: &[u8]) -> Result<Vec<u8>> {
 ///
 /// A [`Receiver`] takes erasures and options, reports on each frame, and keeps the good ones.
 pub fn decode(code: &Code, frames: &[u8]) -> Result<Vec<u8>> {
+    decode_in_steps(code, frames, PIECE_BYTES, || Ok(()))
+}
+
+/// The same, where `go_on` may end the work before each step of so many bytes. It is for the bindings.
+#[doc(hidden)]
+pub fn decode_in_steps<E: From<Error>>(
+    code: &Code,
+    frames: &[u8],
+    step: usize,
+    mut go_on: impl FnMut() -> Result<(), E>,
+) -> Result<Vec<u8>, E> {
     let (mut data, mut lost) = (Vec::new(), Vec::new());
     let mut collect = |finished: &Frames| {
         for frame in finished.iter() {
@@ -45,7 +56,8 @@ pub fn decode(code: &Code, frames: &[u8]) -> Result<Vec<u8>> {
     let spare =
         SPARE.try_with(Cell::take).ok().flatten().filter(|(used, _)| used.is_clone_of(code));
     let mut receiver = Receiver::for_one_call(framing, spare.map(|(_, decoder)| decoder))?;
-    for piece in frames.chunks(PIECE_BYTES) {
+    for piece in frames.chunks(step) {
+        go_on()?;
         collect(receiver.push(piece)?);
     }
     let (last_frames, summary, decoder) = receiver.finish_with_spare()?;
@@ -53,11 +65,10 @@ pub fn decode(code: &Code, frames: &[u8]) -> Result<Vec<u8>> {
         let _ = SPARE.try_with(|spare| spare.set(Some((code.clone(), decoder))));
     }
     collect(&last_frames);
-    match lost[..] {
-        [] if summary.slips == 0 => Ok(data),
-        [] => Err(Error::Uncorrectable { lost: 1, frames: summary.frames as usize, first: 0 }),
-        [first, ..] => {
-            Err(Error::Uncorrectable { lost: lost.len(), frames: summary.frames as usize, first })
-        }
-    }
+    let (lost, first) = match lost[..] {
+        [] if summary.slips == 0 => return Ok(data),
+        [] => (1, 0),
+        [first, ..] => (lost.len(), first),
+    };
+    Err(Error::Uncorrectable { lost, frames: summary.frames as usize, first }.into())
 }

@@ -2,21 +2,27 @@
 
 use irs_codec::Encoder;
 use irs_codec::spec::{CodeName, Spec};
-use pyo3::exceptions::PyOverflowError;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+use pyo3::types::{IntoPyDict, PyBytes, PyDict};
 
-use crate::arguments::named;
+use crate::arguments::{items, named, number};
 use crate::buffer::{Buffer, Items};
-use crate::errors::exception;
+use crate::errors::{RangeError, Stop, exception};
+use crate::pickling::{self, Reduced};
+use crate::signals::{Signals, frames_in_step};
 
 /// An interleaved Reed-Solomon code: a frame of `depth` rows, each a codeword of `n` symbols with
 /// `k` of data. `name` is a standard code, such as "ccsds" or "qr-5-q", whose values the other
 /// arguments override. They are the flags of the command line.
 #[pyclass(frozen, module = "irs_codec")]
-pub struct Code(pub irs_codec::Code);
+pub struct Code(
+    pub irs_codec::Code,
+    /// The arguments that it was made from.
+    Py<PyDict>,
+);
 
 /// A value for all rows, or a list that repeats to fill the depth.
+#[derive(IntoPyObjectRef)]
 pub struct PerRow(Vec<usize>);
 
 impl FromPyObject<'_, '_> for PerRow {
@@ -24,8 +30,8 @@ impl FromPyObject<'_, '_> for PerRow {
 
     fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
         match object.try_iter() {
-            Ok(values) => values.map(|value| value?.extract()).collect::<PyResult<_>>().map(Self),
-            Err(_) => Ok(Self(vec![object.extract()?])),
+            Ok(_) => items(&object, ("rows", 1 << 20), number).map(Self),
+            Err(_) => Ok(Self(vec![number(&object)?])),
         }
     }
 }
@@ -39,21 +45,43 @@ impl Code {
         fill = None, puncture = None, reverse = None,
     ))]
     fn new(
+        py: Python<'_>,
         name: Option<&str>,
         n: Option<PerRow>,
         k: Option<PerRow>,
-        depth: Option<usize>,
-        poly: Option<u32>,
-        first_root: Option<usize>,
-        root_step: Option<usize>,
+        #[pyo3(from_py_with = number)] depth: Option<usize>,
+        #[pyo3(from_py_with = number)] poly: Option<u32>,
+        #[pyo3(from_py_with = number)] first_root: Option<usize>,
+        #[pyo3(from_py_with = number)] root_step: Option<usize>,
         basis: Option<&str>,
-        generator: Option<u16>,
+        #[pyo3(from_py_with = number)] generator: Option<u16>,
         data_order: Option<&str>,
         parity_order: Option<&str>,
         fill: Option<&str>,
-        puncture: Option<usize>,
+        #[pyo3(from_py_with = number)] puncture: Option<usize>,
         reverse: Option<bool>,
     ) -> PyResult<Self> {
+        let names = [
+            ("name", name),
+            ("basis", basis),
+            ("data_order", data_order),
+            ("parity_order", parity_order),
+            ("fill", fill),
+        ];
+        let arguments = names.into_py_dict(py)?;
+        let counts = [
+            ("depth", depth),
+            ("first_root", first_root),
+            ("root_step", root_step),
+            ("puncture", puncture),
+        ];
+        counts.into_iter().try_for_each(|(name, count)| arguments.set_item(name, count))?;
+        [("n", &n), ("k", &k)]
+            .into_iter()
+            .try_for_each(|(name, rows)| arguments.set_item(name, rows))?;
+        arguments.set_item("poly", poly)?;
+        arguments.set_item("generator", generator)?;
+        arguments.set_item("reverse", reverse)?;
         let spec = Spec {
             code: name.map(CodeName::new).transpose().map_err(exception)?,
             n: n.map(|PerRow(n)| n),
@@ -71,7 +99,11 @@ impl Code {
             reverse,
             ..Spec::default()
         };
-        spec.build_code().map(Self).map_err(exception)
+        Ok(Self(spec.build_code().map_err(exception)?, arguments.unbind()))
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Reduced<'py> {
+        pickling::by_arguments::<Self>(self.1.bind(py))
     }
 
     /// The number of symbols in each row.
@@ -129,10 +161,10 @@ impl Code {
     }
 
     /// The size of the frames that hold so much data. The last of them may be short.
-    fn encoded_bytes(&self, data_bytes: usize) -> PyResult<usize> {
+    fn encoded_bytes(&self, #[pyo3(from_py_with = number)] data_bytes: usize) -> PyResult<usize> {
         match data_bytes.div_ceil(self.0.data_bytes()).checked_mul(self.0.frame_bytes()) {
             Some(_) => Ok(self.0.encoded_bytes(data_bytes)),
-            None => Err(PyOverflowError::new_err("so much data would not fit in memory")),
+            None => Err(RangeError::new_err("so much data would not fit in memory")),
         }
     }
 
@@ -140,7 +172,7 @@ impl Code {
     fn encode<'py>(&self, data: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBytes>> {
         let (py, data) = (data.py(), Buffer::new(data, "data", Items::of(&self.0))?);
         PyBytes::new_with(py, self.encoded_bytes(data.bytes().len())?, |frames| {
-            py.detach(|| Encoder::new(&self.0).encode_into(data.bytes(), frames)).map_err(exception)
+            py.detach(|| self.encode_in_steps(data.bytes(), frames))
         })
     }
 
@@ -149,14 +181,19 @@ impl Code {
         let (py, data) = (data.py(), Buffer::new(data, "data", Items::of(&self.0))?);
         let mut frames = Buffer::new(frames, "frames", Items::of(&self.0))?;
         let frames = frames.bytes_mut("frames", data.bytes())?;
-        py.detach(|| Encoder::new(&self.0).encode_into(data.bytes(), frames)).map_err(exception)
+        py.detach(|| self.encode_in_steps(data.bytes(), frames))
     }
 
     /// The corrected data of `frames`, which lie end to end. Raises `UncorrectableError` if any
     /// frame is lost, or is found out of its place.
     fn decode<'py>(&self, frames: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBytes>> {
         let (py, frames) = (frames.py(), Buffer::new(frames, "frames", Items::of(&self.0))?);
-        let data = py.detach(|| irs_codec::decode(&self.0, frames.bytes())).map_err(exception)?;
+        let (step, mut signals) = (frames_in_step(&self.0) * self.0.frame_bytes(), Signals::new());
+        let data = py.detach(|| {
+            irs_codec::decode_in_steps(&self.0, frames.bytes(), step, || {
+                signals.check().map_err(Stop)
+            })
+        })?;
         Ok(PyBytes::new(py, &data))
     }
 
@@ -164,8 +201,7 @@ impl Code {
     fn extract_data<'py>(&self, frames: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBytes>> {
         let (py, frames) = (frames.py(), Buffer::new(frames, "frames", Items::of(&self.0))?);
         PyBytes::new_with(py, self.data_length(frames.bytes()), |data| {
-            py.detach(|| self.copy_data(frames.bytes(), data));
-            Ok(())
+            py.detach(|| self.copy_data(frames.bytes(), data))
         })
     }
 
@@ -176,6 +212,26 @@ impl Code {
 }
 
 impl Code {
+    fn encode_in_steps(&self, data: &[u8], frames: &mut [u8]) -> PyResult<()> {
+        let (mut encoder, mut signals, count) =
+            (Encoder::new(&self.0), Signals::new(), frames_in_step(&self.0));
+        if frames.len() == self.0.encoded_bytes(data.len()) {
+            let mut steps = data
+                .chunks(count * self.0.data_bytes())
+                .zip(frames.chunks_mut(count * self.0.frame_bytes()));
+            loop {
+                signals.check()?;
+                match steps.next().map(|(data, frames)| encoder.encode_into(data, frames)) {
+                    None => return Ok(()),
+                    Some(Ok(())) => (),
+                    Some(Err(_)) => break,
+                }
+            }
+        }
+        // This fails at once, and its message counts from the start of the data.
+        encoder.encode_into(data, frames).map_err(exception)
+    }
+
     /// The size of the data in these frames, of which the last may be short.
     pub fn data_length(&self, frames: &[u8]) -> usize {
         let (whole_frames, mut last_data) = (frames.len() / self.0.frame_bytes(), Vec::new());
@@ -183,16 +239,18 @@ impl Code {
         whole_frames * self.0.data_bytes() + last_data.len()
     }
 
-    /// Fills a buffer of that size. It goes frame by frame, since fresh memory for a second copy of
+    /// Fills a buffer of that size. It goes in small steps, since fresh memory for a second copy of
     /// all the data would cost more time than decoding does.
-    pub fn copy_data(&self, frames: &[u8], mut target: &mut [u8]) {
-        let mut data = Vec::new();
-        for frame in frames.chunks(self.0.frame_bytes()) {
+    pub fn copy_data(&self, frames: &[u8], mut target: &mut [u8]) -> PyResult<()> {
+        let (mut data, mut signals) = (Vec::new(), Signals::new());
+        for frame in frames.chunks(frames_in_step(&self.0) * self.0.frame_bytes()) {
+            signals.check()?;
             data.clear();
             self.0.extract_data(frame, &mut data);
             let piece;
             (piece, target) = target.split_at_mut(data.len());
             piece.copy_from_slice(&data);
         }
+        Ok(())
     }
 }

@@ -14,6 +14,23 @@ create_exception!(
     "Data that was reported good may be wrong."
 );
 
+pyo3::import_exception!(irs_codec._errors, RangeError);
+
+/// Why a long call has stopped: an error of the library, or what a signal's handler has raised.
+pub struct Stop(pub PyErr);
+
+impl From<irs_codec::Error> for Stop {
+    fn from(error: irs_codec::Error) -> Self {
+        Self(exception(error))
+    }
+}
+
+impl From<Stop> for PyErr {
+    fn from(Stop(error): Stop) -> Self {
+        error
+    }
+}
+
 /// Every error of the library but a lost frame is the fault of some argument.
 pub fn exception(error: irs_codec::Error) -> PyErr {
     match error {

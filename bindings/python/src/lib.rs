@@ -6,9 +6,11 @@ mod buffer;
 mod code;
 mod decoder;
 mod errors;
+mod pickling;
 mod receiver;
 mod reedsolo;
 mod shards;
+mod signals;
 mod synthesis;
 mod wording;
 
@@ -19,8 +21,9 @@ mod _native {
         code::Code,
         decoder::{Decoder, Report, Reports},
         errors::{DataWarning, UncorrectableError},
+        pickling::restore,
         receiver::{Frame, Receiver, Summary},
-        reedsolo::{errata_positions, extract_bytearray},
+        reedsolo::{errata_positions, extract_bytearray, listed},
         shards::{Diagnosis, ShardCode},
         synthesis::{ShiftRegister, synthesize},
     };

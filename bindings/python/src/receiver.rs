@@ -2,17 +2,19 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use irs_codec::receive::{self, Frames, SignalFormat};
+use irs_codec::Effort;
+use irs_codec::receive::{self, Frames, Framing, Inner, SignalFormat};
 use irs_codec::spec::{Hex, Spec, SpecError};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 
-use crate::arguments::{named, options, positions};
+use crate::arguments::{named, number, options, pattern, positions};
 use crate::buffer::{Buffer, Items};
 use crate::code::Code;
 use crate::decoder::Report;
 use crate::errors::{exception, warn};
+use crate::pickling::{self, Reduced};
+use crate::signals::{Signals, frames_in_step};
 use crate::wording;
 
 /// Finds and corrects the frames in an input that comes in pieces of any size. It refuses an answer
@@ -24,6 +26,13 @@ pub struct Receiver {
     /// Absent once the input has ended. The mutex is never locked: it only makes the class `Sync`.
     receiver: Mutex<Option<receive::Receiver>>,
     items: Items,
+    /// A piece is taken so many bytes at a time.
+    step: usize,
+    /// The frames that an exception has kept from being returned.
+    finished: Vec<Frame>,
+    /// The length of the input so far. After Ctrl-C, it says how much of the last piece was taken.
+    #[pyo3(get)]
+    bytes_taken: u64,
     /// The totals, once `finish` has been called.
     #[pyo3(get)]
     summary: Option<Summary>,
@@ -41,19 +50,19 @@ impl Receiver {
     fn new(
         code: &Code,
         cadu: bool,
-        sync: Option<Vec<u8>>,
+        #[pyo3(from_py_with = pattern)] sync: Option<Vec<u8>>,
         randomizer: Option<&str>,
         input_format: &str,
         inner: &str,
         nrzm: bool,
-        skip: u64,
-        header: usize,
-        trailer: usize,
-        mask: Option<Vec<u8>>,
+        #[pyo3(from_py_with = number)] skip: u64,
+        #[pyo3(from_py_with = number)] header: usize,
+        #[pyo3(from_py_with = number)] trailer: usize,
+        #[pyo3(from_py_with = pattern)] mask: Option<Vec<u8>>,
         erasures: Option<&Bound<'_, PyAny>>,
         decoder: &str,
-        max_errors: Option<usize>,
-        risk: Option<u32>,
+        #[pyo3(from_py_with = number)] max_errors: Option<usize>,
+        #[pyo3(from_py_with = number)] risk: Option<u32>,
         effort: &str,
         aligned: bool,
     ) -> PyResult<Self> {
@@ -72,13 +81,15 @@ impl Receiver {
             aligned: Some(aligned),
             ..Spec::default()
         };
-        let options = options(decoder, max_errors, risk)?.effort(named("effort", effort)?);
-        let offsets = positions(erasures)?.into_iter().map(|offset| offset as u64);
+        let effort = named("effort", effort)?;
+        let options = options(decoder, max_errors, risk)?.effort(effort);
+        let offsets = positions(erasures, None)?.into_iter().map(|offset| offset as u64);
         let erasures = offsets.map(|offset| offset..offset.saturating_add(1)).collect();
         let framing = spec.build_around(code.0.clone()).map_err(|error| match error {
             SpecError::Framing(_, error) => exception(error),
             other => PyValueError::new_err(other.to_string()),
         })?;
+        let step = step_bytes(&framing, effort);
         let receiver =
             receive::Receiver::with_erasures(framing, options, erasures).map_err(exception)?;
         let items = match format {
@@ -87,36 +98,83 @@ impl Receiver {
             SignalFormat::F32 => Items::Float32,
             _ => Items::Uint8,
         };
-        Ok(Self { receiver: Mutex::new(Some(receiver)), items, summary: None })
+        Ok(Self {
+            receiver: Mutex::new(Some(receiver)),
+            items,
+            step,
+            finished: Vec::new(),
+            bytes_taken: 0,
+            summary: None,
+        })
     }
 
     /// Takes the next piece of the input, and returns the frames that are finished now, good or
     /// lost. A frame is finished once what follows it has confirmed its place.
+    ///
+    /// After Ctrl-C, the next call returns the frames that were finished by then.
     fn push(&mut self, piece: &Bound<'_, PyAny>) -> PyResult<Vec<Frame>> {
         let (py, piece) = (piece.py(), Buffer::new(piece, "piece", self.items)?);
-        let receiver = self.receiver().as_mut().ok_or_else(has_ended)?;
-        Ok(list(py, py.detach(|| receiver.push(piece.bytes())).map_err(exception)?))
+        let Self { receiver, step, finished, bytes_taken, .. } = self;
+        let (receiver, mut signals) =
+            (slot(receiver).as_mut().ok_or_else(has_ended)?, Signals::new());
+        py.detach(|| {
+            piece.bytes().chunks(*step).try_for_each(|bytes| {
+                finished.extend(convert(receiver.push(bytes).map_err(exception)?));
+                *bytes_taken += bytes.len() as u64;
+                signals.check()
+            })
+        })?;
+        self.take_finished(py)
     }
 
     /// Says that a live input has fallen silent, and returns the frames that only waited for more.
     fn pause(&mut self, py: Python<'_>) -> PyResult<Vec<Frame>> {
-        let receiver = self.receiver().as_mut().ok_or_else(has_ended)?;
-        Ok(list(py, py.detach(|| receiver.pause()).map_err(exception)?))
+        let receiver = slot(&mut self.receiver).as_mut().ok_or_else(has_ended)?;
+        self.finished.extend(convert(py.detach(|| receiver.pause()).map_err(exception)?));
+        self.take_finished(py)
     }
 
     /// Ends the input, and returns the last frames. It issues a `DataWarning` for each reason to
-    /// mistrust the frames that were reported good.
+    /// mistrust the frames that were reported good. After an exception, it may be called again.
     fn finish(&mut self, py: Python<'_>) -> PyResult<Vec<Frame>> {
-        let receiver = self.receiver().take().ok_or_else(has_ended)?;
-        let (frames, summary) = py.detach(|| receiver.finish()).map_err(exception)?;
-        warn(py, &self.summary.insert(summary.into()).warnings)?;
-        Ok(list(py, &frames))
+        if let Some(receiver) = slot(&mut self.receiver).take() {
+            let (frames, summary) = py.detach(|| receiver.finish()).map_err(exception)?;
+            self.finished.extend(convert(&frames));
+            warn(py, &self.summary.insert(summary.into()).warnings)?;
+        } else if self.finished.is_empty() {
+            return Err(has_ended());
+        }
+        self.take_finished(py)
     }
 }
 
 impl Receiver {
-    fn receiver(&mut self) -> &mut Option<receive::Receiver> {
-        self.receiver.get_mut().unwrap_or_else(PoisonError::into_inner)
+    /// An exception that Python raised just after the call would lose the frames, so it is raised first.
+    fn take_finished(&mut self, py: Python<'_>) -> PyResult<Vec<Frame>> {
+        py.check_signals().map(|()| std::mem::take(&mut self.finished))
+    }
+}
+
+fn slot(receiver: &mut Mutex<Option<receive::Receiver>>) -> &mut Option<receive::Receiver> {
+    receiver.get_mut().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The bytes of input that take a fraction of a second, even if the soft steps fail on all of them.
+fn step_bytes(framing: &Framing, effort: Effort) -> usize {
+    let signal = framing.signal();
+    if !signal.is_soft() {
+        return frames_in_step(framing.code()) * framing.record_bytes();
+    }
+    let frame_bytes = match effort {
+        Effort::Low => 32 << 10,
+        Effort::Normal => 8 << 10,
+        _ => 512,
+    };
+    let values = frame_bytes * if signal.inner == Inner::None { 8 } else { 16 };
+    match signal.format {
+        SignalFormat::Binary => values / 8,
+        SignalFormat::F32 => values * 4,
+        _ => values,
     }
 }
 
@@ -126,25 +184,26 @@ fn has_ended() -> PyErr {
 
 /// A frame that a receiver has finished with.
 #[pyclass(frozen, get_all, module = "irs_codec")]
+#[derive(FromPyObject)]
 pub struct Frame {
     /// The number of frames before it.
     index: u64,
     /// Where it begins in the input, in bits.
     bit_offset: u64,
     /// Its data, or `None` if it is lost.
-    data: Option<Py<PyBytes>>,
+    data: Option<Vec<u8>>,
     /// The frame with its parity, without the marker and the randomiser. A lost one has it too.
-    codeword: Py<PyBytes>,
+    codeword: Vec<u8>,
     /// The uncoded bytes before the codeword.
-    header: Py<PyBytes>,
+    header: Vec<u8>,
     /// The uncoded bytes after the codeword.
-    trailer: Py<PyBytes>,
+    trailer: Vec<u8>,
     /// What the decoder did to it.
     report: Report,
     /// The accident for which it was refused: "slip", "flip", "dropout" or "randomizer".
-    doubt: Option<&'static str>,
+    doubt: Option<String>,
     /// If it is good: such an accident that explains it almost as well.
-    rival: Option<&'static str>,
+    rival: Option<String>,
     /// Whether it arrived with its bits inverted.
     is_inverted: bool,
     /// The estimate of Es/N0 in dB, if the input is soft.
@@ -153,35 +212,37 @@ pub struct Frame {
 
 #[pymethods]
 impl Frame {
+    fn __reduce__<'py>(this: &Bound<'py, Self>) -> Reduced<'py> {
+        pickling::by_attributes(this)
+    }
+
     fn __repr__(&self) -> String {
         format!("<Frame {} {} bit_offset={}>", self.index, self.report.status, self.bit_offset)
     }
 }
 
-fn list(py: Python<'_>, frames: &Frames) -> Vec<Frame> {
-    let copy = |bytes: &[u8]| PyBytes::new(py, bytes).unbind();
-    let convert = |frame: receive::Frame<'_>| {
-        let [header, trailer] = frame.header_and_trailer().map(copy);
+fn convert(frames: &Frames) -> impl Iterator<Item = Frame> {
+    frames.iter().map(|frame| {
+        let [header, trailer] = frame.header_and_trailer().map(Vec::from);
         Frame {
             index: frame.index(),
             bit_offset: frame.bit_offset(),
-            data: frame.is_good().then(|| copy(frame.data())),
-            codeword: copy(frame.codeword()),
+            data: frame.is_good().then(|| frame.data().into()),
+            codeword: frame.codeword().into(),
             header,
             trailer,
             report: frame.report().into(),
-            doubt: frame.doubt().map(Into::into),
-            rival: frame.rival().map(Into::into),
+            doubt: frame.doubt().map(|doubt| doubt.to_string()),
+            rival: frame.rival().map(|doubt| doubt.to_string()),
             is_inverted: frame.is_inverted(),
             es_n0_db: frame.es_n0_db(),
         }
-    };
-    frames.iter().map(convert).collect()
+    })
 }
 
 /// What became of a whole input.
 #[pyclass(frozen, get_all, module = "irs_codec")]
-#[derive(Clone)]
+#[derive(Clone, FromPyObject)]
 pub struct Summary {
     /// All frames: the clean, the corrected and the failed.
     frames: u64,
@@ -205,6 +266,10 @@ pub struct Summary {
 
 #[pymethods]
 impl Summary {
+    fn __reduce__<'py>(this: &Bound<'py, Self>) -> Reduced<'py> {
+        pickling::by_attributes(this)
+    }
+
     fn __repr__(&self) -> String {
         format!(
             "<Summary frames={} corrected={} failed={}>",

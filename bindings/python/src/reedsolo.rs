@@ -3,6 +3,7 @@
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes};
 
+use crate::arguments::{MOST_ITEMS, items};
 use crate::buffer::{Buffer, Items};
 use crate::code::Code;
 use crate::decoder::Reports;
@@ -15,9 +16,14 @@ pub fn extract_bytearray<'py>(
 ) -> PyResult<Bound<'py, PyByteArray>> {
     let (py, frames) = (frames.py(), Buffer::new(frames, "frames", Items::of(&code.0))?);
     PyByteArray::new_with(py, code.data_length(frames.bytes()), |data| {
-        code.copy_data(frames.bytes(), data);
-        Ok(())
+        code.copy_data(frames.bytes(), data)
     })
+}
+
+/// The items of an iterable that may be endless.
+#[pyfunction]
+pub fn listed<'py>(iterable: &Bound<'py, PyAny>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+    items(iterable, ("items", MOST_ITEMS), |item| Ok(item.clone()))
 }
 
 /// The third result of reedsolo's `decode`, for `length` symbols in chunks of `n`. For each chunk
@@ -35,7 +41,7 @@ pub fn errata_positions<'py>(
     let n = n.max(1);
     erasures.sort_by_key(|position| position / n);
     let (mut later, mut positions) = (&erasures[..], Vec::new());
-    for (chunk, report) in reports.0.iter().enumerate() {
+    for (chunk, report) in reports.decoded().enumerate() {
         let erased;
         (erased, later) = later.split_at(later.partition_point(|position| position / n <= chunk));
         positions.extend(erased.iter().map(|position| position % n));

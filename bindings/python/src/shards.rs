@@ -1,13 +1,15 @@
 //! Shard sets in memory.
 
-use irs_codec::shards::{self, LocateErrors, Verdict};
+use irs_codec::shards::{self, LocateErrors, Matrix, Shard, Verdict};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyList};
+use pyo3::types::{IntoPyDict, PyBytes, PyList};
 
-use crate::arguments::named;
+use crate::arguments::{items, named, number};
 use crate::buffer::{Buffer, Items};
-use crate::errors::{UncorrectableError, exception, warn};
+use crate::errors::{Stop, UncorrectableError, exception, warn};
+use crate::pickling::{self, Reduced};
+use crate::signals::{Signals, interruptible};
 use crate::wording;
 
 /// An erasure code with this many shards of `data` and of `parity`. It finds corrupt shards without
@@ -17,16 +19,30 @@ pub struct ShardCode {
     code: shards::ShardCode,
     data: usize,
     parity: usize,
+    matrix: Matrix,
+    ragged: bool,
 }
 
 #[pymethods]
 impl ShardCode {
     #[new]
     #[pyo3(signature = (data, parity, matrix = "vandermonde", *, ragged = false))]
-    fn new(data: usize, parity: usize, matrix: &str, ragged: bool) -> PyResult<Self> {
-        let code =
-            shards::ShardCode::new(data, parity, named("matrix", matrix)?).map_err(exception)?;
-        Ok(Self { code: code.ragged(ragged), data, parity })
+    fn new(
+        #[pyo3(from_py_with = number)] data: usize,
+        #[pyo3(from_py_with = number)] parity: usize,
+        matrix: &str,
+        ragged: bool,
+    ) -> PyResult<Self> {
+        let matrix = named("matrix", matrix)?;
+        let code = shards::ShardCode::new(data, parity, matrix).map_err(exception)?;
+        Ok(Self { code: code.ragged(ragged), data, parity, matrix, ragged })
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> Reduced<'py> {
+        let arguments = [("data", self.data), ("parity", self.parity)].into_py_dict(py)?;
+        arguments.set_item("matrix", self.matrix.to_string())?;
+        arguments.set_item("ragged", self.ragged)?;
+        pickling::by_arguments::<Self>(&arguments)
     }
 
     /// The parity shards of these data shards.
@@ -40,19 +56,22 @@ impl ShardCode {
         }
         let (mut lengths, mut parity) = (data.lengths(), vec![Vec::new(); self.parity]);
         lengths.resize(self.data + self.parity, None);
-        let read = |shard, offset, buffer: &mut [u8]| data.read(shard, offset, buffer);
         let write = |shard: usize, _, bytes: &[u8]| {
             parity[shard - self.data].extend_from_slice(bytes);
             Ok(())
         };
-        py.detach(|| self.code.encode_with(&lengths, read, write)).map_err(exception)?;
+        py.detach(|| self.code.encode_with(&lengths, data.reader(), write))?;
         Ok(parity.iter().map(|shard| PyBytes::new(py, shard)).collect())
     }
 
     /// Finds the corrupt shards. `shards` has all of them in order, and `None` for a missing one.
     fn locate(&self, shards: &Bound<'_, PyAny>) -> PyResult<Diagnosis> {
         let (py, shards) = (shards.py(), Shards::new(shards)?);
-        py.detach(|| self.code.locate(&shards.contents())).map(Diagnosis).map_err(exception)
+        let locate = |check: &dyn Fn()| {
+            let shards = shards.contents().into_iter().map(|contents| Checking { contents, check });
+            self.code.locate(&Vec::from_iter(shards))
+        };
+        Ok(py.detach(|| interruptible(locate))?.map_err(exception)?.into())
     }
 
     /// Puts new `bytes` into the list for each shard that is corrupt or missing. No buffer is
@@ -60,12 +79,12 @@ impl ShardCode {
     /// is. For what it has to take on trust, it issues a `DataWarning`.
     fn repair(&self, shards: &Bound<'_, PyList>) -> PyResult<Diagnosis> {
         let (py, given) = (shards.py(), Shards::new(shards)?);
-        let (diagnosis, restored) = py.detach(|| self.restore(&given)).map_err(exception)?;
-        if diagnosis.verdict() == Verdict::Unrecoverable {
-            return Err(UncorrectableError::new_err(wording::refusal(diagnosis.rival())));
+        let (diagnosis, restored) = py.detach(|| self.restore(&given))?;
+        let diagnosis = Diagnosis::from(diagnosis.after_repair());
+        if let Some(reason) = diagnosis.reason {
+            return Err(UncorrectableError::new_err(reason));
         }
-        let diagnosis = Diagnosis(diagnosis.after_repair());
-        warn(py, &diagnosis.warnings())?;
+        warn(py, &diagnosis.warnings)?;
         for (index, shard) in restored.iter().enumerate() {
             if let Some(shard) = shard {
                 shards.set_item(index, PyBytes::new(py, shard))?;
@@ -79,11 +98,10 @@ impl ShardCode {
 type Restored = Vec<Option<Vec<u8>>>;
 
 impl ShardCode {
-    fn restore(&self, shards: &Shards) -> irs_codec::Result<(shards::Diagnosis, Restored)> {
+    fn restore(&self, shards: &Shards) -> Result<(shards::Diagnosis, Restored), Stop> {
         let (contents, lengths) = (shards.contents(), shards.lengths());
         let copy = |shard: usize| contents[shard].unwrap_or_default().to_vec();
         let mut restored: Restored = vec![None; contents.len()];
-        let read = |shard, offset, buffer: &mut [u8]| shards.read(shard, offset, buffer);
         let write = |shard: usize, offset: u64, bytes: &[u8], differs: bool| {
             if differs {
                 let target = restored[shard].get_or_insert_with(|| copy(shard));
@@ -92,7 +110,7 @@ impl ShardCode {
             }
             Ok(())
         };
-        let diagnosis = self.code.scan(&lengths, read, write)?;
+        let diagnosis = self.code.scan(&lengths, shards.reader(), write)?;
         for (shard, target) in restored.iter_mut().enumerate() {
             let length = diagnosis.length_of(shard);
             if target.is_some() || lengths[shard] != Some(length) {
@@ -103,16 +121,28 @@ impl ShardCode {
     }
 }
 
+/// A shard that checks for signals whenever it is read.
+struct Checking<'a> {
+    contents: Option<&'a [u8]>,
+    check: &'a dyn Fn(),
+}
+
+impl Shard for Checking<'_> {
+    fn contents(&self) -> Option<&[u8]> {
+        (self.check)();
+        self.contents
+    }
+}
+
 /// A buffer for each shard that is there.
 struct Shards(Vec<Option<Buffer>>);
 
 impl Shards {
     fn new(shards: &Bound<'_, PyAny>) -> PyResult<Self> {
-        let buffer = |shard: PyResult<Bound<'_, PyAny>>| match shard? {
-            shard if shard.is_none() => Ok(None),
-            shard => Buffer::new(&shard, "a shard", Items::Uint8).map(Some),
+        let buffer = |shard: &Bound<'_, PyAny>| {
+            (!shard.is_none()).then(|| Buffer::new(shard, "a shard", Items::Uint8)).transpose()
         };
-        shards.try_iter()?.map(buffer).collect::<PyResult<_>>().map(Self)
+        items(shards, ("shards", 1 << 12), buffer).map(Self)
     }
 
     fn contents(&self) -> Vec<Option<&[u8]>> {
@@ -124,66 +154,62 @@ impl Shards {
     }
 
     /// The library reads only within the lengths that it was given.
-    fn read(&self, shard: usize, offset: u64, buffer: &mut [u8]) -> irs_codec::Result<()> {
-        let bytes = self.0[shard].as_ref().map(Buffer::bytes).unwrap_or_default();
-        buffer.copy_from_slice(&bytes[offset as usize..][..buffer.len()]);
-        Ok(())
+    fn reader(&self) -> impl FnMut(usize, u64, &mut [u8]) -> Result<(), Stop> {
+        let mut signals = Signals::new();
+        move |shard, offset, buffer| {
+            let bytes = self.0[shard].as_ref().map(Buffer::bytes).unwrap_or_default();
+            buffer.copy_from_slice(&bytes[offset as usize..][..buffer.len()]);
+            signals.check().map_err(Stop)
+        }
     }
 }
 
 /// What a look at a shard set has shown.
-#[pyclass(frozen, module = "irs_codec")]
-pub struct Diagnosis(shards::Diagnosis);
+#[pyclass(frozen, get_all, module = "irs_codec")]
+#[derive(FromPyObject)]
+pub struct Diagnosis {
+    /// "clean", "repairable", "repaired", "unrecoverable", or "unverifiable" if just enough shards
+    /// are left to rebuild the others.
+    verdict: String,
+    /// The shards that were found corrupt. In an unrecoverable set, more may be.
+    corrupt: Vec<usize>,
+    /// The shards that were not there.
+    missing: Vec<usize>,
+    /// The matrix that was used, which tells what "auto" has chosen.
+    matrix: String,
+    /// Why the set is unrecoverable, if it is.
+    reason: Option<String>,
+    /// What a repair has to take on trust.
+    warnings: Vec<String>,
+}
 
 #[pymethods]
 impl Diagnosis {
-    /// "clean", "repairable", "repaired", "unrecoverable", or "unverifiable" if just enough shards
-    /// are left to rebuild the others.
-    #[getter]
-    fn verdict(&self) -> &'static str {
-        self.0.verdict().into()
-    }
-
-    /// The shards that were found corrupt. In an unrecoverable set, more may be.
-    #[getter]
-    fn corrupt(&self) -> Vec<usize> {
-        self.0.corrupt()
-    }
-
-    /// The shards that were not there.
-    #[getter]
-    fn missing(&self) -> Vec<usize> {
-        self.0.missing().to_vec()
-    }
-
-    /// The matrix that was used, which tells what "auto" has chosen.
-    #[getter]
-    fn matrix(&self) -> String {
-        self.0.matrix().to_string()
-    }
-
-    /// Why the set is unrecoverable, if it is.
-    #[getter]
-    fn reason(&self) -> Option<String> {
-        (self.0.verdict() == Verdict::Unrecoverable).then(|| wording::refusal(self.0.rival()))
-    }
-
-    /// What a repair has to take on trust.
-    #[getter]
-    fn warnings(&self) -> Vec<String> {
-        let mut warnings: Vec<String> = self.0.caveats().iter().map(wording::caveat).collect();
-        if self.0.verdict() == Verdict::Unverifiable {
-            warnings.push("no shard is left to check the others".into());
-        }
-        warnings
+    fn __reduce__<'py>(this: &Bound<'py, Self>) -> Reduced<'py> {
+        pickling::by_attributes(this)
     }
 
     fn __repr__(&self) -> String {
         format!(
             "<Diagnosis {} corrupt={:?} missing={:?}>",
-            self.verdict(),
-            self.corrupt(),
-            self.missing()
+            self.verdict, self.corrupt, self.missing
         )
+    }
+}
+
+impl From<shards::Diagnosis> for Diagnosis {
+    fn from(diagnosis: shards::Diagnosis) -> Self {
+        let (verdict, caveats) =
+            (diagnosis.verdict(), diagnosis.caveats().iter().map(wording::caveat));
+        let unchecked = (verdict == Verdict::Unverifiable)
+            .then(|| "no shard is left to check the others".into());
+        Self {
+            verdict: verdict.to_string(),
+            corrupt: diagnosis.corrupt(),
+            missing: diagnosis.missing().to_vec(),
+            matrix: diagnosis.matrix().to_string(),
+            reason: (verdict == Verdict::Unrecoverable).then(|| wording::refusal(&diagnosis)),
+            warnings: caveats.chain(unchecked).collect(),
+        }
     }
 }

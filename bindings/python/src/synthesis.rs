@@ -1,11 +1,19 @@
 //! Shift-register synthesis for sequences of varying length.
 
 use irs_codec::field::{BinaryField, Field, PrimeField};
-use irs_codec::synthesis;
+use irs_codec::synthesis::{self, Algorithm};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
+use crate::arguments::{MOST_ITEMS, items, number};
 use crate::errors::exception;
+use crate::signals::{Signals, interruptible};
+
+/// The synthesizer takes no more symbols than this in all.
+const MOST_SYMBOLS: usize = 1 << 22;
+
+/// Signals are checked after so many symbols.
+const STEP: usize = 256;
 
 /// A linear feedback shift register of length l. It generates a sequence S if
 /// S[j] + polynomial[1] · S[j − 1] + … + polynomial[l] · S[j − l] = 0 for every j from l on.
@@ -18,8 +26,8 @@ pub struct ShiftRegister(Box<dyn Register>);
 #[pyo3(signature = (sequences, *, prime = None, poly = None))]
 pub fn synthesize(
     sequences: &Bound<'_, PyAny>,
-    prime: Option<u32>,
-    poly: Option<u32>,
+    #[pyo3(from_py_with = number)] prime: Option<u32>,
+    #[pyo3(from_py_with = number)] poly: Option<u32>,
 ) -> PyResult<ShiftRegister> {
     match (prime, poly) {
         (Some(_), Some(_)) => Err(PyValueError::new_err("give either prime or poly, and not both")),
@@ -53,7 +61,11 @@ impl ShiftRegister {
     }
 
     /// The next `count` symbols of a sequence.
-    fn continuation(&self, sequence: &Bound<'_, PyAny>, count: usize) -> PyResult<Vec<u64>> {
+    fn continuation(
+        &self,
+        sequence: &Bound<'_, PyAny>,
+        #[pyo3(from_py_with = number)] count: usize,
+    ) -> PyResult<Vec<u64>> {
         self.0.continuation(sequence, count)
     }
 
@@ -85,13 +97,16 @@ impl<F: Field<Element: Send + Sync> + Send + Sync> Register for OverField<F> {
 
     fn continuation(&self, sequence: &Bound<'_, PyAny>, count: usize) -> PyResult<Vec<u64>> {
         let (py, sequence, mut symbols) =
-            (sequence.py(), elements(&self.field, sequence)?, Vec::new());
+            (sequence.py(), elements(&self.field, sequence, MOST_ITEMS)?, Vec::new());
         symbols.try_reserve_exact(count).map_err(|_| PyMemoryError::new_err(()))?;
         py.detach(|| {
-            symbols.extend(
-                self.register.continuation(&self.field, &sequence).take(count).map(Into::into),
-            );
-        });
+            let (mut next, mut signals) =
+                (self.register.continuation(&self.field, &sequence).take(count), Signals::new());
+            (0..count.div_ceil(STEP)).try_for_each(|_| {
+                symbols.extend(next.by_ref().take(STEP).map(Into::into));
+                signals.check()
+            })
+        })?;
         Ok(symbols)
     }
 }
@@ -100,14 +115,28 @@ fn synthesize_over<F>(field: F, sequences: &Bound<'_, PyAny>) -> PyResult<ShiftR
 where
     F: Field<Element: Send + Sync> + Send + Sync + 'static,
 {
-    let (py, sequences) = (sequences.py(), sequences.try_iter()?);
-    let sequences: Vec<_> =
-        sequences.map(|sequence| elements(&field, &sequence?)).collect::<PyResult<_>>()?;
-    let register = py.detach(|| synthesis::synthesize(&field, &sequences)).map_err(exception)?;
+    let (py, mut left) = (sequences.py(), MOST_SYMBOLS);
+    let sequences = items(sequences, ("sequences", MOST_SYMBOLS), |sequence| {
+        elements(&field, sequence, left).inspect(|symbols| left -= symbols.len())
+    })?;
+    let run = |check: &dyn Fn()| {
+        let mut steps = 0;
+        Algorithm::Efficient.on_sequences(&field, &sequences, |_| {
+            steps += 1;
+            if steps % STEP == 0 {
+                check();
+            }
+        })
+    };
+    let register = py.detach(|| interruptible(run))?.map_err(exception)?;
     Ok(ShiftRegister(Box::new(OverField { field, register })))
 }
 
-fn elements<F: Field>(field: &F, sequence: &Bound<'_, PyAny>) -> PyResult<Vec<F::Element>> {
+fn elements<F: Field>(
+    field: &F,
+    sequence: &Bound<'_, PyAny>,
+    most: usize,
+) -> PyResult<Vec<F::Element>> {
     let element = |value: i64| {
         u64::try_from(value).ok().and_then(|value| field.element(value)).ok_or_else(|| {
             PyValueError::new_err(format!(
@@ -116,5 +145,5 @@ fn elements<F: Field>(field: &F, sequence: &Bound<'_, PyAny>) -> PyResult<Vec<F:
             ))
         })
     };
-    sequence.try_iter()?.map(|value| element(value?.extract()?)).collect()
+    items(sequence, ("symbols", most), |value| element(number(value)?))
 }

@@ -1,7 +1,7 @@
 //! The library's findings as sentences, in terms of Python's arguments.
 
 use irs_codec::receive::Warning;
-use irs_codec::shards::{Caveat, Rival};
+use irs_codec::shards::{Caveat, Diagnosis, Rival};
 
 pub fn warning(warning: &Warning) -> String {
     match warning {
@@ -65,13 +65,18 @@ pub fn caveat(caveat: &Caveat) -> String {
         Caveat::LengthUnknown(shards) => {
             format!("the shards {shards:?} may have ended with zeros that are not restored")
         }
+        Caveat::Blank => "every shard is empty or all zeros, as if the set had been wiped".into(),
         _ => format!("{caveat:?}"),
     }
 }
 
 /// Why a shard set cannot be repaired.
-pub fn refusal(rival: Option<&Rival>) -> String {
-    let Some(rival) = rival else { return "too many shards are corrupt or missing".into() };
+pub fn refusal(diagnosis: &Diagnosis) -> String {
+    let Some(rival) = diagnosis.rival() else {
+        let other =
+            diagnosis.suggests_other_layout().then_some(", or the layout or the code is another");
+        return format!("too many shards are corrupt or missing{}", other.unwrap_or_default());
+    };
     match rival {
         Rival::OtherMatrix(matrix) => format!("the shards fit matrix='{matrix}' better"),
         Rival::ForeignMatrix(matrix) => {

@@ -124,9 +124,10 @@ def test_what_could_be_misread_is_refused():
     for strided in [np.ones(8, np.uint8)[::2], np.ones((4, 4), np.uint8).T]:
         with pytest.raises(ValueError, match="contiguous"):
             CCSDS.encode(strided)
-    for mask in [[True, False], np.array([True, False])]:
-        with pytest.raises(TypeError):
-            decoder.decode(frame, mask)
+    with pytest.raises(TypeError):
+        decoder.decode(frame, [True, False])
+    with pytest.raises(ValueError, match="2 items, for 1020 symbols"):
+        decoder.decode(frame, np.array([True, False]))
     with pytest.raises(TypeError, match="writable"):
         decoder.decode(bytes(frame))
     with pytest.raises(ValueError, match="overlaps"):

@@ -1,5 +1,15 @@
 from collections.abc import Iterable, Iterator
-from typing import Any, Literal, Protocol, Self, SupportsIndex, TypeAlias, final, type_check_only
+from typing import (
+    Any,
+    Literal,
+    Protocol,
+    Self,
+    SupportsIndex,
+    TypeAlias,
+    TypeVar,
+    final,
+    type_check_only,
+)
 
 from typing_extensions import Buffer
 
@@ -18,6 +28,8 @@ __all__ = [
     "UncorrectableError",
     "errata_positions",
     "extract_bytearray",
+    "listed",
+    "restore",
     "synthesize",
 ]
 
@@ -27,6 +39,7 @@ class _Array(Protocol):
     @property
     def __array_interface__(self) -> dict[str, Any]: ...
 
+_T = TypeVar("_T")
 _Bytes: TypeAlias = Buffer | _Array
 _Numbers: TypeAlias = Iterable[SupportsIndex]
 
@@ -87,7 +100,7 @@ class Decoder:
         max_errors: int | None = None,
         risk: int | None = None,
     ) -> Self: ...
-    def decode(self, frames: _Bytes, erasures: _Numbers | None = None) -> Reports: ...
+    def decode(self, frames: _Bytes, erasures: _Numbers | _Array | None = None) -> Reports: ...
 
 @final
 class Reports:
@@ -129,7 +142,7 @@ class Receiver:
         header: int = 0,
         trailer: int = 0,
         mask: bytes | None = None,
-        erasures: _Numbers | None = None,
+        erasures: _Numbers | _Array | None = None,
         decoder: str = "auto",
         max_errors: int | None = None,
         risk: int | None = None,
@@ -138,6 +151,8 @@ class Receiver:
     ) -> Self: ...
     @property
     def summary(self) -> Summary | None: ...
+    @property
+    def bytes_taken(self) -> int: ...
     def push(self, piece: _Bytes) -> list[Frame]: ...
     def pause(self) -> list[Frame]: ...
     def finish(self) -> list[Frame]: ...
@@ -231,3 +246,5 @@ def errata_positions(
     reports: Reports, erasures: list[int], n: int, length: int, is_wide: bool
 ) -> bytes: ...
 def extract_bytearray(code: Code, frames: _Bytes) -> bytearray: ...
+def listed(iterable: Iterable[_T]) -> list[_T]: ...
+def restore(kind: str, state: object) -> object: ...

@@ -7,11 +7,19 @@ this corrects what `reedsolo` does, and no more.
 import math
 import sys
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Sized
 from functools import lru_cache
 from typing import TypeAlias, TypeVar
 
-from ._native import Code, Decoder, Reports, UncorrectableError, errata_positions, extract_bytearray
+from ._native import (
+    Code,
+    Decoder,
+    Reports,
+    UncorrectableError,
+    errata_positions,
+    extract_bytearray,
+    listed,
+)
 
 __all__ = ["RSCodec", "ReedSolomonError"]
 
@@ -145,7 +153,7 @@ class RSCodec:
         if positions is None:
             return []
         end = math.ceil(length / self.nsize) * self.nsize
-        erasures = [position for position in positions if position < end]
+        erasures = [position for position in listed(positions) if position < end]
         if erasures and not 0 <= min(erasures) <= max(erasures) < length:
             raise IndexError(f"an erasure lies outside the {length} symbols of the data")
         return erasures
@@ -154,6 +162,8 @@ class RSCodec:
         """A copy of the symbols as the library stores them."""
         if isinstance(data, str):
             data = data.encode("latin-1")
+        elif isinstance(data, range) or not isinstance(data, Sized):
+            data = listed(data)
         if self.c_exp <= 8:
             # Of an array with wider items, `bytearray` would take the memory and not the values.
             has_bytes = isinstance(data, bytes | bytearray) or getattr(data, "itemsize", 0) == 1
