@@ -214,6 +214,9 @@ fn a_folder_is_protected_checked_and_repaired() {
     assert_eq!(scratch.run("file verify -r d").exits(1).text(), "d/new: unprotected\n");
     scratch.run("file protect -r d").exits(0).says("protected 1 file").says("4 had a parity file");
     assert_eq!(scratch.run("file verify -r d --format json").exits(0).text().lines().count(), 5);
+    scratch.write("d/new.irs", "another program's");
+    scratch.run("file protect -r d --force").exits(2).says("d/new.irs is no parity file");
+    assert_eq!(scratch.read("d/new.irs"), b"another program's");
     scratch.run("file repair -r d -o out").exits(2).says("-o").says("-r");
 }
 

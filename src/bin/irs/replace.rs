@@ -177,22 +177,30 @@ impl Finished {
 #[derive(Default)]
 pub struct Overwrites {
     waiting: Vec<Finished>,
+    bytes: u64,
 }
 
 impl Overwrites {
+    /// Ctrl-C loses the work for no more files than this, or for little more bytes.
     const MOST_WAITING: usize = 2048;
+    const MOST_BYTES: u64 = 32 << 20;
 
     pub fn add(&mut self, replacement: Replacement) -> Result<()> {
         // Only Linux can sync one file system.
         if !cfg!(target_os = "linux") {
             return replacement.finish()?.overwrite();
         }
+        self.bytes += replacement.file.metadata()?.len();
         self.waiting.push(replacement.close()?);
-        if self.waiting.len() < Self::MOST_WAITING { Ok(()) } else { self.flush() }
+        if self.waiting.len() < Self::MOST_WAITING && self.bytes < Self::MOST_BYTES {
+            Ok(())
+        } else {
+            self.flush()
+        }
     }
 
     pub fn flush(&mut self) -> Result<()> {
-        let waiting = std::mem::take(&mut self.waiting);
+        let Self { waiting, .. } = std::mem::take(self);
         let folders: BTreeSet<PathBuf> =
             waiting.iter().filter_map(|new| Some(new.target.parent()?.into())).collect();
         sync_file_systems(&folders)?;

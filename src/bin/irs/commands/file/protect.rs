@@ -9,7 +9,7 @@ use tracing::warn;
 
 use super::opened::Opened;
 use super::parity_path;
-use super::selection::{Selected, exists};
+use super::selection::{Selected, exists, is_foreign};
 use crate::files;
 use crate::permissions::{self, Relation};
 use crate::replace::{Overwrites, Replacement};
@@ -61,6 +61,12 @@ impl Job {
             self.skipped += 1;
             return Ok(None);
         }
+        ensure!(
+            !(selected.is_found && is_foreign(&target)),
+            "{} is no parity file, or nothing is left of it; to replace it, name {} by itself",
+            target.display(),
+            original.name
+        );
         ensure!(
             self.force || !exists(&target),
             "{} exists; give --force to replace it, but only if {} is as it should be",

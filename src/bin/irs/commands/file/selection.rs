@@ -73,14 +73,16 @@ fn is_leftover(path: &Path) -> bool {
     (names::is_surely_leftover(path) || has_owner()) && !exists(&parity_path(path))
 }
 
-/// If this is a parity file whose file is missing, that file. Other programs use the ending too.
+/// If this is a parity file whose file is missing, that file.
 fn missing_file_of(path: &Path) -> Option<PathBuf> {
     let file = names::without_suffix(path, names::PARITY)
         .filter(|file| !exists(file) && !exists(&parity_path(path)))?;
-    let parity = path.is_file().then(|| File::open(path).ok())??;
-    let is_foreign = matches!(
-        ParityFile::open(&parity, &protect::Settings::default()),
-        Err(protect::Error::NotParity)
-    );
-    (!is_foreign).then_some(file)
+    (path.is_file() && !is_foreign(path)).then_some(file)
+}
+
+/// Whether a file that is named like a parity file has no trace of one. Other programs use that
+/// ending too.
+pub fn is_foreign(path: &Path) -> bool {
+    let open = |file: File| ParityFile::open(&file, &protect::Settings::default()).map(drop);
+    path.is_file() && matches!(File::open(path).map(open), Ok(Err(protect::Error::NotParity)))
 }
