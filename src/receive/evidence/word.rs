@@ -123,8 +123,12 @@ impl<'a> Word<'a> {
         let begins_with_run = (0..REACH.min(self.bytes.len() as i64))
             .any(|at| self.novelty(at) == 1)
             && !self.is_constant();
-        if (begins_with_run || junction().any(|index| wrong_bits(index) > 0))
-            && (goes_on || is_cut_short)
+        // The word then ends with them, and the silence after the frame may decode to the same bytes.
+        let ends_with_run =
+            begins_with_run && self.bytes.ends_with(&[self.bytes[0]; REACH as usize]);
+        if ends_with_run
+            || ((begins_with_run || junction().any(|index| wrong_bits(index) > 0))
+                && (goes_on || is_cut_short))
         {
             Some(Doubt::Slip)
         } else {
