@@ -72,7 +72,11 @@ impl Pipeline {
         let (cutter, outlet) =
             (Cutter::new(&plan, &erasures), Outlet::new(&plan, wishes.checks_framing));
         let tracker = (plan.placement == Placement::Tracked).then(|| Box::new(Tracker::new(&plan)));
-        let pipeline = Arc::new(Self { plan, guess: Mutex::default() });
+        let mut guess = Lock::default();
+        // Where nothing finds the orientation, the inner code has the standard's, with C2 inverted.
+        guess.orientation.inverted[1] =
+            tracker.is_none() && plan.framing.signal().coding().is_convolutional;
+        let pipeline = Arc::new(Self { plan, guess: Mutex::new(guess) });
         let inlet = Inlet { pipeline: pipeline.clone(), cutter };
         Ok((inlet, pipeline.clone(), Sequencer { pipeline, tracker, outlet, end: 0 }))
     }

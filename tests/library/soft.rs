@@ -173,6 +173,15 @@ fn each_step_and_each_effort_adds_frames() {
 }
 
 #[test]
+fn aligned_values_are_read_as_the_standard_sends_them() {
+    for (inner, nrzm) in [(Inner::Ccsds, false), (Inner::Ccsds, true), (Inner::None, false)] {
+        let signal = Signal::new(SignalFormat::S8).with_inner(inner).with_nrzm(nrzm);
+        let link = Link::new(Framing::cadu(ccsds(2)).with_aligned(true), signal, 3).at(7.0);
+        assert_eq!(link.lost(Options::default()), [0; 0], "{signal:?}");
+    }
+}
+
+#[test]
 fn the_limits_hold_for_soft_answers() {
     let link = Link::cadus(5, 10).at(es_n0(1.7));
     let beyond = |options| link.receive(options).summary.beyond_classic;
