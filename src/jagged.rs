@@ -34,6 +34,11 @@ impl<T> Jagged<T> {
         self.ends.len()
     }
 
+    /// The items of all the lists.
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
     pub fn get(&self, index: usize) -> &[T] {
         let start = if index == 0 { 0 } else { self.ends[index - 1] };
         &self.items[start..self.ends[index]]

@@ -11,6 +11,8 @@ pub(crate) struct Layout {
     pub symbol_bytes: usize,
     /// The columns that hold data in some rows and parity in others.
     mixed_columns: Range<usize>,
+    /// The positions of the data in those columns.
+    mixed_data: Vec<u32>,
     data_symbols: usize,
 }
 
@@ -27,7 +29,18 @@ impl Layout {
     /// `k` has an entry for each row, and at least one.
     pub fn new(n: usize, k: Vec<usize>, symbol_bytes: usize) -> Self {
         let (least, most) = k.iter().fold((n, 0), |(least, most), &k| (least.min(k), most.max(k)));
-        Self { n, symbol_bytes, mixed_columns: least..most, data_symbols: k.iter().sum(), k }
+        let depth = k.len();
+        let is_data = |&position: &usize| position / depth < k[position % depth];
+        let mixed_data =
+            (least * depth..most * depth).filter(is_data).map(|at| at as u32).collect();
+        Self {
+            n,
+            symbol_bytes,
+            mixed_columns: least..most,
+            mixed_data,
+            data_symbols: k.iter().sum(),
+            k,
+        }
     }
 
     pub fn depth(&self) -> usize {
@@ -105,12 +118,11 @@ impl Layout {
     /// Puts `data` into a whole frame that is zero so far.
     #[inline]
     pub fn spread_data(&self, data: &[u8], frame: &mut [u8]) {
-        let ((leading, mixed), mut next) = (data.split_at(self.leading_data_bytes()), 0);
+        let (leading, mixed) = data.split_at(self.leading_data_bytes());
         frame[..leading.len()].copy_from_slice(leading);
-        self.for_mixed_data(|position| {
-            self.add(frame, position, self.read(mixed, next));
-            next += 1;
-        });
+        for (index, position) in self.mixed_positions().enumerate() {
+            self.add(frame, position, self.read(mixed, index));
+        }
     }
 
     /// Appends the data of a whole or short frame, or all of what is too short to be either.
@@ -129,9 +141,12 @@ impl Layout {
             Some(0) => {
                 data.extend_from_slice(&frame[..self.leading_data_bytes()]);
                 match self.symbol_bytes {
-                    1 => self.for_mixed_data(|position| data.push(frame[position])),
-                    _ => self.for_mixed_data(|position| data.extend(symbol(position))),
+                    1 => data.extend(self.mixed_positions().map(|position| frame[position])),
+                    _ => data.extend(self.mixed_positions().flat_map(symbol)),
                 }
+            }
+            Some(missing) if self.mixed_columns.is_empty() => {
+                data.extend_from_slice(&frame[..self.data_bytes() - missing * self.symbol_bytes]);
             }
             Some(missing) => {
                 let stored = self.stored_positions(missing).enumerate();
@@ -188,6 +203,15 @@ impl Layout {
         }
     }
 
+    /// Whether the first `missing` data symbols of a whole frame are zeros.
+    pub fn begins_with_zeros(&self, whole: &[u8], missing: usize) -> bool {
+        if let Some(start) = self.start_if_in_one_piece(missing) {
+            return whole[..start].iter().fold(0, |any, byte| any | byte) == 0;
+        }
+        let data = (0..self.frame_symbols()).filter(|&position| self.is_data(position));
+        data.take(missing).all(|position| self.read(whole, position) == 0)
+    }
+
     /// The byte at which a short frame begins, if it is simply the end of the whole one.
     fn start_if_in_one_piece(&self, missing: usize) -> Option<usize> {
         Some(missing * self.symbol_bytes).filter(|&start| start <= self.leading_data_bytes())
@@ -197,16 +221,9 @@ impl Layout {
         position / self.depth() < self.k[position % self.depth()]
     }
 
-    /// Visits the positions of the data in the mixed columns, in stored order.
     #[inline]
-    fn for_mixed_data(&self, mut visit: impl FnMut(usize)) {
-        for column in self.mixed_columns.clone() {
-            for (row, &k) in self.k.iter().enumerate() {
-                if column < k {
-                    visit(self.position(row, column));
-                }
-            }
-        }
+    fn mixed_positions(&self) -> impl Iterator<Item = usize> {
+        self.mixed_data.iter().map(|&position| position as usize)
     }
 }
 

@@ -204,9 +204,13 @@ impl Code {
 
     /// The code of depth 1 that contains every row of the rectangle.
     pub(crate) fn weakest_row(&self) -> Self {
+        self.row_with_parity(self.layout().least_parity())
+    }
+
+    /// The code of depth 1 for the rectangle's rows that have this much parity.
+    pub(crate) fn row_with_parity(&self, parity: usize) -> Self {
         let layout = self.layout();
-        let row =
-            Layout::new(layout.n, vec![layout.n - layout.least_parity()], layout.symbol_bytes);
+        let row = Layout::new(layout.n, vec![layout.n - parity], layout.symbol_bytes);
         Self::new(self.field().clone(), self.columns().clone(), row, self.basis())
     }
 

@@ -153,7 +153,7 @@ impl Decoder {
         Ok(&self.rectangles.reports)
     }
 
-    /// How many whole frames of the last call the vector path did not finish. This is for the
+    /// How many frames of the last call the vector path did not finish. This is for the
     /// project's own tests, and is no part of the promised interface.
     #[doc(hidden)]
     pub fn left_to_the_ladder(&self) -> usize {

@@ -1,10 +1,10 @@
-//! Decoding frames in the plain layout: in lanes where that is sure, and else by the ladder.
+//! Decoding frames in the plain layout: by the vector path where that is sure, and else by the ladder.
 
 use bitvec::prelude::*;
 use tracing::{debug, debug_span};
 
 use super::ladder::{Ladder, ReceivedFrame};
-use super::vector::{FrameBatch, NewVectorDecoder, VectorDecoder, is_worth_using};
+use super::vector::{FrameBatch, VectorPath};
 use super::{Options, Originals, Reports};
 use crate::code::Code;
 use crate::error::Result;
@@ -12,15 +12,16 @@ use crate::error::Result;
 pub struct RectangleDecoder {
     code: Code,
     ladder: Ladder,
-    options: Options,
-    /// It is built for the first call that has enough frames.
-    vectors: Option<Box<dyn VectorDecoder>>,
+    vectors: VectorPath,
     pub reports: Reports,
-    /// The frames that the vector path leaves to the ladder.
+    /// The lists of a [`FrameBatch`].
+    untried: Vec<usize>,
     unfinished: Vec<usize>,
-    /// A short frame and its erasures, with the missing symbols put back.
+    left_to_the_ladder: usize,
+    /// A short frame and its erasures, with the missing symbols put back, and its report.
     lengthened: Vec<u8>,
     lengthened_erasures: BitVec,
+    lengthened_report: Reports,
 }
 
 impl RectangleDecoder {
@@ -28,12 +29,14 @@ impl RectangleDecoder {
         Ok(Self {
             code: code.clone(),
             ladder: Ladder::new(code, &options)?,
-            options: options.backend(code.backend_for(options.backend)?),
-            vectors: None,
+            vectors: VectorPath::new(code, options)?,
             reports: Reports::new(code.layout()),
+            untried: Vec::new(),
             unfinished: Vec::new(),
+            left_to_the_ladder: 0,
             lengthened: Vec::new(),
             lengthened_erasures: BitVec::new(),
+            lengthened_report: Reports::new(code.layout()),
         })
     }
 
@@ -49,12 +52,6 @@ impl RectangleDecoder {
         let (whole, rest) = frames.split_at_mut(count * size);
         self.reports.reset(count + usize::from(!rest.is_empty()));
 
-        let uses_vectors = is_worth_using(&self.code, count);
-        if uses_vectors && self.vectors.is_none() {
-            self.vectors =
-                self.options.backend.select(NewVectorDecoder(&self.code, &self.options))?;
-        }
-        self.unfinished.clear();
         let mut batch = FrameBatch {
             frames: whole,
             erased,
@@ -62,12 +59,11 @@ impl RectangleDecoder {
             frame_symbols: symbols,
             reports: &mut self.reports,
             originals,
+            untried: &mut self.untried,
             unfinished: &mut self.unfinished,
         };
-        match &mut self.vectors {
-            Some(vectors) if uses_vectors => vectors.decode(&mut batch, &mut self.ladder),
-            _ => batch.unfinished.extend(0..count),
-        }
+        self.vectors.decode(&mut batch, &mut self.ladder)?;
+        self.left_to_the_ladder = batch.unfinished.len();
         debug!(frames = count, for_the_ladder = batch.unfinished.len(), "batch");
         for next in 0..batch.unfinished.len() {
             let index = batch.unfinished[next];
@@ -76,28 +72,37 @@ impl RectangleDecoder {
             batch.keep_original(index);
             self.ladder.finish(&mut batch.frames[index * size..][..size], batch.reports, index);
         }
+        batch.unfinished.clear();
 
         if !rest.is_empty() {
             if let Some(originals) = batch.originals {
                 originals.keep(count, rest);
             }
-            self.decode_short(rest, erased.map(|erased| &erased[count * symbols..]), count);
+            self.decode_short(rest, erased.map(|erased| &erased[count * symbols..]), count)?;
         }
         Ok(())
     }
 
-    /// How many whole frames of the last call the vector path did not finish.
+    /// How many frames of the last call the vector path did not finish.
     pub fn left_to_the_ladder(&self) -> usize {
-        self.unfinished.len()
+        self.left_to_the_ladder
     }
 
-    fn decode_short(&mut self, short: &mut [u8], erased: Option<&BitSlice>, index: usize) {
+    /// The vector path does not know that the missing symbols are right. But if it changes none of
+    /// them, then its result is the ladder's.
+    fn decode_short(
+        &mut self,
+        short: &mut [u8],
+        erased: Option<&BitSlice>,
+        index: usize,
+    ) -> Result<()> {
         let layout = self.code.layout();
         let Some(missing) = layout.missing_symbols(short.len()) else {
-            return (0..layout.depth()).for_each(|row| self.reports.fail_row(index, row));
+            self.reports.fail_frame(index);
+            return Ok(());
         };
         layout.lengthen(short, missing, &mut self.lengthened);
-        let erased = erased.map(|erased| {
+        let erased = erased.filter(|erased| erased.any()).map(|erased| {
             self.lengthened_erasures.clear();
             self.lengthened_erasures.resize(layout.frame_symbols(), false);
             for (position, is_erased) in layout.stored_positions(missing).zip(erased) {
@@ -105,8 +110,27 @@ impl RectangleDecoder {
             }
             self.lengthened_erasures.as_bitslice()
         });
-        self.ladder.decode(ReceivedFrame { bytes: &self.lengthened, erased, missing });
-        self.ladder.finish(&mut self.lengthened, &mut self.reports, index);
+        self.lengthened_report.reset(1);
+        let mut batch = FrameBatch {
+            frames: &mut self.lengthened,
+            erased,
+            frame_bytes: layout.frame_bytes(),
+            frame_symbols: layout.frame_symbols(),
+            reports: &mut self.lengthened_report,
+            originals: None,
+            untried: &mut self.untried,
+            unfinished: &mut self.unfinished,
+        };
+        self.vectors.decode(&mut batch, &mut self.ladder)?;
+        if self.unfinished.pop().is_none() && layout.begins_with_zeros(&self.lengthened, missing) {
+            self.reports.replace(index, &self.lengthened_report);
+        } else {
+            self.left_to_the_ladder += 1;
+            layout.lengthen(short, missing, &mut self.lengthened);
+            self.ladder.decode(ReceivedFrame { bytes: &self.lengthened, erased, missing });
+            self.ladder.finish(&mut self.lengthened, &mut self.reports, index);
+        }
         layout.shorten(&self.lengthened, missing, short);
+        Ok(())
     }
 }

@@ -137,6 +137,14 @@ impl Reports {
         self.failed_rows.extend_from_bitslice(&other.failed_rows[scaled(self.depth)]);
     }
 
+    /// Gives a frame the report of the other's first.
+    pub(super) fn replace(&mut self, frame: usize, other: &Self) {
+        self.tallies[frame] = other.tallies[0];
+        self.set_columns(frame, &other.columns);
+        let rows = &other.failed_rows[..self.depth];
+        self.failed_rows[frame * self.depth..][..self.depth].copy_from_bitslice(rows);
+    }
+
     /// Reports a frame as failed in every row, and as unchanged.
     pub(crate) fn fail_frame(&mut self, frame: usize) {
         self.tallies[frame] = Tally { failed: true, ..Tally::default() };
@@ -172,6 +180,17 @@ impl Reports {
     #[inline]
     pub(super) fn column_bytes(&mut self, frame: usize) -> &mut [u8] {
         &mut self.columns[frame * self.column_bytes..][..self.column_bytes]
+    }
+
+    /// Takes a frame's set of corrected columns from the first of these bytes.
+    #[inline]
+    pub(super) fn set_columns(&mut self, frame: usize, bytes: &[u8]) {
+        let words = self.column_bytes(frame);
+        // A copy of known size needs no call, and this is the size for most codes.
+        match <&mut [u8; 32]>::try_from(&mut *words) {
+            Ok(words) => words.copy_from_slice(&bytes[..32]),
+            Err(_) => words.copy_from_slice(&bytes[..words.len()]),
+        }
     }
 
     pub(super) fn mark_column(&mut self, frame: usize, column: usize) {

@@ -51,6 +51,13 @@ impl Registers for Avx2 {
     }
 
     #[inline(always)]
+    fn shift_down(self, a: __m256i, b: __m256i) -> __m256i {
+        // The bytes move within segments, so each segment is paired with the one after it.
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_alignr_epi8::<1>(_mm256_permute2x128_si256::<0x21>(a, b), a) }
+    }
+
+    #[inline(always)]
     fn xor(self, a: __m256i, b: __m256i) -> __m256i {
         // SAFETY: `self` proves AVX2.
         unsafe { _mm256_xor_si256(a, b) }

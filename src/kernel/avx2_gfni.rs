@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use super::aes;
 use super::avx2::Avx2;
-use super::lanes::Lanes;
+use super::lanes::{Lanes, Registers};
 
 /// The matrix of the identity map, as `gf2p8affine` reads it.
 pub const IDENTITY: i64 = 0x0102_0408_1020_4080;
@@ -88,5 +88,10 @@ impl Lanes for Avx2Gfni {
     fn invert(self, a: __m256i) -> __m256i {
         // SAFETY: `self` proves AVX2 and GFNI.
         unsafe { _mm256_gf2p8affineinv_epi64_epi8::<0>(a, _mm256_set1_epi64x(IDENTITY)) }
+    }
+
+    #[inline(always)]
+    fn select_factor(self, mask: __m256i, a: __m256i, b: __m256i) -> __m256i {
+        self.0.select(mask, a, b)
     }
 }

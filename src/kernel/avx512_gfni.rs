@@ -63,6 +63,13 @@ impl Registers for Avx512Gfni {
     }
 
     #[inline(always)]
+    fn shift_down(self, a: __m512i, b: __m512i) -> __m512i {
+        // The bytes move within segments, so each segment is paired with the one after it.
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_alignr_epi8::<1>(_mm512_alignr_epi64::<2>(b, a), a) }
+    }
+
+    #[inline(always)]
     fn xor(self, a: __m512i, b: __m512i) -> __m512i {
         // SAFETY: `self` proves AVX-512.
         unsafe { _mm512_xor_si512(a, b) }
@@ -209,5 +216,10 @@ impl Lanes for Avx512Gfni {
     fn invert(self, a: __m512i) -> __m512i {
         // SAFETY: `self` proves AVX-512 and GFNI.
         unsafe { _mm512_gf2p8affineinv_epi64_epi8::<0>(a, _mm512_set1_epi64(IDENTITY)) }
+    }
+
+    #[inline(always)]
+    fn select_factor(self, mask: __m512i, a: __m512i, b: __m512i) -> __m512i {
+        self.select(mask, a, b)
     }
 }

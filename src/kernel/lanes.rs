@@ -27,6 +27,8 @@ pub trait Registers: Copy + Send + Sync + 'static {
     fn join<'a>(self, segment: impl Fn(usize) -> &'a [u8; SEGMENT]) -> Self::Register;
     /// Within each segment, alternates the bytes of `a` and `b`: first halves, then second halves.
     fn interleave(self, a: Self::Register, b: Self::Register) -> [Self::Register; 2];
+    /// The bytes of `a` from its second on, and then the first of `b`.
+    fn shift_down(self, a: Self::Register, b: Self::Register) -> Self::Register;
 
     fn xor(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn and(self, a: Self::Register, b: Self::Register) -> Self::Register;
@@ -101,6 +103,8 @@ pub trait Lanes: Copy + Send + Sync + 'static {
     fn multiply(self, a: Self::Factor, b: Self::Factor) -> Register<Self>;
     /// 1/a, and 0 for 0.
     fn invert(self, a: Self::Factor) -> Self::Factor;
+    /// `a` in the lanes of the mask, and `b` in the rest.
+    fn select_factor(self, mask: Register<Self>, a: Self::Factor, b: Self::Factor) -> Self::Factor;
 }
 
 /// The set of lanes 0 to `count` − 1, as bits.

@@ -41,7 +41,7 @@ pub use backend::Backend;
 pub(crate) use backend::WithLanes;
 pub(crate) use backend::auto_vectorized;
 pub(crate) use dft15::{DFT_POINTS, Dft15};
-pub(crate) use lane_field::{ByteField, Elements, LaneField, TERMS_TOGETHER};
+pub(crate) use lane_field::{ByteField, Elements, LaneField, LaneTable, TERMS_TOGETHER};
 pub(crate) use lanes::{Lanes, MAX_WIDTH, MIN_WIDTH, first_lanes, set_lanes};
 pub(crate) use matrix::BlockedMatrix;
 pub(crate) use offsets::{Offsets, Slices};

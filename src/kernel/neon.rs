@@ -52,6 +52,12 @@ impl Registers for Neon {
     }
 
     #[inline(always)]
+    fn shift_down(self, a: uint8x16_t, b: uint8x16_t) -> uint8x16_t {
+        // SAFETY: `self` proves NEON.
+        unsafe { vextq_u8::<1>(a, b) }
+    }
+
+    #[inline(always)]
     fn xor(self, a: uint8x16_t, b: uint8x16_t) -> uint8x16_t {
         // SAFETY: `self` proves NEON.
         unsafe { veorq_u8(a, b) }

@@ -1,10 +1,10 @@
-//! Any GF(2^m) in every lane. An element takes one or two bytes, and a vector that holds the same
-//! byte of every lane's element is a *plane*.
+//! Any GF(2^m) in every lane. An element takes one or two bytes, and so as many planes.
 
 use std::array::from_fn;
 use std::ops::{Add, AddAssign};
+use std::sync::Arc;
 
-use super::{Elements, LaneField, Lanes, Vector};
+use super::{Elements, LaneField, LaneTable, Lanes, Vector};
 use crate::field::{BinaryField, Field};
 
 /// The low bytes first.
@@ -38,18 +38,6 @@ impl<L: Lanes, const P: usize> Planes<L, P> {
         }
         image
     }
-
-    #[inline(always)]
-    pub fn lane(&self, lane: usize) -> u16 {
-        self.0.iter().rev().fold(0, |element, plane| element << 8 | u16::from(plane.lane(lane)))
-    }
-
-    #[inline(always)]
-    pub fn set_lane(&mut self, lane: usize, element: u16) {
-        for (plane, byte) in self.0.iter_mut().zip(element.to_le_bytes()) {
-            plane.set_lane(lane, byte);
-        }
-    }
 }
 
 impl<L: Lanes, const P: usize> Add for Planes<L, P> {
@@ -72,43 +60,37 @@ impl<L: Lanes, const P: usize> AddAssign for Planes<L, P> {
 }
 
 impl<L: Lanes, const P: usize> Elements<L> for Planes<L, P> {
+    const PLANES: usize = P;
+
     #[inline(always)]
-    fn constant(lanes: L, byte: u8) -> Self {
-        let mut planes = [Vector::zero(lanes); P];
-        planes[0] = Vector::splat(lanes, byte);
+    fn from_planes(plane: impl Fn(usize) -> Vector<L>) -> Self {
+        let mut planes = [plane(0); P];
+        if P > 1 {
+            planes[P - 1] = plane(P - 1);
+        }
         Self(planes)
     }
 
     #[inline(always)]
-    fn zeros(self) -> Vector<L> {
-        (self.0[0] | self.0[P - 1]).is_zero()
+    fn plane(&self, index: usize) -> &Vector<L> {
+        &self.0[index]
     }
 
     #[inline(always)]
-    fn only(mut self, mask: Vector<L>) -> Self {
-        for plane in &mut self.0 {
-            *plane = *plane & mask;
-        }
-        self
-    }
-
-    #[inline(always)]
-    fn replaced(mut self, mask: Vector<L>, others: Self) -> Self {
-        for (plane, &other) in self.0.iter_mut().zip(&others.0) {
-            *plane = mask.select(other, *plane);
-        }
-        self
+    fn plane_mut(&mut self, index: usize) -> &mut Vector<L> {
+        &mut self.0[index]
     }
 }
 
 /// A field whose elements take `P` bytes, with its products by shifts and sums.
+#[derive(Clone)]
 pub struct PlaneField<L: Lanes, const P: usize> {
     lanes: L,
     /// How many bits the highest plane uses.
     top_bits: u32,
     /// The field's polynomial, as far as it fits the planes.
     polynomial: Planes<L, P>,
-    inverses: Vec<u16>,
+    inverses: Arc<LaneTable>,
 }
 
 impl<L: Lanes, const P: usize> PlaneField<L, P> {
@@ -120,7 +102,7 @@ impl<L: Lanes, const P: usize> PlaneField<L, P> {
             lanes,
             top_bits: field.degree() - 8 * (P as u32 - 1),
             polynomial: Planes(from_fn(|plane| Vector::splat(lanes, polynomial[plane]))),
-            inverses: (0..=field.period() as u16).map(inverse).collect(),
+            inverses: Arc::new((0..=field.period() as u16).map(inverse).collect()),
         }
     }
 
@@ -137,7 +119,7 @@ impl<L: Lanes, const P: usize> PlaneField<L, P> {
     }
 
     #[inline(always)]
-    fn times_x(&self, mut a: Planes<L, P>) -> Planes<L, P> {
+    pub fn times_x(&self, mut a: Planes<L, P>) -> Planes<L, P> {
         let overflows = self.has_bit(a.0[P - 1], self.top_bits - 1);
         let mut carries = Vector::zero(self.lanes);
         for plane in &mut a.0 {
@@ -177,10 +159,12 @@ impl<L: Lanes, const P: usize> LaneField<L> for PlaneField<L, P> {
     }
 
     #[inline(always)]
-    fn inverse(&self, mut a: Planes<L, P>) -> Planes<L, P> {
-        for lane in 0..L::WIDTH {
-            a.set_lane(lane, self.inverses[usize::from(a.lane(lane))]);
-        }
-        a
+    fn inverse(&self, a: Planes<L, P>) -> Planes<L, P> {
+        a.entries_of(&self.inverses)
+    }
+
+    #[inline(always)]
+    fn replaced(&self, a: Planes<L, P>, mask: Vector<L>, others: Planes<L, P>) -> Planes<L, P> {
+        a.replaced(mask, others)
     }
 }

@@ -79,6 +79,11 @@ impl<const WIDTH: usize> Registers for Portable<WIDTH> {
     }
 
     #[inline(always)]
+    fn shift_down(self, a: Bytes<WIDTH>, b: Bytes<WIDTH>) -> Bytes<WIDTH> {
+        Bytes(from_fn(|lane| *a.0.get(lane + 1).unwrap_or(&b.0[0])))
+    }
+
+    #[inline(always)]
     fn xor(self, a: Bytes<WIDTH>, b: Bytes<WIDTH>) -> Bytes<WIDTH> {
         lanewise(a, b, |a, b| a ^ b)
     }
@@ -205,5 +210,10 @@ impl<const WIDTH: usize> Lanes for Portable<WIDTH> {
     #[inline(always)]
     fn invert(self, a: Bytes<WIDTH>) -> Bytes<WIDTH> {
         self.look_up(&aes::INVERSES, 256, a)
+    }
+
+    #[inline(always)]
+    fn select_factor(self, mask: Bytes<WIDTH>, a: Bytes<WIDTH>, b: Bytes<WIDTH>) -> Bytes<WIDTH> {
+        self.select(mask, a, b)
     }
 }

@@ -49,6 +49,12 @@ impl Registers for Ssse3 {
     }
 
     #[inline(always)]
+    fn shift_down(self, a: __m128i, b: __m128i) -> __m128i {
+        // SAFETY: `self` proves SSSE3.
+        unsafe { _mm_alignr_epi8::<1>(b, a) }
+    }
+
+    #[inline(always)]
     fn xor(self, a: __m128i, b: __m128i) -> __m128i {
         // SAFETY: `self` proves SSSE3.
         unsafe { _mm_xor_si128(a, b) }

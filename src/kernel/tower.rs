@@ -10,6 +10,7 @@ use std::array::from_fn;
 
 use super::lanes::{Lanes, SEGMENT};
 use super::shuffles::Shuffles;
+use super::unrolled;
 
 type Table = [u8; SEGMENT];
 
@@ -147,5 +148,10 @@ impl<R: Shuffles> Lanes for Tower<R> {
             self.add_logarithms(high, over_norm),
             self.add_logarithms(low, over_norm),
         ]
+    }
+
+    #[inline(always)]
+    fn select_factor(self, mask: R::Register, a: Self::Factor, b: Self::Factor) -> Self::Factor {
+        unrolled!(i in 0..3 => self.0.select(mask, a[i], b[i]))
     }
 }

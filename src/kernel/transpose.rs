@@ -129,6 +129,23 @@ fn shuffle<L: Lanes>(vectors: [Vector<L>; SEGMENT]) -> [Vector<L>; SEGMENT] {
     unrolled!(i in 0..16 => pairs[i / 2][i % 2])
 }
 
+/// Hands `take` each lane, and its bytes of eight vectors as one word. The first is the lowest.
+#[inline(always)]
+pub fn for_lane_words<L: Lanes>(mut vectors: [Vector<L>; 8], mut take: impl FnMut(usize, u64)) {
+    unrolled!(_round in 0..3 => {
+        let pairs = unrolled!(i in 0..4 => vectors[i].interleave(vectors[i + 4]));
+        vectors = unrolled!(i in 0..8 => pairs[i / 2][i % 2]);
+    });
+    // Each vector now has two lanes of every segment.
+    let words = Vector::bytes(&vectors).as_chunks().0;
+    for segment in 0..L::WIDTH / SEGMENT {
+        unrolled!(place in 0..16 => {
+            let word = words[place / 2 * (L::WIDTH / 8) + 2 * segment + place % 2];
+            take(segment * SEGMENT + place, u64::from_le_bytes(word));
+        });
+    }
+}
+
 /// Transposes a square of 64 × 64 bits, by swapping ever smaller blocks across the diagonal.
 #[inline(always)]
 pub fn transpose_bits(square: &mut [u64; 64]) {

@@ -5,6 +5,9 @@
 /// The compiler will not unroll a loop with so large a body, and an array of vectors that a loop
 /// indexes has to live in memory. With constant indices it stays in registers.
 macro_rules! unrolled {
+    ($index:ident in 0..2 => $body:expr) => {
+        unrolled!(@each $index, $body, 0 1)
+    };
     ($index:ident in 0..3 => $body:expr) => {
         unrolled!(@each $index, $body, 0 1 2)
     };

@@ -1,6 +1,6 @@
 //! A register with operators, so that the algorithms read like their equations.
 
-use std::ops::{Add, AddAssign, BitAnd, BitOr, Mul, Not};
+use std::ops::{Add, AddAssign, BitAnd, BitOr, Mul, Not, RangeInclusive};
 
 use super::lanes::{Lanes, Register, Registers, SEGMENT, first_lanes};
 
@@ -153,6 +153,20 @@ impl<L: Lanes> Vector<L> {
         self.with(self.registers().select(self.register, chosen.register, otherwise.register))
     }
 
+    /// Each lane gets the byte of the next, and the last gets the first byte of `next`.
+    #[inline(always)]
+    pub fn shift_down(self, next: Self) -> Self {
+        self.with(self.registers().shift_down(self.register, next.register))
+    }
+
+    /// The least and the greatest byte in a set of lanes, which must not be empty.
+    #[inline(always)]
+    pub fn range_in(self, lanes: u64) -> RangeInclusive<usize> {
+        let mask = Self::mask(self.lanes, lanes);
+        let least = Self::bytes(&[self | !mask]).iter().copied().fold(u8::MAX, u8::min);
+        least.into()..=Self::bytes(&[self & mask]).iter().copied().fold(0, u8::max).into()
+    }
+
     #[inline(always)]
     pub(super) fn interleave(self, other: Self) -> [Self; 2] {
         let [low, high] = self.registers().interleave(self.register, other.register);
@@ -239,6 +253,13 @@ impl<L: Lanes> Factor<L> {
     #[inline(always)]
     pub fn inverse(self) -> Self {
         Self { lanes: self.lanes, prepared: self.lanes.invert(self.prepared) }
+    }
+
+    /// These factors, but the `others` in the lanes of the mask.
+    #[inline(always)]
+    pub fn replaced(self, mask: Vector<L>, others: Self) -> Self {
+        let prepared = self.lanes.select_factor(mask.register, others.prepared, self.prepared);
+        Self { lanes: self.lanes, prepared }
     }
 }
 

@@ -25,6 +25,7 @@ mod matrix;
 mod mia;
 mod register;
 pub(crate) mod simd_batch;
+pub(crate) mod simd_classic;
 pub(crate) mod simd_single;
 mod step;
 

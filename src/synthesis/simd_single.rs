@@ -1,4 +1,4 @@
-//! Algorithm 4 for a single problem over GF(2^8). The lanes of a vector hold neighbouring
+//! Algorithm 4 for a single problem whose symbols fit a byte. The lanes of a vector hold neighbouring
 //! coefficients of a polynomial.
 //!
 //! A sum across lanes is slow, so the discrepancies are never summed. Beside σ(x) the state holds

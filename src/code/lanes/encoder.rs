@@ -50,19 +50,19 @@ struct LaneEncoder<L: Lanes> {
 
 impl<L: Lanes> BatchEncoder for LaneEncoder<L> {
     fn frames_at_once(&self) -> usize {
-        if is_deep::<L>(self.code.layout()) { 1 } else { L::WIDTH }
+        if is_deep::<L>(&self.code) { 1 } else { L::WIDTH }
     }
 
     fn add_parity(&mut self, frames: &mut [u8]) {
         let (lanes, code, layout) = (self.lanes, &self.code, self.code.layout());
         let size = layout.frame_bytes();
-        if frames.len() < FEWEST_FRAMES * size && !is_deep::<L>(layout) {
+        if frames.len() < FEWEST_FRAMES * size && !is_deep::<L>(&self.code) {
             let encoder =
                 self.row_encoder.get_or_insert_with(|| RowEncoder::new(lanes, code, self.roots));
             return frames.chunks_mut(size).for_each(|frame| encoder.add_parity(code, frame));
         }
         let solver = self.solver.get_or_insert_with(|| Solver::new(lanes, code));
-        if is_deep::<L>(layout) {
+        if is_deep::<L>(&self.code) {
             return solver.solve(frames);
         }
         let count = frames.len() / size;
@@ -105,7 +105,7 @@ impl<L: Lanes> Solver<L> {
             n: code.n(),
             embedding: Embedding::of(code),
             syndromes: SyndromeMatrix::of(lanes, code),
-            tiling: Tiling::new(lanes, code.layout()),
+            tiling: Tiling::new(lanes, code),
             matrices: code.table(|| ParityMatrices::new(code)),
         }
     }

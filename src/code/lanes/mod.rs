@@ -7,6 +7,7 @@ mod evaluation;
 mod known_columns;
 mod row_encoder;
 mod row_matrix;
+mod row_tables;
 mod syndromes;
 mod tiles;
 
@@ -15,6 +16,7 @@ pub(super) use encoder::{BatchEncoder, NewLaneEncoder};
 pub use evaluation::{Evaluator, GROUP, Group, Terms};
 pub use known_columns::solving_matrix;
 pub use row_matrix::{Factors, RowMatrix, Scalings};
+pub use row_tables::RowTables;
 pub use syndromes::SyndromeMatrix;
 pub use tiles::{Parities, Sheet, Tile, Tiling, TransposedFrames, is_deep};
 

@@ -26,13 +26,16 @@ impl<L: Lanes> Scalings<L> {
     pub fn of(code: &Code) -> Arc<Self> {
         code.table(|| {
             let field = code.field();
-            let times: Multipliers<L> =
-                from_fn(|factor| L::linear_map(|a| field.mul(a.into(), factor as u16) as u8));
+            // In a field of fewer than 8 bits, the bytes outside it never occur.
+            let element = |byte: usize| (byte & field.period()) as u16;
+            let times: Multipliers<L> = from_fn(|factor| {
+                L::linear_map(|a| field.mul(element(a.into()), element(factor)) as u8)
+            });
             let by_symbol = |symbol| times[usize::from(code.symbols().element(symbol as u16))];
             Self {
                 times_symbol: (code.basis() != Basis::Conventional)
                     .then(|| Box::new(from_fn(by_symbol))),
-                over: from_fn(|divisor| times[usize::from(field.div(1, divisor.max(1) as u16))]),
+                over: from_fn(|divisor| times[usize::from(field.div(1, element(divisor).max(1)))]),
                 times,
             }
         })
@@ -88,10 +91,27 @@ impl<L: Lanes> RowMatrix<L> {
         factors: Factors<'_, T>,
         sums: &mut [u8; 256],
     ) {
+        self.combine_halves(
+            times,
+            factors,
+            #[inline(always)]
+            |first, even, odd| (even + odd).store(&mut sums[first..]),
+        );
+    }
+
+    /// The same sum in two halves: over the even i, and over the odd ones. `output` gets them a
+    /// vector at a time, with the column of its first lane.
+    #[inline(always)]
+    pub fn combine_halves<T: Copy + Into<u16>>(
+        &self,
+        times: &Multipliers<L>,
+        factors: Factors<'_, T>,
+        output: impl FnMut(usize, Vector<L>, Vector<L>),
+    ) {
         match self.block {
-            1 => self.combine_blocks::<T, 1>(times, factors, sums),
-            2 => self.combine_blocks::<T, 2>(times, factors, sums),
-            _ => self.combine_blocks::<T, BLOCK>(times, factors, sums),
+            1 => self.combine_blocks::<T, 1>(times, factors, output),
+            2 => self.combine_blocks::<T, 2>(times, factors, output),
+            _ => self.combine_blocks::<T, BLOCK>(times, factors, output),
         }
     }
 
@@ -100,30 +120,29 @@ impl<L: Lanes> RowMatrix<L> {
         &self,
         times: &Multipliers<L>,
         Factors { values, stride, count }: Factors<'_, T>,
-        sums: &mut [u8; 256],
+        mut output: impl FnMut(usize, Vector<L>, Vector<L>),
     ) {
         // With a stride of 32 bits, the compiler can see that no index below overflows.
         let stride = stride as u32 as usize;
         let (mut rows, mut first) = (self.vectors.as_chunks::<VECTORS>().0, 0);
         while let Some((block, later)) = rows.split_at_checked(self.height) {
-            // Where a row takes one cheap product, even and odd rows go to separate sums. Each
-            // addition would otherwise wait for the one before it.
-            let mut partial = [[Vector::zero(self.lanes); VECTORS]; 2];
-            let parts = if VECTORS == 1 && L::MAP_COST <= 2 { 2 } else { 1 };
+            let mut halves = [[Vector::zero(self.lanes); VECTORS]; 2];
             let (eights, rest) = block[..count].as_chunks::<8>();
             let mut values = values;
             for rows in eights {
                 let eight = &values[..=7 * stride];
                 unrolled!(i in 0..8 => {
-                    add_multiple(&mut partial[i % parts], times, eight[i * stride], &rows[i])
+                    add_multiple(&mut halves[i % 2], times, eight[i * stride], &rows[i])
                 });
                 values = values.get(8 * stride..).unwrap_or_default();
             }
-            for (i, row) in rest.iter().enumerate() {
-                add_multiple(&mut partial[0], times, values[i * stride], row);
+            for (pair, rows) in rest.chunks(2).enumerate() {
+                unrolled!(i in 0..2 => if let Some(row) = rows.get(i) {
+                    add_multiple(&mut halves[i], times, values[(2 * pair + i) * stride], row);
+                });
             }
-            for (even, odd) in partial[0].into_iter().zip(partial[1]) {
-                (even + odd).store(&mut sums[first..]);
+            for (even, odd) in halves[0].into_iter().zip(halves[1]) {
+                output(first, even, odd);
                 first += L::WIDTH;
             }
             rows = later;

@@ -135,7 +135,7 @@ impl<L: Lanes> ByCosets<L> {
                 times(leader_power(field, coset, first_power + k + row * DFT_POINTS))
             })
         };
-        let start = |column: Option<usize>| column.unwrap_or(0) * pitch::<L>(code.layout());
+        let start = |column: Option<usize>| column.unwrap_or(0) * pitch::<L>(code);
         Self {
             dft: Dft15::new(|symbol, k| {
                 embedding.product(symbol, Form::Stored, root_power(field, k), Form::Stored)

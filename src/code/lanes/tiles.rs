@@ -3,16 +3,16 @@
 //! The vector path works on a *sheet*: n columns of bytes, one after another. A *tile* has as many
 //! rows as a vector has lanes, and so one vector in each column.
 //!
-//! A frame is *deep* if it has at least that many rows. It is then a sheet just as it is stored.
-//! Other frames are *shallow*. They are transposed first, so that each frame has a lane, and then
-//! tile i holds row i of every frame.
+//! A frame over GF(2^8) is *deep* if it has at least that many rows. It is then a sheet just as it
+//! is stored. Other frames are *shallow*. They are transposed first, so that each frame has a lane,
+//! and then tile i holds row i of every frame. A symbol of two bytes takes two vectors there.
 
 use std::ops::Range;
 
 use super::NO_COLUMN;
 use super::syndromes::Spectrum;
-use crate::code::Layout;
-use crate::kernel::{AlignedBytes, Lanes, Vector, first_lanes, transpose};
+use crate::code::{Code, Layout};
+use crate::kernel::{AlignedBytes, Elements, Lanes, Vector, first_lanes, transpose};
 
 /// Where columns lie far apart, this many bytes of each are read as one run.
 pub(super) const RUN_BYTES: usize = 512;
@@ -82,28 +82,34 @@ impl Parities {
     pub fn iter(&self) -> impl Iterator<Item = (usize, u64)> {
         self.0.iter().copied()
     }
+
+    /// The parity of the strongest row.
+    #[inline(always)]
+    pub fn most(&self) -> usize {
+        self.iter().map(|(parity, _)| parity).max().unwrap_or(0)
+    }
 }
 
-pub struct Tile<L: Lanes> {
+pub struct Tile<E> {
     /// Where the tile begins within a column. In a deep frame, this is the row of lane 0.
     pub offset: usize,
     /// The lanes that count. The last tile of a deep frame overlaps the one before it.
     pub live: u64,
     pub parities: Parities,
     /// S_0, S_1, …, as many as the code's strongest row has.
-    pub syndromes: Vec<Vector<L>>,
+    pub syndromes: Vec<E>,
 }
 
-pub struct Tiling<L: Lanes> {
+pub struct Tiling<L: Lanes, E = Vector<L>> {
     /// The number of bytes in a column of the sheet.
     pub pitch: usize,
-    pub tiles: Vec<Tile<L>>,
+    pub tiles: Vec<Tile<E>>,
     /// Scratch memory for the syndromes.
     pub(super) spectra: Vec<Spectrum<L>>,
     pub(super) copies: AlignedBytes,
 }
 
-impl<L: Lanes> Tiling<L> {
+impl<L: Lanes, E: Elements<L>> Tiling<L, E> {
     /// Whether the columns lie so far apart that the processor does not foresee what is read next.
     pub fn is_far_apart(&self) -> bool {
         self.pitch >= FAR_APART
@@ -122,13 +128,14 @@ impl<L: Lanes> Tiling<L> {
         if self.is_far_apart() { RUN_BYTES / L::WIDTH } else { 1 }
     }
 
-    pub fn new(lanes: L, layout: &Layout) -> Self {
-        let (depth, pitch, spectra) = (layout.depth(), pitch::<L>(layout), Vec::new());
+    pub fn new(lanes: L, code: &Code) -> Self {
+        let layout = code.layout();
+        let (depth, pitch, spectra) = (layout.depth(), pitch::<L>(code), Vec::new());
         // The rows in the lanes begin with `row`, and lie `step` apart.
         let tile = |offset, live, row: usize, step: usize| {
             let mut parities = Parities::default();
             parities.set(layout, (0..L::WIDTH).map(|lane| row + step * lane));
-            let syndromes = vec![Vector::zero(lanes); layout.most_parity()];
+            let syndromes = vec![E::constant(lanes, 0); layout.most_parity()];
             Tile { offset, live, parities, syndromes }
         };
         let all = first_lanes(L::WIDTH);
@@ -136,22 +143,22 @@ impl<L: Lanes> Tiling<L> {
             let offset = first.min(depth - L::WIDTH);
             tile(offset, all & !first_lanes(first - offset), offset, 1)
         };
-        let tiles = match is_deep::<L>(layout) {
+        let tiles = match is_deep::<L>(code) {
             true => (0..depth).step_by(L::WIDTH).map(deep_tile).collect(),
-            false => (0..depth).map(|row| tile(row * L::WIDTH, all, row, 0)).collect(),
+            false => (0..depth).map(|row| tile(row * E::PLANES * L::WIDTH, all, row, 0)).collect(),
         };
         Self { pitch, tiles, spectra, copies: AlignedBytes::default() }
     }
 }
 
 /// Whether one frame fills the lanes.
-pub fn is_deep<L: Lanes>(layout: &Layout) -> bool {
-    layout.depth() >= L::WIDTH
+pub fn is_deep<L: Lanes>(code: &Code) -> bool {
+    code.field().degree() == 8 && code.depth() >= L::WIDTH
 }
 
 /// The number of bytes in a column of the sheet.
-pub fn pitch<L: Lanes>(layout: &Layout) -> usize {
-    if is_deep::<L>(layout) { layout.depth() } else { layout.depth() * L::WIDTH }
+pub fn pitch<L: Lanes>(code: &Code) -> usize {
+    code.column_bytes() * if is_deep::<L>(code) { 1 } else { L::WIDTH }
 }
 
 /// The sheet into which shallow frames are transposed.

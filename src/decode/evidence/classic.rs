@@ -6,6 +6,7 @@
 use super::bits::{chance, log, log_choose};
 use super::{EvidenceRules, JointFacts, REACH, is_beyond_classic};
 use crate::code::Code;
+use crate::decode::pipeline::Member;
 
 /// An answer is clearly better than another if it has this many more bits of evidence. More would
 /// keep miscorrections that come once in a thousand rows, and fewer would drop right answers.
@@ -107,7 +108,7 @@ impl EvidenceRules {
     /// Whether a classic answer gives way to the row's part in a joint answer, although no row has
     /// failed. Rows can have independent errors. So the other rows must agree on their columns, or
     /// else the joint answer must be clearly better.
-    pub fn classic_yields_to_rival(
+    pub(super) fn classic_yields_to_rival(
         &self,
         row: ClassicAnswer,
         rival: &impl JointFacts,
@@ -115,6 +116,21 @@ impl EvidenceRules {
     ) -> bool {
         self.agree(rival.witnesses(member))
             || self.classic_evidence(row) + CLEARLY_BETTER <= self.member_evidence(rival, member)
+    }
+
+    /// Whether a joint answer would change some of a frame's classic answers, and each of those
+    /// gives way to it. `classic` has the size of a row's own answer.
+    pub fn rival_prevails(
+        &self,
+        rival: &impl JointFacts,
+        members: &[Member],
+        classic: impl Fn(usize) -> ClassicAnswer,
+    ) -> bool {
+        let mut changed = members.iter().enumerate().filter(|(_, member)| member.beyond_classic);
+        rival.is_beyond_classic()
+            && changed.all(|(index, member)| {
+                self.classic_yields_to_rival(classic(member.row), rival, index)
+            })
     }
 
     /// Whether a classic answer gives way to the columns that have rescued a nearby row, and that

@@ -119,6 +119,9 @@ impl JointFacts for ExactFacts<'_> {
     }
 
     fn every_part_has(&mut self, enough: impl Fn(usize, usize) -> bool) -> bool {
+        if !self.answer.values.items().contains(&0) {
+            return true;
+        }
         self.finder.list_rows_with_error(self.answer);
         let FactFinder { checking_rows, rows_with_error, rank_counter, .. } = self.finder;
         let rows_with_error = &rows_with_error[..self.answer.located.len()];

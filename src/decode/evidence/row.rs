@@ -7,6 +7,7 @@
 
 use super::bits::log_choose;
 use super::{EvidenceRules, JointFacts};
+use crate::decode::pipeline::{Answer, Member};
 
 /// A row needs this much evidence, if the other rows have shown how errors lie in the frame. Noise
 /// passes once in 256 times, and only in the few frames whose other rows mislead.
@@ -125,6 +126,16 @@ impl EvidenceRules {
     pub fn is_unchecked(&self, spare: usize, located: usize, errors: usize) -> bool {
         let evidence = || self.check_bits(spare + located - errors) - log_choose(located, errors);
         !self.is_a_check(spare) && evidence() < UNAIDED_ROW_BITS
+    }
+
+    /// Whether a joint answer past the classic radius has a row that is unchecked.
+    pub fn has_unchecked_member(&self, answer: &Answer) -> bool {
+        let is_unchecked = |(member, values): (&Member, &[u16])| {
+            let errors = values.iter().filter(|&&value| value != 0).count();
+            self.is_unchecked(member.spare, member.located, errors)
+        };
+        answer.members.iter().any(|member| member.beyond_classic)
+            && answer.members.iter().zip(answer.values.iter()).any(is_unchecked)
     }
 
     /// Whether this many spare checks count at all. With symbols of 8 bits or more, one does.

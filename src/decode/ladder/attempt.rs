@@ -8,7 +8,7 @@ use super::frame::{FrameState, ReceivedFrame, RowResult, RowStatus};
 use super::neighbours::{BadColumns, Neighbours};
 use super::power::VirtualExtension;
 use crate::code::Code;
-use crate::decode::evidence::{ClassicAnswer, ErrorModel, EvidenceRules, FactFinder, JointFacts};
+use crate::decode::evidence::{ClassicAnswer, ErrorModel, EvidenceRules, FactFinder};
 use crate::decode::pipeline::{Answer, Pipeline, Row};
 use crate::decode::{Options, Rung};
 use crate::error::Result;
@@ -174,12 +174,8 @@ impl Attempts {
     pub fn accept_frame_if_evident(&mut self) -> bool {
         let Self { frame, foresight, rules, answer, .. } = self;
         let mut facts = self.facts.examine(answer, true);
-        let mut changed = answer.members.iter().enumerate().filter(|(_, row)| row.beyond_classic);
         let is_wanted = frame.open > 0
-            || (facts.is_beyond_classic()
-                && changed.all(|(index, member)| {
-                    rules.classic_yields_to_rival(frame.answer_size(member.row), &facts, index)
-                }));
+            || rules.rival_prevails(&facts, &answer.members, |row| frame.answer_size(row));
         let is_accepted = is_wanted
             && rules.accepts(&mut facts, 1, |members| {
                 self.trusts_columns
@@ -213,11 +209,6 @@ impl Attempts {
 }
 
 fn accept_members(frame: &mut FrameState, answer: &Answer, rules: &EvidenceRules, rung: Rung) {
-    let is_beyond_classic = answer.members.iter().any(|member| member.beyond_classic);
-    for (index, (member, values)) in answer.members.iter().zip(answer.values.iter()).enumerate() {
-        frame.accept(answer, index, rung);
-        let errors = || values.iter().filter(|&&value| value != 0).count();
-        frame.is_unchecked |=
-            is_beyond_classic && rules.is_unchecked(member.spare, member.located, errors());
-    }
+    (0..answer.members.len()).for_each(|member| frame.accept(answer, member, rung));
+    frame.is_unchecked |= rules.has_unchecked_member(answer);
 }

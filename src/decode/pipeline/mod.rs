@@ -10,13 +10,15 @@ mod erasure;
 mod forney;
 mod row;
 mod simd_single;
+mod simd_wide;
 mod syndrome;
 
 use arithmetic::{Arithmetic, Plain};
 use erasure::ErasureFilter;
 use forney::Forney;
 pub use row::{Answer, Correction, Member, Row};
-use simd_single::NewSimdArithmetic;
+use simd_single::SimdArithmetic;
+use simd_wide::WideArithmetic;
 use tracing::trace_span;
 
 use super::Options;
@@ -25,6 +27,7 @@ use crate::code::{Code, RowSymbols};
 use crate::error::Result;
 use crate::field::polynomial::extend_locator;
 use crate::jagged::Jagged;
+use crate::kernel::{Lanes, WithLanes};
 
 pub struct Pipeline {
     code: Code,
@@ -45,7 +48,7 @@ pub struct Pipeline {
 
 impl Pipeline {
     pub fn new(code: &Code, options: &Options) -> Result<Self> {
-        let vectors = code.byte_backend(options.backend)?.select(NewSimdArithmetic(code))?;
+        let vectors = options.backend.select(NewSimdArithmetic(code))?.flatten();
         Ok(Self {
             code: code.clone(),
             max_errors: options.max_errors,
@@ -146,5 +149,18 @@ impl Pipeline {
         let located = answer.located.iter().zip(values);
         answer.values.push(located.map(|(j, &value)| if erased.contains(j) { 0 } else { value }));
         Some(())
+    }
+}
+
+struct NewSimdArithmetic<'a>(&'a Code);
+
+impl WithLanes for NewSimdArithmetic<'_> {
+    type Output = Option<Box<dyn Arithmetic>>;
+
+    fn with<L: Lanes>(self, lanes: L) -> Self::Output {
+        Some(match self.0.symbol_bytes() {
+            1 => Box::new(SimdArithmetic::new(lanes, self.0)),
+            _ => Box::new(WideArithmetic::new(lanes, self.0)?),
+        })
     }
 }

@@ -1,64 +1,27 @@
-//! The pipeline's long loops for a single row over GF(2^8). The lanes hold neighbouring syndromes
-//! or columns. Every step is a sum of vectors, each scaled by one coefficient.
+//! The pipeline's long loops for a single row whose symbols fit a byte. The lanes hold neighbouring
+//! syndromes or columns. Every step is a sum of vectors, each scaled by one coefficient.
 
 use std::sync::Arc;
 
 use super::arithmetic::{Arithmetic, Plain};
-use crate::code::lanes::{Factors, RowMatrix, Scalings};
+use crate::code::lanes::{Factors, RowTables, Scalings};
 use crate::code::{Code, RowSymbols};
-use crate::field::Field;
+
 use crate::jagged::Jagged;
-use crate::kernel::{Lanes, Vector, WithLanes, first_lanes, set_lanes};
+use crate::kernel::{Lanes, Vector, first_lanes, set_lanes};
 use crate::synthesis::simd_single::SingleSynthesizer;
 
 /// The instructions that one product takes without vectors.
 const PLAIN_COST: usize = 14;
 
-/// No row over GF(2^8) has this many columns or syndromes.
+/// No such row has this many columns or syndromes.
 const LINE: usize = 256;
 
-pub struct NewSimdArithmetic<'a>(pub &'a Code);
-
-impl WithLanes for NewSimdArithmetic<'_> {
-    type Output = Box<dyn Arithmetic>;
-
-    fn with<L: Lanes>(self, lanes: L) -> Self::Output {
-        Box::new(SimdArithmetic::new(lanes, self.0))
-    }
-}
-
-struct Matrices<L: Lanes> {
-    /// v_j · X_j^i in row j.
-    checks: RowMatrix<L>,
-    /// X_j^(−i) in row i.
-    inverse_powers: RowMatrix<L>,
-}
-
-impl<L: Lanes> Matrices<L> {
-    fn new(lanes: L, code: &Code) -> Self {
-        let (field, columns, parity) = (code.field(), code.columns(), code.layout().most_parity());
-        let check_row = |(&x, &v): (&u16, &u16)| {
-            let mut terms = vec![0; parity];
-            field.add_progression(v, x, &mut terms);
-            terms
-        };
-        let power_row =
-            |i: usize| columns.inverse_points.iter().map(|&x| field.pow(x, i as u64)).collect();
-        let checks: Vec<_> =
-            columns.points.iter().zip(&columns.multipliers).map(check_row).collect();
-        let inverse_powers: Vec<_> = (0..=parity).map(power_row).collect();
-        Self {
-            checks: RowMatrix::new(lanes, &checks),
-            inverse_powers: RowMatrix::new(lanes, &inverse_powers),
-        }
-    }
-}
-
-struct SimdArithmetic<L: Lanes> {
+pub struct SimdArithmetic<L: Lanes> {
     lanes: L,
     n: usize,
     scalings: Arc<Scalings<L>>,
-    matrices: Arc<Matrices<L>>,
+    matrices: Arc<RowTables<L>>,
     synthesizer: SingleSynthesizer<L>,
     plain: Plain,
     /// The result of the latest step.
@@ -68,12 +31,12 @@ struct SimdArithmetic<L: Lanes> {
 }
 
 impl<L: Lanes> SimdArithmetic<L> {
-    fn new(lanes: L, code: &Code) -> Self {
+    pub fn new(lanes: L, code: &Code) -> Self {
         Self {
             lanes,
             n: code.n(),
             scalings: Scalings::of(code),
-            matrices: code.table(|| Matrices::new(lanes, code)),
+            matrices: RowTables::of(lanes, code),
             synthesizer: SingleSynthesizer::new(lanes),
             plain: Plain::new(code),
             sums: [0; _],

@@ -14,6 +14,8 @@ pub struct FrameBatch<'a> {
     pub reports: &'a mut Reports,
     /// Where frames are copied before they are changed, if the caller wants that.
     pub originals: Option<&'a mut Originals>,
+    /// The frames that were too few for the lanes, and have not been looked at.
+    pub untried: &'a mut Vec<usize>,
     /// The frames that are left for the ladder.
     pub unfinished: &'a mut Vec<usize>,
 }

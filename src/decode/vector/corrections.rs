@@ -1,20 +1,21 @@
 //! What is to be added to the chosen rows of a tile.
 
-use crate::kernel::{Lanes, MAX_WIDTH, Vector, set_lanes};
+use super::column_lists::is_column;
+use crate::kernel::{Elements, Lanes, MAX_WIDTH, Vector, set_lanes};
 
-pub struct Corrections<L: Lanes> {
+pub struct Corrections<L: Lanes, E = Vector<L>> {
     /// Whether the errors are in `by_column`, and not in the lists.
     pub is_by_column: bool,
     /// For each column, every row's error as a stored symbol.
     pub by_column: Vec<Vector<L>>,
-    /// Vector i has each row's i-th erratum: its column, and its error as a stored symbol.
-    pub columns: Vec<Vector<L>>,
-    pub errors: Vec<Vector<L>>,
+    /// Entry i has each row's i-th erratum: its column, and its error as a stored symbol.
+    pub columns: Vec<E>,
+    pub errors: Vec<E>,
     /// How many errata each row has in those lists.
     pub listed: [u8; MAX_WIDTH],
 }
 
-impl<L: Lanes> Corrections<L> {
+impl<L: Lanes, E: Elements<L>> Corrections<L, E> {
     pub fn new() -> Self {
         let (by_column, columns, errors) = (Vec::new(), Vec::new(), Vec::new());
         Self { is_by_column: false, by_column, columns, errors, listed: [0; _] }
@@ -25,13 +26,49 @@ impl<L: Lanes> Corrections<L> {
         self.columns.clear();
     }
 
+    /// The columns and the errors in one lane's lists.
+    #[inline(always)]
+    pub fn listed(&self, lane: usize) -> impl Iterator<Item = (usize, u16)> {
+        assert!(lane < L::WIDTH);
+        let errata = self.columns.iter().zip(&self.errors).take(self.listed[lane].into());
+        errata.map(move |(columns, errors)| (columns.element(lane).into(), errors.element(lane)))
+    }
+
+    /// Adds the listed errors of the `chosen` lanes. A lane's row begins at its entry of `starts`,
+    /// and has a symbol at every `stride` bytes.
+    pub fn add_to_frames(
+        &self,
+        lanes: L,
+        chosen: u64,
+        starts: &[usize; MAX_WIDTH],
+        stride: usize,
+        frames: &mut [u8],
+    ) {
+        lanes.run(
+            #[inline(always)]
+            move || {
+                for (columns, errors) in self.columns.iter().zip(&self.errors) {
+                    // Adding zeros in the other lanes costs less than passing over them.
+                    let counts = Vector::mask(lanes, chosen) & is_column(lanes, *columns);
+                    let (columns, errors) = (columns.only(counts), errors.only(counts));
+                    for (lane, start) in starts[..L::WIDTH].iter().enumerate() {
+                        let start = start + usize::from(columns.element(lane)) * stride;
+                        for plane in 0..E::PLANES {
+                            frames[start + plane] ^= errors.plane(plane).lane(lane);
+                        }
+                    }
+                }
+            },
+        );
+    }
+}
+
+impl<L: Lanes> Corrections<L> {
     /// Adds the listed errors of one lane to its row, which has a symbol at every `stride` bytes.
     #[inline(always)]
     pub fn add_listed(&self, lane: usize, row: &mut [u8], stride: usize) {
-        assert!(lane < L::WIDTH);
-        let errata = self.columns.iter().zip(&self.errors).take(self.listed[lane].into());
-        for (columns, errors) in errata {
-            row[usize::from(columns.lane(lane)) * stride] ^= errors.lane(lane);
+        for (column, error) in self.listed(lane) {
+            row[column * stride] ^= error as u8;
         }
     }
 

@@ -7,13 +7,14 @@ use super::corrections::{Corrections, add_by_columns};
 use super::forney::Forney;
 use super::hopeless::Hopeless;
 use super::known_columns::KnownColumns;
+use super::lane_code::{ByteCode, LaneCode};
 use super::locate::ErrorSearch;
 use super::masks::DeepMask;
 use super::state::{SheetState, TileState};
 use crate::code::Code;
 use crate::code::lanes::Sheet;
 use crate::decode::evidence::{CountBounds, DamagedRows, EvidenceRules, JointFacts, SimilarRows};
-use crate::decode::ladder::{Ladder, ReceivedFrame};
+use crate::decode::ladder::{Ladder, ReceivedFrame, attempts_on_hopeless_frame};
 use crate::decode::options::FirstRungs;
 use crate::decode::{Options, Report, Reports, Rung};
 use crate::kernel::{Lanes, Vector, set_lanes};
@@ -37,14 +38,14 @@ pub struct Deep<L: Lanes> {
     max_errors: usize,
     rules: EvidenceRules,
     trusts_columns: bool,
-    state: SheetState<L>,
+    state: SheetState<L, ByteCode<L>>,
     mask: DeepMask,
-    search: ErrorSearch<L>,
-    forney: Forney<L>,
+    search: ErrorSearch<L, ByteCode<L>>,
+    forney: Forney<L, ByteCode<L>>,
     /// One for each of the tiles that are repaired together.
     corrections: Vec<Corrections<L>>,
     known_columns: KnownColumns<L>,
-    hopeless: Hopeless<L>,
+    hopeless: Hopeless<L, ByteCode<L>>,
     sets: ColumnSets<L>,
     sample: Vec<usize>,
     /// The columns that are erased in every row, followed by the located ones.
@@ -74,7 +75,7 @@ impl<L: Lanes> VectorDecoder for Deep<L> {
                 Repair::Jointly => self.repair_jointly(batch, index),
             }
         }
-        self.hopeless.finish(batch);
+        self.hopeless.finish(&mut self.state.code, batch);
     }
 }
 
@@ -90,10 +91,14 @@ impl<L: Lanes> Deep<L> {
             state: SheetState::new(lanes, code),
             mask: DeepMask::default(),
             search: ErrorSearch::new(lanes, code, options.max_errors),
-            forney: Forney::new(lanes, code),
+            forney: Forney::new(lanes),
             corrections: Vec::new(),
             known_columns: KnownColumns::new(lanes, code),
-            hopeless: Hopeless::new(lanes, code, options.strategy),
+            hopeless: Hopeless::new(
+                lanes,
+                code,
+                attempts_on_hopeless_frame(code, options.strategy),
+            ),
             sets: ColumnSets::new(lanes, code.n()),
             sample: Vec::new(),
             errata: Vec::new(),
@@ -221,24 +226,27 @@ impl<L: Lanes> Deep<L> {
 
     fn repair_rows(&mut self, batch: &mut FrameBatch<'_>, index: usize) {
         let Self {
-            state: SheetState { lanes, tiling, tile_states, .. }, forney, corrections, ..
+            state: SheetState { lanes, code, tiling, tile_states },
+            forney,
+            corrections,
+            ..
         } = self;
         let frame = &mut batch.frames[index * batch.frame_bytes..][..batch.frame_bytes];
         for tile_state in tile_states.iter_mut() {
-            tile_state.chosen = tile_state.dirty & !tile_state.failed;
+            tile_state.choose(*lanes, tile_state.dirty & !tile_state.failed);
         }
         let together = tiling.tiles_together();
         corrections.resize_with(together, Corrections::new);
         for (tiles, tile_states) in
             tiling.tiles.chunks(together).zip(tile_states.chunks_mut(together))
         {
-            if forney.correct_if_cheaper(tiles, tile_states, Sheet::new(frame, tiling.pitch)) {
+            if code.correct_if_cheaper(tiles, tile_states, Sheet::new(frame, tiling.pitch)) {
                 continue;
             }
             for ((tile, tile_state), corrections) in
                 tiles.iter().zip(tile_states).zip(&mut *corrections)
             {
-                forney.list_errors(tile, tile_state, corrections);
+                forney.list_errors(code, tile, tile_state, corrections);
                 // Columns that lie far apart compete for the same sets of the cache, so row by row
                 // each error would miss it.
                 if tiling.is_far_apart() && corrections.columns.len() > FEW_ERRATA {

@@ -7,14 +7,14 @@
 use tracing::trace_span;
 
 use super::batch::FrameBatch;
-use super::chien::RootFinder;
 use super::column_sets::ColumnSets;
+use super::lane_code::LaneCode;
+use super::locate::find_roots;
 use super::sequences::Sequences;
 use crate::code::Code;
 use crate::code::lanes::{Parities, Tile};
-use crate::decode::Strategy;
-use crate::decode::ladder::{RowRun, attempts_on_hopeless_frame};
-use crate::kernel::{ByteField, Lanes, Vector, first_lanes, set_lanes, transpose};
+use crate::decode::ladder::RowRun;
+use crate::kernel::{Elements, Lanes, Vector, first_lanes, set_lanes, transpose};
 use crate::synthesis::simd_batch::BatchSynthesizer;
 
 /// A joint attempt uses at most this many of its rows. If those have no short register, then
@@ -22,61 +22,67 @@ use crate::synthesis::simd_batch::BatchSynthesizer;
 const MOST_ROWS: usize = 64;
 
 /// If fewer than one lane in this many would be in use, the ladder is faster.
-const SPARSEST: usize = 4;
+const SPARSEST: usize = 8;
 
-pub struct Hopeless<L: Lanes> {
+pub struct Hopeless<L: Lanes, C: LaneCode<L>> {
+    lanes: L,
     code: Code,
-    field: ByteField<L>,
     /// The ladder's attempts, with those of one size together, or `None` if it may make others.
     attempts: Option<Vec<RowRun>>,
     /// The frames, and whether each may still be decoded.
     frames: Vec<(usize, bool)>,
-    /// Their syndromes, row after row, as many for each as the strongest has.
+    /// The bytes of their syndromes, row after row, as many for each as the strongest has.
     syndromes: Vec<u8>,
     /// The attempt in each lane, with its place in the list of frames.
     in_lanes: Vec<(usize, RowRun)>,
     parities: Parities,
-    transposed: Vec<Vector<L>>,
-    sequences: Sequences<L, Vector<L>>,
-    synthesizer: BatchSynthesizer<L, ByteField<L>>,
-    root_finder: RootFinder<L>,
+    /// One row's syndromes in each lane, as planes and as elements.
+    planes: Vec<Vector<L>>,
+    elements: Vec<C::Elements>,
+    sequences: Sequences<L, C::Elements>,
+    synthesizer: BatchSynthesizer<L, C::Field>,
     roots: ColumnSets<L>,
 }
 
-impl<L: Lanes> Hopeless<L> {
-    pub fn new(lanes: L, code: &Code, strategy: Strategy) -> Self {
+impl<L: Lanes, C: LaneCode<L>> Hopeless<L, C> {
+    pub fn new(lanes: L, code: &Code, attempts: Option<Vec<RowRun>>) -> Self {
         Self {
+            lanes,
             code: code.clone(),
-            field: ByteField(lanes),
-            attempts: attempts_on_hopeless_frame(code, strategy),
+            attempts,
             frames: Vec::new(),
             syndromes: Vec::new(),
             in_lanes: Vec::new(),
             parities: Parities::default(),
-            transposed: vec![Vector::zero(lanes); code.layout().most_parity()],
+            planes: vec![Vector::zero(lanes); code.layout().most_parity() * C::Elements::PLANES],
+            elements: Vec::new(),
             sequences: Sequences::new(),
             synthesizer: BatchSynthesizer::new(),
-            root_finder: RootFinder::new(lanes, code),
             roots: ColumnSets::new(lanes, code.n()),
         }
     }
 
     /// Takes a frame without erasures, and the tile and the lane of each of its rows.
-    pub fn add<'a>(&mut self, index: usize, rows: impl Iterator<Item = (&'a Tile<L>, usize)>) {
+    pub fn add<'a>(
+        &mut self,
+        index: usize,
+        rows: impl Iterator<Item = (&'a Tile<C::Elements>, usize)>,
+    ) {
         self.frames.push((index, false));
+        let planes = C::Elements::PLANES;
         for (tile, lane) in rows {
-            self.syndromes.extend(tile.syndromes.iter().map(|syndrome| syndrome.lane(lane)));
+            let byte =
+                |index: usize| tile.syndromes[index / planes].plane(index % planes).lane(lane);
+            self.syndromes.extend((0..tile.syndromes.len() * planes).map(byte));
         }
     }
 
     /// Reports the frames that were added as failed, or leaves them to the ladder.
-    pub fn finish(&mut self, batch: &mut FrameBatch<'_>) {
+    pub fn finish(&mut self, code: &mut C, batch: &mut FrameBatch<'_>) {
         let _span = trace_span!("hopeless").entered();
-        let fills_lanes =
-            SPARSEST * self.frames.len() * self.code.depth().div_ceil(MOST_ROWS) >= L::WIDTH;
         let attempts = self.attempts.take();
         match &attempts {
-            Some(attempts) if fills_lanes || attempts.is_empty() => self.try_all(attempts),
+            Some(attempts) if self.fill_lanes(attempts) => self.try_all(code, attempts),
             _ => self.frames.iter_mut().for_each(|(_, has_hope)| *has_hope = true),
         }
         self.attempts = attempts;
@@ -89,7 +95,14 @@ impl<L: Lanes> Hopeless<L> {
         self.syndromes.clear();
     }
 
-    fn try_all(&mut self, attempts: &[RowRun]) {
+    /// Whether the attempts on all the frames use enough lanes. Those of one size share them.
+    fn fill_lanes(&self, attempts: &[RowRun]) -> bool {
+        let sizes = attempts.chunk_by(|a, b| a.size == b.size).count();
+        let lanes = attempts.iter().map(|rows| rows.size.div_ceil(MOST_ROWS)).sum::<usize>();
+        SPARSEST * self.frames.len() * lanes >= L::WIDTH * sizes
+    }
+
+    fn try_all(&mut self, code: &mut C, attempts: &[RowRun]) {
         for alike in attempts.chunk_by(|a, b| a.size == b.size) {
             for frame in 0..self.frames.len() {
                 for &rows in alike {
@@ -97,17 +110,17 @@ impl<L: Lanes> Hopeless<L> {
                         self.in_lanes.push((frame, rows));
                     }
                     if self.in_lanes.len() == L::WIDTH {
-                        self.try_lanes();
+                        self.try_lanes(code);
                     }
                 }
             }
-            self.try_lanes();
+            self.try_lanes(code);
         }
     }
 
-    fn try_lanes(&mut self) {
+    fn try_lanes(&mut self, code: &mut C) {
         let Some(&(_, RowRun { size, .. })) = self.in_lanes.first() else { return };
-        let (lanes, layout) = (self.field.0, self.code.layout());
+        let (lanes, layout) = (self.lanes, self.code.layout());
         let (depth, longest) = (layout.depth(), layout.most_parity());
         self.sequences.clear();
         let mut starts = Vec::with_capacity(L::WIDTH);
@@ -115,22 +128,25 @@ impl<L: Lanes> Hopeless<L> {
             let rows = self.in_lanes.iter().map(|&(frame, rows)| (frame, rows.get(member, depth)));
             self.parities.set(layout, rows.clone().map(|(_, row)| row));
             starts.clear();
-            starts.extend(rows.map(|(frame, row)| (frame * depth + row) * longest));
-            let transposed = Vector::bytes_mut(&mut self.transposed);
-            transpose::to_lanes(lanes, &self.syndromes, &starts, 0..longest, transposed);
-            self.sequences.push(lanes, &self.parities, &self.transposed);
+            let bytes = self.planes.len();
+            starts.extend(rows.map(|(frame, row)| (frame * depth + row) * bytes));
+            let planes = Vector::bytes_mut(&mut self.planes);
+            transpose::to_lanes(lanes, &self.syndromes, &starts, 0..bytes, planes);
+            let planes = self.planes.chunks_exact(C::Elements::PLANES);
+            self.elements.clear();
+            self.elements
+                .extend(planes.map(|planes| C::Elements::from_planes(|index| planes[index])));
+            self.sequences.push(lanes, &self.parities, &self.elements);
         }
         // A register as long as the sequences is never the only one, and more rows cannot shorten
         // it.
         let Sequences { symbols, delays } = &self.sequences;
-        let registers = self.synthesizer.run(&self.field, symbols, delays, longest - 1);
+        let registers = self.synthesizer.run(code.field(), symbols, delays, longest - 1);
         let used = first_lanes(self.in_lanes.len());
         let hopeful = if size > MOST_ROWS {
             registers.length.at_most(Vector::splat(lanes, longest as u8 - 1)).bits()
-        } else if registers.found & used != 0 {
-            self.root_finder.search(&registers, &mut self.roots)
         } else {
-            0
+            find_roots(code, &registers, used, &mut self.roots)
         };
         set_lanes(hopeful & used).for_each(|lane| self.frames[self.in_lanes[lane].0].1 = true);
         self.in_lanes.clear();

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use tracing::trace_span;
 
+use super::lane_code::ByteCode;
 use super::sequences::nonzero_rows;
 use super::state::SheetState;
 use crate::code::Code;
@@ -45,7 +46,7 @@ impl<L: Lanes> KnownColumns<L> {
 
     /// Whether errors in just these columns explain every row. By the key equation, they do if
     /// Ψ(x) · S(x) has a lower degree than Ψ(x).
-    pub fn explain(&mut self, state: &SheetState<L>, columns: &[usize]) -> bool {
+    pub fn explain(&mut self, state: &SheetState<L, ByteCode<L>>, columns: &[usize]) -> bool {
         if columns.len() > self.code.layout().least_parity() {
             return false;
         }
@@ -78,7 +79,12 @@ impl<L: Lanes> KnownColumns<L> {
     }
 
     /// Corrects a frame that these columns explain.
-    pub fn repair(&mut self, state: &SheetState<L>, columns: &[usize], frame: &mut [u8]) {
+    pub fn repair(
+        &mut self,
+        state: &SheetState<L, ByteCode<L>>,
+        columns: &[usize],
+        frame: &mut [u8],
+    ) {
         let _span = trace_span!("forney").entered();
         if self.solved_for != columns {
             columns.clone_into(&mut self.solved_for);

@@ -4,6 +4,7 @@ use bitvec::prelude::*;
 
 use super::batch::FrameBatch;
 use super::column_sets::ColumnSets;
+use super::lane_code::{ByteCode, LaneCode};
 use super::state::SheetState;
 use crate::code::Code;
 use crate::code::lanes::TransposedFrames;
@@ -35,7 +36,7 @@ impl<L: Lanes> ShallowMasks<L> {
         &mut self,
         batch: &FrameBatch<'_>,
         indices: &[usize],
-        state: &mut SheetState<L>,
+        state: &mut SheetState<L, impl LaneCode<L>>,
     ) -> u64 {
         let Some(erased) = batch.erased else { return 0 };
         self.masks.resize(indices.len() * self.mask_bytes, 0);
@@ -120,7 +121,7 @@ impl DeepMask {
     pub fn enter<L: Lanes>(
         &self,
         erased: &BitSlice,
-        state: &mut SheetState<L>,
+        state: &mut SheetState<L, ByteCode<L>>,
         scratch: &mut ColumnSets<L>,
     ) {
         let (lanes, depth) = (state.lanes, state.tiling.pitch);

@@ -1,15 +1,18 @@
 //! Forney's formula at all columns. Only the errata keep their values.
 //!
 //! A few tiles go through the columns together, a group of columns at a time. The values then never
-//! leave the first cache, a shared denominator is found once, and the sheet is written in runs.
+//! leave the first cache, and the sheet is written in runs.
 
 use std::sync::Arc;
 
+use tracing::trace_span;
+
+use super::constants::Constants;
 use crate::code::Code;
-use crate::code::lanes::{Evaluator, GROUP, Group, Sheet, Terms, is_deep};
-use crate::decode::vector::constants::Constants;
+use crate::code::lanes::{Evaluator, GROUP, Group, Sheet, Terms, Tile, is_deep};
+use crate::decode::vector::polynomials::Polynomials;
 use crate::decode::vector::state::TileState;
-use crate::kernel::{Factor, Lanes, Vector, unrolled};
+use crate::kernel::{ByteField, Factor, Lanes, Vector, unrolled};
 
 /// Roughly the instructions to add a vector of errors to the sheet, and to transpose a vector.
 const CORRECTION_COST: usize = 6;
@@ -22,9 +25,8 @@ struct Fraction<L: Lanes> {
     offset: usize,
     /// Ω(x).
     numerator: Terms<L>,
-    /// Ψ(x). It is not set if the tile before has the same one.
+    /// Ψ(x).
     locator: Terms<L>,
-    has_own_locator: bool,
     /// The errors in the current group of columns, as stored symbols.
     errors: [Vector<L>; GROUP],
 }
@@ -33,7 +35,7 @@ impl<L: Lanes> Fraction<L> {
     fn new(lanes: L) -> Self {
         let (numerator, locator) = (Terms::new(lanes), Terms::new(lanes));
         let errors = [Vector::zero(lanes); _];
-        Self { tile: 0, offset: 0, numerator, locator, has_own_locator: false, errors }
+        Self { tile: 0, offset: 0, numerator, locator, errors }
     }
 
     /// Finds the errors in a group of columns, and drops the errata whose symbols were right. The
@@ -76,18 +78,19 @@ pub struct Everywhere<L: Lanes> {
     evaluator: Arc<Evaluator<L>>,
     /// Roughly the instructions for each column, beside the two evaluations.
     column_cost: usize,
-    /// Only the first `included` of these are in use.
     fractions: Vec<Fraction<L>>,
-    included: usize,
+    polynomials: Polynomials<L, ByteField<L>>,
+    numerator: Vec<Vector<L>>,
 }
 
 impl<L: Lanes> Everywhere<L> {
     pub fn new(lanes: L, code: &Code) -> Self {
         let (constants, evaluator) = (Constants::of(lanes, code), Evaluator::of(lanes, code));
         // The sheet of shallow frames has to be transposed back once it is changed.
-        let transposition = if is_deep::<L>(code.layout()) { 0 } else { TRANSPOSITION_COST };
+        let transposition = if is_deep::<L>(code) { 0 } else { TRANSPOSITION_COST };
         let column_cost = 4 * L::PRODUCT_COST + CORRECTION_COST + transposition;
-        Self { lanes, constants, evaluator, column_cost, fractions: Vec::new(), included: 0 }
+        let (fractions, polynomials, numerator) = (Vec::new(), Polynomials::new(), Vec::new());
+        Self { lanes, constants, evaluator, column_cost, fractions, polynomials, numerator }
     }
 
     /// Roughly the instructions for a locator of this degree.
@@ -95,47 +98,53 @@ impl<L: Lanes> Everywhere<L> {
         2 * self.evaluator.cost(degree) + self.constants.n * self.column_cost
     }
 
-    /// Adds the tile with this index and offset to those that are corrected together.
-    pub fn include(
-        &mut self,
-        tile: usize,
-        offset: usize,
-        numerator: &[Vector<L>],
-        tile_states: &mut [TileState<L>],
-    ) {
-        let locator_of = |tile: usize| Vector::bytes(&tile_states[tile].locator);
-        let before = self.fractions[..self.included].last();
-        let has_own_locator = before.is_none_or(|other| locator_of(other.tile) != locator_of(tile));
-        let lanes = self.lanes;
-        if self.included == self.fractions.len() {
-            self.fractions.push(Fraction::new(lanes));
-        }
-        let (fraction, tile_state) = (&mut self.fractions[self.included], &mut tile_states[tile]);
-        self.included += 1;
-        fraction.tile = tile;
-        fraction.offset = offset;
-        fraction.has_own_locator = has_own_locator;
-        lanes.run(
-            #[inline(always)]
-            || {
-                let chosen = Vector::mask(lanes, tile_state.chosen);
-                tile_state.errata.keep_lanes(chosen);
-                // Each located error of a single row is needed to explain its syndromes. Other
-                // errors are counted as they are found.
-                if !tile_state.may_have_zero_errors {
-                    tile_state.changed = tile_state.degree & chosen;
-                }
-                fraction.numerator.set(numerator);
-                if has_own_locator {
+    /// Prepares a fraction for each tile that has errata to repair, and returns their number.
+    fn prepare(&mut self, tiles: &[Tile<Vector<L>>], tile_states: &mut [TileState<L>]) -> usize {
+        let Self { lanes, fractions, polynomials, numerator, .. } = self;
+        let (lanes, mut count) = (*lanes, 0);
+        fractions.resize_with(fractions.len().max(tiles.len()), || Fraction::new(lanes));
+        for (index, (tile, tile_state)) in tiles.iter().zip(tile_states).enumerate() {
+            if tile_state.degree_to_repair() == 0 {
+                continue;
+            }
+            let TileState { locator, degree, .. } = tile_state;
+            polynomials.error_evaluator(
+                &ByteField(lanes),
+                locator,
+                *degree,
+                &tile.syndromes,
+                numerator,
+            );
+            let fraction = &mut fractions[count];
+            (fraction.tile, fraction.offset, count) = (index, tile.offset, count + 1);
+            lanes.run(
+                #[inline(always)]
+                || {
+                    let chosen = Vector::mask(lanes, tile_state.chosen);
+                    // Each located error of a single row is needed to explain its syndromes. Other
+                    // errors are counted as they are found.
+                    if !tile_state.may_have_zero_errors {
+                        tile_state.changed = tile_state.degree & chosen;
+                    }
+                    fraction.numerator.set(numerator);
                     fraction.locator.set(&tile_state.locator);
-                }
-            },
-        );
+                },
+            );
+        }
+        count
     }
 
-    /// Corrects the chosen rows of those tiles, whose locators have at most this degree.
-    pub fn correct(&mut self, degree: usize, tile_states: &mut [TileState<L>], sheet: Sheet<'_>) {
-        let fractions = &mut self.fractions[..std::mem::take(&mut self.included)];
+    /// Corrects the chosen rows of some tiles, whose locators have at most this degree.
+    pub fn correct(
+        &mut self,
+        degree: usize,
+        tiles: &[Tile<Vector<L>>],
+        tile_states: &mut [TileState<L>],
+        sheet: Sheet<'_>,
+    ) {
+        let _span = trace_span!("forney").entered();
+        let count = self.prepare(tiles, tile_states);
+        let fractions = &mut self.fractions[..count];
         let (lanes, evaluator, constants) = (self.lanes, &*self.evaluator, &*self.constants);
         lanes.run(
             #[inline(always)]
@@ -149,14 +158,12 @@ impl<L: Lanes> Everywhere<L> {
                             let (columns, offset) = (&group.columns, fraction.offset);
                             unrolled!(i in 0..15 => sheet.prefetch(lanes, columns[i], offset));
                         }
-                        if fraction.has_own_locator {
-                            evaluator.evaluate_odd_terms(
-                                group,
-                                &fraction.locator,
-                                #[inline(always)]
-                                |i, value| reciprocals[i] = value.factor().inverse(),
-                            );
-                        }
+                        evaluator.evaluate_odd_terms(
+                            group,
+                            &fraction.locator,
+                            #[inline(always)]
+                            |i, value| reciprocals[i] = value.factor().inverse(),
+                        );
                         let tile_state = &mut tile_states[fraction.tile];
                         fraction.find_errors(evaluator, constants, group, &reciprocals, tile_state);
                     }
