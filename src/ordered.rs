@@ -13,6 +13,10 @@ use std::time::{Duration, Instant};
 /// What all the workers together may take. The program as a whole stays under 64 MiB.
 const MEMORY_BUDGET: usize = 44 << 20;
 
+/// A thread spins for this long before it sleeps, because most waits are shorter than it takes to
+/// wake one.
+const PATIENCE: Duration = Duration::from_micros(300);
+
 /// A pool of threads that delivers its results in the order of their inputs.
 #[derive(Clone, Copy)]
 pub struct OrderedPool {
@@ -43,14 +47,17 @@ impl OrderedPool {
     ) -> Result<(), Error> {
         let inlet = Mutex::new(Inlet { take, next_ticket: 0, is_open: true });
         let queue = Queue {
-            deliver,
             due: 0,
             ready: BTreeMap::new(),
             idle: Vec::new(),
             unmade: self.workers,
             outcome: None,
         };
-        let outlet = Outlet { queue: Mutex::new(queue), changed: Condvar::new() };
+        let outlet = Outlet {
+            deliver: Mutex::new(deliver),
+            queue: Mutex::new(queue),
+            changed: Condvar::new(),
+        };
         let serve = || {
             let _guard = StopOnPanic(&outlet);
             let mut finished = None;
@@ -95,9 +102,9 @@ impl<Take> Inlet<Take> {
     }
 }
 
-struct Queue<Deliver, Worker, Error> {
-    deliver: Deliver,
-    /// The ticket to deliver next, and the later ones that are finished.
+struct Queue<Worker, Error> {
+    /// The ticket to deliver next, and the later ones that are finished. A batch leaves the map
+    /// before it is delivered, and the ticket moves on after, so only one thread delivers at a time.
     due: u64,
     ready: BTreeMap<u64, Result<Worker, Error>>,
     idle: Vec<Worker>,
@@ -108,7 +115,8 @@ struct Queue<Deliver, Worker, Error> {
 }
 
 struct Outlet<Deliver, Worker, Error> {
-    queue: Mutex<Queue<Deliver, Worker, Error>>,
+    deliver: Mutex<Deliver>,
+    queue: Mutex<Queue<Worker, Error>>,
     changed: Condvar,
 }
 
@@ -119,25 +127,34 @@ impl<Deliver, Worker, Error> Outlet<Deliver, Worker, Error> {
     where
         Deliver: FnMut(&mut Worker) -> Result<ControlFlow<()>, Error>,
     {
-        let mut guard = lock(&self.queue);
-        let queue = &mut *guard;
+        let mut queue = lock(&self.queue);
         queue.ready.extend(finished);
-        while queue.outcome.is_none()
-            && let Some(batch) = queue.ready.remove(&queue.due)
+        while let (None, due) = (&queue.outcome, queue.due)
+            && let Some(batch) = queue.ready.remove(&due)
         {
-            match batch.and_then(|mut worker| Ok(((queue.deliver)(&mut worker)?, worker))) {
+            // Meanwhile the other threads can hand in batches, and take workers.
+            drop(queue);
+            let delivered =
+                batch.and_then(|mut worker| Ok((lock(&self.deliver)(&mut worker)?, worker)));
+            queue = lock(&self.queue);
+            match delivered {
                 Ok((ControlFlow::Continue(()), worker)) => queue.idle.push(worker),
-                ended => queue.outcome = Some(ended.map(drop)),
+                ended => _ = queue.outcome.get_or_insert(ended.map(drop)),
             }
             queue.due += 1;
             self.changed.notify_all();
         }
 
-        let must_wait = |queue: &mut Queue<_, _, _>| {
-            queue.outcome.is_none() && queue.idle.len() + queue.unmade == 0
-        };
-        let mut queue =
-            self.changed.wait_while(guard, must_wait).unwrap_or_else(PoisonError::into_inner);
+        let must_wait =
+            |queue: &Queue<_, _>| queue.outcome.is_none() && queue.idle.len() + queue.unmade == 0;
+        let start = Instant::now();
+        while must_wait(&queue) && start.elapsed() < PATIENCE {
+            drop(queue);
+            thread::yield_now();
+            queue = lock(&self.queue);
+        }
+        let waited = self.changed.wait_while(queue, |queue| must_wait(queue));
+        let mut queue = waited.unwrap_or_else(PoisonError::into_inner);
         let worker = queue.idle.pop();
         queue.unmade = queue.unmade.saturating_sub(usize::from(worker.is_none()));
         queue.outcome.is_none().then_some(worker)
@@ -166,10 +183,7 @@ impl<Deliver, Worker, Error> Drop for StopOnPanic<'_, Deliver, Worker, Error> {
     }
 }
 
-/// Spins for a while before it sleeps, because most waits are shorter than it takes to wake a
-/// thread.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    const PATIENCE: Duration = Duration::from_micros(300);
     let start = Instant::now();
     while start.elapsed() < PATIENCE {
         match mutex.try_lock() {

@@ -13,6 +13,8 @@ pub enum Damage {
     Erased(usize, usize),
     /// 16 errors in every row of one frame in a hundred.
     Rare,
+    /// This many columns, and in one frame in twenty nothing but noise.
+    Fading(usize),
     Noise,
 }
 
@@ -31,6 +33,15 @@ impl Damage {
                 link.with_erased_columns(columns).with_row_errors(errors)
             }
             Self::Noise => link.with_noise(),
+            Self::Fading(count) => {
+                let mut link = link.with_columns(count);
+                for frame in link.received.chunks_mut(link.code.frame_bytes()) {
+                    if rand::RngExt::random_ratio(&mut link.rng, 1, 20) {
+                        rand::Rng::fill_bytes(&mut link.rng, frame);
+                    }
+                }
+                link
+            }
             Self::Rare => {
                 for frame in 0..link.frames() {
                     if rand::RngExt::random_ratio(&mut link.rng, 1, 100) {
@@ -54,9 +65,15 @@ impl Case {
                 format!("{count} erased columns, {errors} errors a row")
             }
             Damage::Rare => "1 frame in 100 damaged".into(),
+            Damage::Fading(count) => format!("{count} columns, 5% hopeless"),
             Damage::Noise => "hopeless".into(),
         };
         Self { name: format!("{code_name}, {damage_name}"), code, damage }
+    }
+
+    /// Three rows of different rates, with this many bad columns.
+    pub fn mixed(columns: usize) -> Self {
+        Self::new("k 215,223,231", code(&[215, 223, 231], 3), Damage::Columns(columns))
     }
 
     /// RS(255,223).
@@ -79,7 +96,15 @@ pub fn headline() -> Vec<Case> {
         [0, 2, 16].map(|errors| Case::new("depth 5, dual", dual.clone(), Damage::Rows(errors))),
     );
     cases.push(Case::at_depth(5, Damage::Columns(26)));
-    cases.push(Case::new("k 215,223,231", code(&[215, 223, 231], 3), Damage::Columns(24)));
+    cases.extend([23, 24].map(Case::mixed));
     cases.push(Case::at_depth(4096, Damage::Columns(31)));
     cases
+}
+
+/// The flags that name a code on the command line.
+pub fn flags(code: &Code) -> String {
+    let k: Vec<String> = code.k_pattern().iter().map(usize::to_string).collect();
+    let field = format!("--poly {} --basis {}", code.field().polynomial(), code.basis());
+    let roots = format!("--first-root {} --root-step {}", code.first_root(), code.root_step());
+    format!("--n {} --k {} --depth {} {field} {roots}", code.n(), k.join(","), code.depth())
 }

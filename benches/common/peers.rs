@@ -40,11 +40,8 @@ pub fn fec_decode(link: &Transmission, hopeless: bool) -> f64 {
     };
     let (received, k) = (byte_rows(&link.code, &link.received), link.code.k()[0]);
     let mut data = vec![0; received.len() * k];
-    let symbols = ROWS.next_multiple_of(link.code.depth()) * link.code.n();
-    let erased: Vec<u8> = link.erased.iter().by_vals().take(symbols).map(u8::from).collect();
-    let erasures: Vec<Vec<u8>> = (byte_rows(&link.code, &erased).iter())
-        .map(|row| (0..=u8::MAX).zip(row).filter(|(_, bit)| **bit == 1).map(|(j, _)| j).collect())
-        .collect();
+    let narrow = |columns: Vec<usize>| columns.into_iter().map(|column| column as u8).collect();
+    let erasures: Vec<Vec<u8>> = erasures(link).into_iter().map(narrow).collect();
     let mut decoded = 0;
     let speed = speed(data.len(), || {
         for ((row, erasures), data) in received.iter().zip(&erasures).zip(data.chunks_mut(k)) {
@@ -82,82 +79,36 @@ pub fn libfec_decode(_: &Transmission) -> f64 {
     f64::NAN
 }
 
-/// The speed of `decode_rs_char`, of `decode_rs_ccsds` in the dual basis, or of `decode_rs_int`
-/// above 8 bits. It must restore every row.
+/// libfec's speed. It must restore every row that is within its radius.
 #[cfg(feature = "libfec")]
-#[allow(unsafe_code)]
 pub fn libfec_decode(link: &Transmission) -> f64 {
-    use std::ffi::{c_int, c_void};
-    use std::ptr::null_mut;
+    use super::libfec::{Codec, Word};
 
-    #[link(name = "fec")]
-    unsafe extern "C" {
-        fn init_rs_char(
-            m: c_int,
-            poly: c_int,
-            fcr: c_int,
-            prim: c_int,
-            r: c_int,
-            pad: c_int,
-        ) -> *mut c_void;
-        fn init_rs_int(
-            m: c_int,
-            poly: c_int,
-            fcr: c_int,
-            prim: c_int,
-            r: c_int,
-            pad: c_int,
-        ) -> *mut c_void;
-        fn decode_rs_char(rs: *mut c_void, row: *mut u8, erased: *mut c_int, count: c_int)
-        -> c_int;
-        fn decode_rs_int(rs: *mut c_void, row: *mut u32, erased: *mut c_int, count: c_int)
-        -> c_int;
-        fn decode_rs_ccsds(row: *mut u8, erased: *mut c_int, count: c_int, pad: c_int) -> c_int;
-        fn free_rs_char(rs: *mut c_void);
-        fn free_rs_int(rs: *mut c_void);
-    }
-
-    let code = &link.code;
-    let (m, poly) = (code.field().degree() as c_int, code.field().polynomial() as c_int);
-    let (fcr, prim) = (code.first_root() as c_int, code.root_step() as c_int);
-    let (r, pad) = ((code.n() - code.k()[0]) as c_int, (1 << m) - 1 - code.n() as c_int);
-    let bytes = |rows: usize| rows * code.k()[0] * code.symbol_bytes();
-    if m <= 8 {
-        let (mut rows, dual) = (byte_rows(code, &link.received), code.basis() == Basis::Dual);
-        // SAFETY: the parameters are those of a valid code, and each row has its n symbols.
-        let speed = unsafe {
-            let rs = init_rs_char(m, poly, fcr, prim, r, pad);
-            let speed = speed(bytes(rows.len()), || {
-                for row in rows.iter_mut().map(|row| row.as_mut_ptr()) {
-                    _ = if dual {
-                        decode_rs_ccsds(row, null_mut(), 0, pad)
-                    } else {
-                        decode_rs_char(rs, row, null_mut(), 0)
-                    };
-                }
-            });
-            free_rs_char(rs);
-            speed
+    let (code, rates) = (&link.code, link.code.k_pattern());
+    let codecs: Vec<Codec> = rates.iter().map(|k| Codec::new(code, code.n() - k)).collect();
+    let (sent, received, erasures) =
+        (rows(code, &link.sent), rows(code, &link.received), erasures(link));
+    let rate = |row: usize| row % code.depth() % rates.len();
+    let new_word = |(row, symbols): (usize, &Vec<u16>)| Word::new(code, symbols, &erasures[row]);
+    let mut words: Vec<Word> = received.iter().enumerate().map(new_word).collect();
+    let data_symbols: usize = (0..words.len()).map(|row| rates[rate(row)]).sum();
+    let speed = speed(data_symbols * code.symbol_bytes(), || {
+        words.iter_mut().enumerate().for_each(|(row, word)| codecs[rate(row)].decode(word));
+    });
+    for (row, word) in words.iter().enumerate() {
+        let is_error = |&column: &usize| {
+            sent[row][column] != received[row][column] && !erasures[row].contains(&column)
         };
-        assert!(rows == byte_rows(code, &link.sent));
-        return speed;
+        let checks_used = 2 * (0..code.n()).filter(is_error).count() + erasures[row].len();
+        assert!(checks_used > code.n() - rates[rate(row)] || word.symbols() == sent[row]);
     }
-    let widened = |frames| -> Vec<Vec<u32>> {
-        rows(code, frames)
-            .iter()
-            .map(|row| row.iter().map(|&symbol| symbol.into()).collect())
-            .collect()
-    };
-    let mut rows = widened(&link.received);
-    // SAFETY: the parameters are those of a valid code, and each row has its n symbols of m bits.
-    let speed = unsafe {
-        let rs = init_rs_int(m, poly, fcr, prim, r, pad);
-        let speed = speed(bytes(rows.len()), || {
-            rows.iter_mut().for_each(|row| _ = decode_rs_int(rs, row.as_mut_ptr(), null_mut(), 0));
-        });
-        free_rs_int(rs);
-        speed
-    };
-    assert!(rows == widened(&link.sent));
     speed
+}
+
+/// The erased columns of the first rows.
+fn erasures(link: &Transmission) -> Vec<Vec<usize>> {
+    let (n, depth) = (link.code.n(), link.code.depth());
+    let columns =
+        |row| (0..n).filter(|&j| link.erased[link.position(row / depth, row % depth, j)]).collect();
+    (0..ROWS.min(link.frames() * depth)).map(columns).collect()
 }

@@ -4,20 +4,14 @@ use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use irs_codec::{Backend, Code};
+use irs_codec::Backend;
 
 use super::cases::Case;
+pub use super::cases::flags;
 use super::seconds;
 use super::support::Transmission;
 
 pub const FILE_BYTES: usize = 128 << 20;
-
-pub fn flags(code: &Code) -> String {
-    let k: Vec<String> = code.k_pattern().iter().map(usize::to_string).collect();
-    let field = format!("--poly {} --basis {}", code.field().polynomial(), code.basis());
-    let roots = format!("--first-root {} --root-step {}", code.first_root(), code.root_step());
-    format!("--k {} --depth {} {field} {roots}", k.join(","), code.depth())
-}
 
 pub fn irs(folder: &Path, arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_irs"));

@@ -20,6 +20,7 @@ pub const MOST_COLUMNS: usize = 255;
 /// If this many rows have their errors in the same shards, that is no coincidence.
 pub const CONVINCING_ROWS: usize = 16;
 
+#[derive(Default)]
 pub struct Corrections {
     /// The shards in which bytes were changed.
     pub changed: Vec<usize>,

@@ -52,7 +52,7 @@ impl ShardCode {
         write: impl FnMut(usize, u64, &[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut source = self.source_without_parity(lengths, read)?;
-        ShardPass::new(*self).run(&mut source, &mut self.only_parity(write), |_| false)
+        ShardPass::new(*self).run(&mut source, None, &mut self.only_parity(write), |_| false)
     }
 
     /// To encode is to rebuild every parity shard.

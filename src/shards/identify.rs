@@ -89,7 +89,7 @@ pub fn equally_fitting(code: &ShardCode, rebuilt: &[usize]) -> Vec<Matrix> {
     }
     let known = known_matrices(code.data, code.parity, code.matrix);
     let ours = Span::of(&checks_without(&known[0].1, rebuilt));
-    let is_ours = |check: &FieldVector| ours.remainder(check).iter().all(|&factor| factor == 0);
+    let is_ours = |check: &FieldVector| ours.contains(check);
     let fitting = known[1..]
         .iter()
         .filter(|(_, generator)| checks_without(generator, rebuilt).iter().all(is_ours));

@@ -1,5 +1,7 @@
 //! The little linear algebra that comparing explanations takes.
 
+use reed_solomon_erasure::galois_8::MUL_TABLE;
+
 use super::matrix::{FIELD, GeneratorMatrix};
 use crate::field::Field;
 
@@ -8,8 +10,10 @@ pub type FieldVector = Vec<u16>;
 /// target ← target + factor · source.
 pub fn add_multiple(target: &mut [u16], factor: u16, source: &[u16]) {
     if factor != 0 {
-        let field = &*FIELD;
-        target.iter_mut().zip(source).for_each(|(sum, &term)| *sum ^= field.mul(factor, term));
+        let products = &MUL_TABLE[usize::from(factor as u8)];
+        for (sum, &term) in target.iter_mut().zip(source) {
+            *sum ^= u16::from(products[usize::from(term as u8)]);
+        }
     }
 }
 
@@ -41,6 +45,10 @@ impl Span {
 
     pub fn rank(&self) -> usize {
         self.basis.len()
+    }
+
+    pub fn contains(&self, vector: &[u16]) -> bool {
+        self.remainder(vector).iter().all(|&value| value == 0)
     }
 
     /// Two vectors have the same remainder exactly if their difference lies in the span.

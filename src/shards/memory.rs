@@ -80,10 +80,12 @@ fn scan_slices(
         Ok(())
     };
     code.scan_by(&lengths, read, write, |pass, source, write| {
-        let whole = |shard| part(shard, code.skip, source.length as usize);
-        match (0..shards.len()).map(whole).collect::<Option<Vec<_>>>() {
-            Some(shards) => pass.run_in_memory(&shards, source, write),
-            None => pass.run(source, write, |_| false),
-        }
+        let shards: Vec<&[u8]> = shards.iter().map(|shard| without_header(code, shard)).collect();
+        pass.run(source, Some(&shards), write, |_| false)
     })
+}
+
+fn without_header<'a>(code: &ShardCode, shard: &'a impl Shard) -> &'a [u8] {
+    let skipped = usize::try_from(code.skip).unwrap_or(usize::MAX);
+    shard.contents().and_then(|bytes| bytes.get(skipped..)).unwrap_or_default()
 }

@@ -19,9 +19,9 @@
 //! # Ok::<(), irs_codec::Error>(())
 //! ```
 
-mod checker;
 mod code;
 mod conclusion;
+mod counting;
 mod decoder;
 mod diagnosis;
 mod encode;
@@ -31,10 +31,14 @@ mod linear;
 mod matrix;
 mod memory;
 mod pass;
+
+mod rebuilder;
 mod rivals;
 mod scan;
 mod shard;
+mod shortcut;
 mod source;
+mod stretch;
 mod swap;
 mod tally;
 #[cfg(feature = "cli")]

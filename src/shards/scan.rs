@@ -1,9 +1,10 @@
 //! Diagnosing a shard set: the checks that come first, then a pass over it, then the conclusion.
 
 use super::identify::identify;
-use super::pass::{ShardPass, WINDOW_BYTES, WriteShard};
+use super::pass::{ShardPass, WriteShard};
 use super::rivals::Rival;
 use super::source::{ReadShard, ShardSource};
+use super::stretch::WINDOW_BYTES;
 use super::tally::SetTally;
 use super::{Diagnosis, Matrix, ShardCode, conclusion};
 use crate::error::Error;
@@ -26,7 +27,9 @@ impl ShardCode {
         read: impl FnMut(usize, u64, &mut [u8]) -> Result<(), E>,
         write: impl FnMut(usize, u64, &[u8], bool) -> Result<(), E>,
     ) -> Result<Diagnosis, E> {
-        self.scan_by(lengths, read, write, |pass, source, write| pass.run(source, write, |_| false))
+        self.scan_by(lengths, read, write, |pass, source, write| {
+            pass.run(source, None, write, |_| false)
+        })
     }
 
     /// The same, where `run` makes the main pass over the set.
@@ -86,7 +89,7 @@ impl ShardCode {
         source.set_ragged(&pass.code);
         let is_checked = source.absent_at(source.length - 1).len() < self.parity;
         if is_checked && pass.try_sample(source)? {
-            pass.run(source, &mut |_, _, _: &[u8], _| Ok(()), is_refuted)?;
+            pass.run(source, None, &mut |_, _, _: &[u8], _| Ok(()), is_refuted)?;
         }
         source.set_ragged(self);
         let fits = is_checked && pass.rival.is_none() && !is_refuted(&pass.tally);

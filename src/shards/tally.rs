@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::counting::count_in_piece;
 use super::diagnosis::Ranges;
 use super::window::{MARGIN, ShardWindow};
 use crate::kernel::auto_vectorized;
@@ -61,48 +62,85 @@ impl ShardTally {
 
     /// Notes some bytes in which the decoder found nothing to change.
     pub fn confirm(&mut self, bytes: &[u8]) {
-        if bytes.iter().any(|&byte| byte != 0) {
+        if bytes.chunks(PIECE_BYTES).any(|piece| piece.iter().fold(0, |any, byte| any | byte) != 0)
+        {
             self.confirmed_bytes += bytes.len() as u64;
         }
     }
 
-    /// Notes how a shard's `received` bytes differ from these rows of a window. They begin at
-    /// `offset`.
+    /// Notes how a shard was changed in these rows of a window, which begin at `offset`. With
+    /// `is_plain`, no row of the window has failed, and none of these is blank.
     pub fn compare(
         &mut self,
-        window: &ShardWindow,
+        window: &ShardWindow<'_>,
         shard: usize,
         rows: Range<usize>,
         offset: u64,
-        received: &[u8],
+        is_plain: bool,
     ) {
-        let restored = &window.column(shard)[rows.clone()];
-        let ((old, last_old), new) =
-            (received.as_chunks::<PIECE_BYTES>(), restored.as_chunks::<PIECE_BYTES>().0);
-        auto_vectorized(
-            #[inline(always)]
-            || {
-                for (start, (old, new)) in (0..).step_by(PIECE_BYTES).zip(old.iter().zip(new)) {
-                    self.compare_piece(window, rows.start + start, offset + start as u64, old, new);
-                }
-            },
-        );
-        let start = received.len() - last_old.len();
-        let last_new = &restored[start..received.len()];
-        self.compare_piece(window, rows.start + start, offset + start as u64, last_old, last_new);
+        let (old, new) =
+            (&window.received_column(shard)[rows.clone()], &window.column(shard)[rows.clone()]);
+        let last = old.len().saturating_sub(PIECE_BYTES) / PIECE_BYTES * PIECE_BYTES;
+        let compare_pieces = |tally: &mut Self, part: Range<usize>| {
+            let (pieces, rest) = old[part.clone()].as_chunks::<PIECE_BYTES>();
+            let starts = part.clone().step_by(PIECE_BYTES);
+            auto_vectorized(
+                #[inline(always)]
+                || {
+                    for ((start, old), new) in
+                        starts.zip(pieces).zip(new[part.clone()].as_chunks::<PIECE_BYTES>().0)
+                    {
+                        tally.compare_piece(
+                            window,
+                            rows.start + start,
+                            offset + start as u64,
+                            old,
+                            new,
+                        );
+                    }
+                },
+            );
+            let start = part.end - rest.len();
+            tally.compare_piece(
+                window,
+                rows.start + start,
+                offset + start as u64,
+                rest,
+                &new[start..part.end],
+            );
+        };
+        let middle = PIECE_BYTES..last;
+        let is_long = is_plain && !middle.is_empty();
+        let Some([right, confirmed]) =
+            is_long.then(|| count_if_dense(&old[middle.clone()], &new[middle.clone()])).flatten()
+        else {
+            return compare_pieces(self, 0..old.len());
+        };
+        // The changes in the middle then form one range, and no run there does any blanking.
+        compare_pieces(self, 0..middle.start);
+        self.confirmed_bytes += confirmed as u64;
+        self.changed_bytes += (middle.len() - right) as u64;
+        let is_right = |&row: &usize| old[row] == new[row];
+        let changed = middle.start + middle.clone().take_while(is_right).count()
+            ..middle.end - middle.clone().rev().take_while(is_right).count();
+        for ranges in [&mut self.damage, &mut self.certain_damage] {
+            ranges.add(offset + changed.start as u64..offset + changed.end as u64);
+        }
+        compare_pieces(self, middle.end..old.len());
     }
 
     #[inline(always)]
     fn compare_piece(
         &mut self,
-        window: &ShardWindow,
+        window: &ShardWindow<'_>,
         row: usize,
         offset: u64,
         old: &[u8],
         new: &[u8],
     ) {
-        self.confirmed_bytes += count(old, new, |old, new| (old == new) & (old != 0)) as u64;
-        let changed = count(old, new, |old, new| old != new);
+        self.confirmed_bytes +=
+            count_in_piece(old, new, |old, new| (old == new) & (old != 0)) as u64;
+        let changed = count_in_piece(old, new, |old, new| old != new);
         if changed == 0 {
             return;
         }
@@ -127,7 +165,7 @@ impl ShardTally {
     #[inline(always)]
     fn follow_runs(
         &mut self,
-        window: &ShardWindow,
+        window: &ShardWindow<'_>,
         row: usize,
         offset: u64,
         old: &[u8],
@@ -140,11 +178,11 @@ impl ShardTally {
         let mut changes = (0..old.len()).filter(|&index| is_informative(old[index], new[index]));
 
         // In an overwritten shard nearly every piece is one run without a blanked byte.
-        let informative = count(old, new, is_informative);
+        let informative = count_in_piece(old, new, is_informative);
         let first_shard = &window.column(0)[row..][..new.len()];
         let may_be_blank = |first: u8, new: u8| (first == new) & (new.wrapping_add(1) <= 1);
         let has_blanked =
-            count(first_shard, new, may_be_blank) > 0 && (0..old.len()).any(is_blanked);
+            count_in_piece(first_shard, new, may_be_blank) > 0 && (0..old.len()).any(is_blanked);
         if old.len() - informative < RUN_GAP as usize && !has_blanked {
             if let Some(first) = changes.next() {
                 self.extend_run(offset + first as u64);
@@ -173,11 +211,29 @@ impl ShardTally {
     }
 }
 
-/// How many bytes of a piece pass a test. A sum in one byte lets the compiler use vectors.
+/// How many bytes were right, and how many of those are not zero. The result is `None` unless they
+/// are so few that no two changes are a piece apart.
+fn count_if_dense(old: &[u8], new: &[u8]) -> Option<[usize; 2]> {
+    const BYTES: usize = 224;
+    let ((old, old_rest), (new, new_rest)) = (old.as_chunks::<BYTES>(), new.as_chunks::<BYTES>());
+    let (mut totals, mut most) = ([0; 2], 0);
+    auto_vectorized(
+        #[inline(always)]
+        || {
+            for (old, new) in old.iter().zip(new) {
+                add_right_bytes(old, new, &mut totals, &mut most);
+            }
+            add_right_bytes(old_rest, new_rest, &mut totals, &mut most);
+        },
+    );
+    (most < PIECE_BYTES / 2).then_some(totals)
+}
+
 #[inline(always)]
-fn count(old: &[u8], new: &[u8], test: impl Fn(u8, u8) -> bool) -> usize {
-    let passes = old.iter().zip(new).map(|(&old, &new)| u8::from(test(old, new)));
-    passes.fold(0, u8::wrapping_add).into()
+fn add_right_bytes(old: &[u8], new: &[u8], totals: &mut [usize; 2], most: &mut usize) {
+    let right = count_in_piece(old, new, |old, new| old == new);
+    let confirmed = count_in_piece(old, new, |old, new| (old == new) & (old != 0));
+    (*totals, *most) = ([totals[0] + right, totals[1] + confirmed], right.max(*most));
 }
 
 pub struct SetTally {
@@ -196,8 +252,8 @@ impl SetTally {
     }
 
     /// Notes the failures in some rows of a window that begins at `start`.
-    pub fn count_failures(&mut self, window: &ShardWindow, start: u64, rows: Range<usize>) {
-        for &row in window.failed_rows.iter().filter(|row| rows.contains(row)) {
+    pub fn count_failures(&mut self, window: &ShardWindow<'_>, start: u64, rows: Range<usize>) {
+        for &row in window.result.failed_rows.iter().filter(|row| rows.contains(row)) {
             self.lost.add(start + row as u64..start + row as u64 + 1);
             self.disagreeing += u64::from(window.has_check(row));
         }

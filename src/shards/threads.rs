@@ -1,10 +1,11 @@
 //! Going through a shard set on several threads, for the `irs` binary. Each thread reads and
-//! decodes windows of its own, and they are settled in order.
+//! decodes stretches of its own, and they are settled in order.
 
 use std::ops::ControlFlow;
 
-use super::pass::{Section, ShardPass, WriteShard};
+use super::pass::{ShardPass, WriteShard};
 use super::source::ShardSource;
+use super::stretch::{Section, Stretch};
 use super::{Diagnosis, ShardCode};
 use crate::error::Error;
 use crate::ordered::OrderedPool;
@@ -45,12 +46,12 @@ fn run<E: From<Error> + Send, R: Fn(usize, u64, &mut [u8]) -> Result<(), E> + Sy
     let (code, length) = (pass.code, source.length);
     let mut sections = Section::all(length);
     let threads = threads.min(sections.clone().take(threads).count()).max(1);
-    OrderedPool::new(threads).within_memory(Section::window_bytes(&code), 0).run(
-        || Ok((Section::new_window(&code, length)?, source.clone(), Section::default())),
-        |(_, _, section)| Ok(sections.next().map(|next| *section = next).is_some()),
-        |(window, source, section)| window.decode(section.start, source),
-        |(window, source, section)| {
-            pass.settle(window, section, source, write)?;
+    OrderedPool::new(threads).within_memory(Stretch::bytes(&code), 0).run(
+        || Ok((Stretch::new(&code, Section::depth(length), None), source.clone())),
+        |(stretch, _)| Ok(stretch.take(&mut sections)),
+        |(stretch, source)| stretch.decode(source),
+        |(stretch, source)| {
+            pass.settle(stretch, &source.held, write)?;
             Ok(if pass.rival.is_some() {
                 ControlFlow::Break(())
             } else {

@@ -2,38 +2,41 @@
 
 use std::collections::BTreeSet;
 
-use super::{MARGIN, ShardWindow};
+use bitvec::prelude::*;
+
+use super::{MARGIN, ShardWindow, WindowDecoder};
 use crate::error::Error;
 use crate::shards::decoder::CONVINCING_ROWS;
-use crate::shards::source::{ReadShard, ShardSource};
+
 use crate::shards::swap::find_swaps;
 
 /// Where a row of noise decodes more often than this, so do short runs of them.
 const LIKELY_NOISE: f64 = 0.25;
 
-impl ShardWindow {
+impl ShardWindow<'_> {
     /// `corrected` is the number of bytes that the decoder has changed.
-    pub(super) fn revise<E: From<Error>>(
+    pub(super) fn revise(
         &mut self,
+        decoder: &mut WindowDecoder,
         corrected: usize,
-        source: &mut ShardSource<impl ReadShard<E>>,
-    ) -> Result<(), E> {
+    ) -> Result<(), Error> {
+        let is_whole = self.count_absent(self.depth - 1) == 0;
         // From 4 parity shards on, a swap is within the classic radius, and cannot be miscorrected.
-        let may_hide_swap =
-            self.code.parity < 4 && corrected >= CONVINCING_ROWS && self.erased.is_empty();
-        let has_end_of_shard = self.held_rows.iter().any(|held| (1..self.depth).contains(held));
+        let may_hide_swap = self.code.parity < 4 && corrected >= CONVINCING_ROWS && is_whole;
+        let has_end_of_shard = self.has_end_of_shard();
         let may_be_noise = corrected > 0
             && self.has_check(0)
-            && self.chance_of_noise(self.absent_at(0).len()) > LIKELY_NOISE;
-        if self.failed_rows.is_empty() && !(may_hide_swap || has_end_of_shard || may_be_noise) {
+            && self.chance_of_noise(self.count_absent(0)) > LIKELY_NOISE;
+        if self.result.failed_rows.is_empty()
+            && !(may_hide_swap || has_end_of_shard || may_be_noise)
+        {
             return Ok(());
         }
-        self.load_received(source)?;
-        if self.erased.is_empty() {
-            self.undo_swap()?;
+        if is_whole {
+            self.undo_swap(decoder)?;
         }
-        if self.erase_bad_shards_in_failed_rows() {
-            self.run_decoder()?;
+        if self.erase_bad_shards_in_failed_rows(&mut decoder.erased) {
+            self.run_decoder(decoder)?;
         }
         if has_end_of_shard {
             self.fail_unchecked_rows();
@@ -49,7 +52,7 @@ impl ShardWindow {
     fn fail_unchecked_rows(&mut self) {
         let is_unchecked = |&row: &usize| {
             let corrected = self.corrected_at(row).len();
-            corrected > 0 && corrected + self.absent_at(row).len() >= self.code.parity
+            corrected > 0 && corrected + self.count_absent(row) >= self.code.parity
         };
         self.fail_rows((0..self.depth).filter(is_unchecked).collect());
     }
@@ -59,11 +62,11 @@ impl ShardWindow {
     fn fail_runs_of_noise(&mut self) {
         const FEWEST_ROWS: usize = 4;
         const NEGLIGIBLE_CHANCE: f64 = 1e-6;
-        let damaged: Vec<usize> = (0..self.depth).filter(|&row| self.is_damaged(row)).collect();
+        let damaged: Vec<usize> = self.list_damaged_rows().collect();
         let is_noise = |run: &&[usize]| {
             let shards: BTreeSet<usize> =
                 run.iter().flat_map(|&row| self.corrected_at(row)).collect();
-            let chance = self.chance_of_noise(self.absent_at(run[0]).len()).powi(run.len() as i32);
+            let chance = self.chance_of_noise(self.count_absent(run[0])).powi(run.len() as i32);
             run.len() >= FEWEST_ROWS
                 && shards.len() > self.code.parity.max(run.len().min(MARGIN) / 2)
                 && chance > NEGLIGIBLE_CHANCE
@@ -81,55 +84,64 @@ impl ShardWindow {
         factors.product::<f64>() / if checks % 2 == 1 { 256.0 } else { 1.0 }
     }
 
+    fn list_damaged_rows(&self) -> impl Iterator<Item = usize> + use<> {
+        (0..).zip(self.damaged_rows()).filter_map(|(row, is_damaged)| is_damaged.then_some(row))
+    }
+
     /// Takes back the corrections of these rows.
     fn fail_rows(&mut self, rows: Vec<usize>) {
-        for position in rows.iter().flat_map(|&row| (row..self.received.len()).step_by(self.depth))
-        {
-            self.frame[position] = self.received[position];
+        for shard in (0..self.code.shards()).filter(|&shard| self.result.in_frame[shard]) {
+            for &row in &rows {
+                self.result.frame[shard * self.depth + row] = self.received[shard][row];
+            }
         }
-        self.failed_rows.extend(rows);
-        self.failed_rows.sort_unstable();
-        self.failed_rows.dedup();
+        self.result.failed_rows.extend(rows);
+        self.result.failed_rows.sort_unstable();
+        self.result.failed_rows.dedup();
     }
 
     /// Two swapped shards give every row the same error pattern but for a factor. The rows then say
     /// no more together than one does alone, and with little parity all are miscorrected alike.
-    fn undo_swap(&mut self) -> Result<(), Error> {
+    fn undo_swap(&mut self, decoder: &mut WindowDecoder) -> Result<(), Error> {
         let depth = self.depth;
-        let rows: Vec<usize> =
-            (0..depth).filter(|&row| self.is_damaged(row)).take(CONVINCING_ROWS).collect();
-        let generator = self.code.matrix.generator(self.code.data, self.code.parity);
-        let (a, b) = match find_swaps(&generator, &self.gather(&rows, Self::received))[..] {
+        let rows: Vec<usize> = self.list_damaged_rows().take(CONVINCING_ROWS).collect();
+        let (a, b) = match find_swaps(&decoder.generator, &self.gather(&rows, Self::received))[..] {
             [] => return Ok(()),
             [pair] => pair,
             // In a code with symmetries, two different swaps can each give a valid set.
             _ => {
-                self.fail_rows((0..depth).filter(|&row| self.is_damaged(row)).collect());
+                self.fail_rows(self.list_damaged_rows().collect());
                 return Ok(());
             }
         };
-        let is_explained = self.failed_rows.is_empty() && self.changed[a] && self.changed[b];
+        let is_explained =
+            self.result.failed_rows.is_empty() && self.result.changed[a] && self.result.changed[b];
         if !is_explained {
-            self.frame.copy_from_slice(&self.received);
-            let (before, after) = self.frame.split_at_mut(b * depth);
+            self.result.in_frame.fill(false);
+            self.fill_frame();
+            let (before, after) = self.result.frame.split_at_mut(b * depth);
             before[a * depth..][..depth].swap_with_slice(&mut after[..depth]);
-            (self.changed[a], self.changed[b]) = (true, true);
-            self.run_decoder()?;
+            (self.result.changed[a], self.result.changed[b]) = (true, true);
+            self.run_decoder(decoder)?;
         }
         Ok(())
     }
 
     /// A shard that is wrong in many of the rows around a failed one is as good as missing there.
     /// Returns whether that gives any failed row a new chance.
-    fn erase_bad_shards_in_failed_rows(&mut self) -> bool {
+    fn erase_bad_shards_in_failed_rows(&self, erased: &mut BitVec) -> bool {
         let depth = self.depth;
         let suspects: Vec<usize> =
-            (0..self.code.shards()).filter(|&shard| self.changed[shard]).collect();
+            (0..self.code.shards()).filter(|&shard| self.result.changed[shard]).collect();
         let mut positions = Vec::new();
-        for (index, &row) in self.failed_rows.iter().enumerate() {
+        for (index, &row) in self.result.failed_rows.iter().enumerate() {
             let nearby = row.saturating_sub(MARGIN)..depth.min(row + MARGIN + 1);
             // Where many rows fail, those that did not may be miscorrected.
-            if self.failed_rows.get(index + MARGIN / 2).is_some_and(|other| nearby.contains(other))
+            if self
+                .result
+                .failed_rows
+                .get(index + MARGIN / 2)
+                .is_some_and(|other| nearby.contains(other))
             {
                 return false;
             }
@@ -138,7 +150,7 @@ impl ShardWindow {
                 wrong >= CONVINCING_ROWS.max(nearby.len() / 3)
             };
             let is_erased =
-                |shard: usize| self.erased.get(self.position(row, shard)).is_some_and(|bit| *bit);
+                |shard: usize| erased.get(self.position(row, shard)).is_some_and(|bit| *bit);
             let bad: Vec<usize> = suspects
                 .iter()
                 .filter(is_bad)
@@ -153,8 +165,8 @@ impl ShardWindow {
             }
         }
         for &position in &positions {
-            self.erased.resize(self.frame.len(), false);
-            self.erased.set(position, true);
+            erased.resize(self.result.frame.len(), false);
+            erased.set(position, true);
         }
         !positions.is_empty()
     }
