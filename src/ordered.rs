@@ -29,10 +29,11 @@ impl OrderedPool {
         Self { threads, workers: 2 * threads - 1 }
     }
 
-    /// Limits the workers to those that fit the memory budget, if each takes `bytes_each` and
-    /// `others` buffers of that size exist besides. There is always at least one.
-    pub fn within_memory(self, bytes_each: usize, others: usize) -> Self {
-        let workers = self.workers.min((MEMORY_BUDGET / bytes_each).saturating_sub(others)).max(1);
+    /// Limits the workers to those that fit the memory budget beside `other_bytes`, if each takes
+    /// `bytes_each`. There is always at least one.
+    pub fn within_memory(self, bytes_each: usize, other_bytes: usize) -> Self {
+        let workers =
+            self.workers.min(MEMORY_BUDGET.saturating_sub(other_bytes) / bytes_each).max(1);
         Self { threads: self.threads.min(workers), workers }
     }
 

@@ -19,13 +19,19 @@ impl Code {
         if self.depth() < MAX_WIDTH && fits { in_full_lanes } else { frames }
     }
 
-    /// A generous estimate of the memory for decoding this many frames at a time: a few copies of
-    /// them, the ladder's records of one, and tables.
+    /// A generous estimate of the memory for decoding this many frames at a time: the frames, the
+    /// ladder's records of one, and tables.
     #[cfg(feature = "cli")]
     pub(crate) fn worker_bytes(&self, frames: usize) -> usize {
         let parity_symbols = self.parity_bytes() / self.symbol_bytes();
         let ladder = 24 * parity_symbols + 384 * self.depth();
         let gathered = if self.is_rectangle() { 0 } else { self.layout().frame_bytes() };
-        frames * (4 * self.frame_bytes() + gathered + 256) + ladder + (1 << 20)
+        self.held_bytes(frames) + frames * gathered + ladder + (1 << 20)
+    }
+
+    /// The same for the frames alone: a few copies of each, and its report.
+    #[cfg(feature = "cli")]
+    pub(crate) fn held_bytes(&self, frames: usize) -> usize {
+        frames * (4 * self.frame_bytes() + 256)
     }
 }

@@ -268,6 +268,21 @@ impl<'a> Report<'a> {
         })
     }
 
+    /// Those of the first 64 columns, as the bits of a number.
+    pub(crate) fn first_columns(&self) -> u64 {
+        let Reports { columns, column_bytes, .. } = self.reports;
+        columns[self.frame * column_bytes..]
+            .first_chunk()
+            .map_or(0, |&word| u64::from_le_bytes(word))
+    }
+
+    /// Whether a column is one of them.
+    pub(crate) fn has_column(&self, column: usize) -> bool {
+        let Reports { columns, column_bytes, .. } = self.reports;
+        let bytes = &columns[self.frame * column_bytes..][..*column_bytes];
+        bytes.get(column / 8).is_some_and(|byte| byte >> (column % 8) & 1 != 0)
+    }
+
     /// How many those columns are.
     pub(crate) fn column_count(&self) -> usize {
         let Reports { columns, column_bytes, .. } = self.reports;

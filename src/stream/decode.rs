@@ -53,10 +53,13 @@ impl DecodeJob {
             observed.transpose().map(drop).map_err(StreamError::Report)
         };
 
-        // Soft values may take twice the usual memory, so a worker counts half. The frames that wait
-        // may take as much as five workers, if the judge must look at them.
-        let worker_bytes = framing.worker_bytes() / if framing.signal().is_soft() { 2 } else { 1 };
-        OrderedPool::new(self.threads).within_memory(worker_bytes, 5).run(
+        // Soft values may take twice the usual memory, so a worker counts half.
+        let (worker_bytes, held_bytes) = match framing.signal().is_soft() {
+            true => (framing.worker_bytes() / 2, framing.worker_bytes() / 2),
+            false => (framing.worker_bytes(), framing.code().held_bytes(framing.batch_frames())),
+        };
+        // Five batches may wait for the judge.
+        OrderedPool::new(self.threads).within_memory(worker_bytes, 5 * held_bytes).run(
             || Ok::<_, StreamError>(pipeline.worker(None)?),
             |worker| inlet.feed(worker, &mut |buffer| source.supply(buffer)),
             |worker| Ok(worker.decode()?),

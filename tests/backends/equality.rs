@@ -187,11 +187,28 @@ fn decoding_other_symbol_sizes() {
         let builder = builder.first_root(rng.random_range(0..period));
         let code =
             builder.root_step(*[1, 2, period - 1].choose(&mut rng).unwrap()).build().unwrap();
-        let mut link = Transmission::new(&code, (100 / depth).max(3), seed);
+        let frames = if seed % 2 == 0 { 100 / depth } else { 200 / depth };
+        let mut link = Transmission::new(&code, frames.max(3), seed);
         (0..link.frames()).for_each(|frame| damage(&mut link, frame));
         let options = Options::default().max_errors(if seed % 5 == 0 { 3 } else { usize::MAX });
         assert_backends_agree(&link, options);
         assert_backends_agree(&link, options.strategy(Strategy::Rows));
+    }
+}
+
+/// A few rows do not fill the lanes, and so take other ways than a batch.
+#[test]
+fn decoding_a_frame_a_call() {
+    for seed in some_of(0..1500) {
+        let mut rng = rng(seed);
+        let bits: u32 = *[4, 7, 8, 8, 8, 8, 10].choose(&mut rng).unwrap();
+        let n: usize = rng.random_range(3..(1 << bits).min(300));
+        let depth = rng.random_range(1..=4);
+        let parity = Vec::from_iter((0..depth).map(|_| rng.random_range(1..n.min(40))));
+        let mut link = Transmission::new(&code_with_parity(bits, n, &parity, depth), 1, seed);
+        damage(&mut link, 0);
+        assert_backends_agree(&link, Options::default());
+        assert_backends_agree(&link, Options::default().strategy(Strategy::Rows));
     }
 }
 

@@ -3,6 +3,7 @@
 
 use irs_codec::{Code, Decoder, Options, Strategy};
 
+use super::grid::cells::code_with_parity;
 use super::transmission::{Transmission, code};
 use super::vector_backends;
 
@@ -74,6 +75,42 @@ fn other_symbol_sizes() {
     {
         let code = Code::builder().polynomial(polynomial).n(n).k([k]).depth(depth).build().unwrap();
         let link = Transmission::new(&code, 9, 7).with_row_errors((n - k) / 2);
+        assert_finished(&link, Strategy::Auto);
+    }
+}
+
+#[test]
+fn columns_and_erasures_with_other_symbol_sizes() {
+    for (bits, n, parity, columns) in [(5, 31, 12, 7), (10, 300, 20, 13), (16, 99, 12, 8)] {
+        let link = || Transmission::new(&code_with_parity(bits, n, &[parity], 3), 64, 7);
+        assert_finished(&link().with_columns(columns), Strategy::Auto);
+        assert_finished(&link().with_erased_columns(4).with_row_errors(3), Strategy::Auto);
+    }
+}
+
+/// With so little parity, bounds on the evidence do not suffice, and classic answers may be weak.
+#[test]
+fn answers_that_must_be_weighed() {
+    for (k, depth, columns) in [(239, 3, 10), (247, 5, 4), (247, 5, 5)] {
+        assert_finished(&link(&[k], depth).with_columns(columns), Strategy::Auto);
+    }
+}
+
+#[test]
+fn a_short_last_frame() {
+    let code = code(&[223], 70);
+    let mut link = Transmission::new(&code, 0, 7);
+    link.sent = irs_codec::encode(&code, &vec![7; 100 * 70]).unwrap();
+    link.received.clone_from(&link.sent);
+    link.erased.resize(link.sent.len(), false);
+    (0..70 * 16).for_each(|position| link.hit(0, position % 70, position / 70));
+    assert_finished(&link, Strategy::Auto);
+}
+
+#[test]
+fn one_row_a_call() {
+    for (k, errors) in [(223, 16), (223, 1), (239, 8), (250, 2)] {
+        let link = Transmission::new(&code(&[k], 1), 1, 7).with_row_errors(errors);
         assert_finished(&link, Strategy::Auto);
     }
 }

@@ -2,9 +2,11 @@
 
 use irs_codec::shards::{Diagnosis, LocateErrors, Matrix, ShardCode, Verdict};
 use irs_codec::{Backend, Error};
+use rand::prelude::*;
 use reed_solomon_erasure::galois_8::ReedSolomon;
 
 use crate::support::bits::noise;
+use crate::support::rng;
 use crate::support::shards::{Set, both_kinds, overwritten, present, vandermonde};
 use crate::support::thorough::some_of;
 
@@ -194,6 +196,36 @@ fn the_largest_set_on_every_back_end() {
             .repair(&mut shards)
             .unwrap();
         assert!(shards == original, "{backend}");
+    }
+}
+
+/// The plain back end guesses no shards, so it shows that a guess changes no result.
+#[test]
+fn a_guess_of_the_bad_shards_changes_no_result() {
+    for seed in some_of(0..300) {
+        let mut rng = rng(seed);
+        let (data, parity) = *[(4, 2), (6, 3), (10, 4), (5, 7)].choose(&mut rng).unwrap();
+        let length = rng.random_range(100..20_000);
+        let mut damaged = present(vandermonde(data, parity, length));
+        let first = rng.random_range(0..length);
+        for _ in 0..rng.random_range(1..=parity) {
+            let slot = damaged.choose_mut(&mut rng).unwrap();
+            let (Some(shard), kind) = (slot.as_mut(), rng.random_range(0..6)) else { continue };
+            match kind {
+                0 => *slot = None,
+                1 => shard[first..].iter_mut().for_each(|byte| *byte ^= 0x55),
+                2 => shard[first..].iter_mut().take(6).for_each(|byte| *byte = rng.random()),
+                3 => shard.iter_mut().step_by(rng.random_range(2..9)).for_each(|byte| *byte = 0),
+                _ => rng.fill(&mut shard[first * (kind - 4)..]),
+            }
+        }
+        let code = ShardCode::new(data, parity, Matrix::Vandermonde).unwrap();
+        let [plain, guessing] = [Backend::Plain, Backend::Auto].map(|backend| {
+            let mut shards = damaged.clone();
+            (code.backend(backend).repair(&mut shards).unwrap(), shards)
+        });
+        assert_eq!(plain.0, guessing.0, "seed {seed}");
+        assert!(plain.1 == guessing.1, "seed {seed}");
     }
 }
 

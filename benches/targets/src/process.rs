@@ -13,7 +13,7 @@ use crate::common::{is_selected, print_header, print_row, seconds};
 use crate::contenders::gain;
 use crate::scores::{NO_SLOWER, Scores, Target, backends, begin_table};
 
-const FILE_BYTES: usize = 64 << 20;
+const FILE_BYTES: usize = 128 << 20;
 const PASSES: u64 = 9;
 
 /// The share of two separate processes that two threads must reach.

@@ -181,18 +181,20 @@ pub fn hidden_shifts(word: &Word<'_>, from_end: bool, measure: Measure) -> Vec<(
     let place = |depth: i64| if from_end { length - 1 - depth } else { depth };
     let gain = |shift: i64| {
         // Up to the slip, the input has the shifted word.
-        let (mut sum, mut best, mut was_right) = (0, 0, true);
+        let (mut sum, mut best, mut was_right, mut in_burst) = (0, 0, true, false);
         for at in (0..length.min(2 * reach)).map(place) {
             let [own, shifted] = [at, at + shift]
                 .map(|at| around[(at + reach) as usize])
                 .map(|byte| heard(at) == Some(byte));
             let bits = || word.information((at + shift).rem_euclid(length));
             sum += match (own, shifted) {
+                // One byte of a long burst fits any shift by chance.
+                (false, true) if in_burst => 0,
                 (false, true) => bits() + if was_right { measure.burst() } else { 0 },
                 (true, false) => -bits() - measure.burst(),
                 _ => 0,
             };
-            (best, was_right) = (best.max(sum), own);
+            (best, was_right, in_burst) = (best.max(sum), own, !own && !shifted);
             if sum < best - 2 * GAP || sum > 8 * GAP {
                 break;
             }

@@ -324,8 +324,8 @@ impl<'a> Word<'a> {
 
     /// The first few indices at which the input differs from the record, from either end.
     pub fn wrong_indices(&self, from_end: bool, count: usize) -> Vec<i64> {
-        let wrong = self.own_flaws().iter().filter(|flaw| flaw.is_wrong).map(|flaw| flaw.index);
-        if from_end { wrong.rev().take(count).collect() } else { wrong.take(count).collect() }
+        let flaws = directed(self.flaws(&self.heard, 0..self.length()), from_end);
+        flaws.filter(|flaw| flaw.is_wrong).map(|flaw| flaw.index).take(count).collect()
     }
 }
 

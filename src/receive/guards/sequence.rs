@@ -8,6 +8,7 @@
 use crate::code::Code;
 use crate::decode::Report;
 use crate::error::Result;
+use crate::kernel::set_lanes;
 use crate::receive::randomizer::{SHORT_PERIOD, is_short_sequence_or_inverse};
 use crate::receive::row_prober::{RowProber, SPARE_CHECKS};
 use crate::receive::{Framing, Randomizer};
@@ -31,13 +32,14 @@ pub fn has_its_columns(code: &Code, report: Report<'_>) -> bool {
     if code.field().degree() != 8 || code.layout().least_parity() < SPARE_CHECKS {
         return false;
     }
-    // Each counter has a byte of its own. One of each set of columns may be right by chance.
-    let (mut by_15, mut by_17) = ([0u8; 15], [0u8; 17]);
-    report.columns().any(|column| {
-        let counts = [&mut by_15[column % 15], &mut by_17[column % 17]];
-        counts.into_iter().zip([15, 17]).any(|(count, spacing)| {
-            *count += 1;
-            usize::from(*count) + 1 >= SHORT_PERIOD / spacing
+    // One of each set may be right by chance. So two of its first three are bad, which is rare.
+    let first = report.first_columns();
+    [15, 17].into_iter().any(|spacing| {
+        let [a, b, c] = [0, 1, 2].map(|steps| first >> (steps * spacing));
+        set_lanes((a & b | a & c | b & c) & ((1 << spacing) - 1)).any(|start| {
+            let mut right =
+                (start..SHORT_PERIOD).step_by(spacing).filter(|&column| !report.has_column(column));
+            right.nth(1).is_none()
         })
     })
 }

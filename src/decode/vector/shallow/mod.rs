@@ -44,6 +44,9 @@ pub struct Shallow<L: Lanes, C: LaneCode<L>> {
     hopeless: Hopeless<L, C>,
     /// The frames that have been put off.
     waiting: Vec<usize>,
+    /// Whether the classic decoder has sufficed for the batch so far. If so, it is likely to finish
+    /// a few more frames one row at a time.
+    is_classic: bool,
 }
 
 /// The frames in the lanes. A `u64` is a set of lanes.
@@ -80,6 +83,7 @@ impl Block<'_, '_> {
 impl<L: Lanes, C: LaneCode<L>> VectorDecoder for Shallow<L, C> {
     fn decode(&mut self, batch: &mut FrameBatch<'_>, _: &mut Ladder) {
         let count = batch.count();
+        self.is_classic = true;
         for first in (0..count).step_by(L::WIDTH) {
             let indices: [usize; MAX_WIDTH] = std::array::from_fn(|lane| first + lane);
             let has_later_block = first + L::WIDTH < count || !self.waiting.is_empty();
@@ -112,6 +116,7 @@ impl<L: Lanes, C: LaneCode<L>> Shallow<L, C> {
             repairer: Repairer::new(lanes, code, options),
             hopeless: Hopeless::new(lanes, code, attempts),
             waiting: Vec::new(),
+            is_classic: true,
         }
     }
 
@@ -129,7 +134,7 @@ impl<L: Lanes, C: LaneCode<L>> Shallow<L, C> {
         indices: &[usize],
         has_later_block: bool,
     ) {
-        if indices.len() < FEWEST_LANES && self.code.field().degree() == 8 {
+        if indices.len() < FEWEST_LANES && self.is_classic && self.code.field().degree() == 8 {
             return batch.untried.extend(indices);
         } else if indices.is_empty() {
             return;
@@ -221,6 +226,7 @@ impl<L: Lanes, C: LaneCode<L>> Shallow<L, C> {
     /// Tries one locator for all rows, in the frames with a failed row and in those whose classic
     /// answers may be `weak`. It also repairs the frames whose classic answers stand.
     fn take_joint_rung(&mut self, block: &mut Block<'_, '_>, weak: u64) {
+        self.is_classic = false;
         let failed = block.open & self.state.failed();
         // Whether a weak answer has a rival must be known for certain, also past the limit.
         let is_limited = weak == 0 && self.joint_limit == self.code.joint_radius();
