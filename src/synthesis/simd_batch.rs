@@ -120,8 +120,20 @@ impl<L: Lanes, F: LaneField<L>> BatchSynthesizer<L, F> {
         let mut discrepancy = sequences[step.h * longest + step.n - 1];
         loop {
             let Step { n, h, takes_part } = step;
+            let disagrees = takes_part & !discrepancy.zeros();
+            if disagrees.bits() == 0 {
+                let Some(next) = Step::first_from(lanes, (n, h + 1), length, delays, longest)
+                else {
+                    return length;
+                };
+                let earlier = &self.factors[next.h * pitch + longest - next.n + 1..][..most_terms];
+                discrepancy =
+                    sequences[next.h * longest + next.n - 1] + tail.products(earlier, tail.blocks);
+                step = next;
+                continue;
+            }
             let (saved, now) = (&mut self.saved[h], Vector::splat(lanes, n as u8));
-            let (stripe, disagrees) = (now.minus(length), takes_part & !discrepancy.zeros());
+            let stripe = now.minus(length);
             let lengthens = disagrees & !stripe.at_most(saved.stripe);
             length = lengthens.select(now.minus(saved.stripe), length);
 
@@ -130,28 +142,24 @@ impl<L: Lanes, F: LaneField<L>> BatchSynthesizer<L, F> {
             step = next.unwrap_or(step);
             let earlier = &self.factors[step.h * pitch + longest - step.n + 1..][..most_terms];
             let mut sum = sequences[step.h * longest + step.n - 1];
-            if disagrees.bits() == 0 {
-                sum += tail.products(earlier, tail.blocks);
+            let missed = field.factor(discrepancy.only(disagrees));
+            let quotient = field.factor(field.product(missed, saved.reciprocal));
+            let shifted = &mut self.shifted[h * pitch + longest - n..][..=most_terms];
+            if lengthens.bits() == 0 {
+                // In every lane, the saved polynomial has been shifted past its first terms.
+                let first = ((n - saved.latest_step - 1) / TERMS).min(tail.blocks);
+                sum += tail.products(earlier, first);
+                sum += tail.update::<false>(quotient, shifted, first, lengthens, earlier);
             } else {
-                let discrepancy = field.factor(discrepancy.only(disagrees));
-                let quotient = field.factor(field.product(discrepancy, saved.reciprocal));
-                let shifted = &mut self.shifted[h * pitch + longest - n..][..=most_terms];
-                if lengthens.bits() == 0 {
-                    // In every lane, the saved polynomial has been shifted past its first terms.
-                    let first = ((n - saved.latest_step - 1) / TERMS).min(tail.blocks);
-                    sum += tail.products(earlier, first);
-                    sum += tail.update::<false>(quotient, shifted, first, lengthens, earlier);
-                } else {
-                    let reciprocal = field.inverse(discrepancy);
-                    *saved = Saved {
-                        stripe: lengthens.select(stripe, saved.stripe),
-                        reciprocal: field.replaced(saved.reciprocal, lengthens, reciprocal),
-                        latest_step: n,
-                    };
-                    tail.grow_to(length);
-                    shifted[0] = field.factor(one.only(lengthens));
-                    sum += tail.update::<true>(quotient, shifted, 0, lengthens, earlier);
-                }
+                let reciprocal = field.inverse(missed);
+                *saved = Saved {
+                    stripe: lengthens.select(stripe, saved.stripe),
+                    reciprocal: field.replaced(saved.reciprocal, lengthens, reciprocal),
+                    latest_step: n,
+                };
+                tail.grow_to(length);
+                shifted[0] = field.factor(one.only(lengthens));
+                sum += tail.update::<true>(quotient, shifted, 0, lengthens, earlier);
             }
             if next.is_none() {
                 return length;

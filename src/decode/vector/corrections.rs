@@ -1,6 +1,5 @@
 //! What is to be added to the chosen rows of a tile.
 
-use super::column_lists::is_column;
 use crate::kernel::{Elements, Lanes, MAX_WIDTH, Vector, set_lanes};
 
 pub struct Corrections<L: Lanes, E = Vector<L>> {
@@ -34,44 +33,18 @@ impl<L: Lanes, E: Elements<L>> Corrections<L, E> {
         errata.map(move |(columns, errors)| (columns.element(lane).into(), errors.element(lane)))
     }
 
-    /// Adds the listed errors of the `chosen` lanes. A lane's row begins at its entry of `starts`,
-    /// and has a symbol at every `stride` bytes.
-    pub fn add_to_frames(
-        &self,
-        lanes: L,
-        chosen: u64,
-        starts: &[usize; MAX_WIDTH],
-        stride: usize,
-        frames: &mut [u8],
-    ) {
-        lanes.run(
-            #[inline(always)]
-            move || {
-                for (columns, errors) in self.columns.iter().zip(&self.errors) {
-                    // Adding zeros in the other lanes costs less than passing over them.
-                    let counts = Vector::mask(lanes, chosen) & is_column(lanes, *columns);
-                    let (columns, errors) = (columns.only(counts), errors.only(counts));
-                    for (lane, start) in starts[..L::WIDTH].iter().enumerate() {
-                        let start = start + usize::from(columns.element(lane)) * stride;
-                        for plane in 0..E::PLANES {
-                            frames[start + plane] ^= errors.plane(plane).lane(lane);
-                        }
-                    }
-                }
-            },
-        );
-    }
-}
-
-impl<L: Lanes> Corrections<L> {
     /// Adds the listed errors of one lane to its row, which has a symbol at every `stride` bytes.
     #[inline(always)]
     pub fn add_listed(&self, lane: usize, row: &mut [u8], stride: usize) {
         for (column, error) in self.listed(lane) {
-            row[column * stride] ^= error as u8;
+            for plane in 0..E::PLANES {
+                row[column * stride + plane] ^= error.to_le_bytes()[plane];
+            }
         }
     }
+}
 
+impl<L: Lanes> Corrections<L> {
     /// Moves the listed errors of these lanes into `by_column`, for rows of `n` columns.
     pub fn spread(&mut self, lanes: L, n: usize, chosen: u64) {
         let mut by_column = std::mem::take(&mut self.by_column);

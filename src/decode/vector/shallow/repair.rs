@@ -208,10 +208,13 @@ impl<L: Lanes, C: LaneCode<L>> Repairer<L, C> {
         chosen: u64,
     ) {
         let (rows, lanes) = (classic.unwrap_or(&self.joint_states), self.changed_columns.lanes);
-        let (starts, planes) = (frame_starts(block), C::Elements::PLANES);
-        for (row, corrections) in self.corrections.iter().enumerate() {
-            let frames = &mut block.batch.frames[row * planes..];
-            corrections.add_to_frames(lanes, chosen, &starts, rows.len() * planes, frames);
+        let (size, planes) = (block.batch.frame_bytes, C::Elements::PLANES);
+        // One frame is finished before the next, while it is in the first cache.
+        for lane in set_lanes(chosen) {
+            let frame = &mut block.batch.frames[block.indices[lane] * size..][..size];
+            for (row, corrections) in self.corrections.iter().enumerate() {
+                corrections.add_listed(lane, &mut frame[row * planes..], rows.len() * planes);
+            }
         }
         lanes.run(
             #[inline(always)]
