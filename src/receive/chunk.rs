@@ -70,6 +70,11 @@ impl Chunk {
         &mut self.storage[self.length - count..self.length]
     }
 
+    /// Lets the bytes grow as far as `end` in the input without being moved.
+    pub fn make_room_until(&mut self, end: u64) {
+        self.storage.resize(self.storage.len().max(end.saturating_sub(self.offset) as usize));
+    }
+
     /// Drops the first `count` bytes.
     pub fn advance(&mut self, count: usize) {
         self.storage.copy_within(count..self.length, 0);

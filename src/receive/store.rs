@@ -74,6 +74,7 @@ impl Store {
         {
             self.backlog.advance((bytes.start - self.backlog.offset) as usize);
         }
+        self.backlog.make_room_until(bytes.end);
         let kept =
             self.history.kept.iter().map(|kept| (&kept.chunk, &kept.batch, kept.is_in_place));
         for (chunk, batch, is_in_place) in

@@ -58,8 +58,8 @@ impl DecodeJob {
             true => (framing.worker_bytes() / 2, framing.worker_bytes() / 2),
             false => (framing.worker_bytes(), framing.code().held_bytes(framing.batch_frames())),
         };
-        // Five batches may wait for the judge.
-        OrderedPool::new(self.threads).within_memory(worker_bytes, 5 * held_bytes).run(
+        // Six batches may wait for the judge.
+        OrderedPool::new(self.threads).within_memory(worker_bytes, 6 * held_bytes).run(
             || Ok::<_, StreamError>(pipeline.worker(None)?),
             |worker| inlet.feed(worker, &mut |buffer| source.supply(buffer)),
             |worker| Ok(worker.decode()?),

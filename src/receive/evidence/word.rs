@@ -55,8 +55,8 @@ pub struct Measure {
 
 impl<'a> Word<'a> {
     /// `codeword` has no randomiser on it.
-    pub fn new(plan: &'a Plan, lock: Lock, codeword: &[u8], heard: Heard<'a>) -> Self {
-        let mut bytes = codeword.to_vec();
+    pub fn new(plan: &'a Plan, lock: Lock, codeword: Vec<u8>, heard: Heard<'a>) -> Self {
+        let mut bytes = codeword;
         plan.framing.randomize(&mut bytes);
         Self {
             lock,
@@ -210,7 +210,7 @@ impl<'a> Word<'a> {
             }
         }
         let least = others.len().min(2) as u8;
-        counts.iter().map(|&count| count >= least).collect()
+        counts.into_iter().map(|count| count >= least).collect()
     }
 
     /// The same for the rotation of this word that a lock a few bytes away decodes, if they are known.

@@ -117,7 +117,7 @@ impl Inquiry<'_> {
         let Some(codeword) = batch.is_good(index).then(|| batch.codeword(index).to_vec()) else {
             return Ok(None);
         };
-        let earlier = self.word_of(earlier, &codeword);
+        let earlier = self.word_of(earlier, codeword);
         Ok(self.word(later).and_then(|later| shifts::lock_of_repetition(&earlier, later)))
     }
 

@@ -111,7 +111,7 @@ impl<'a> Inquiry<'a> {
     }
 
     /// The word of a good frame whose record lies at a lock.
-    pub fn word_of(&mut self, lock: Lock, codeword: &[u8]) -> Word<'a> {
+    pub fn word_of(&mut self, lock: Lock, codeword: Vec<u8>) -> Word<'a> {
         let Shelf { plan, air, .. } = self.shelf;
         let (record, reach) =
             (plan.framing.record_bytes() as i64, plan.framing.most_shift() as i64);
@@ -166,7 +166,7 @@ impl<'a> Inquiry<'a> {
 
     /// The word of a frame that has no slot, compared with the frames around it.
     pub fn word_among_slots(&mut self, lock: Lock, codeword: &[u8]) -> Word<'a> {
-        let (mut word, period) = (self.word_of(lock, codeword), self.shelf.plan.period);
+        let (mut word, period) = (self.word_of(lock, codeword.into()), self.shelf.plan.period);
         let mut others = self.words(&[-2, -1, 1, 2, 3].map(|periods| lock.moved(periods * period)));
         others.retain(|other| other.bytes.len() == codeword.len());
         word.set_repetitions(word.repetitions(&others));
@@ -222,7 +222,7 @@ impl<'a> Inquiry<'a> {
         let sync_bits = plan.sync.as_ref().and_then(|sync| sync.evidence(air, lock));
         let is_marked = sync_bits.is_some() && !plan.has_weak_sync();
         let codeword = if whole > 0 { self.decode(lock, whole, is_marked)? } else { None };
-        let word = codeword.map(|codeword| self.word_of(lock, &codeword));
+        let word = codeword.map(|codeword| self.word_of(lock, codeword));
         self.index.insert(lock, self.slots.len());
         self.slots.push(Slot { lock, sync_bits, word, is_derived: false });
         Ok(())

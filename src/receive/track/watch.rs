@@ -28,6 +28,10 @@ const MOST_RECORDS: usize = 2048;
 const MOST_BYTES: usize = 2 << 20;
 const MOST_VALUES: usize = 8 << 20;
 
+/// However large they are, so many may wait. At the classic radius one frame in four has a sign, and
+/// with one record less the judge would have to look three times as often.
+const LEAST_RECORDS: usize = RECORDS_AHEAD + 3;
+
 /// A sign that the judge has found harmless in all of the last frames is ignored for this many more.
 const USUAL_RECORDS: usize = 512;
 
@@ -98,10 +102,7 @@ impl Watch {
             has_sync: plan.sync.is_some(),
             has_weak_sync: plan.has_weak_sync(),
             record_bytes,
-            limit: MOST_RECORDS
-                .min(MOST_BYTES / record_bytes)
-                .min(by_values)
-                .max(RECORDS_AHEAD + 2),
+            limit: MOST_RECORDS.min(MOST_BYTES / record_bytes).min(by_values).max(LEAST_RECORDS),
         }
     }
 
