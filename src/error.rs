@@ -193,7 +193,7 @@ pub enum Error {
 
     /// No standard code has this name.
     #[error(
-        "'{0}' is no known code; there are ccsds, ccsds-e8, dvb, dab+, otn, jt65, \
+        "'{0}' is no known code; there are ccsds, ccsds-e8, dvb, dab+, otn, kr4, kp4, jt65, \
          qr-1-l to qr-40-h, datamatrix-10x10 to datamatrix-132x132, and fx25-1 to fx25-11"
     )]
     UnknownCode(String),
@@ -262,6 +262,16 @@ pub enum Error {
     /// Two choices do not go together.
     #[error("{0} does not go with {1}")]
     Conflict(&'static str, &'static str),
+
+    /// A correction lies in a symbol that the frame does not store.
+    #[error("row {row} does not store column {column}, which is known to be zero")]
+    #[non_exhaustive]
+    NotStored {
+        /// The row of the correction.
+        row: usize,
+        /// Its column.
+        column: usize,
+    },
 }
 
 /// Returns `value` if it lies in `range`, and otherwise an error that names both.

@@ -9,6 +9,7 @@
 //!   demodulator's soft values too.
 //! - [`shards`] finds and repairs the corrupt shards of an erasure-coded set.
 //! - `protect`, behind the feature of that name, guards a file against holes and bit rot.
+//! - [`pipeline`] has the steps of the decoder one by one, for learning and for checking another.
 //! - [`synthesis`] has the synthesizer by itself, over any [`field`].
 
 mod code;
@@ -19,6 +20,7 @@ mod jagged;
 mod kernel;
 mod number;
 mod one_call;
+pub mod pipeline;
 #[cfg(feature = "protect")]
 pub mod protect;
 pub mod receive;
@@ -30,14 +32,17 @@ pub mod synthesis;
 #[doc(hidden)]
 pub mod spec;
 
-// The machinery of the `irs` binary. It is public only for that binary's sake, and is no part of
-// the library's promised interface.
+// The machinery of the `irs` binary, of which the Python package shares a part. It is public only
+// for their sake, and is no part of the library's promised interface.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod detect;
-#[cfg(feature = "cli")]
+#[cfg(feature = "studies")]
+#[doc(hidden)]
+pub mod explain;
+#[cfg(feature = "studies")]
 mod ordered;
-#[cfg(feature = "cli")]
+#[cfg(feature = "studies")]
 #[doc(hidden)]
 pub mod simulate;
 #[cfg(feature = "cli")]

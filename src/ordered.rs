@@ -11,6 +11,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 /// What all the workers together may take. The program as a whole stays under 64 MiB.
+#[cfg(feature = "cli")]
 const MEMORY_BUDGET: usize = 44 << 20;
 
 /// A thread spins for this long before it sleeps, because most waits are shorter than it takes to
@@ -31,6 +32,7 @@ impl OrderedPool {
 
     /// Limits the workers to those that fit the memory budget beside `other_bytes`, if each takes
     /// `bytes_each`. There is always at least one.
+    #[cfg(feature = "cli")]
     pub fn within_memory(self, bytes_each: usize, other_bytes: usize) -> Self {
         let workers =
             self.workers.min(MEMORY_BUDGET.saturating_sub(other_bytes) / bytes_each).max(1);

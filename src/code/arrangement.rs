@@ -72,6 +72,16 @@ impl Arrangement {
         }
     }
 
+    /// See [`Code::textbook_form`].
+    pub(super) fn textbook_form(&self) -> Code {
+        let Self { shape, rectangle, .. } = self;
+        let mut degrees = stored_degrees(shape, &shape.stored_symbols());
+        degrees.extend(0..shape.storage.puncture);
+        let layout = Layout::new(degrees.len(), rectangle.k().to_vec(), rectangle.symbol_bytes());
+        let columns = Columns::punctured(rectangle.field(), self.roots, degrees.into_iter(), 0);
+        Code::new(rectangle.field().clone(), columns, layout, rectangle.basis())
+    }
+
     pub fn frame_symbols(&self) -> usize {
         self.positions.len()
     }
@@ -148,7 +158,7 @@ impl Arrangement {
     }
 
     /// A short frame is shortened further: it leaves out the data that lies next to the fill.
-    fn left_out(&self, missing: usize) -> &[u32] {
+    pub(super) fn left_out(&self, missing: usize) -> &[u32] {
         match self.shape.fills_before_data() {
             true => &self.data[..missing],
             false => &self.data[self.data.len() - missing..],

@@ -67,7 +67,7 @@ impl Columns {
     /// A punctured symbol is an erasure in every row, so it can be removed from the syndromes once
     /// and for all. That multiplies v_j by Π (X_j − X_p) over the punctured columns p, and leaves
     /// one syndrome less for each of them.
-    fn punctured(
+    pub fn punctured(
         field: &BinaryField,
         roots: Roots,
         degrees: impl Iterator<Item = usize>,

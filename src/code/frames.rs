@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::layout::symbols_left_out;
 use super::{Code, Encoder, Fill, Sections};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, in_range};
 
 impl Code {
     /// The size of the frames that hold this many bytes of data. The last of them may be short.
@@ -91,6 +91,15 @@ impl Code {
         symbols_left_out(self.frame_bytes() - stored_bytes, self.data_bytes(), self.symbol_bytes())
     }
 
+    /// The same for what must be exactly one frame, whole or short.
+    pub(crate) fn missing_in_one_frame(&self, stored_bytes: usize) -> Result<usize> {
+        let sizes = self.parity_bytes() + self.symbol_bytes()..=self.frame_bytes();
+        let size = in_range("the size of the frame in bytes", stored_bytes, sizes)?;
+        let ragged =
+            Error::Ragged { length: size as u64, unit: "symbols", size: self.symbol_bytes() };
+        self.missing_symbols(size).ok_or(ragged)
+    }
+
     /// Whether a whole frame is stored just as the decoders want it, column by column.
     pub(crate) fn is_rectangle(&self) -> bool {
         self.arrangement().is_none_or(|arrangement| arrangement.is_rectangle())
@@ -123,6 +132,35 @@ impl Code {
     pub(crate) fn stored_at(&self, row: usize, column: usize) -> Option<usize> {
         let position = self.layout().position(row, column);
         self.arrangement().map_or(Some(position), |arrangement| arrangement.stored_at(position))
+    }
+
+    /// The same for a frame that lacks this many data symbols.
+    pub(crate) fn stored_in_short_frame(
+        &self,
+        missing: usize,
+        row: usize,
+        column: usize,
+    ) -> Option<usize> {
+        let whole = self.stored_at(row, column)?;
+        if missing == 0 {
+            return Some(whole);
+        }
+        let left_out = match self.arrangement() {
+            Some(arrangement) => arrangement.left_out(missing).binary_search(&(whole as u32)),
+            None => self.layout().search_left_out(missing, whole),
+        };
+        left_out.err().map(|before| whole - before)
+    }
+
+    /// The rectangle's code with the textbook's syndromes, which are a row's values at the roots.
+    /// Any punctured columns come last. The decoders take those out once and for all, and turn
+    /// reversed rows around, which gives them other syndromes.
+    pub(crate) fn textbook_form(&self) -> Self {
+        struct Textbook(Code);
+        match self.arrangement() {
+            Some(arrangement) => self.table(|| Textbook(arrangement.textbook_form())).0.clone(),
+            None => self.clone(),
+        }
     }
 
     /// A cyclic codeword can be seen as a ring, on which every window of its length is a codeword

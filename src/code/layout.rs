@@ -171,8 +171,22 @@ impl Layout {
         })
     }
 
+    /// The index of a position among those that a short frame leaves out, or else how many of those
+    /// lie before it.
+    pub fn search_left_out(&self, missing: usize, position: usize) -> Result<usize, usize> {
+        let leading = self.mixed_columns.start * self.depth();
+        let mixed = &self.mixed_data[..missing.saturating_sub(leading)];
+        match position < leading.min(missing) {
+            true => Ok(position),
+            false => {
+                let after_leading = |index: usize| leading.min(missing) + index;
+                mixed.binary_search(&(position as u32)).map(after_leading).map_err(after_leading)
+            }
+        }
+    }
+
     /// How many columns at the end of a frame of this size are stored whole.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "studies")]
     pub fn whole_columns(&self, stored_bytes: usize) -> usize {
         let at_most = stored_bytes / (self.depth() * self.symbol_bytes);
         let Some(missing @ 1..) = self.missing_symbols(stored_bytes) else { return at_most };

@@ -23,6 +23,10 @@ pub enum Preset {
     DabPlus,
     /// ITU-T G.709 rows, already descrambled: RS(255,239) at depth 16.
     Otn,
+    /// The RS-FEC of Ethernet, IEEE 802.3 clause 91, for KR4: RS(528,514) with symbols of 10 bits.
+    Kr4,
+    /// The same for KP4: RS(544,514).
+    Kp4,
 }
 
 impl Preset {
@@ -39,6 +43,8 @@ impl Preset {
             Self::Dvb => plain.rows(&[204], 16),
             Self::DabPlus => plain.rows(&[120], 10).without_depth(),
             Self::Otn => plain.rows(&[255], 16).depth(16),
+            Self::Kr4 => plain.polynomial(0x409).rows(&[528], 14),
+            Self::Kp4 => plain.polynomial(0x409).rows(&[544], 30),
         }
     }
 }

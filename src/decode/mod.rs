@@ -1,4 +1,5 @@
-//! Decoding: the pipeline, the ladder that orders its attempts, and the vector path.
+//! Decoding: the ladder that orders the attempts of the [pipeline](crate::pipeline), the evidence
+//! that their answers need, and the vector path.
 
 mod decoder;
 mod evidence;
@@ -6,7 +7,7 @@ mod gather;
 mod ladder;
 mod options;
 mod originals;
-mod pipeline;
+
 mod rectangle;
 mod report;
 mod vector;
@@ -15,5 +16,5 @@ pub use decoder::Decoder;
 pub(crate) use evidence::EvidenceRules;
 pub use options::{Effort, Options, Strategy};
 pub(crate) use originals::Originals;
-pub(crate) use pipeline::{Answer as RowAnswer, Pipeline, Row};
+
 pub use report::{Report, ReportIter, Reports, Rung, Status};

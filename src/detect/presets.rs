@@ -9,7 +9,7 @@ use crate::receive::Randomizer;
 fn usual_depths(preset: Preset) -> Vec<usize> {
     match preset {
         Preset::Ccsds | Preset::CcsdsE8 => vec![1, 2, 3, 4, 5, 8],
-        Preset::Dvb => vec![1],
+        Preset::Dvb | Preset::Kr4 | Preset::Kp4 => vec![1],
         Preset::DabPlus => (1..=24).collect(),
         Preset::Otn => vec![16],
     }

@@ -11,10 +11,10 @@ use strum::VariantArray;
 use super::blank::is_informative;
 use super::cuts::Cut;
 use crate::code::{Basis, Code, Columns, Layout, Roots, RowSymbols};
-use crate::decode::{Options, Pipeline};
 use crate::error::Result;
 use crate::field::BinaryField;
 use crate::kernel::Backend;
+use crate::pipeline::Pipeline;
 use crate::receive::Randomizer;
 
 const N: usize = 255;
@@ -40,10 +40,7 @@ impl Spectra {
             if basis.exists_for(field.polynomial()) {
                 let columns = Columns::cyclic(&field, N, Roots { first: 0, step: 1 });
                 let code = Code::new(field, columns, Layout::new(N, vec![0], 1), basis);
-                analysers.push((
-                    code.clone(),
-                    Pipeline::new(&code, &Options::default().backend(backend))?,
-                ));
+                analysers.push((code.clone(), Pipeline::new(&code, backend)?));
             }
         }
         Ok(Self(analysers))

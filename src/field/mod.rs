@@ -7,6 +7,8 @@ mod prime;
 pub use binary::BinaryField;
 pub use prime::PrimeField;
 
+use crate::error::{Error, Result};
+
 /// The arithmetic of a finite field.
 ///
 /// The operations take elements of the field, as [`Field::element`] makes them. They may panic on
@@ -46,5 +48,15 @@ pub trait Field {
             let square = self.mul(power, power);
             if exponent >> bit & 1 == 1 { self.mul(square, base) } else { square }
         })
+    }
+}
+
+/// Fails on the first number that is no element of the field.
+pub(crate) fn check_elements<F: Field>(field: &F, symbols: &[F::Element]) -> Result<()> {
+    match symbols.iter().map(|&symbol| symbol.into()).find(|&value| value >= field.order()) {
+        Some(value) => {
+            Err(Error::OutOfRange { name: "a symbol", value, min: 0, max: field.order() - 1 })
+        }
+        None => Ok(()),
     }
 }

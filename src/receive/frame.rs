@@ -41,6 +41,16 @@ impl<'a> Frame<'a> {
         self.batch.codeword(self.in_batch)
     }
 
+    /// The codeword as it was received, and the positions of its erased symbols.
+    #[cfg(feature = "cli")]
+    pub(crate) fn received(&self) -> (&'a [u8], Vec<usize>) {
+        let erased = self.batch.erased.chunks(self.batch.code.frame_symbols()).nth(self.in_batch);
+        (
+            self.batch.answer(self.in_batch).received,
+            erased.unwrap_or_default().iter_ones().collect(),
+        )
+    }
+
     /// What the decoder did to the frame.
     pub fn report(&self) -> Report<'a> {
         self.batch.report(self.in_batch)

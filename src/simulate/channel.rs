@@ -5,15 +5,15 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
-use super::SimulationError;
 use super::damage::{Bursts, FrameToDamage};
 use super::scatter::{BinomialTable, SubsetSampler};
 use super::soft_values::SoftValues;
-use super::transmit::Transmitter;
+use super::{Patterns, SimulationError};
+
 use super::viterbi::InnerCode;
 use crate::code::Code;
 use crate::error::in_range;
-use crate::receive::SignalFormat;
+
 use crate::soft::{self, Coding};
 
 /// The source of one frame's randomness.
@@ -23,6 +23,7 @@ pub type FrameRng = Xoshiro256PlusPlus;
 const DECIBELS: std::ops::RangeInclusive<f64> = -20.0..=40.0;
 
 /// The inner code's buffers take this many times a frame's size, which is why that size is limited.
+#[cfg(feature = "cli")]
 const VITERBI_GROWTH: usize = 20;
 const MOST_VITERBI_BYTES: usize = 1 << 20;
 
@@ -39,14 +40,17 @@ const MOST_VITERBI_BYTES: usize = 1 << 20;
     IntoStaticStr,
     VariantArray,
 )]
-#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
-#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "kebab-case", ascii_case_insensitive)]
+#[serde(rename_all = "kebab-case")]
 pub enum ChannelKind {
     Columns,
+    ColumnRate,
     Symbols,
+    Bits,
     Bursts,
     Awgn,
     Viterbi,
+    Replay,
 }
 
 impl ChannelKind {
@@ -54,9 +58,40 @@ impl ChannelKind {
     pub fn quantity(self) -> &'static str {
         match self {
             Self::Columns => "bad columns a frame",
+            Self::ColumnRate => "column error probability",
             Self::Symbols => "symbol error probability",
+            Self::Bits => "bit error probability",
             Self::Bursts => "share of symbols in bursts",
             Self::Awgn | Self::Viterbi => "Eb/N0 in dB",
+            Self::Replay => "label of the recording",
+        }
+    }
+
+    pub fn has_probabilities(self) -> bool {
+        matches!(self, Self::ColumnRate | Self::Symbols | Self::Bits | Self::Bursts)
+    }
+}
+
+/// A channel with all its parameters but its value.
+#[derive(Clone)]
+pub struct ChannelChoice {
+    pub kind: ChannelKind,
+    /// The mean length of a burst, for [`ChannelKind::Bursts`].
+    pub burst_length: f64,
+    /// For [`ChannelKind::Replay`].
+    pub patterns: Option<Patterns>,
+}
+
+impl ChannelChoice {
+    /// The channel's values, where those that are `given` may be none.
+    pub fn values(&self, given: &[f64]) -> Result<Vec<f64>, SimulationError> {
+        match (self.kind, given) {
+            (ChannelKind::Replay, []) => Ok(vec![0.0]),
+            (ChannelKind::Replay, [_, _, ..]) => Err(SimulationError::SeveralLabels),
+            (ChannelKind::Replay, _) => Ok(given.into()),
+            (kind, _) if self.patterns.is_some() => Err(SimulationError::UnusedPatterns(kind)),
+            (kind, []) => Err(SimulationError::NoValue(kind)),
+            _ => Ok(given.into()),
         }
     }
 }
@@ -64,17 +99,20 @@ impl ChannelKind {
 #[derive(Clone)]
 enum Model {
     Columns(usize),
+    ColumnRate(BinomialTable),
     Symbols(BinomialTable),
     Bursts(Bursts),
-    /// Hard decisions on BPSK flip each bit independently, so no Gaussian is drawn.
+    /// Hard decisions on BPSK flip each bit independently too, so no Gaussian is drawn for them.
     Bits(BinomialTable),
     Viterbi(Box<InnerCode>),
+    Replay(Patterns),
 }
 
 /// A channel at one value, for one code.
 #[derive(Clone)]
 pub struct Channel {
     code: Code,
+    kind: ChannelKind,
     at: f64,
     model: Model,
     sampler: SubsetSampler,
@@ -83,19 +121,19 @@ pub struct Channel {
 impl Channel {
     pub const DEFAULT_BURST_LENGTH: f64 = 8.0;
 
-    /// `burst_length` is the mean length of a burst, for [`ChannelKind::Bursts`].
-    pub fn new(
-        code: &Code,
-        kind: ChannelKind,
-        at: f64,
-        burst_length: f64,
-    ) -> Result<Self, SimulationError> {
+    pub fn new(code: &Code, choice: &ChannelChoice, at: f64) -> Result<Self, SimulationError> {
+        let ChannelChoice { kind, burst_length, .. } = *choice;
         let check = |range| SimulationError::check(kind.quantity(), at, range);
-        let symbols = code.frame_symbols();
+        let (columns, symbols) = (code.layout().n, code.frame_symbols());
+        let bits = symbols * code.field().degree() as usize;
         let model = match kind {
             ChannelKind::Columns if at.fract() != 0.0 => return Err(SimulationError::Fraction(at)),
-            ChannelKind::Columns => Model::Columns(check(0.0..=code.layout().n as f64)? as usize),
+            ChannelKind::Columns => Model::Columns(check(0.0..=columns as f64)? as usize),
+            ChannelKind::ColumnRate => {
+                Model::ColumnRate(BinomialTable::new(columns, check(0.0..=1.0)?))
+            }
             ChannelKind::Symbols => Model::Symbols(BinomialTable::new(symbols, check(0.0..=1.0)?)),
+            ChannelKind::Bits => Model::Bits(BinomialTable::new(bits, check(0.0..=1.0)?)),
             ChannelKind::Bursts => {
                 SimulationError::check("mean burst length", burst_length, 1.0..=1e9)?;
                 // At least one good symbol stands between two bursts.
@@ -103,7 +141,6 @@ impl Channel {
                 Model::Bursts(Bursts::new(share, burst_length))
             }
             ChannelKind::Awgn => {
-                let bits = symbols * code.field().degree() as usize;
                 Model::Bits(BinomialTable::new(bits, bit_error_probability(code, check(DECIBELS)?)))
             }
             ChannelKind::Viterbi => {
@@ -115,11 +152,16 @@ impl Channel {
                 let deviation = noise_deviation(code, check(DECIBELS)?, 0.5);
                 Model::Viterbi(Box::new(InnerCode::new(deviation)))
             }
+            ChannelKind::Replay => {
+                check(f64::MIN..=f64::MAX)?;
+                Model::Replay(choice.patterns.clone().ok_or(SimulationError::NoPatterns)?)
+            }
         };
-        Ok(Self { code: code.clone(), at, model, sampler: SubsetSampler::default() })
+        Ok(Self { code: code.clone(), kind, at, model, sampler: SubsetSampler::default() })
     }
 
     /// The memory that damaging a frame takes, where it is much.
+    #[cfg(feature = "cli")]
     pub(crate) fn scratch_bytes(&self) -> usize {
         if matches!(self.model, Model::Viterbi(_)) {
             VITERBI_GROWTH * self.code.frame_bytes()
@@ -132,22 +174,14 @@ impl Channel {
     /// the channel has soft values, and the frames can be decoded from them.
     pub(super) fn gaussian(&self) -> Result<(Coding, f64), SimulationError> {
         let (is_convolutional, deviation) = match &self.model {
-            Model::Bits(_) => (false, noise_deviation(&self.code, self.at, 1.0)),
+            _ if self.kind == ChannelKind::Awgn => {
+                (false, noise_deviation(&self.code, self.at, 1.0))
+            }
             Model::Viterbi(inner) => (true, inner.deviation()),
             _ => return Err(SimulationError::NoSoftValues),
         };
         soft::check_code(&self.code)?;
         Ok((Coding { is_convolutional, nrzm: false }, deviation))
-    }
-
-    /// The same channel, up to its soft values.
-    pub fn transmitter(
-        &self,
-        format: SignalFormat,
-        nrzm: bool,
-    ) -> Result<Transmitter, SimulationError> {
-        let (coding, deviation) = self.gaussian()?;
-        Ok(Transmitter { deviation, coding: Coding { nrzm, ..coding }, format })
     }
 
     /// Adds the soft values behind the frame that was damaged last.
@@ -175,16 +209,20 @@ impl Channel {
         FrameRng::seed_from_u64([seed, self.at.to_bits(), frame].into_iter().fold(0, absorb))
     }
 
-    /// Damages a whole or short frame.
-    pub fn damage(&mut self, frame: &mut [u8], generator: &mut FrameRng) {
+    /// Damages the whole or short frame with this index.
+    pub fn damage(&mut self, frame: &mut [u8], index: u64, generator: &mut FrameRng) {
         let target =
             FrameToDamage { code: &self.code, frame, sampler: &mut self.sampler, generator };
         match &mut self.model {
-            Model::Columns(count) => target.hit_columns(*count),
+            Model::Columns(count) => target.hit_columns(|_, _| *count),
+            Model::ColumnRate(count) => {
+                target.hit_columns(|columns, generator| count.sample_among(columns, generator))
+            }
             Model::Symbols(count) => target.hit_symbols(count),
             Model::Bits(count) => target.flip_bits(count),
             Model::Bursts(bursts) => target.hit_bursts(bursts),
             Model::Viterbi(inner) => inner.transmit(&self.code, frame, generator),
+            Model::Replay(patterns) => patterns.add_to(frame, index),
         }
     }
 }

@@ -60,8 +60,8 @@ impl Worker {
             let codeword = record.get_mut(lead..end).unwrap_or_default();
             framing.randomize(codeword);
             framing.code().check_symbols(codeword, start + index * size as u64 + lead as u64)?;
-            self.channel
-                .damage(codeword, &mut self.channel.generator(seed, self.first_frame + index));
+            let index = self.first_frame + index;
+            self.channel.damage(codeword, index, &mut self.channel.generator(seed, index));
             framing.randomize(codeword);
         }
         Ok(())

@@ -38,8 +38,9 @@ impl Bursts {
 }
 
 impl<R: Rng> FrameToDamage<'_, R> {
-    /// Hits this many of the columns that are stored whole, each with a uniform non-zero vector.
-    pub fn hit_columns(self, count: usize) {
+    /// Hits some of the columns that are stored whole, each with a uniform non-zero vector. `count`
+    /// is told how many there are, and says how many are hit.
+    pub fn hit_columns(self, count: impl FnOnce(usize, &mut R) -> usize) {
         if self.code.arrangement().is_some() {
             return self.hit_arranged_columns(count);
         }
@@ -50,11 +51,16 @@ impl<R: Rng> FrameToDamage<'_, R> {
         let hit = |column: usize, _, generator: &mut R| {
             add_nonzero_vector(&mut self.frame[start + column * size..][..size], mask, generator);
         };
-        self.sampler.pick(columns, columns.min(count), self.generator, hit);
+        self.sampler.pick(
+            columns,
+            columns.min(count(columns, self.generator)),
+            self.generator,
+            hit,
+        );
     }
 
     /// The same in any layout. Here a column counts if any row stores it.
-    fn hit_arranged_columns(self, count: usize) {
+    fn hit_arranged_columns(self, count: impl FnOnce(usize, &mut R) -> usize) {
         let (layout, mask) = (self.code.layout(), symbol_mask(self.code));
         let Some(missing) = self.code.missing_symbols(self.frame.len()) else { return };
         let mut columns = vec![Vec::new(); layout.n];
@@ -69,7 +75,12 @@ impl<R: Rng> FrameToDamage<'_, R> {
                 layout.add(self.frame, stored, layout.read(&errors, index));
             }
         };
-        self.sampler.pick(columns.len(), columns.len().min(count), self.generator, hit);
+        self.sampler.pick(
+            columns.len(),
+            columns.len().min(count(columns.len(), self.generator)),
+            self.generator,
+            hit,
+        );
     }
 
     /// `count` is the distribution of the number of wrong symbols in a whole frame.

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::Part;
+use super::{ChannelKind, Part, Patterns};
 
 #[derive(Debug, thiserror::Error)]
 pub enum SimulationError {
@@ -12,6 +12,26 @@ pub enum SimulationError {
     Fraction(f64),
     #[error("there is no decoder '{0}'")]
     UnknownDecoder(String),
+    #[error("no decoder is named")]
+    NoDecoder,
+    #[error("--channel {0} needs --at, the {quantity}", quantity = .0.quantity())]
+    NoValue(ChannelKind),
+    #[error("--channel replay has one point, so --at may give only one value to label it")]
+    SeveralLabels,
+    #[error("--channel replay needs --errors, the error patterns")]
+    NoPatterns,
+    #[error("--errors does not go with --channel {0}; it is for --channel replay")]
+    UnusedPatterns(ChannelKind),
+    #[error(
+        "the error patterns have {bytes} bytes, but must be one or more whole frames of {frame_bytes} bytes"
+    )]
+    RaggedPatterns { bytes: usize, frame_bytes: usize },
+    #[error("the error patterns are larger than the limit of {} GiB", Patterns::MOST_BYTES >> 30)]
+    TooManyPatterns,
+    #[error(
+        "--decoder soft needs --channel awgn or viterbi, since --channel {0} has no soft values"
+    )]
+    SoftOnHardChannel(ChannelKind),
     #[error("only the channels awgn and viterbi have soft values")]
     NoSoftValues,
     #[error("--decoder soft does not go with --erasure-rate, which erases hard decisions")]
@@ -33,6 +53,8 @@ pub enum SimulationError {
     SettingsDiffer { names: [String; 2], setting: String },
     #[error("part {part} appears twice, in {} and in {}", names[0], names[1])]
     RepeatedPart { names: [String; 2], part: Part },
+    #[error("{} has the channel {} and {} has {}, so they have no common axis", names[0], channels[0], names[1], channels[1])]
+    ChannelsDiffer { names: [String; 2], channels: [ChannelKind; 2] },
     #[error("parts are missing: {0}")]
     MissingParts(String),
     #[error(transparent)]

@@ -6,6 +6,7 @@ use super::statistics::clopper_pearson;
 use super::{ChannelKind, Part, Settings, SimulationError};
 
 const FORMAT: &str = "irs-simulation";
+const COMPARISON: &str = "irs-comparison";
 
 /// The version changes if the meaning of a key does. It also changes if a seed gives other frames,
 /// because parts of different versions would not add up. Every earlier version must still be read.
@@ -17,10 +18,31 @@ pub struct Results {
     version: u64,
     pub settings: Settings,
     pub part: Part,
-    /// Whether Ctrl-C ended the run.
+    /// In a sum of some parts: the indices of those besides `part`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) further_parts: Vec<u64>,
+    /// Whether Ctrl-C ended the run, or parts of it are missing.
     pub interrupted: bool,
     /// For each point in turn, one for each decoder.
     pub results: Vec<Measurement>,
+    /// If these were merged while parts were missing: for each run, the sum of its parts so far. A
+    /// late part is added to that.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) sources: Vec<Results>,
+}
+
+/// The results of several codes.
+#[derive(Serialize, Deserialize)]
+pub struct Comparison {
+    format: String,
+    version: u64,
+    pub simulations: Vec<Results>,
+}
+
+impl Comparison {
+    pub(super) fn new(simulations: Vec<Results>) -> Self {
+        Self { format: COMPARISON.into(), version: VERSION, simulations }
+    }
 }
 
 /// What one decoder made of some frames.
@@ -49,6 +71,8 @@ pub struct Measurement {
     pub fer_high: f64,
     pub theory: Option<f64>,
     pub ber: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub theory_ber: Option<f64>,
     /// The decoder's own speed on one thread, in MB/s of data.
     pub throughput: f64,
     /// In a part: its counts at each checkpoint, from which a merge finds where the whole run ends.
@@ -63,22 +87,37 @@ impl Results {
             version: VERSION,
             settings,
             part,
+            further_parts: Vec::new(),
             interrupted: false,
             results: Vec::new(),
+            sources: Vec::new(),
         }
     }
 
-    pub fn from_json(text: &str) -> Result<Self, SimulationError> {
+    /// The results in a file: those of one simulation, or all those of a comparison.
+    pub fn from_json(text: &str) -> Result<Vec<Self>, SimulationError> {
         let value: serde_json::Value = serde_json::from_str(text).map_err(SimulationError::Json)?;
-        match (value["format"].as_str(), value["version"].as_u64()) {
-            (Some(FORMAT), Some(VERSION)) => (),
-            (Some(FORMAT), Some(version)) if version > VERSION => {
+        let all = match (value["format"].as_str(), value["version"].as_u64()) {
+            (Some(FORMAT), Some(VERSION)) => serde_json::from_value(value).map(|one| vec![one]),
+            (Some(COMPARISON), Some(VERSION)) => {
+                serde_json::from_value(value).map(|all: Comparison| all.simulations)
+            }
+            (Some(FORMAT | COMPARISON), Some(version)) if version > VERSION => {
                 return Err(SimulationError::NewerVersion(version));
             }
             _ => return Err(SimulationError::NotResults),
+        };
+        let all: Vec<Self> = all.map_err(SimulationError::Json)?;
+        if all.iter().all(Self::is_consistent) {
+            Ok(all)
+        } else {
+            Err(SimulationError::Inconsistent)
         }
-        let results: Self = serde_json::from_value(value).map_err(SimulationError::Json)?;
-        if results.is_consistent() { Ok(results) } else { Err(SimulationError::Inconsistent) }
+    }
+
+    /// The indices of the parts that these results hold.
+    pub(super) fn part_indices(&self) -> impl Iterator<Item = u64> + Clone {
+        std::iter::once(self.part.index).chain(self.further_parts.iter().copied())
     }
 
     /// The measurements of each point.
@@ -96,7 +135,8 @@ impl Results {
             .flat_map(|result| result.checkpoints.iter().chain([&result.counts]));
         !decoders.is_empty()
             && code.data_bits > 0
-            && self.part.index < self.part.count
+            && self.part_indices().all(|index| index < self.part.count)
+            && self.sources.iter().all(|source| source.sources.is_empty() && source.is_consistent())
             && self.part.count <= Part::MOST
             && self.results.len().is_multiple_of(decoders.len())
             && found.eq(expected.take(self.results.len()))
@@ -139,9 +179,21 @@ impl Measurement {
             fer_low,
             fer_high,
             theory: None,
+            theory_ber: None,
             ber: counts.bit_errors as f64 / (frames * settings.code.data_bits as f64),
             throughput: 0.0,
             checkpoints: Vec::new(),
+        }
+    }
+
+    /// The same with other counts, and without checkpoints.
+    pub(super) fn with_counts(&self, settings: &Settings, counts: Counts) -> Self {
+        let Self { theory, theory_ber, throughput, .. } = *self;
+        Self {
+            theory,
+            theory_ber,
+            throughput,
+            ..Self::new(settings, self.at, &self.decoder, counts)
         }
     }
 }

@@ -4,9 +4,13 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use super::theory::Theory;
 use super::totals::PointTotals;
 use super::trial::{DecoderSetup, Trial};
-use super::{Channel, Counts, Measurement, Part, SOFT_DECODER, Settings, SimulationError, theory};
+use super::{
+    Channel, ChannelChoice, Counts, Measurement, Part, Request, Results, SOFT_DECODER, Settings,
+    SimulationError,
+};
 use crate::code::Code;
 use crate::decode::Options;
 use crate::kernel::Backend;
@@ -20,6 +24,7 @@ const BLOCK_BYTES: usize = 128 << 10;
 pub struct Simulation {
     code: Code,
     settings: Settings,
+    channel: ChannelChoice,
     part: Part,
     decoders: Vec<DecoderSetup>,
     threads: usize,
@@ -28,8 +33,7 @@ pub struct Simulation {
 impl Simulation {
     pub fn new(
         code: &Code,
-        settings: Settings,
-        part: Part,
+        request: Request,
         backend: Backend,
         threads: usize,
     ) -> Result<Self, SimulationError> {
@@ -37,6 +41,7 @@ impl Simulation {
         if code.arrangement().is_some() {
             return Err(SimulationError::Layout);
         }
+        let (settings, Request { channel, part, .. }) = (request.settings(code)?, request);
         SimulationError::check("erasure rate", settings.erasure_rate, 0.0..=1.0)?;
         settings
             .seconds
@@ -63,13 +68,14 @@ impl Simulation {
             Ok(DecoderSetup { options: options.effort(effort.unwrap_or_default()), is_soft: true })
         };
         let decoders = settings.decoders.iter().map(decoder).collect::<Result<_, _>>()?;
-        let simulation = Self { code: code.clone(), settings, part, decoders, threads };
+        let simulation = Self { code: code.clone(), settings, channel, part, decoders, threads };
         simulation.settings.at.iter().try_for_each(|&at| simulation.channel(at).map(drop))?;
         Ok(simulation)
     }
 
-    pub fn settings(&self) -> &Settings {
-        &self.settings
+    /// The results before any point has been measured.
+    pub fn empty_results(&self) -> Results {
+        Results::new(self.settings.clone(), self.part)
     }
 
     /// Measures every decoder at one value of the channel, or until `stop` is set. `progress` is
@@ -109,8 +115,7 @@ impl Simulation {
     }
 
     fn channel(&self, at: f64) -> Result<Channel, SimulationError> {
-        let channel =
-            Channel::new(&self.code, self.settings.channel, at, self.settings.burst_length)?;
+        let channel = Channel::new(&self.code, &self.channel, at)?;
         if self.decoders.iter().any(|decoder| decoder.is_soft) {
             channel.gaussian()?;
         }
@@ -140,13 +145,11 @@ impl Simulation {
 
     fn measurement(&self, at: f64, decoder: usize, totals: &PointTotals<'_>) -> Measurement {
         let megabytes = totals.timed_frames as f64 * self.settings.code.data_bits as f64 / 8e6;
+        let theory =
+            Theory::new(&self.code, &self.settings, self.decoders[decoder].options.strategy, at);
         Measurement {
-            theory: theory::frame_error_rate(
-                &self.code,
-                &self.settings,
-                self.decoders[decoder].options.strategy,
-                at,
-            ),
+            theory: theory.frame_error_rate(),
+            theory_ber: theory.bit_error_rate(),
             throughput: megabytes / totals.times[decoder].as_secs_f64().max(1e-9),
             checkpoints: if self.part == Part::WHOLE {
                 Vec::new()

@@ -10,7 +10,10 @@ use statrs::distribution::{Binomial, Discrete};
 /// A binomial distribution, tabulated so that a draw takes constant time.
 #[derive(Clone)]
 pub struct BinomialTable {
+    trials: usize,
+    probability: f64,
     least: usize,
+
     table: Arc<WeightedAliasIndex<f64>>,
 }
 
@@ -23,6 +26,8 @@ impl BinomialTable {
         let (least, most) = ((mean - reach) as usize, trials.min((mean + reach) as usize));
         let weights = (least..=most).map(|count| binomial.pmf(count as u64)).collect();
         Self {
+            trials,
+            probability,
             least,
             table: Arc::new(WeightedAliasIndex::new(weights).expect("weights that sum to 1")),
         }
@@ -30,6 +35,14 @@ impl BinomialTable {
 
     pub fn sample(&self, generator: &mut impl Rng) -> usize {
         self.least + self.table.sample(generator)
+    }
+
+    /// The same with any number of trials. That is slower unless it is the table's.
+    pub fn sample_among(&self, trials: usize, generator: &mut impl Rng) -> usize {
+        match trials == self.trials {
+            true => self.sample(generator),
+            false => (0..trials).filter(|_| generator.random_bool(self.probability)).count(),
+        }
     }
 }
 

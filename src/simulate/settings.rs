@@ -5,6 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::ChannelKind;
+use super::patterns::Fingerprint;
 use crate::code::Code;
 
 /// The name of the decoder that is `auto`, and gets the soft values too.
@@ -16,6 +17,9 @@ pub struct Settings {
     pub channel: ChannelKind,
     /// The channel's value at each point.
     pub at: Vec<f64>,
+    /// Present if the channel is `replay`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub errors: Option<Fingerprint>,
     pub burst_length: f64,
     pub erasure_rate: f64,
     pub decoders: Vec<String>,

@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 use rand::prelude::*;
 use rand_distr::StandardNormal;
 
-use super::Channel;
 use super::viterbi::SOFT_GAIN;
+use super::{Channel, SimulationError};
 use crate::ordered::OrderedPool;
 use crate::receive::{Chunk, Framing, SignalFormat};
 use crate::soft::{Coding, Nrzm};
@@ -19,9 +19,9 @@ const CHUNK_BYTES: usize = 16 << 10;
 #[derive(Clone, Copy)]
 pub struct Transmitter {
     /// The standard deviation of the noise, for a signal of ±1.
-    pub(super) deviation: f64,
-    pub(super) coding: Coding,
-    pub(super) format: SignalFormat,
+    deviation: f64,
+    coding: Coding,
+    format: SignalFormat,
 }
 
 #[derive(Default)]
@@ -33,6 +33,16 @@ struct Worker {
 }
 
 impl Transmitter {
+    /// A channel up to its soft values.
+    pub fn new(
+        channel: &Channel,
+        format: SignalFormat,
+        nrzm: bool,
+    ) -> Result<Self, SimulationError> {
+        let (coding, deviation) = channel.gaussian()?;
+        Ok(Self { deviation, coding: Coding { nrzm, ..coding }, format })
+    }
+
     /// Sends every frame with its marker, and returns the number of frames. The inner code runs on
     /// from one frame to the next, and has its second bit inverted as the standard prescribes.
     pub fn run(

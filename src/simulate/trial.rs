@@ -131,8 +131,10 @@ impl Trial {
             .received
             .chunks_mut(layout.frame_bytes())
             .zip(self.sent.chunks(layout.frame_bytes()));
-        for ((frame, sent), generator) in frames.zip(&mut self.generators) {
-            self.channel.damage(frame, generator);
+        for (index, ((frame, sent), generator)) in
+            self.frames.clone().zip(frames.zip(&mut self.generators))
+        {
+            self.channel.damage(frame, index, generator);
             if let Some(values) = &mut self.soft_values {
                 self.channel.add_soft_values(sent, frame, generator, values);
             }

@@ -8,8 +8,9 @@ use super::bcjr::Bcjr;
 use super::probabilities::RowProbabilities;
 use super::search::{Plan, RowSearch};
 use crate::code::{Code, RowSymbols};
-use crate::decode::{EvidenceRules, Options, Pipeline, Row, RowAnswer};
+use crate::decode::{EvidenceRules, Options};
 use crate::error::Result;
+use crate::pipeline::{Answer as RowAnswer, Pipeline, Row};
 
 pub struct SoftRowDecoder {
     code: Code,
@@ -37,7 +38,7 @@ impl SoftRowDecoder {
             max_errors: options.max_errors,
             needed_bits: f64::from(options.soft_risk_bits()) + (choices as f64).log2(),
             rules: EvidenceRules::new(code, Some(options.soft_risk_bits())),
-            pipeline: Pipeline::new(code, &Options::default().backend(options.backend))?,
+            pipeline: Pipeline::new(code, options.backend)?,
             answer: RowAnswer::default(),
             search: RowSearch::new(code),
             probabilities: RowProbabilities::new(code.n()),

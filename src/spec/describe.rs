@@ -2,7 +2,7 @@
 
 use strum::VariantArray;
 
-use super::{CodeName, Hex, Spec};
+use super::{CodeName, Hex, Polynomial, Spec};
 use crate::code::{Basis, Code, Fill, Order, Preset, shortest_pattern};
 use crate::receive::{CCSDS_MARKER, Framing, Inner, Randomizer, SignalFormat};
 
@@ -50,7 +50,7 @@ impl Spec {
         let code = framing.code();
         self.n.iter().flatten().all(|&n| n == code.n())
             && agrees(self.depth, code.depth())
-            && agrees(self.poly, code.field().polynomial())
+            && agrees(self.poly.map(|poly| poly.0), code.field().polynomial())
             && agrees(self.first_root, code.first_root())
             && agrees(self.root_step, code.root_step())
             && agrees(self.basis, code.basis())
@@ -95,7 +95,7 @@ fn explicit(code: &Code) -> Spec {
         n: unless(n, &[code.field().period()]).map(Vec::from),
         k: Some(k.into()),
         depth: unless(code.depth(), k.len().max(n.len())),
-        poly: Some(code.field().polynomial()),
+        poly: Some(Polynomial(code.field().polynomial())),
         first_root: Some(code.first_root()),
         root_step: Some(code.root_step()),
         basis: unless(code.basis(), Basis::Conventional),

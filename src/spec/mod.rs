@@ -17,7 +17,7 @@ mod value;
 
 pub use table::{Group, OPTIONS, OptionInfo, Spec};
 use thiserror::Error;
-pub use value::{CodeName, Hex, number};
+pub use value::{CodeName, Hex, Polynomial, number};
 
 use crate::code::{Code, CodeBuilder};
 use crate::decode::Options;
@@ -86,7 +86,7 @@ impl Spec {
         code = set(code, self.n.clone(), CodeBuilder::row_lengths);
         code = set(code, self.k.clone(), CodeBuilder::k);
         code = set(code, self.depth, CodeBuilder::depth);
-        code = set(code, self.poly, CodeBuilder::polynomial);
+        code = set(code, self.poly.map(|poly| poly.0), CodeBuilder::polynomial);
         code = set(code, self.first_root, CodeBuilder::first_root);
         code = set(code, self.root_step, CodeBuilder::root_step);
         code = set(code, self.basis, CodeBuilder::basis);

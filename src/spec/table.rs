@@ -3,7 +3,7 @@
 use strum::IntoStaticStr;
 
 use super::SpecError;
-use super::value::{CodeName, Hex, Value};
+use super::value::{CodeName, Hex, Polynomial, Value};
 use crate::code::{Basis, Fill, Order};
 use crate::decode::{Effort, Strategy};
 use crate::receive::{Inner, Randomizer, SignalFormat};
@@ -76,12 +76,7 @@ macro_rules! table {
             /// The name of each option that is given, and its value as text.
             pub fn given(&self) -> impl Iterator<Item = (&'static str, String)> {
                 let all = [$(($name, self.$field.as_ref().and_then(Value::show)),)*];
-                // A polynomial is known by its bits.
-                let shown = |(name, text): (&'static str, Option<String>)| match self.poly {
-                    Some(poly) if name == "poly" => Some((name, format!("{poly:#x}"))),
-                    _ => Some((name, text?)),
-                };
-                all.map(shown).into_iter().flatten()
+                all.into_iter().filter_map(|(name, text)| Some((name, text?)))
             }
 
             /// These options, and the other's where these are not given.
@@ -103,8 +98,9 @@ table! {
     k: Vec<usize> = Code "k" "K[,K...]",
     /// Rows per frame, 1 to 65536 [default: the preset's, else the number of --k values]
     depth: usize = Code "depth" "L",
-    /// The field's primitive polynomial; its degree is the symbol size m, 2 to 16 [default: 0x11d]
-    poly: u32 = Code "poly" "P",
+    /// The field's primitive polynomial; its degree is the symbol size m, 2 to 16. 2^m, such as
+    /// 2^10, stands for the least one of that degree [default: 0x11d]
+    poly: Polynomial = Code "poly" "P",
     /// B in the generator's roots α^(S·(B+i)); libfec's fcr [default: 0]
     first_root: usize = Code "first-root" "B",
     /// S in the generator's roots; libfec's prim [default: 1]

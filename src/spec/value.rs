@@ -4,6 +4,7 @@ use strum::VariantArray;
 
 use crate::code::{Basis, Code, CodeBuilder, Fill, Order, Preset};
 use crate::decode::{Effort, Strategy};
+use crate::field::BinaryField;
 use crate::number::parse_number;
 use crate::receive::{Inner, Randomizer, SignalFormat};
 
@@ -97,6 +98,22 @@ impl Value for Vec<usize> {
 
     fn show(&self) -> Option<String> {
         Some(self.iter().map(usize::to_string).collect::<Vec<_>>().join(","))
+    }
+}
+
+/// The polynomial of a field, as its bits.
+#[derive(Clone, Copy, Debug)]
+pub struct Polynomial(pub u32);
+
+impl Value for Polynomial {
+    fn parse(text: &str) -> Result<Self, String> {
+        let Some(degree) = text.trim().strip_prefix("2^") else { return number(text).map(Self) };
+        let field = BinaryField::of_degree(number(degree)?).map_err(|error| error.to_string())?;
+        Ok(Self(field.polynomial()))
+    }
+
+    fn show(&self) -> Option<String> {
+        Some(format!("{:#x}", self.0))
     }
 }
 

@@ -18,6 +18,8 @@ pub enum StreamError {
     EmptyInput,
     #[error("found no frame behind the sync marker in {0} bytes, at any bit offset or polarity")]
     NoMarker(u64),
+    #[error("there is no frame {index}; frames count from 0, and the input has {frames}")]
+    NoSuchFrame { index: u64, frames: u64 },
     #[error("--emit frames puts a marker before each frame; name one with --sync or --cadu")]
     MarkerNeeded,
     #[error(

@@ -8,6 +8,7 @@ mod encode;
 mod endpoint;
 mod error;
 mod format;
+mod pick;
 mod sink;
 mod source;
 
@@ -19,5 +20,6 @@ pub(crate) use endpoint::check_conversion;
 pub use endpoint::{Endpoint, Reader, Writer};
 pub use error::StreamError;
 pub use format::Format;
+pub use pick::PickedFrame;
 pub(crate) use sink::Sink;
 pub(crate) use source::Source;

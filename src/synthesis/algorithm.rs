@@ -7,7 +7,7 @@ use super::fia::{fia, sorted_fia};
 use super::mia::mia;
 use super::{Matrix, ShiftRegister, Step};
 use crate::error::{Error, Result};
-use crate::field::Field;
+use crate::field::{Field, check_elements};
 
 /// About this many products take some tens of seconds.
 const MOST_WORK: u64 = 1 << 32;
@@ -119,13 +119,4 @@ impl Algorithm {
 fn limit(measure: &'static str, factors: &[usize], limit: u64) -> Result<()> {
     let size = factors.iter().fold(1u64, |size, &factor| size.saturating_mul(factor as u64));
     if size > limit { Err(Error::TooLarge { measure, size, limit }) } else { Ok(()) }
-}
-
-fn check_elements<F: Field>(field: &F, symbols: &[F::Element]) -> Result<()> {
-    match symbols.iter().map(|&symbol| symbol.into()).find(|&value| value >= field.order()) {
-        Some(value) => {
-            Err(Error::OutOfRange { name: "a symbol", value, min: 0, max: field.order() - 1 })
-        }
-        None => Ok(()),
-    }
 }

@@ -11,7 +11,7 @@ mod symbols;
 pub use crate::number::parse_number;
 pub use encoding::read;
 pub use erasures::{ErasureFile, ErasureMismatch};
-pub use sequences::{Sequence, sequences};
+pub use sequences::{Sequence, bits_in_hex, sequences};
 pub(crate) use symbols::{Notation, SymbolReader, Syntax};
 
 /// The largest text file that is read.

@@ -1,7 +1,7 @@
 //! Sequences of symbols, one a record, that may end in wild cards.
 
-use super::TextError;
 use super::records::{MOST_VALUES, Record, Records, Token};
+use super::{Notation, SymbolReader, Syntax, TextError};
 use crate::field::Field;
 
 /// Bits may be written together in groups of at least this many, as in `0011 0101`.
@@ -51,6 +51,31 @@ pub fn sequences<F: Field>(
             return Err(TextError::TooManyValues);
         }
         sequences.push(sequence);
+    }
+    if sequences.is_empty() { Err(TextError::Empty) } else { Ok(sequences) }
+}
+
+/// The bits of the bytes that a text has in hex, the highest first: as one sequence, or as one for
+/// each line.
+pub fn bits_in_hex<F: Field>(
+    text: &str,
+    by_lines: bool,
+) -> Result<Vec<Sequence<F::Element>>, TextError> {
+    let line_bytes = by_lines.then_some(usize::MAX);
+    let mut reader = SymbolReader::new(Syntax { notation: Notation::Hex, max: 255, line_bytes });
+    reader.push(text.as_bytes());
+    reader.push(&[]);
+    let (mut sequences, mut bytes, mut values) = (Vec::new(), Vec::new(), 0);
+    while reader.next_line(&mut bytes)? {
+        values += 8 * bytes.len();
+        if values > MOST_VALUES {
+            return Err(TextError::TooManyValues);
+        } else if by_lines || sequences.is_empty() {
+            sequences.push(Sequence { symbols: Vec::new(), wild_cards: 0 });
+        }
+        let bits = bytes.drain(..).flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1));
+        let last = sequences.len() - 1;
+        sequences[last].symbols.extend(bits.map(|bit| if bit == 1 { F::ONE } else { F::ZERO }));
     }
     if sequences.is_empty() { Err(TextError::Empty) } else { Ok(sequences) }
 }

@@ -9,6 +9,7 @@ mod cases;
 mod coding;
 mod detect;
 mod detect_layouts;
+mod explain;
 #[cfg(target_os = "linux")]
 mod faults;
 #[cfg(unix)]
@@ -27,6 +28,7 @@ mod replacing;
 mod shards;
 mod simulate;
 mod soft;
+mod studies;
 mod sync;
 mod synth;
 mod text;

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::harness::{Scratch, pipe, project};
 
-fn simulate(flags: &str) -> Vec<Value> {
+pub fn simulate(flags: &str) -> Vec<Value> {
     pipe(&format!("simulate {flags} --format json"), b"").exits(0).json()["results"]
         .as_array()
         .unwrap()
@@ -12,17 +12,17 @@ fn simulate(flags: &str) -> Vec<Value> {
 }
 
 /// The CSV without its last column, which is a timing.
-fn reproducible(csv: &str) -> Vec<String> {
+pub fn reproducible(csv: &str) -> Vec<String> {
     csv.lines().map(|line| line.rsplit_once(',').unwrap().0.into()).collect()
 }
 
-fn number(result: &Value, key: &str) -> f64 {
+pub fn number(result: &Value, key: &str) -> f64 {
     result[key].as_f64().unwrap()
 }
 
 /// Within four standard deviations.
 #[track_caller]
-fn assert_binomial(events: f64, trials: f64, probability: f64) {
+pub fn assert_binomial(events: f64, trials: f64, probability: f64) {
     let (mean, deviation) =
         (trials * probability, (trials * probability * (1.0 - probability)).sqrt());
     assert!((events - mean).abs() <= 4.0 * deviation, "{events}, not {mean} ± {deviation}");
@@ -35,6 +35,11 @@ fn rows_follows_the_binomial_tail() {
         "--k 215,223,231 --channel awgn --at 5.5,6 --frames 10000",
         "--poly 0x409 --n 544 --k 514 --channel awgn --at 6.2 --frames 3000",
         "--poly 0x25 --k 27 --depth 2 --channel symbols --at 0.03 --frames 20000",
+        "--code kp4 --channel bits --at 0.002,0.003 --frames 5000",
+        "--k 215,223,231 --channel column-rate --at 0.04 --frames 20000",
+        // In so small a field, a row is often right in a bad column.
+        "--poly 0x7 --k 1 --depth 2 --channel column-rate --at 0.2,0.97 --frames 50000",
+        "--poly 0xb --k 3 --channel column-rate --at 0.3,0.9 --frames 50000",
     ];
     for result in
         cases.iter().flat_map(|flags| simulate(&format!("{flags} --decoder rows --failures 0")))
@@ -91,11 +96,11 @@ fn erasures_cost_one_parity_symbol_each() {
 }
 
 /// The errors that a channel puts into 1000 frames of RS(255,223) at depth 4.
-fn errors(channel: &str) -> Vec<u8> {
+pub fn errors(channel: &str) -> Vec<u8> {
     pipe(&format!("corrupt --k 223 --depth 4 - --channel {channel}"), &[0; 1_020_000]).output()
 }
 
-fn wrong_symbols(errors: &[u8]) -> f64 {
+pub fn wrong_symbols(errors: &[u8]) -> f64 {
     errors.iter().filter(|&&error| error != 0).count() as f64
 }
 
@@ -137,9 +142,15 @@ fn each_channel_has_the_statistics_of_its_parameters() {
 
 #[test]
 fn every_channel_stays_inside_a_small_field() {
-    for channel in
-        ["columns --at 9", "symbols --at 0.5", "bursts --at 0.4", "awgn --at 0", "viterbi --at 0"]
-    {
+    for channel in [
+        "columns --at 9",
+        "column-rate --at 0.4",
+        "bits --at 0.2",
+        "symbols --at 0.5",
+        "bursts --at 0.4",
+        "awgn --at 0",
+        "viterbi --at 0",
+    ] {
         let result = &simulate(&format!(
             "--poly 0x25 --k 23 --depth 3 --channel {channel} --erasure-rate 0.05"
         ))[0];

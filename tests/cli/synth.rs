@@ -138,3 +138,15 @@ fn what_cannot_be_read_is_named_with_its_place() {
     }
     pipe("synth -", &[b'1'; 65_537]).exits(2).says("too large");
 }
+
+#[test]
+fn hex_bytes_are_bits_with_the_highest_first() {
+    let synth = |flags: &str, text: &str| pipe(&format!("synth {flags} -"), text.as_bytes());
+    // The start of the CCSDS randomiser's sequence, whose polynomial the standard gives.
+    let randomiser = synth("--input-format hex", "FF 48 0E\nC0 9A").exits(0).text();
+    assert!(randomiser.contains("polynomial  1 + x + x^3 + x^5 + x^8\n"), "{randomiser}");
+    let lines = synth("--input-format hex-lines --trace", "0x6d\nb6c0").exits(0).text();
+    assert_eq!(lines, synth("--trace", "01101101\n1011011011000000").text());
+    synth("--input-format hex --field 3", "ff").exits(2).says("only with --field 2");
+    synth("--input-format hex", "ff 4g").exits(2).says("line 1");
+}

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 
 /// From the bottom up, as in docs/architecture.md.
-const LAYERS: [&str; 19] = [
+const LAYERS: [&str; 21] = [
     "error",
     "jagged",
     "number",
@@ -13,7 +13,9 @@ const LAYERS: [&str; 19] = [
     "kernel",
     "synthesis",
     "code",
+    "pipeline",
     "decode",
+    "explain",
     "soft",
     "receive",
     "one_call",

@@ -13,6 +13,7 @@ mod layouts;
 mod ledger;
 mod parameters;
 mod peers;
+mod pipeline;
 #[cfg(feature = "protect")]
 mod protect;
 mod radii;
@@ -24,3 +25,4 @@ mod shards;
 mod soft;
 mod synthesis;
 mod traps;
+mod tutorial;

@@ -31,6 +31,16 @@ pub fn number<'py, T: FromPyObjectOwned<'py>>(object: &Bound<'py, PyAny>) -> PyR
     })
 }
 
+/// A field's polynomial, if there is one: an integer, or a text such as "2^10".
+pub fn polynomial(object: &Bound<'_, PyAny>) -> PyResult<Option<u32>> {
+    let (Ok(text), mut spec) = (object.extract::<&str>(), Spec::default()) else {
+        return number(object);
+    };
+    spec.set("poly", text)
+        .map_err(|_| PyValueError::new_err(format!("'{text}' is no value for poly")))?;
+    Ok(spec.poly.map(|poly| poly.0))
+}
+
 /// The items of any iterable, of which there may be `most`.
 pub fn items<'py, T>(
     iterable: &Bound<'py, PyAny>,

@@ -1,14 +1,17 @@
 //! Codes, with encoding and decoding in one call.
 
-use irs_codec::Encoder;
-use irs_codec::spec::{CodeName, Spec};
+use irs_codec::explain::Explanation;
+use irs_codec::spec::{CodeName, Polynomial, Spec};
+use irs_codec::{Encoder, Options};
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyBytes, PyDict};
 
-use crate::arguments::{items, named, number};
+use crate::arguments::{items, named, number, polynomial, positions};
 use crate::buffer::{Buffer, Items};
 use crate::errors::{RangeError, Stop, exception};
+use crate::json::from_json;
 use crate::pickling::{self, Reduced};
+
 use crate::signals::{Signals, frames_in_step};
 
 /// An interleaved Reed-Solomon code: a frame of `depth` rows, each a codeword of `n` symbols with
@@ -50,7 +53,7 @@ impl Code {
         n: Option<PerRow>,
         k: Option<PerRow>,
         #[pyo3(from_py_with = number)] depth: Option<usize>,
-        #[pyo3(from_py_with = number)] poly: Option<u32>,
+        #[pyo3(from_py_with = polynomial)] poly: Option<u32>,
         #[pyo3(from_py_with = number)] first_root: Option<usize>,
         #[pyo3(from_py_with = number)] root_step: Option<usize>,
         basis: Option<&str>,
@@ -91,7 +94,7 @@ impl Code {
             parity_order: parity_order.map(|name| named("parity_order", name)).transpose()?,
             fill: fill.map(|name| named("fill", name)).transpose()?,
             depth,
-            poly,
+            poly: poly.map(Polynomial),
             first_root,
             root_step,
             generator,
@@ -203,6 +206,23 @@ impl Code {
         PyBytes::new_with(py, self.data_length(frames.bytes()), |data| {
             py.detach(|| self.copy_data(frames.bytes(), data))
         })
+    }
+
+    /// One frame's way through the decoder, as the dict that `irs explain --format json` prints: its
+    /// syndromes, the locator, the bad columns and the errors. `erasures` are as for a `Decoder`.
+    /// With `row`, only that row takes part.
+    #[pyo3(signature = (frame, erasures = None, *, row = None))]
+    fn explain<'py>(
+        &self,
+        frame: &Bound<'py, PyAny>,
+        erasures: Option<&Bound<'py, PyAny>>,
+        #[pyo3(from_py_with = number)] row: Option<usize>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let (py, frame) = (frame.py(), Buffer::new(frame, "frame", Items::of(&self.0))?);
+        let erased = positions(erasures, Some(frame.bytes().len() / self.0.symbol_bytes()))?;
+        let explanation = py
+            .detach(|| Explanation::new(&self.0, Options::default(), frame.bytes(), &erased, row));
+        from_json(py, &explanation.map_err(exception)?.to_json())
     }
 
     fn __repr__(&self) -> String {

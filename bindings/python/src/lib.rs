@@ -6,11 +6,13 @@ mod buffer;
 mod code;
 mod decoder;
 mod errors;
+mod json;
 mod pickling;
 mod receiver;
 mod reedsolo;
 mod shards;
 mod signals;
+mod simulation;
 mod synthesis;
 mod wording;
 
@@ -25,6 +27,7 @@ mod _native {
         receiver::{Frame, Receiver, Summary},
         reedsolo::{errata_positions, extract_bytearray, listed},
         shards::{Diagnosis, ShardCode},
+        simulation::simulate,
         synthesis::{ShiftRegister, synthesize},
     };
 }

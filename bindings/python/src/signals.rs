@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use pyo3::prelude::*;
 
 /// To ask takes the interpreter's lock, which may mean waiting for another thread.
-const PAUSE: Duration = Duration::from_millis(50);
+pub const PAUSE: Duration = Duration::from_millis(50);
 
 pub struct Signals {
     asked: Instant,

@@ -11,7 +11,7 @@ from importlib import metadata
 import numpy as np
 import pytest
 
-from irs_codec import Code, DataWarning, Decoder, Receiver, ShardCode, synthesize
+from irs_codec import Code, DataWarning, Decoder, Receiver, ShardCode, simulate, synthesize
 from irs_codec.reedsolo import RSCodec
 
 CODE = Code(k=223, depth=4)
@@ -110,6 +110,7 @@ def test_ctrl_c_ends_long_calls():
     interrupt(lambda: wide.encode(shards[:100]))
     interrupt(lambda: wide.locate([None] * 50 + shards[50:]))
     interrupt(lambda: synthesize([symbols[:60_000].tolist()], prime=65537))
+    interrupt(lambda: simulate(CODE, "columns", [3, 4], frames=1e12))
 
 
 def test_a_receiver_keeps_its_frames_after_ctrl_c():

@@ -29,14 +29,29 @@ impl CodeFlags {
 /// The framing that some flags name. An error says which of them to change.
 pub fn framing(spec: &Spec) -> Result<Framing> {
     spec.build().map_err(|error| match error {
-        SpecError::Code(error) => anyhow!("no such code: {error}{}", remedy(&error)),
+        SpecError::Code(error) => anyhow!("no such code: {error}{}", remedy(&error, spec)),
         other => other.into(),
     })
 }
 
 /// The flags that an error in a code's parameters is about, where its text does not show them.
-fn remedy(error: &Error) -> &'static str {
-    match error {
+fn remedy(error: &Error, spec: &Spec) -> String {
+    // Without --n, the rows are as long as the field allows.
+    let length = match *error {
+        Error::OutOfRange { name: "n", value, max, .. } if value > max => value,
+        Error::OutOfRange { name: "k", value, max, .. }
+            if value > max && spec.n.is_none() && spec.code.is_none() =>
+        {
+            value + 1
+        }
+        _ => 0,
+    };
+    if let bits @ 2..=16 = u64::BITS - length.leading_zeros() {
+        return format!(
+            "; rows so long need symbols of {bits} bits or more, such as with --poly 2^{bits}"
+        );
+    }
+    let remedy = match error {
         Error::NotPrimitive { .. } => "; to keep this --poly, name another α with --generator",
         Error::NotAGenerator { .. } => "; this --generator does not go with this --poly",
         Error::OutOfRange { name, .. } if name.contains("punctured") => {
@@ -44,5 +59,6 @@ fn remedy(error: &Error) -> &'static str {
         }
         Error::OutOfRange { name: "k", .. } => "; each --k must be less than its --n",
         _ => "",
-    }
+    };
+    remedy.into()
 }

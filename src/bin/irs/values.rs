@@ -54,10 +54,17 @@ pub fn hard_format() -> impl TypedValueParser<Value = Format> {
     PossibleValuesParser::new(Format::HARD.map(<&str>::from)).try_map(|name| name.parse::<Format>())
 }
 
+/// The values of a channel, and a warning for each range that may be meant otherwise.
+#[derive(Clone, Default)]
+pub struct Sweep {
+    pub values: Vec<f64>,
+    pub doubts: Vec<String>,
+}
+
 /// Numbers and inclusive ranges FROM:TO:STEP, separated by commas. The step defaults to 1.
-pub fn sweep(text: &str) -> Result<Box<[f64]>, String> {
+pub fn sweep(text: &str) -> Result<Sweep, String> {
     const MOST_POINTS: f64 = 10_000.0;
-    let mut values = Vec::new();
+    let Sweep { mut values, mut doubts } = Sweep::default();
     for item in text.split(',') {
         let (from, to, step) = match item.split(':').map(real).collect::<Result<Vec<_>, _>>()?[..] {
             [value] => (value, value, 1.0),
@@ -67,10 +74,21 @@ pub fn sweep(text: &str) -> Result<Box<[f64]>, String> {
         };
         // The slack lets 0.1:0.3:0.1 reach its end.
         let steps = ((to - from) / step + 1e-9).floor();
+        // MATLAB, Julia and AFF3CT have the step in the middle.
+        let has_other_reading =
+            item.matches(':').count() == 2 && to != 0.0 && (step - from) / to >= 1.0;
+        let hint = match has_other_reading {
+            true => format!(
+                "; the order is FROM:TO:STEP, so write {from}:{step}:{to} for steps of {to}"
+            ),
+            false => String::new(),
+        };
         if step == 0.0 || steps < 0.0 {
             return Err(format!(
-                "the range {item} is empty; its step must lead from {from} to {to}"
+                "the range {item} is empty; its step must lead from {from} to {to}{hint}"
             ));
+        } else if steps == 0.0 && (has_other_reading || from != to) {
+            doubts.push(format!("the range {item} has only the value {from}{hint}"));
         }
         if values.len() as f64 + steps >= MOST_POINTS {
             return Err(format!("there are more than {MOST_POINTS} values"));
@@ -80,7 +98,7 @@ pub fn sweep(text: &str) -> Result<Box<[f64]>, String> {
                 .map(|index| tidy(from + f64::from(index) * step, from.abs().max(to.abs()))),
         );
     }
-    Ok(values.into())
+    Ok(Sweep { values, doubts })
 }
 
 /// Drops the rounding errors of a sum of numbers of this size. A point's damage depends on its

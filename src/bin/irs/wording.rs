@@ -20,3 +20,19 @@ pub fn joined<T: ToString>(items: impl IntoIterator<Item = T>, separator: &str) 
 pub fn json_line(value: serde_json::Value) -> String {
     format!("{value}\n")
 }
+
+/// Such as `1 + 2x + x^4`.
+pub fn polynomial_text<E: Copy + Into<u64>>(coefficients: &[E]) -> String {
+    let term = |(power, coefficient): (usize, u64)| {
+        let factor =
+            if coefficient == 1 && power > 0 { String::new() } else { coefficient.to_string() };
+        match power {
+            0 => factor,
+            1 => format!("{factor}x"),
+            _ => format!("{factor}x^{power}"),
+        }
+    };
+    let terms = coefficients.iter().map(|&coefficient| coefficient.into()).enumerate();
+    let text = joined(terms.filter(|&(_, coefficient)| coefficient != 0).map(term), " + ");
+    if text.is_empty() { "0".into() } else { text }
+}

@@ -6,7 +6,7 @@
 use super::bits::{chance, log, log_choose};
 use super::{EvidenceRules, JointFacts, REACH, is_beyond_classic};
 use crate::code::Code;
-use crate::decode::pipeline::Member;
+use crate::pipeline::Member;
 
 /// An answer is clearly better than another if it has this many more bits of evidence. More would
 /// keep miscorrections that come once in a thousand rows, and fewer would drop right answers.

@@ -8,7 +8,7 @@ use super::JointFacts;
 use super::rank::RankCounter;
 use super::row::{ROWS_THAT_SHOW_THE_SHAPE, RowFacts, Shape, Witnesses};
 use crate::code::Code;
-use crate::decode::pipeline::Answer;
+use crate::pipeline::Answer;
 
 /// The buffers in which one answer after another is examined.
 pub struct FactFinder {

@@ -8,8 +8,8 @@
 use super::known_errors::KnownErrors;
 use super::{EvidenceRules, REACH};
 use crate::code::Code;
-use crate::decode::pipeline::{Correction, Row};
 use crate::field::Field;
+use crate::pipeline::{Correction, Row};
 
 /// Further away than this, a known symbol says little.
 pub const BURST_REACH: usize = 4;

@@ -1,7 +1,7 @@
 //! The errors of the rows that have decoded, arranged so that they can foretell those of others.
 
 use crate::code::Code;
-use crate::decode::pipeline::{Correction, Row};
+use crate::pipeline::{Correction, Row};
 
 /// What is known about a symbol of a row that has decoded.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

@@ -31,6 +31,7 @@ pub use row::{RowFacts, Witnesses};
 
 use super::Options;
 use crate::code::Code;
+pub(super) use crate::pipeline::is_beyond_classic;
 
 /// The lowest default limit. Noise then passes in fewer than 1 of 10,000 frames, even if each of
 /// the rungs tries.
@@ -42,12 +43,6 @@ const REACH: usize = 8;
 /// The rows around one, and that row itself.
 pub fn neighbourhood(row: usize, depth: usize) -> Range<usize> {
     row.saturating_sub(REACH)..depth.min(row + REACH + 1)
-}
-
-/// Whether the classic decoder cannot correct this many errors with the checks that erasures leave.
-#[inline]
-pub fn is_beyond_classic(errors: usize, checks: usize) -> bool {
-    2 * errors > checks
 }
 
 impl Code {

@@ -5,7 +5,7 @@
 
 use super::{ClassicAnswer, EvidenceRules, FactFinder, is_beyond_classic};
 use crate::code::Code;
-use crate::decode::pipeline::{Answer, Member};
+use crate::pipeline::{Answer, Member};
 
 /// Within the default radius, at most this share of the frames is lost.
 const MOST_LOST: f64 = 0.01;

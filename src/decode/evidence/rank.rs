@@ -1,10 +1,10 @@
 //! Rows whose errors repeat those of other rows repeat their checks too, and add no evidence.
 
 use crate::code::Code;
-use crate::decode::pipeline::Answer;
 use crate::field::polynomial::subtract_multiple;
 use crate::field::{BinaryField, Field};
 use crate::jagged::Jagged;
+use crate::pipeline::Answer;
 
 /// Counts the spare checks of rows whose errors do not just repeat those of others.
 pub struct RankCounter {

@@ -7,7 +7,7 @@
 
 use super::bits::log_choose;
 use super::{EvidenceRules, JointFacts};
-use crate::decode::pipeline::{Answer, Member};
+use crate::pipeline::{Answer, Member};
 
 /// A row needs this much evidence, if the other rows have shown how errors lie in the frame. Noise
 /// passes once in 256 times, and only in the few frames whose other rows mislead.

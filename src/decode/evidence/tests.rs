@@ -4,7 +4,7 @@
 use rand::prelude::*;
 
 use super::*;
-use crate::decode::pipeline::{Answer, Correction, Member, Row};
+use crate::pipeline::{Answer, Correction, Member, Row};
 
 fn code() -> Code {
     Code::builder().n(16).k([4]).build().unwrap()

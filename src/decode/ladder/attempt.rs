@@ -9,10 +9,10 @@ use super::neighbours::{BadColumns, Neighbours};
 use super::power::VirtualExtension;
 use crate::code::Code;
 use crate::decode::evidence::{ClassicAnswer, ErrorModel, EvidenceRules, FactFinder};
-use crate::decode::pipeline::{Answer, Pipeline, Row};
 use crate::decode::{Options, Rung};
 use crate::error::Result;
 use crate::jagged::Jagged;
+use crate::pipeline::{Answer, Pipeline, Row};
 
 pub struct Attempts {
     code: Code,
@@ -34,7 +34,7 @@ impl Attempts {
             code: code.clone(),
             trusts_columns: options.strategy.trusts_columns(),
             frame: FrameState::default(),
-            pipeline: Pipeline::new(code, options)?,
+            pipeline: Pipeline::new(code, options.backend)?.with_max_errors(options.max_errors),
             rules: EvidenceRules::new(code, options.risk_bits),
             facts: FactFinder::new(code),
             foresight: Foresight::new(code),

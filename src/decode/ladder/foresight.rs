@@ -3,7 +3,7 @@
 use super::frame::FrameState;
 use crate::code::Code;
 use crate::decode::evidence::{ErrorModel, EvidenceRules, Forecast, KnownErrors};
-use crate::decode::pipeline::{Answer, Correction};
+use crate::pipeline::{Answer, Correction};
 
 pub struct Foresight {
     known: KnownErrors,

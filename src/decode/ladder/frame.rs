@@ -4,8 +4,8 @@ use bitvec::prelude::*;
 
 use crate::code::Code;
 use crate::decode::evidence::ClassicAnswer;
-use crate::decode::pipeline::{Answer, Correction, Pipeline, Row};
 use crate::decode::report::{Reports, Rung};
+use crate::pipeline::{Answer, Correction, Pipeline, Row};
 
 /// A whole frame as it was received.
 #[derive(Clone, Copy)]

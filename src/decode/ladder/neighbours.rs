@@ -8,7 +8,7 @@ use super::foresight::Foresight;
 use super::frame::{FrameState, RowStatus};
 use crate::decode::Rung;
 use crate::decode::evidence::{EvidenceRules, RowFacts, Witnesses, neighbourhood};
-use crate::decode::pipeline::{Answer, Pipeline};
+use crate::pipeline::{Answer, Pipeline};
 
 /// The columns of an accepted joint answer, with the rows and the rung that found them.
 #[derive(Clone, Copy)]

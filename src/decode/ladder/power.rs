@@ -5,8 +5,8 @@
 //! received row raised in the same way differs from it only where the row has errors.
 
 use crate::code::{Code, RowSymbols, difference_products};
-use crate::decode::pipeline::Pipeline;
 use crate::field::Field;
+use crate::pipeline::Pipeline;
 
 pub struct VirtualExtension {
     code: Code,

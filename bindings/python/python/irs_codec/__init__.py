@@ -4,6 +4,7 @@
 - A `Decoder` corrects frames in place, takes erasures, and reports on each frame.
 - A `Receiver` finds the frames in a stream of bytes or soft values.
 - A `ShardCode` finds and repairs the corrupt shards of an erasure-coded set.
+- `Code.explain` shows the steps of decoding one frame, and `simulate` measures error rates.
 - `synthesize` finds the shortest shift register for several sequences.
 - `irs_codec.reedsolo.RSCodec` stands in for the class of the package `reedsolo`.
 """
@@ -21,6 +22,7 @@ from ._native import (
     ShiftRegister,
     Summary,
     UncorrectableError,
+    simulate,
     synthesize,
 )
 
@@ -37,5 +39,6 @@ __all__ = [
     "ShiftRegister",
     "Summary",
     "UncorrectableError",
+    "simulate",
     "synthesize",
 ]

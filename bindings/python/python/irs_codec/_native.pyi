@@ -30,6 +30,7 @@ __all__ = [
     "extract_bytearray",
     "listed",
     "restore",
+    "simulate",
     "synthesize",
 ]
 
@@ -55,7 +56,7 @@ class Code:
         n: int | _Numbers | None = None,
         k: int | _Numbers | None = None,
         depth: int | None = None,
-        poly: int | None = None,
+        poly: int | str | None = None,
         first_root: int | None = None,
         root_step: int | None = None,
         basis: str | None = None,
@@ -89,6 +90,9 @@ class Code:
     def encode_into(self, data: _Bytes, frames: _Bytes) -> None: ...
     def decode(self, frames: _Bytes) -> bytes: ...
     def extract_data(self, frames: _Bytes) -> bytes: ...
+    def explain(
+        self, frame: _Bytes, erasures: _Numbers | _Array | None = None, *, row: int | None = None
+    ) -> dict[str, Any]: ...
 
 @final
 class Decoder:
@@ -239,6 +243,25 @@ class ShiftRegister:
     def is_unique(self) -> bool: ...
     def continuation(self, sequence: _Numbers, count: int) -> list[int]: ...
 
+def simulate(
+    code: Code,
+    channel: str,
+    at: float | Iterable[float] | None = None,
+    decoders: str | Iterable[str] | None = None,
+    *,
+    frames: float | None = None,
+    failures: float | None = None,
+    seconds: float | None = None,
+    seed: int = 0,
+    burst_length: float | None = None,
+    erasure_rate: float = 0.0,
+    errors: _Bytes | None = None,
+    risk: int | None = None,
+    max_errors: int | None = None,
+    effort: str | None = None,
+    part: tuple[int, int] | None = None,
+    threads: int | None = None,
+) -> dict[str, Any]: ...
 def synthesize(
     sequences: Iterable[_Numbers], *, prime: int | None = None, poly: int | None = None
 ) -> ShiftRegister: ...

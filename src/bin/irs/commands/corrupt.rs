@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use irs_codec::simulate::{self, Channel};
+use irs_codec::simulate::{self, Channel, Transmitter};
 use irs_codec::stream::{Endpoint, Format, Reader, Writer};
 
 use super::shared::{ChannelFlags, Destination, InputFormat, Outcome};
@@ -32,7 +32,7 @@ pub struct Corrupt {
     /// The channel's value
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true, value_parser = real)]
     #[arg(help_heading = "Channel")]
-    at: f64,
+    at: Option<f64>,
     #[command(flatten)]
     from: InputFormat,
     /// As --input-format; or s8, u8, f32: a soft value for each bit on the air, for the channels
@@ -51,20 +51,22 @@ pub struct Corrupt {
 
 impl Corrupt {
     pub fn run(self, settings: &Settings) -> Result<Outcome> {
-        let ChannelFlags { channel: kind, burst_length, seed } = self.channel;
+        let ChannelFlags { channel: kind, seed, .. } = self.channel;
         let (framing, from) = (self.layout.framing(&self.code)?, self.from.input_format);
         let format = self.output_format.unwrap_or(from.default_output());
-        let channel = Channel::new(framing.code(), kind, self.at, burst_length)?;
+        let mut files = Files::default();
+        let choice = self.channel.choice(framing.code(), &mut files)?;
+        let channel = Channel::new(framing.code(), &choice, choice.values(self.at.as_slice())?[0])?;
         ensure!(format.is_soft() || !self.nrzm, "--nrzm needs --output-format s8, u8 or f32");
         ensure!(
             !format.is_soft() || self.layout.parity_file.is_none(),
             "--output-format {format} does not go with --parity-file, since a signal has its parity in it"
         );
-        let transmitter = format.is_soft().then(|| channel.transmitter(format.signal(), self.nrzm));
+        let transmitter =
+            format.is_soft().then(|| Transmitter::new(&channel, format.signal(), self.nrzm));
         let transmitter = transmitter.transpose().with_context(|| {
             format!("--output-format {format} does not go with --channel {kind} and this code")
         })?;
-        let mut files = Files::default();
         let input = files.open(&self.input)?;
         let mut parity =
             self.layout.parity_file.as_deref().map(|path| files.open_once(path)).transpose()?;

@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow};
 use clap::Args;
-use irs_codec::simulate::{self, Results};
+use irs_codec::simulate::{self, Named, Results, SimulationError};
 use tracing::warn;
 
 use super::shared::Outcome;
 use crate::curves::CurveFlags;
 use crate::files::Files;
 
-/// Add up the parts of a simulation, or show a stored one in another format
+/// Add up the parts of a simulation, compare codes, or show stored results in another format
 #[derive(Args)]
 #[command(after_help = "Example:
   irs simulate --k 223 --channel awgn --at 6 --part 0/2 --format json -o part0.json
@@ -26,6 +26,10 @@ pub struct Merge {
     #[arg(long)]
     partial: bool,
 
+    /// Put different codes in one table and one plot; each code's results are joined as by --partial
+    #[arg(long)]
+    compare: bool,
+
     #[command(flatten)]
     curves: CurveFlags,
 }
@@ -36,30 +40,35 @@ impl Merge {
         let mut parts = Vec::new();
         for path in &self.results {
             let (text, name) = files.read_text(path)?;
-            let results = Results::from_json(&text).with_context(|| name.clone())?;
-            if results.interrupted {
-                warn!(
-                    "{name} was interrupted or lacks parts, so the results have fewer frames than were asked for"
-                );
-            }
-            parts.push((name, results));
+            let held = Results::from_json(&text).with_context(|| name.clone())?;
+            parts.extend(held.into_iter().map(|results| (name.clone(), results)));
         }
-        let whole = self.merge(&parts)?;
+        if self.compare {
+            let comparison = with_warnings(simulate::compare(&parts)?);
+            self.curves.write_comparison(&mut files, &comparison)?;
+            return Ok(Outcome::Good);
+        }
+        let merged =
+            if self.partial { simulate::merge_partial(&parts) } else { simulate::merge(&parts) };
+        let whole = with_warnings(merged.map_err(|error| with_remedy(error, &parts))?);
         let mut writer = self.curves.begin(&mut files, &whole)?;
         writer.add(&whole.results)?;
         writer.finish(&whole)?;
         Ok(Outcome::Good)
     }
+}
 
-    fn merge(&self, parts: &[(String, Results)]) -> Result<Results> {
-        if self.partial {
-            let (joined, gaps) = simulate::merge_partial(parts)?;
-            gaps.iter().for_each(|gap| warn!("{gap}"));
-            return Ok(joined);
-        }
-        simulate::merge(parts).map_err(|error| match simulate::merge_partial(parts) {
-            Ok(_) => anyhow!("{error}; --partial joins what there is"),
-            Err(_) => error.into(),
-        })
+fn with_warnings<T>((merged, messages): (T, Vec<String>)) -> T {
+    messages.iter().for_each(|message| warn!("{message}"));
+    merged
+}
+
+fn with_remedy(error: SimulationError, parts: &[Named]) -> anyhow::Error {
+    if simulate::merge_partial(parts).is_ok() {
+        anyhow!("{error}; --partial joins what there is")
+    } else if simulate::compare(parts).is_ok() {
+        anyhow!("{error}; --compare shows them side by side")
+    } else {
+        error.into()
     }
 }

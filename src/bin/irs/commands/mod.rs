@@ -5,6 +5,7 @@ mod corrupt;
 mod decode;
 mod detect;
 mod encode;
+mod explain;
 mod file;
 mod info;
 mod merge;
@@ -28,6 +29,7 @@ pub enum Command {
     Corrupt(corrupt::Corrupt),
     Info(info::Info),
     Detect(detect::Detect),
+    Explain(explain::Explain),
     Synth(synth::Synth),
     Simulate(simulate::Simulate),
     Merge(merge::Merge),
@@ -47,6 +49,7 @@ impl Command {
             Self::Corrupt(command) => command.run(settings),
             Self::Info(command) => command.run(settings),
             Self::Detect(command) => command.run(settings),
+            Self::Explain(command) => command.run(settings),
             Self::Synth(command) => command.run(),
             Self::Simulate(command) => command.run(settings),
             Self::Merge(command) => command.run(),

@@ -2,13 +2,11 @@
 
 use std::sync::atomic::Ordering;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::PossibleValuesParser;
 use irs_codec::Strategy;
-use irs_codec::simulate::{
-    self, ChannelKind, Counts, Measurement, Part, Results, SOFT_DECODER, Simulation,
-};
+use irs_codec::simulate::{Counts, Measurement, Part, Request, SOFT_DECODER, Simulation};
 use strum::VariantArray;
 use tracing::warn;
 
@@ -17,15 +15,9 @@ use crate::code_flags::{self, CodeFlags};
 use crate::curves::CurveFlags;
 use crate::files::Files;
 use crate::settings::Settings;
-use crate::values::{number, number_in, real, sweep};
-use crate::wording::joined;
+use crate::values::{Sweep, number, number_in, real, sweep};
+use crate::wording::{Counted, joined};
 use crate::{console, interrupt};
-
-const DEFAULT_FAILURES: u64 = 100;
-
-/// With no limit given, a point where nothing fails must still end.
-const DEFAULT_FRAMES: u64 = 1_000_000;
-const DEFAULT_BYTES: u64 = 2 << 30;
 
 /// The steps of the progress bar.
 const TICKS: u64 = 10_000;
@@ -39,10 +31,10 @@ pub struct Simulate {
     #[command(flatten)]
     channel: ChannelFlags,
 
-    /// The channel's values: a list such as 20,22, or an inclusive range such as 20:26:1
+    /// The channel's values: a list such as 20,22, or an inclusive range FROM:TO:STEP such as 20:26:1
     #[arg(long, value_name = "VALUES", allow_hyphen_values = true, value_parser = sweep)]
     #[arg(help_heading = "Channel")]
-    at: Box<[f64]>,
+    at: Option<Sweep>,
 
     /// The probability that a symbol is erased too, and the decoder told so
     #[arg(long, value_name = "P", default_value_t = 0.0, allow_negative_numbers = true)]
@@ -92,9 +84,9 @@ struct Stop {
     part: Part,
 }
 
-fn decoder_name() -> impl TypedValueParser<Value = String> {
+fn decoder_name() -> PossibleValuesParser {
     let names = Strategy::VARIANTS.iter().map(|&strategy| strategy.into()).chain([SOFT_DECODER]);
-    PossibleValuesParser::new(names).map(|name| name.to_lowercase())
+    PossibleValuesParser::new(names)
 }
 
 fn part(text: &str) -> Result<Part, String> {
@@ -106,24 +98,25 @@ fn part(text: &str) -> Result<Part, String> {
 
 impl Simulate {
     pub fn run(self, settings: &Settings) -> Result<Outcome> {
-        let simulation = self.simulation(settings)?;
-        let mut results = Results::new(simulation.settings().clone(), self.stop.part);
-        let stop = interrupt::stop_gently();
-        let mut writer = self.curves.begin(&mut Files::default(), &results)?;
-        for (index, &at) in self.at.iter().enumerate() {
+        let mut files = Files::default();
+        let simulation = self.simulation(&mut files, settings)?;
+        let mut results = simulation.empty_results();
+        let (stop, points, decoders) = (
+            interrupt::stop_gently(),
+            results.settings.at.clone(),
+            results.settings.decoders.clone(),
+        );
+        let mut writer = self.curves.begin(&mut files, &results)?;
+        for (index, &at) in points.iter().enumerate() {
             let bar = console::progress_bar(
                 settings,
                 Some(TICKS),
-                "{prefix} {wide_bar} {msg}, {eta} left",
+                "{prefix} {wide_bar} {msg}; {eta} left",
             );
-            bar.set_prefix(format!("at {at} ({} of {})", index + 1, self.at.len()));
+            bar.set_prefix(format!("at {at} ({} of {})", index + 1, points.len()));
             let measurements = simulation.run_point(at, stop, |share, counts| {
                 bar.set_position((share * TICKS as f64) as u64);
-                bar.set_message(format!(
-                    "{} frames, {} lost",
-                    counts[0].frames,
-                    joined(counts.iter().map(Counts::lost), "/")
-                ));
+                bar.set_message(live_counts(&decoders, counts));
             })?;
             drop(bar);
             writer.add(&measurements)?;
@@ -139,45 +132,40 @@ impl Simulate {
         Ok(Outcome::Good)
     }
 
-    fn simulation(&self, settings: &Settings) -> Result<Simulation> {
+    fn simulation(&self, files: &mut Files, settings: &Settings) -> Result<Simulation> {
         let framing = code_flags::framing(&self.code.0)?;
+        let Sweep { values, doubts } = self.at.clone().unwrap_or_default();
         let Stop { frames, failures, seconds, part } = self.stop;
-        let has_limit =
-            frames.is_some() || seconds.is_some() || failures.is_some_and(|limit| limit > 0);
-        let default_frames =
-            DEFAULT_FRAMES.min(DEFAULT_BYTES / framing.code().frame_bytes() as u64);
-        let distinct = self
-            .decoder
-            .iter()
-            .enumerate()
-            .filter(|(i, decoder)| !self.decoder[..*i].contains(decoder));
-        let has_soft = self.decoder.iter().any(|name| name == SOFT_DECODER);
-        let channel = self.channel.channel;
-        ensure!(
-            !has_soft || matches!(channel, ChannelKind::Awgn | ChannelKind::Viterbi),
-            "--decoder soft needs --channel awgn or viterbi, since --channel {channel} has no soft values"
-        );
-        let risk = self.limits.0.risk.unwrap_or_else(|| framing.code().default_risk_bits());
-        let default_varies =
-            self.erasure_rate > 0.0 || (has_soft && risk != irs_codec::Options::DEFAULT_RISK_BITS);
-        let wanted = simulate::Settings {
-            code: framing.code().into(),
-            channel,
-            at: self.at.to_vec(),
-            burst_length: self.channel.burst_length,
+        let request = Request {
+            channel: self.channel.choice(framing.code(), files)?,
+            at: values,
             erasure_rate: self.erasure_rate,
-            decoders: distinct.map(|(_, decoder)| decoder.to_string()).collect(),
-            risk,
-            default_risk: self.limits.0.risk.is_none() && default_varies,
+            decoders: self.decoder.clone(),
+            risk: self.limits.0.risk,
             max_errors: self.limits.0.max_errors,
-            effort: has_soft.then(|| self.limits.0.effort.unwrap_or_default().to_string()),
+            effort: self.limits.0.effort,
             seed: self.channel.seed,
-            frames: if has_limit { frames } else { Some(default_frames) },
-            failures: Some(failures.unwrap_or(DEFAULT_FAILURES)).filter(|&limit| limit > 0),
+            frames,
+            failures,
             seconds,
+            part,
         };
-        Ok(Simulation::new(framing.code(), wanted, part, settings.backend, settings.threads())?)
+        let patterns = request.channel.patterns.as_ref().map(|patterns| patterns.frames());
+        let simulation =
+            Simulation::new(framing.code(), request, settings.backend, settings.threads())?;
+        doubts.iter().for_each(|doubt| warn!("{doubt}"));
+        if let Some(patterns) = patterns.filter(|&patterns| frames > Some(patterns)) {
+            warn!("--errors has only {}, so no more are run", Counted(patterns, "frame"));
+        }
+        Ok(simulation)
     }
+}
+
+/// Such as `5000 frames, lost by rows 31, auto 2`.
+fn live_counts(decoders: &[String], counts: &[Counts]) -> String {
+    let losses =
+        decoders.iter().zip(counts).map(|(name, counts)| format!("{name} {}", counts.lost()));
+    format!("{} frames, lost by {}", counts[0].frames, joined(losses, ", "))
 }
 
 /// The textbook's decoders ask for no evidence, so their bounds and radii do not count refusals.

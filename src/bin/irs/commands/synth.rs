@@ -3,8 +3,8 @@
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
-use clap::Args;
+use anyhow::{Context, Result, ensure};
+use clap::{Args, ValueEnum};
 use irs_codec::field::{BinaryField, Field, PrimeField};
 use irs_codec::synthesis::{Algorithm, Matrix, ShiftRegister, Step};
 use irs_codec::text::{self, Sequence};
@@ -14,7 +14,7 @@ use tracing::warn;
 use super::shared::{Destination, Outcome, TextFormat};
 use crate::files::Files;
 use crate::values::{choice, number};
-use crate::wording::{joined, json_line};
+use crate::wording::{joined, json_line, polynomial_text};
 
 /// Find the shortest shift register that generates some sequences
 #[derive(Args)]
@@ -26,6 +26,10 @@ pub struct Synth {
     /// A prime below 2^32; 2^m for m up to 16; or an irreducible polynomial in hex, such as 0x11d
     #[arg(long, value_name = "F", default_value = "2", value_parser = field)]
     field: ChosenField,
+
+    /// How the sequences are written
+    #[arg(long, value_name = "FORMAT", default_value = "decimal", ignore_case = true)]
+    input_format: Spelling,
 
     /// The paper's Algorithm 4, 3, 2 or 1 [default: efficient, and sfia with --matrix]
     #[arg(long, ignore_case = true, value_parser = choice::<Algorithm>())]
@@ -45,6 +49,16 @@ pub struct Synth {
 
     #[command(flatten)]
     destination: Destination,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Spelling {
+    /// A number for each symbol
+    Decimal,
+    /// Bytes, whose bits are one sequence, the highest first
+    Hex,
+    /// The same with a sequence in each line
+    HexLines,
 }
 
 #[derive(Clone)]
@@ -74,9 +88,19 @@ impl Synth {
     }
 
     fn run_over<F: Field>(&self, field: &F) -> Result<Outcome> {
+        let is_hex = self.input_format != Spelling::Decimal;
+        ensure!(
+            !is_hex || field.order() == 2,
+            "--input-format hex gives bits, and so goes only with --field 2"
+        );
+        ensure!(!is_hex || !self.matrix, "--input-format hex does not go with --matrix");
         let mut files = Files::default();
         let (text, name) = files.read_text(&self.input)?;
-        let sequences = text::sequences(field, &text, self.matrix).context(name)?;
+        let sequences = match self.input_format {
+            Spelling::Decimal => text::sequences(field, &text, self.matrix),
+            spelling => text::bits_in_hex::<F>(&text, spelling == Spelling::HexLines),
+        };
+        let sequences = sequences.context(name)?;
         if !self.matrix
             && sequences.len() > 2
             && sequences.iter().all(|sequence| sequence.width() == 1)
@@ -177,21 +201,4 @@ fn describe<E: Copy + Into<u64>>(register: &ShiftRegister<E>) -> String {
 
 fn numbers<E: Copy + Into<u64>>(elements: &[E]) -> impl Iterator<Item = u64> {
     elements.iter().map(|&element| element.into())
-}
-
-/// Such as `1 + 2x + x^4`.
-fn polynomial_text<E: Copy + Into<u64>>(coefficients: &[E]) -> String {
-    let term = |(power, coefficient): (usize, u64)| {
-        let factor =
-            if coefficient == 1 && power > 0 { String::new() } else { coefficient.to_string() };
-        match power {
-            0 => factor,
-            1 => format!("{factor}x"),
-            _ => format!("{factor}x^{power}"),
-        }
-    };
-    joined(
-        numbers(coefficients).enumerate().filter(|&(_, coefficient)| coefficient != 0).map(term),
-        " + ",
-    )
 }

@@ -21,8 +21,10 @@ impl Axis {
     /// An axis for the values from `first` to `last`. Probabilities get a logarithmic one, unless
     /// one of them is zero.
     pub fn new(channel: ChannelKind, first: f64, last: f64) -> Self {
-        let is_probability = matches!(channel, ChannelKind::Symbols | ChannelKind::Bursts);
-        let axis = Self { is_logarithmic: is_probability && first > 0.0, positions: 0.0..1.0 };
+        let axis = Self {
+            is_logarithmic: channel.has_probabilities() && first > 0.0,
+            positions: 0.0..1.0,
+        };
         let (start, end) = (axis.position(first), axis.position(last));
         let margin = if end > start { (end - start) * 0.04 } else { start.abs().max(0.01) * 0.1 };
         Self { positions: start - margin..end + margin, ..axis }

@@ -1,7 +1,9 @@
 //! Showing the results of a simulation: as a table, CSV, JSON, or a plot.
 
 mod axis;
+mod labels;
 mod plot;
+mod series;
 mod text;
 
 use std::io::Write;
@@ -9,11 +11,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
-use irs_codec::simulate::{Measurement, Results};
+use irs_codec::simulate::{Comparison, Measurement, Results};
+use plot::Style;
+use series::Rate;
 use tracing::warn;
 
 use crate::files::{Files, Output};
-use crate::values::format_for;
+use crate::values::{format_for, real};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 enum ResultsFormat {
@@ -37,6 +41,20 @@ pub struct CurveFlags {
     /// Also draw the frame error rates, as SVG
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
+
+    /// Draw the bit error rates instead
+    #[arg(long, requires = "plot")]
+    plot_ber: bool,
+
+    /// The lowest rate in the plot [default: below all that was measured, and as far as theory goes,
+    /// down to 1e-15]
+    #[arg(long, value_name = "RATE", requires = "plot", value_parser = floor)]
+    plot_floor: Option<f64>,
+}
+
+fn floor(text: &str) -> Result<f64, String> {
+    let rate = real(text).ok().filter(|rate| (1e-30..=0.1).contains(rate));
+    rate.ok_or("expected a rate from 1e-30 to 0.1".into())
 }
 
 /// The extensions of pictures that `--plot` cannot draw.
@@ -64,10 +82,31 @@ pub struct CurveWriter {
     format: ResultsFormat,
     output: Output,
     plot: Option<Output>,
+    style: Style,
 }
 
 impl CurveFlags {
     pub fn begin(&self, files: &mut Files, results: &Results) -> Result<CurveWriter> {
+        let mut writer = self.open(files)?;
+        match writer.format {
+            ResultsFormat::Table => writer.write(&text::table_header(results))?,
+            ResultsFormat::Csv => writer.write(text::CSV_HEADER)?,
+            ResultsFormat::Json => (),
+        }
+        Ok(writer)
+    }
+
+    pub fn write_comparison(&self, files: &mut Files, comparison: &Comparison) -> Result<()> {
+        let (mut writer, simulations) = (self.open(files)?, &comparison.simulations);
+        writer.write(&match writer.format {
+            ResultsFormat::Table => text::comparison_table(simulations),
+            ResultsFormat::Csv => text::comparison_csv(simulations),
+            ResultsFormat::Json => serde_json::to_string_pretty(comparison)? + "\n",
+        })?;
+        writer.finish_with_plot(simulations)
+    }
+
+    fn open(&self, files: &mut Files) -> Result<CurveWriter> {
         self.plot.as_deref().map(check_plot_name).transpose()?;
         let is_picture =
             |path: &&Path| has_extension(path, &["svg"]) || has_extension(path, &OTHER_PICTURES);
@@ -77,13 +116,8 @@ impl CurveFlags {
         let format = format_for(self.format, self.output.as_deref());
         let output = files.create(self.output.as_deref())?;
         let plot = self.plot.as_deref().map(|path| files.create(Some(path))).transpose()?;
-        let mut writer = CurveWriter { format, output, plot };
-        match format {
-            ResultsFormat::Table => writer.write(&text::table_header(results))?,
-            ResultsFormat::Csv => writer.write(text::CSV_HEADER)?,
-            ResultsFormat::Json => (),
-        }
-        Ok(writer)
+        let rate = if self.plot_ber { Rate::Bits } else { Rate::Frames };
+        Ok(CurveWriter { format, output, plot, style: Style { rate, floor: self.plot_floor } })
     }
 }
 
@@ -101,8 +135,12 @@ impl CurveWriter {
         if self.format == ResultsFormat::Json {
             self.write(&(serde_json::to_string_pretty(results)? + "\n"))?;
         }
+        self.finish_with_plot(std::slice::from_ref(results))
+    }
+
+    fn finish_with_plot(self, simulations: &[Results]) -> Result<()> {
         self.output.finish()?;
-        self.plot.map_or(Ok(()), |output| output.finish_with(&plot::draw(results)?))
+        self.plot.map_or(Ok(()), |output| output.finish_with(&plot::draw(simulations, self.style)?))
     }
 
     fn write(&mut self, text: &str) -> Result<()> {

@@ -1,50 +1,28 @@
-//! Frame error rates as an SVG picture.
-
-use std::cmp::Reverse;
-use std::ops::Range;
+//! Error rates as an SVG picture.
 
 use anyhow::Result;
-use irs_codec::simulate::{Measurement, Results};
+use irs_codec::simulate::Results;
 use plotters::prelude::*;
 
 use super::axis::Axis;
+use super::series::{Pen, Rate, Series, rate_range};
 use super::text::code_name;
 
-const SIZE: (u32, u32) = (860, 560);
-const LEGEND_WIDTH: u32 = 170;
+const CHART_SIZE: (u32, u32) = (690, 560);
 const FONT: &str = "sans-serif";
 
-/// How a decoder's curve is drawn.
+/// In pixels: the legend's first line, the height of each, where its text begins, and the most
+/// that a letter takes on average.
+const LEGEND_TOP: u32 = 64;
+const LINE_HEIGHT: u32 = 26;
+const KEY_WIDTH: u32 = 40;
+const LETTER_WIDTH: u32 = 10;
+
 #[derive(Clone, Copy)]
-struct Pen {
-    colour: RGBColor,
-    /// The width of the line, in pixels. The marks grow with it.
-    width: u32,
-}
-
-impl Pen {
-    /// A decoder has the same pen in every plot. Curves often coincide, so the wider ones are drawn
-    /// first, and show on both sides of the others. The colours are from the palette of Okabe and
-    /// Ito, which readers with any colour vision can tell apart.
-    fn of(decoder: &str) -> Self {
-        let (colour, width) = match decoder {
-            "rows" => (RGBColor(230, 159, 0), 9),
-            "power" => (RGBColor(204, 121, 167), 7),
-            "joint" => (RGBColor(0, 158, 115), 5),
-            "auto" => (RGBColor(0, 114, 178), 3),
-            _ => (BLACK, 1),
-        };
-        Self { colour, width }
-    }
-
-    fn line(self) -> ShapeStyle {
-        self.colour.stroke_width(self.width)
-    }
-
-    /// The radius of a point.
-    fn radius(self) -> u32 {
-        self.width / 2 + 3
-    }
+pub struct Style {
+    pub rate: Rate,
+    /// The lowest rate that is shown, if the user has chosen it.
+    pub floor: Option<f64>,
 }
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, plotters::coord::Shift>;
@@ -58,29 +36,34 @@ enum Key {
     UpperLimit,
 }
 
-pub fn draw(results: &Results) -> Result<String> {
-    let settings = &results.settings;
-    let mut measured: Vec<&Measurement> =
-        results.results.iter().filter(|result| result.counts.frames > 0).collect();
-    measured.sort_by(|a, b| a.at.total_cmp(&b.at));
-    let rates = rate_range(&measured);
-    let (first, last) = (measured.first(), measured.last());
-    let axis = Axis::new(settings.channel, first.map_or(0.0, |m| m.at), last.map_or(1.0, |m| m.at));
+pub fn draw(simulations: &[Results], style: Style) -> Result<String> {
+    let (settings, all) = (&simulations[0].settings, Series::all(simulations, style.rate));
+    let (rates, legend) = (rate_range(&all, style.floor), legend(&all));
+    let points = simulations.iter().flat_map(|results| &results.results);
+    let values = points.filter(|point| point.counts.frames > 0).map(|point| point.at);
+    let (first, last) = (values.clone().reduce(f64::min), values.reduce(f64::max));
+    let axis = Axis::new(settings.channel, first.unwrap_or(0.0), last.unwrap_or(1.0));
+    let caption = match simulations {
+        [_] => format!("{}, {} channel", code_name(&settings.code), settings.channel),
+        _ => format!("{} codes, {} channel", simulations.len(), settings.channel),
+    };
 
-    let mut svg = String::new();
-    let root = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
+    let letters = legend.iter().map(|(.., label)| label.len() as u32).fold(13, u32::max);
+    let height = CHART_SIZE.1.max(LEGEND_TOP + LINE_HEIGHT * legend.len() as u32);
+    let (mut svg, width) = (String::new(), CHART_SIZE.0 + KEY_WIDTH + LETTER_WIDTH * letters);
+    let root = SVGBackend::with_string(&mut svg, (width, height)).into_drawing_area();
     root.fill(&WHITE)?;
-    let (left, right) = root.split_horizontally(SIZE.0 - LEGEND_WIDTH);
+    let (left, right) = root.split_horizontally(CHART_SIZE.0);
     let mut chart = ChartBuilder::on(&left)
-        .caption(format!("{}, {} channel", code_name(&settings.code), settings.channel), (FONT, 22))
+        .caption(caption, (FONT, 22))
         .margin(14)
         .x_label_area_size(50)
-        .y_label_area_size(70)
+        .y_label_area_size(76)
         .build_cartesian_2d(axis.clone(), rates.clone().log_scale())?;
     chart
         .configure_mesh()
         .x_desc(settings.channel.quantity())
-        .y_desc("frame error rate")
+        .y_desc(if style.rate == Rate::Bits { "bit error rate" } else { "frame error rate" })
         .y_label_formatter(&|rate| format!("{rate:.0e}"))
         .x_max_light_lines(0)
         .y_labels(rates.start.log10().abs() as usize + 2)
@@ -88,7 +71,14 @@ pub fn draw(results: &Results) -> Result<String> {
         .label_style((FONT, 17))
         .draw()?;
 
-    let legend = draw_curves(&mut chart, &axis, &settings.decoders, &measured, rates.start)?;
+    for series in &all {
+        draw_measured(&mut chart, &axis, series, rates.start)?;
+    }
+    for series in &all {
+        let points =
+            Vec::from_iter(series.theory.iter().map(|&(at, rate)| (axis.position(at), rate)));
+        draw_theory(&mut chart, &points, theory_pen(series.pen), rates.start)?;
+    }
     draw_legend(&right, &legend)?;
     root.present()?;
     drop(chart);
@@ -96,71 +86,47 @@ pub fn draw(results: &Results) -> Result<String> {
     Ok(svg)
 }
 
-/// Draws each decoder's measurements and its theory, and returns the lines of the legend.
-fn draw_curves(
-    chart: &mut Chart<'_, '_>,
-    axis: &Axis,
-    decoders: &[String],
-    measured: &[&Measurement],
-    floor: f64,
-) -> Result<Vec<(Key, Pen, String)>> {
-    let mut decoders: Vec<&String> = decoders.iter().collect();
-    decoders.sort_by_key(|decoder| Reverse(Pen::of(decoder).width));
-    let results_of = |decoder: &str| -> Vec<&Measurement> {
-        measured.iter().copied().filter(|result| result.decoder == decoder).collect()
-    };
+/// A darker shade shows on top of the measured curve.
+fn theory_pen(measured: Pen) -> Pen {
+    let RGBColor(red, green, blue) = measured.colour;
+    let [red, green, blue] = [red, green, blue].map(|part| part / 3 * 2);
+    Pen { colour: RGBColor(red, green, blue), width: 2 }
+}
 
-    let mut legend = Vec::new();
-    for &decoder in &decoders {
-        draw_measured(chart, axis, &results_of(decoder), Pen::of(decoder))?;
-        legend.push((Key::Measured, Pen::of(decoder), decoder.clone()));
+fn legend(all: &[Series]) -> Vec<(Key, Pen, String)> {
+    let mut legend =
+        Vec::from_iter(all.iter().map(|series| (Key::Measured, series.pen, series.name.clone())));
+    for series in all.iter().filter(|series| !series.theory.is_empty()) {
+        let kind = if series.theory_is_bound { "bound" } else { "theory" };
+        legend.push((Key::Theory, theory_pen(series.pen), format!("{}, {kind}", series.name)));
     }
-    for &decoder in &decoders {
-        // A darker shade shows on top of the measured curve.
-        let RGBColor(red, green, blue) = Pen::of(decoder).colour;
-        let pen = Pen { colour: RGBColor(red / 2, green / 2, blue / 2), width: 2 };
-        let theory = |m: &Measurement| Some((axis.position(m.at), m.theory?));
-        let points = results_of(decoder).into_iter().filter_map(theory);
-        let points: Vec<(f64, f64)> = points.filter(|&(_, rate)| rate > 0.0).collect();
-        if !points.is_empty() {
-            draw_theory(chart, &points, pen, floor)?;
-            let kind = if decoder == "joint" { "bound" } else { "theory" };
-            legend.push((Key::Theory, pen, format!("{decoder}, {kind}")));
-        }
-    }
-    if measured.iter().any(|result| result.counts.lost() == 0) {
+    if all.iter().any(|series| !series.upper_limits.is_empty()) {
         let pen = Pen { colour: RGBColor(128, 128, 128), width: 3 };
         legend.push((Key::UpperLimit, pen, "upper limit".into()));
     }
-    Ok(legend)
+    legend
 }
 
-/// Whole decades, down to below the lowest thing that was measured.
-fn rate_range(measured: &[&Measurement]) -> Range<f64> {
-    let lowest = |m: &&Measurement| if m.counts.lost() == 0 { m.fer_high / 2.0 } else { m.fer_low };
-    let decade = measured.iter().map(lowest).fold(0.1, f64::min).log10().floor();
-    // A little room below that decade keeps its label from being lost to rounding.
-    0.95 * 10f64.powf(decade)..1.3
-}
-
-/// A curve with its 95% intervals. A point without losses is only an upper limit.
+/// A curve with its intervals and its upper limits, as far as they lie above the chart's `floor`.
 fn draw_measured(
     chart: &mut Chart<'_, '_>,
     axis: &Axis,
-    results: &[&Measurement],
-    pen: Pen,
+    series: &Series,
+    floor: f64,
 ) -> Result<()> {
-    let (lossy, lossless): (Vec<&Measurement>, Vec<_>) =
-        results.iter().partition(|m| m.counts.lost() > 0);
-    let x = |m: &Measurement| axis.position(m.at);
-    let interval = |m: &&Measurement| {
-        let width = 2 * pen.radius();
-        ErrorBar::new_vertical(x(m), m.fer_low, m.fer, m.fer_high, pen.colour.filled(), width)
+    let (pen, measured) =
+        (series.pen, series.measured.iter().filter(|(_, rates)| rates[1] >= floor));
+    let interval = |&(at, [low, rate, high]): &(f64, [f64; 3])| {
+        let (x, width) = (axis.position(at), 2 * pen.radius());
+        ErrorBar::new_vertical(x, low.max(floor), rate, high, pen.colour.filled(), width)
     };
-    let limit = |m: &&Measurement| EmptyElement::at((x(m), m.fer_high)) + upper_limit((0, 0), pen);
-    chart.draw_series(LineSeries::new(lossy.iter().map(|m| (x(m), m.fer)), pen.line()))?;
-    chart.draw_series(lossy.iter().map(interval))?;
-    chart.draw_series(lossless.iter().map(limit))?;
+    let limit = |&(at, high): &(f64, f64)| {
+        EmptyElement::at((axis.position(at), high)) + upper_limit((0, 0), pen)
+    };
+    let line = measured.clone().map(|&(at, rates)| (axis.position(at), rates[1]));
+    chart.draw_series(LineSeries::new(line, pen.line()))?;
+    chart.draw_series(measured.map(interval))?;
+    chart.draw_series(series.upper_limits.iter().filter(|(_, high)| *high >= floor).map(limit))?;
     Ok(())
 }
 
@@ -195,7 +161,7 @@ fn upper_limit((x, y): (i32, i32), pen: Pen) -> Polygon<(i32, i32)> {
 }
 
 fn draw_legend(area: &Area<'_>, legend: &[(Key, Pen, String)]) -> Result<()> {
-    for (y, (key, pen, label)) in (64..).step_by(26).zip(legend) {
+    for (y, (key, pen, label)) in (LEGEND_TOP as i32..).step_by(LINE_HEIGHT as usize).zip(legend) {
         let dash = |from, to| PathElement::new([(from, y), (to, y)], pen.line());
         match key {
             Key::Measured => {
@@ -205,7 +171,7 @@ fn draw_legend(area: &Area<'_>, legend: &[(Key, Pen, String)]) -> Result<()> {
             Key::Theory => [0, 12, 24].iter().try_for_each(|&x| area.draw(&dash(x, x + 7)))?,
             Key::UpperLimit => area.draw(&upper_limit((15, y - 5), *pen))?,
         }
-        area.draw(&Text::new(label.as_str(), (40, y - 6), (FONT, 17)))?;
+        area.draw(&Text::new(label.as_str(), (KEY_WIDTH as i32, y - 6), (FONT, 17)))?;
     }
     Ok(())
 }

@@ -2,6 +2,7 @@
 
 use irs_codec::simulate::{ChannelKind, CodeSettings, Measurement, Part, Results};
 
+use super::labels;
 use crate::wording::joined;
 
 pub const CSV_HEADER: &str =
@@ -66,6 +67,11 @@ pub fn table_header(results: &Results) -> String {
     if settings.channel == ChannelKind::Bursts {
         channel.push(format!("mean length {}", settings.burst_length));
     }
+    channel.extend(
+        settings.errors.map(|errors| {
+            format!("{} patterns with the CRC-32 {:08x}", errors.frames, errors.crc32)
+        }),
+    );
     if settings.erasure_rate > 0.0 {
         channel.push(format!("erasure rate {}", settings.erasure_rate));
     }
@@ -89,10 +95,52 @@ pub fn table_header(results: &Results) -> String {
         comment("code", &code),
         comment("channel", &channel),
         comment("run", &run),
-        comment("FER", &["frame error rate, with its 95% interval from low to high".into()]),
-        aligned(COLUMNS.map(|(title, _)| title)),
+        explanation_of_rates(),
+        aligned(COLUMNS.map(|(title, _)| title), COLUMNS),
     ]
     .concat()
+}
+
+fn explanation_of_rates() -> String {
+    comment("FER", &["frame error rate, with its 95% interval from low to high".into()])
+}
+
+/// Each code gets a number, which takes the place of the speed. The codes stand together at each
+/// value of the channel.
+pub fn comparison_table(simulations: &[Results]) -> String {
+    let mut columns = COLUMNS;
+    columns.rotate_right(1);
+    columns[0] = ("code", 4);
+    let mut text = String::new();
+    for (number, label) in (1..).zip(labels::full(simulations)) {
+        text += &comment(&format!("code {number}"), &[label]);
+    }
+    let channel = simulations[0].settings.channel;
+    text += &comment("channel", &[format!("{channel}, at: {}", channel.quantity())]);
+    text += &(explanation_of_rates() + &aligned(columns.map(|(title, _)| title), columns));
+    let numbered = (1..).zip(simulations).flat_map(|(number, results)| {
+        results.results.iter().map(move |measurement| (number, measurement))
+    });
+    let mut numbered: Vec<(usize, &Measurement)> = numbered.collect();
+    numbered.sort_by(|(_, a), (_, b)| a.at.total_cmp(&b.at));
+    for (number, measurement) in numbered {
+        let mut cells = cells(measurement);
+        cells.rotate_right(1);
+        cells[0] = number.to_string();
+        text += &aligned(cells, columns);
+    }
+    text
+}
+
+pub fn comparison_csv(simulations: &[Results]) -> String {
+    let rows =
+        labels::full(simulations).into_iter().zip(simulations).flat_map(|(label, results)| {
+            results
+                .results
+                .iter()
+                .map(move |measurement| format!("{label},{}", csv_row(measurement)))
+        });
+    format!("code,{CSV_HEADER}{}", String::from_iter(rows))
 }
 
 /// A titled list, on as many lines as it needs.
@@ -111,6 +159,10 @@ fn comment(title: &str, items: &[String]) -> String {
 }
 
 pub fn table_row(measurement: &Measurement) -> String {
+    aligned(cells(measurement), COLUMNS)
+}
+
+fn cells(measurement: &Measurement) -> [String; 11] {
     let Measurement { at, decoder, counts, fer, fer_low, fer_high, theory, ber, .. } = measurement;
     let rate = |&rate: &f64, decimals: usize| {
         if rate == 0.0 { "0".into() } else { format!("{rate:.decimals$e}") }
@@ -120,7 +172,7 @@ pub fn table_row(measurement: &Measurement) -> String {
         ..9.95 => 1,
         _ => 0,
     };
-    aligned([
+    [
         at.to_string(),
         decoder.clone(),
         counts.frames.to_string(),
@@ -132,14 +184,14 @@ pub fn table_row(measurement: &Measurement) -> String {
         theory.map_or("-".into(), |theory| rate(&theory, 2)),
         rate(ber, 1),
         format!("{:.speed_decimals$}", measurement.throughput),
-    ])
+    ]
 }
 
 /// Each cell ends at the right edge of its column. If one is too wide for that, the next ones give
 /// up their padding, so that the line does not grow.
-fn aligned(cells: [impl AsRef<str>; 11]) -> String {
+fn aligned(cells: [impl AsRef<str>; 11], columns: [(&str, usize); 11]) -> String {
     let (mut line, mut edge) = (String::new(), 0);
-    for (cell, (_, width)) in cells.iter().zip(COLUMNS) {
+    for (cell, (_, width)) in cells.iter().zip(columns) {
         let gap = usize::from(edge > 0);
         edge += gap + width;
         let padding = edge.saturating_sub(line.len() + cell.as_ref().len()).max(gap);

@@ -7,7 +7,7 @@ use crate::decode::Options;
 use crate::decode::evidence::{
     ClassicAnswer, EvidenceRules, FactFinder, JointFacts, is_beyond_classic,
 };
-use crate::decode::pipeline::{Answer, Member};
+use crate::pipeline::{Answer, Member};
 
 pub struct ExactJudge {
     code: Code,

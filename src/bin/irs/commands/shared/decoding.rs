@@ -173,7 +173,7 @@ impl Decoding {
     }
 }
 
-fn read_erasures(files: &mut Files, path: &Path) -> Result<ErasureFile> {
+pub fn read_erasures(files: &mut Files, path: &Path) -> Result<ErasureFile> {
     let input = files.open(path)?;
     ErasureFile::read(input.file).context(input.name)
 }

@@ -12,7 +12,8 @@ use std::path::PathBuf;
 pub use advice::{nothing_fits, read_sample};
 pub use channel::ChannelFlags;
 use clap::{Args, ValueEnum};
-pub use decoding::{Decoding, Limits, Writes};
+pub use decoding::{Decoding, Limits, Writes, read_erasures};
+pub use input::DecodeInput;
 use irs_codec::stream;
 pub use summary::is_text;
 

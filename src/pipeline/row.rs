@@ -28,6 +28,12 @@ impl Row {
     }
 }
 
+/// Whether the classic decoder cannot correct this many errors with the checks that erasures leave.
+#[inline]
+pub fn is_beyond_classic(errors: usize, checks: usize) -> bool {
+    2 * errors > checks
+}
+
 /// An error that was found: a column, and a field element that is not zero.
 #[derive(Clone, Copy, Debug)]
 pub struct Correction {

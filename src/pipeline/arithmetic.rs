@@ -15,7 +15,7 @@ pub trait Arithmetic: Send + Sync {
     /// a(x) · b(x) modulo x^b.len().
     fn multiply(&mut self, a: &[u16], b: &[u16], product: &mut Vec<u16>);
 
-    /// Step 3: the shortest register that generates all the sequences. Returns false if there are
+    /// The shortest register that generates all the sequences. Returns false if there are
     /// several.
     fn synthesize(&mut self, sequences: &Jagged<u16>, locator: &mut Vec<u16>) -> bool;
 
@@ -41,7 +41,7 @@ impl Plain {
 
 impl Arithmetic for Plain {
     fn syndromes(&mut self, row: RowSymbols<'_>, count: usize, syndromes: &mut Vec<u16>) {
-        syndrome::syndromes(&self.code, row, count, syndromes);
+        syndrome::sum_up(&self.code, row, count, syndromes);
     }
 
     fn multiply(&mut self, a: &[u16], b: &[u16], product: &mut Vec<u16>) {

@@ -1,33 +1,21 @@
-//! One decoding attempt: syndromes, erasures removed, one shared locator, Chien search, Forney.
+//! The steps in a row, as the decoder runs them: with buffers that serve one attempt after another,
+//! and with vector instructions.
 //!
-//! With one row this is the classic decoder. With several it is the joint decoder. Rows of
-//! different rates, and rows with different erasures, give the synthesizer sequences of varying
-//! length.
+//! With one row this is the classic decoder. With several it is the joint decoder.
 
-mod arithmetic;
-mod chien;
-mod erasure;
-mod forney;
-mod row;
-mod simd_single;
-mod simd_wide;
-mod syndrome;
-
-use arithmetic::{Arithmetic, Plain};
-use erasure::ErasureFilter;
-use forney::Forney;
-pub use row::{Answer, Correction, Member, Row};
-use simd_single::SimdArithmetic;
-use simd_wide::WideArithmetic;
 use tracing::trace_span;
 
-use super::Options;
-use super::evidence::is_beyond_classic;
+use super::arithmetic::{Arithmetic, Plain};
+use super::erasure::ErasureFilter;
+use super::forney::Forney;
+use super::row::{Answer, Correction, Member, Row, is_beyond_classic};
+use super::simd_single::SimdArithmetic;
+use super::simd_wide::WideArithmetic;
 use crate::code::{Code, RowSymbols};
 use crate::error::Result;
 use crate::field::polynomial::extend_locator;
 use crate::jagged::Jagged;
-use crate::kernel::{Lanes, WithLanes};
+use crate::kernel::{Backend, Lanes, WithLanes};
 
 pub struct Pipeline {
     code: Code,
@@ -47,11 +35,11 @@ pub struct Pipeline {
 }
 
 impl Pipeline {
-    pub fn new(code: &Code, options: &Options) -> Result<Self> {
-        let vectors = options.backend.select(NewSimdArithmetic(code))?.flatten();
+    pub fn new(code: &Code, backend: Backend) -> Result<Self> {
+        let vectors = backend.select(NewSimdArithmetic(code))?.flatten();
         Ok(Self {
             code: code.clone(),
-            max_errors: options.max_errors,
+            max_errors: usize::MAX,
             arithmetic: vectors.unwrap_or_else(|| Box::new(Plain::new(code))),
             filter: ErasureFilter::default(),
             forney: Forney::default(),
@@ -62,6 +50,11 @@ impl Pipeline {
             errata: Vec::new(),
             errata_locator: Vec::new(),
         })
+    }
+
+    /// Lets an attempt fail if some row would have more errors than this.
+    pub fn with_max_errors(self, max_errors: usize) -> Self {
+        Self { max_errors, ..self }
     }
 
     pub fn syndromes(&mut self, row: RowSymbols<'_>, count: usize, syndromes: &mut Vec<u16>) {
