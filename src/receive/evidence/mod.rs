@@ -11,5 +11,5 @@ mod shifts;
 mod word;
 
 pub use heard::Heard;
-pub use shifts::{ShiftGains, hidden_shifts, rotation};
+pub use shifts::{ShiftGains, has_more_errors_at, hidden_shifts, rotation};
 pub use word::{Cut, Measure, Word};

@@ -8,6 +8,7 @@
 use super::ring::Ring;
 use super::word::{Flaw, Measure, Word};
 use crate::receive::choose::costs::GAP;
+use crate::receive::lock::Lock;
 
 /// The gain of a shift that is plainly wrong.
 const HOPELESS: i32 = -1000;
@@ -154,6 +155,20 @@ impl Shifter<'_> {
     }
 }
 
+/// Whether a lock that is whole bytes away, and near enough to decode the word's rotation, would find
+/// more errors in that.
+pub fn has_more_errors_at(word: &Word<'_>, other: Lock) -> bool {
+    let (plan, distance) = (word.plan(), other.start - word.lock.start);
+    let (ring, steps) = (Ring::new(&plan.framing, &word.bytes), 0..distance.abs() / plan.byte);
+    let shifter = Shifter { word, ring: &ring, direction: distance.signum() };
+    let wrong = |place: fn(&Shifter<'_>, i64) -> i64| {
+        steps.clone().filter(|&step| shifter.is_wrong(place(&shifter, step))).count()
+    };
+    other == word.shifted(distance / plan.byte)
+        && distance.abs() <= plan.costs().most_shift
+        && wrong(|shifter, step| shifter.taken(step)) > wrong(|shifter, step| shifter.dropped(step))
+}
+
 /// The shifts in bytes after which the word's wrong bytes at one end are right, and about the bits
 /// that each gains, the best first. A slip near that end leaves such bytes.
 pub fn hidden_shifts(word: &Word<'_>, from_end: bool, measure: Measure) -> Vec<(i64, i32)> {
@@ -181,20 +196,18 @@ pub fn hidden_shifts(word: &Word<'_>, from_end: bool, measure: Measure) -> Vec<(
     let place = |depth: i64| if from_end { length - 1 - depth } else { depth };
     let gain = |shift: i64| {
         // Up to the slip, the input has the shifted word.
-        let (mut sum, mut best, mut was_right, mut in_burst) = (0, 0, true, false);
+        let (mut sum, mut best, mut was_right) = (0, 0, true);
         for at in (0..length.min(2 * reach)).map(place) {
             let [own, shifted] = [at, at + shift]
                 .map(|at| around[(at + reach) as usize])
                 .map(|byte| heard(at) == Some(byte));
             let bits = || word.information((at + shift).rem_euclid(length));
             sum += match (own, shifted) {
-                // One byte of a long burst fits any shift by chance.
-                (false, true) if in_burst => 0,
                 (false, true) => bits() + if was_right { measure.burst() } else { 0 },
                 (true, false) => -bits() - measure.burst(),
                 _ => 0,
             };
-            (best, was_right, in_burst) = (best.max(sum), own, !own && !shifted);
+            (best, was_right) = (best.max(sum), own);
             if sum < best - 2 * GAP || sum > 8 * GAP {
                 break;
             }

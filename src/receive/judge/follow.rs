@@ -97,7 +97,8 @@ impl Inquiry<'_> {
     fn has_frame(&self, lock: Lock) -> bool {
         let plan = self.shelf.plan;
         let believed = self.case.first.nearest_to(lock, plan.period);
-        let is_near = plan.sync.is_none() && self.is_near_believed(lock);
+        let is_near =
+            plan.sync.is_none() && (believed.start - lock.start).abs() <= plan.costs().most_shift;
         self.word(lock).is_some() || (is_near && !self.is_classic && self.word(believed).is_some())
     }
 

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::{Case, Ending};
 use crate::decode::Status;
 use crate::error::Result;
-use crate::receive::evidence::{Heard, Measure, Word};
+use crate::receive::evidence::{Heard, Measure, Word, has_more_errors_at};
 use crate::receive::lock::Lock;
 use crate::receive::store::Shelf;
 
@@ -194,13 +194,6 @@ impl<'a> Inquiry<'a> {
         }
     }
 
-    /// Whether a frame of the believed lock would decode at this lock too, as a rotation.
-    pub fn is_near_believed(&self, lock: Lock) -> bool {
-        let plan = self.shelf.plan;
-        let believed = self.case.first.nearest_to(lock, plan.period);
-        (believed.start - lock.start).abs() <= plan.costs().most_shift
-    }
-
     /// Makes a slot for each of `count` records from a lock on that lies in the span.
     pub fn visit(&mut self, first: Lock, count: usize) -> Result<()> {
         let plan = self.shelf.plan;
@@ -235,7 +228,9 @@ impl<'a> Inquiry<'a> {
         let (plan, air, first) = (self.shelf.plan, self.shelf.air, self.case.first);
         let is_believed = lock.is_in_step(first, plan.period);
         let clue = self.case.clues.get(first.periods_to(lock, plan.period).0 as usize);
-        let is_classic = (self.is_classic || self.is_near_believed(lock))
+        let believed = self.word(first.nearest_to(lock, plan.period));
+        let is_classic = (self.is_classic
+            || believed.is_some_and(|word| has_more_errors_at(word, lock)))
             && plan.shifts_rotate()
             && clue.is_some_and(|clue| clue.is_informative);
         let quick;
