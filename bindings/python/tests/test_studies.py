@@ -50,8 +50,9 @@ def test_a_simulation_gives_what_the_command_line_has_stored():
         code, channel="symbols", at=[0.05], decoders=["rows"], frames=500, failures=0, part=(0, 2)
     )
     assert got["settings"] == stored["settings"]
-    for key in ["frames", "failed", "bit_errors", "checkpoints", "theory"]:
-        assert got["results"][0][key] == pytest.approx(stored["results"][0][key], rel=1e-9)
+    for key in ["frames", "failed", "bit_errors", "checkpoints"]:
+        assert got["results"][0][key] == stored["results"][0][key]
+    assert got["results"][0]["theory"] == pytest.approx(stored["results"][0]["theory"], rel=1e-9)
 
 
 def test_values_may_be_single_or_arrays_and_errors_may_be_replayed():
