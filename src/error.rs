@@ -194,7 +194,7 @@ pub enum Error {
     /// No standard code has this name.
     #[error(
         "'{0}' is no known code; there are ccsds, ccsds-e8, dvb, dab+, otn, kr4, kp4, jt65, \
-         qr-1-l to qr-40-h, datamatrix-10x10 to datamatrix-132x132, and fx25-1 to fx25-11"
+         qr-1-l to qr-40-h, datamatrix-10x10 to datamatrix-144x144, and fx25-1 to fx25-11"
     )]
     UnknownCode(String),
 

@@ -118,7 +118,10 @@ impl Explanation {
             let (parity, found) =
                 (code.layout().parity(row), pipeline::forney(code, syndromes, &errata)?);
             corrections.push(match found {
-                Some(found) => found,
+                Some(mut found) => {
+                    found.errors.retain(|&(column, _)| !code.is_punctured_at(row, column));
+                    found
+                }
                 None if is_codeword => RowErrors::default(),
                 None if errata.len() <= parity => return Ok(Some(Failure::Unexplained { row })),
                 None => {

@@ -54,7 +54,7 @@ pub mod text;
 
 /// The crate whose bit slices are the erasure masks.
 pub use bitvec;
-pub use code::{Basis, Code, CodeBuilder, Encoder, Fill, Order, Preset};
+pub use code::{Basis, BitOrder, Code, CodeBuilder, Encoder, Fill, Interleave, Order, Preset};
 pub use decode::{Decoder, Effort, Options, Report, ReportIter, Reports, Rung, Status, Strategy};
 pub use error::{Error, Result};
 pub use kernel::Backend;

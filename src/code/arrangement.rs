@@ -8,7 +8,7 @@
 
 use super::moves::Moves;
 use super::shape::{Order, Shape, Symbol};
-use super::{Basis, Code, Columns, Layout, Roots};
+use super::{Basis, Code, Columns, Layout, Roots, SymbolMap};
 use crate::field::BinaryField;
 
 /// In the table from the rectangle to the stored frame, this stands for a zero that is not stored.
@@ -26,6 +26,10 @@ pub(crate) struct Arrangement {
     to_rectangle: Option<Moves>,
     /// The positions in the rectangle that are always zero.
     zeros: Vec<u32>,
+    /// Those of punctured symbols in columns that other rows store, in rising order. They are erased.
+    pub unknown: Vec<u32>,
+    /// See [`Code::as_rated`]. Present if there are such symbols.
+    pub(super) rated: Option<Code>,
     /// The stored positions of the data, in rising order.
     data: Vec<u32>,
     /// From the stored frame to the message.
@@ -54,15 +58,26 @@ impl Arrangement {
         let data: Vec<u32> = data.map(|(stored, _)| stored).collect();
         let in_message = message_indices(&shape, data.iter().map(|&at| symbols[at as usize].row));
         let data_pairs = data.iter().zip(in_message).map(|(&at, index)| [at as usize, index]);
+        let absent = (0..).zip(&stored_at).filter(|&(_, &at)| at == NOT_STORED).map(|(at, _)| at);
+        let is_punctured =
+            |&at: &u32| degrees[at as usize / depth] < shape.puncture[at as usize % depth];
+        let (unknown, zeros): (Vec<u32>, _) = absent.partition(is_punctured);
+        let map = SymbolMap::new(field, basis, shape.storage.bit_order);
+        let rectangle = Code::with_symbols(field.clone(), columns, layout, map);
+        let rated = || {
+            let k = (0..depth).map(|row| degrees.len() - (shape.parity(row) - shape.puncture[row]));
+            rectangle.sibling(
+                rectangle.columns().clone(),
+                Layout::new(degrees.len(), k.collect(), symbol_bytes),
+            )
+        };
         Self {
-            rectangle: Code::new(field.clone(), columns, layout, basis),
+            rated: (!unknown.is_empty()).then(rated),
+            rectangle,
             to_rectangle: (positions != stored_at || !positions.is_sorted())
                 .then(|| Moves::new(pairs, symbol_bytes)),
-            zeros: (0..)
-                .zip(&stored_at)
-                .filter(|&(_, &at)| at == NOT_STORED)
-                .map(|(at, _)| at)
-                .collect(),
+            zeros,
+            unknown,
             to_message: Moves::new(data_pairs, symbol_bytes),
             shape,
             roots,
@@ -79,7 +94,7 @@ impl Arrangement {
         degrees.extend(0..shape.storage.puncture);
         let layout = Layout::new(degrees.len(), rectangle.k().to_vec(), rectangle.symbol_bytes());
         let columns = Columns::punctured(rectangle.field(), self.roots, degrees.into_iter(), 0);
-        Code::new(rectangle.field().clone(), columns, layout, rectangle.basis())
+        rectangle.sibling(columns, layout)
     }
 
     pub fn frame_symbols(&self) -> usize {
@@ -95,7 +110,7 @@ impl Arrangement {
         self.to_rectangle.is_none()
     }
 
-    /// Where a position of the rectangle is stored in a whole frame, unless it is always zero.
+    /// Where a position of the rectangle is stored in a whole frame, unless no frame stores it.
     #[inline]
     pub fn stored_at(&self, position: usize) -> Option<usize> {
         Some(self.stored_at[position]).filter(|&at| at != NOT_STORED).map(|at| at as usize)
@@ -108,7 +123,7 @@ impl Arrangement {
 
     /// Fills the rectangle from a frame that lacks this many data symbols.
     pub fn gather(&self, frame: &[u8], missing: usize, rectangle: &mut [u8]) {
-        if missing > 0 || !self.zeros.is_empty() {
+        if missing > 0 || self.positions.len() < self.stored_at.len() {
             rectangle.fill(0);
         }
         match &self.to_rectangle {

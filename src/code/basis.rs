@@ -1,5 +1,7 @@
 //! How a stored symbol stands for an element of the field.
 
+use std::borrow::Cow;
+
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
 use crate::field::{BinaryField, Field};
@@ -37,42 +39,76 @@ impl Basis {
     }
 }
 
+/// The order in which the bits of each byte of a frame are sent.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, IntoStaticStr, VariantArray,
+)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+#[non_exhaustive]
+pub enum BitOrder {
+    /// The highest bit comes first.
+    #[default]
+    Msb,
+    /// The lowest bit comes first. A file has the first bit of a byte on top, so its bytes are
+    /// mirrored.
+    Lsb,
+}
+
+impl BitOrder {
+    /// Takes bytes from their values to how they are stored, or back.
+    pub(crate) fn apply(self, bytes: &mut [u8]) {
+        if self == Self::Lsb {
+            bytes.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
+        }
+    }
+
+    /// The same for a copy, if one is needed.
+    pub(crate) fn applied(self, bytes: &[u8]) -> Cow<'_, [u8]> {
+        match self {
+            Self::Msb => bytes.into(),
+            Self::Lsb => bytes.iter().map(|byte| byte.reverse_bits()).collect(),
+        }
+    }
+}
+
 /// Converts between stored symbols and field elements. Both ways are linear over GF(2).
-pub(crate) enum SymbolMap {
-    Conventional,
-    Dual { elements: Box<[u8; 256]>, symbols: Box<[u8; 256]> },
+#[derive(Clone)]
+pub(crate) struct SymbolMap {
+    basis: Basis,
+    /// To elements, and to symbols. Absent if the two are equal.
+    tables: Option<Box<[[u8; 256]; 2]>>,
 }
 
 impl SymbolMap {
-    pub fn new(field: &BinaryField, basis: Basis) -> Self {
-        if basis == Basis::Conventional {
-            return Self::Conventional;
-        }
-        let symbols = Box::new(std::array::from_fn(|element| dual_symbol(field, element as u16)));
-        Self::Dual { elements: Box::new(inverse_table(&symbols)), symbols }
+    /// Unless both are the default, the field must have 8 bits.
+    pub fn new(field: &BinaryField, basis: Basis, order: BitOrder) -> Self {
+        let tables = || {
+            let mut symbols = std::array::from_fn(|element| match basis {
+                Basis::Conventional => element as u8,
+                Basis::Dual => dual_symbol(field, element as u16),
+            });
+            order.apply(&mut symbols);
+            Box::new([inverse_table(&symbols), symbols])
+        };
+        Self { basis, tables: ((basis, order) != Default::default()).then(tables) }
     }
 
     pub fn basis(&self) -> Basis {
-        match self {
-            Self::Conventional => Basis::Conventional,
-            Self::Dual { .. } => Basis::Dual,
-        }
+        self.basis
+    }
+
+    pub fn is_identity(&self) -> bool {
+        self.tables.is_none()
     }
 
     #[inline]
     pub fn element(&self, symbol: u16) -> u16 {
-        match self {
-            Self::Conventional => symbol,
-            Self::Dual { elements, .. } => elements[usize::from(symbol)].into(),
-        }
+        self.tables.as_ref().map_or(symbol, |tables| tables[0][usize::from(symbol)].into())
     }
 
     #[inline]
     pub fn symbol(&self, element: u16) -> u16 {
-        match self {
-            Self::Conventional => element,
-            Self::Dual { symbols, .. } => symbols[usize::from(element)].into(),
-        }
+        self.tables.as_ref().map_or(element, |tables| tables[1][usize::from(element)].into())
     }
 }
 

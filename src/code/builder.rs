@@ -1,15 +1,16 @@
 //! Naming a code, and checking its parameters.
 
 use super::shape::Shape;
-use super::{Arrangement, Basis, Code, Columns, Fill, Layout, Order, Roots, Storage};
+use super::{
+    Arrangement, Basis, BitOrder, Code, Columns, Fill, Interleave, Layout, Order, Roots, Storage,
+};
 use crate::error::{Error, Result, in_range};
 use crate::field::BinaryField;
 
-const MAX_DEPTH: usize = 65_536;
-const MAX_FRAME_BYTES: u64 = 256 << 20;
+const MAX_FRAME_BYTES: usize = 256 << 20;
 
-/// A layout other than the plain one has tables with an entry for each symbol.
-const MAX_ARRANGED_SYMBOLS: u64 = 16 << 20;
+/// A layout other than the plain one has tables, which take about 70 bytes for each symbol.
+const MAX_ARRANGED_SYMBOLS: usize = 64 << 20;
 
 /// The parameters of a [`Code`]. Start with [`Code::builder`], [`Code::preset`] or [`Code::named`].
 ///
@@ -33,9 +34,10 @@ pub struct CodeBuilder {
     generator: Option<u16>,
     roots: Roots,
     basis: Basis,
-    /// n and k for each row. A list is empty if it has not been set.
+    /// For each row. A list is empty if it has not been set.
     n: Vec<usize>,
     k: Vec<usize>,
+    puncture: Vec<usize>,
     /// A standard's n − k, which holds unless k is set.
     parity: Option<usize>,
     depth: Depth,
@@ -58,6 +60,7 @@ impl Default for CodeBuilder {
             basis: Basis::Conventional,
             n: Vec::new(),
             k: Vec::new(),
+            puncture: Vec::new(),
             parity: None,
             depth: Depth::AsListed,
             storage: Storage::default(),
@@ -75,6 +78,7 @@ impl Code {
             basis: self.basis(),
             n: super::shortest_pattern(&self.row_lengths().collect::<Vec<_>>()).to_vec(),
             k: self.k_pattern().to_vec(),
+            puncture: super::shortest_pattern(&self.punctures().collect::<Vec<_>>()).to_vec(),
             parity: None,
             depth: Depth::Fixed(self.depth()),
             storage: self.storage(),
@@ -111,8 +115,8 @@ impl CodeBuilder {
         self
     }
 
-    /// Sets the number of rows in a frame, from 1 to 65,536. Without a preset, the default is the
-    /// number of values of k, or of n if there are more of those.
+    /// Sets the number of rows in a frame, which only the frame's size limits. Without a preset,
+    /// the default is the length of the longest list that has a value for each row.
     pub fn depth(mut self, depth: usize) -> Self {
         self.depth = Depth::Fixed(depth);
         self
@@ -177,8 +181,32 @@ impl CodeBuilder {
 
     /// Leaves out this many parity symbols of each row, those of the lowest degrees. n still counts
     /// them.
-    pub fn puncture(mut self, symbols: usize) -> Self {
-        self.storage.puncture = symbols;
+    pub fn puncture(self, symbols: usize) -> Self {
+        self.punctures([symbols])
+    }
+
+    /// Sets that number for each row. The list repeats to fill the depth.
+    pub fn punctures(mut self, symbols: impl IntoIterator<Item = usize>) -> Self {
+        self.puncture = symbols.into_iter().collect();
+        self
+    }
+
+    /// Sets whether the rows take turns. Rows that do not are still decoded jointly.
+    pub fn interleave(mut self, interleave: Interleave) -> Self {
+        self.storage.interleave = interleave;
+        self
+    }
+
+    /// Sets the order of the bits in each byte of a frame, and in the marker and the masks around
+    /// it. The message keeps its usual order. The symbols must have 8 bits.
+    pub fn bit_order(mut self, order: BitOrder) -> Self {
+        self.storage.bit_order = order;
+        self
+    }
+
+    /// Lets rows of different lengths keep their turns throughout the frame.
+    pub(super) fn keeping_turns(mut self) -> Self {
+        self.storage.keeps_turns = true;
         self
     }
 
@@ -199,16 +227,32 @@ impl CodeBuilder {
         }
         in_range("the root step", roots.step, 1..=period - 1)?;
 
-        let (shape, symbol_bytes) = (self.shape(period)?, field.degree().div_ceil(8) as usize);
-        check_size(&shape, symbol_bytes)?;
+        if self.storage.bit_order == BitOrder::Lsb && field.degree() != 8 {
+            return Err(Error::Conflict(
+                "the bit order lsb",
+                "symbols of another size than 8 bits",
+            ));
+        } else if self.storage.interleave == Interleave::None && self.storage.parity_order.is_some()
+        {
+            return Err(Error::Conflict("a parity order", "rows that are not interleaved"));
+        }
+
+        let symbol_bytes = field.degree().div_ceil(8) as usize;
+        let shape = self.shape(period, symbol_bytes)?;
         if !shape.is_plain() {
+            let symbols = shape.longest() * shape.n.len();
+            in_range(
+                "the size of a frame of this layout (n × depth)",
+                symbols,
+                2..=MAX_ARRANGED_SYMBOLS,
+            )?;
             return Ok(Code::arranged(Arrangement::new(&field, basis, roots, shape)));
         }
         let columns = Columns::cyclic(&field, shape.n[0], roots);
         Ok(Code::new(field, columns, Layout::new(shape.n[0], shape.k, symbol_bytes), basis))
     }
 
-    fn shape(&self, period: usize) -> Result<Shape> {
+    fn shape(&self, period: usize, symbol_bytes: usize) -> Result<Shape> {
         let lengths = if self.n.is_empty() { &[period][..] } else { &self.n };
         lengths.iter().try_for_each(|&n| in_range("n", n, 2..=period).map(drop))?;
         let data = match self.parity {
@@ -219,40 +263,41 @@ impl CodeBuilder {
             }
             None => return Err(Error::Missing("k, the number of data symbols in a row,")),
         };
-        let depth = self.depth_for(lengths.len(), data.len())?;
-        let [n, k] =
-            [lengths, &data].map(|list| Vec::from_iter(list.iter().copied().cycle().take(depth)));
-        for (&n, &k) in n.iter().zip(&k) {
+        let punctures = if self.puncture.is_empty() { &[0][..] } else { &self.puncture };
+        let row_bytes = lengths.iter().fold(0, |longest, &n| n.max(longest)) * symbol_bytes;
+        let depth = self.depth_for([lengths.len(), data.len(), punctures.len()], row_bytes)?;
+        let [n, k, puncture] = [lengths, &data, punctures]
+            .map(|list| Vec::from_iter(list.iter().copied().cycle().take(depth)));
+        for ((&n, &k), &puncture) in n.iter().zip(&k).zip(&puncture) {
             in_range("k", k, 1..=n - 1)?;
-            in_range("the number of punctured symbols", self.storage.puncture, 0..=n - k - 1)?;
+            in_range("the number of punctured symbols", puncture, 0..=n - k - 1)?;
         }
-        Ok(Shape { n, k, storage: self.storage, period })
+        let storage = Storage {
+            puncture: puncture.iter().fold(period, |least, &p| p.min(least)),
+            ..self.storage
+        };
+        Ok(Shape { n, k, puncture, storage, period })
     }
 
-    fn depth_for(&self, values_of_n: usize, values_of_k: usize) -> Result<usize> {
+    /// `counts` has the number of values of n, of k and of the punctured symbols.
+    fn depth_for(&self, counts: [usize; 3], row_bytes: usize) -> Result<usize> {
         let depth = match self.depth {
             Depth::Fixed(depth) => depth,
-            Depth::AsListed => values_of_n.max(values_of_k),
+            Depth::AsListed => counts.into_iter().fold(1, usize::max),
             Depth::MustBeGiven => {
                 return Err(Error::Missing("the depth of dab+, its bit rate in kbit/s over 8,"));
             }
         };
-        in_range("the depth", depth, 1..=MAX_DEPTH)?;
-        in_range("the depth, with a row for each value of n,", depth, values_of_n..=MAX_DEPTH)?;
-        in_range("the depth, with a row for each value of k,", depth, values_of_k..=MAX_DEPTH)
+        let most = MAX_FRAME_BYTES / row_bytes;
+        in_range("the depth, in a frame of at most 256 MiB,", depth, 1..=most)?;
+        in_range("the depth, with a row for each value of n,", depth, counts[0]..=most)?;
+        in_range("the depth, with a row for each value of k,", depth, counts[1]..=most)?;
+        in_range(
+            "the depth, with a row for each number of punctured symbols,",
+            depth,
+            counts[2]..=most,
+        )
     }
-}
-
-fn check_size(shape: &Shape, symbol_bytes: usize) -> Result<()> {
-    let symbols = shape.longest() as u64 * shape.n.len() as u64;
-    let (name, value, max) = match shape.is_plain() {
-        true => {
-            let name = "the size of a frame in bytes (n × depth, at most 256 MiB)";
-            (name, symbols * symbol_bytes as u64, MAX_FRAME_BYTES)
-        }
-        false => ("the size of a frame of this layout (n × depth)", symbols, MAX_ARRANGED_SYMBOLS),
-    };
-    if value > max { Err(Error::OutOfRange { name, value, min: 2, max }) } else { Ok(()) }
 }
 
 fn greatest_common_divisor(a: usize, b: usize) -> usize {

@@ -41,12 +41,13 @@ impl Encoder {
     /// of a stream may have a size that is not a multiple of [`Code::data_bytes`].
     pub fn encode(&mut self, data: &[u8], frames: &mut Vec<u8>) -> Result<()> {
         self.check(data)?;
+        let order = self.code.storage().bit_order;
         frames.reserve(self.code.encoded_bytes(data.len()));
         // A part at a time, so that its frames are still in the cache when their parity is added.
         for part in data.chunks(self.plain.frames_at_once() * self.code.data_bytes()) {
             let start = frames.len();
             frames.resize(start + self.code.encoded_bytes(part.len()), 0);
-            self.encode_part(part, &mut frames[start..]);
+            self.encode_part(&order.applied(part), &mut frames[start..]);
         }
         Ok(())
     }
@@ -58,11 +59,11 @@ impl Encoder {
         if given != due {
             return Err(Error::FrameBuffer { given, due });
         }
-        let count = self.plain.frames_at_once();
+        let (count, order) = (self.plain.frames_at_once(), self.code.storage().bit_order);
         let targets = frames.chunks_mut(count * self.code.frame_bytes());
         for (part, target) in data.chunks(count * self.code.data_bytes()).zip(targets) {
             target.fill(0);
-            self.encode_part(part, target);
+            self.encode_part(&order.applied(part), target);
         }
         Ok(())
     }

@@ -29,7 +29,7 @@ const QR_PARITY: [[u8; 40]; 4] = [
 ];
 
 /// ISO/IEC 16022, ECC 200. For each size: the number of rows, and the data and the parity symbols
-/// of each. Writers disagree on how 144x144 is interleaved, so that size is left out.
+/// of each. The rows of 144x144 differ, so that size is not among them.
 #[rustfmt::skip]
 const DATA_MATRIX: [(&str, usize, usize, usize); 29] = [
     ("10x10", 1, 3, 5), ("12x12", 1, 5, 7), ("14x14", 1, 8, 10), ("16x16", 1, 12, 12),
@@ -57,7 +57,7 @@ impl Code {
     /// |---|---|
     /// | `ccsds`, `dvb` and so on | a [`Preset`] |
     /// | `qr-V-L`, such as `qr-5-q` | a QR symbol of version 1 to 40 and level L, M, Q or H |
-    /// | `datamatrix-RxC`, such as `datamatrix-16x16` | a Data Matrix symbol, up to 132x132 |
+    /// | `datamatrix-RxC`, such as `datamatrix-16x16` | a Data Matrix symbol |
     /// | `fx25-T`, such as `fx25-3` | an FX.25 block behind the correlation tag 1 to 11 |
     /// | `jt65` | a JT65 message, without its Gray code and its interleaver |
     pub fn named(name: &str) -> Result<CodeBuilder> {
@@ -99,11 +99,28 @@ fn qr_symbols(version: usize) -> usize {
 }
 
 fn data_matrix(size: &str) -> Option<CodeBuilder> {
+    let field = Code::builder().polynomial(0x12d).first_root(1);
+    if size == "144x144" {
+        // Most writers, such as zint, begin the parity with the two short rows.
+        return Some(field.rows(&[[218; 8].as_slice(), &[217; 2]].concat(), 62).keeping_turns());
+    }
     let &(_, rows, data, parity) = DATA_MATRIX.iter().find(|entry| entry.0 == size)?;
-    Some(Code::builder().polynomial(0x12d).first_root(1).rows(&vec![data + parity; rows], parity))
+    Some(field.rows(&vec![data + parity; rows], parity))
 }
 
 fn fx25(tag: &str) -> Option<CodeBuilder> {
     let (data, parity) = *FX25.get(tag.parse::<usize>().ok()?.checked_sub(1)?)?;
     Some(Code::builder().first_root(1).rows(&[data + parity], parity).fill(Fill::After))
+}
+
+#[cfg(feature = "cli")]
+impl Code {
+    /// The names of all QR, Data Matrix and FX.25 codes.
+    pub(crate) fn names_in_families() -> impl Iterator<Item = String> {
+        let qr = (1..=40)
+            .flat_map(|version| ["l", "m", "q", "h"].map(|level| format!("qr-{version}-{level}")));
+        let sizes = DATA_MATRIX.iter().map(|entry| entry.0).chain(["144x144"]);
+        let fx25 = (1..=FX25.len()).map(|tag| format!("fx25-{tag}"));
+        qr.chain(sizes.map(|size| format!("datamatrix-{size}"))).chain(fx25)
+    }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::layout::symbols_left_out;
-use super::{Code, Encoder, Fill, Sections};
+use super::{Code, Encoder, Fill, Interleave, Sections};
 use crate::error::{Error, Result, in_range};
 
 impl Code {
@@ -17,6 +17,13 @@ impl Code {
     /// Appends the data of `frames` to `data`, without decoding. The last frame may be short. If it
     /// is too short to be a frame at all, its bytes are appended as they are.
     pub fn extract_data(&self, frames: &[u8], data: &mut Vec<u8>) {
+        let start = data.len();
+        self.copy_data(frames, data);
+        self.storage().bit_order.apply(&mut data[start..]);
+    }
+
+    /// The same, with each byte as it is stored.
+    fn copy_data(&self, frames: &[u8], data: &mut Vec<u8>) {
         let frames = frames.chunks(self.frame_bytes());
         let Some(arrangement) = self.arrangement() else {
             return frames.for_each(|frame| self.layout().extract_data(frame, data));
@@ -52,7 +59,12 @@ impl Code {
     /// Where the parity lies in frames that have this many other bytes before and after them.
     pub(crate) fn sections(&self, before: usize, after: usize) -> Result<Sections> {
         let has_sections = self.arrangement().is_some_and(|a| a.shape.has_sections());
-        if !has_sections && self.k_pattern().len() > 1 {
+        if self.storage().interleave == Interleave::None {
+            return Err(Error::Conflict(
+                "keeping the parity apart",
+                "rows that are not interleaved",
+            ));
+        } else if !has_sections && (!self.is_rectangle() || self.k_pattern().len() > 1) {
             return Err(Error::Missing(
                 "a parity order, to keep rows of different rates apart from their parity,",
             ));
@@ -134,7 +146,13 @@ impl Code {
         self.arrangement().map_or(Some(position), |arrangement| arrangement.stored_at(position))
     }
 
-    /// The same for a frame that lacks this many data symbols.
+    /// Whether a row lacks a column of the rectangle because it is punctured more than other rows.
+    pub(crate) fn is_punctured_at(&self, row: usize, column: usize) -> bool {
+        let position = self.layout().position(row, column) as u32;
+        self.arrangement().is_some_and(|layout| layout.unknown.binary_search(&position).is_ok())
+    }
+
+    /// Where a frame that lacks this many data symbols stores a row's symbol, if it does.
     pub(crate) fn stored_in_short_frame(
         &self,
         missing: usize,
@@ -213,7 +231,7 @@ impl Roles {
         for shift in (0..usize::BITS - length.leading_zeros()).step_by(8) {
             let (digits, mut data): (Vec<u8>, _) =
                 ((0..length).map(|at| (at >> shift) as u8).collect(), Vec::new());
-            code.extract_data(&digits, &mut data);
+            code.copy_data(&digits, &mut data);
             places
                 .iter_mut()
                 .zip(data)

@@ -24,8 +24,8 @@ use std::fmt;
 use std::sync::Arc;
 
 pub(crate) use arrangement::Arrangement;
-pub use basis::Basis;
 pub(crate) use basis::SymbolMap;
+pub use basis::{Basis, BitOrder};
 pub use builder::CodeBuilder;
 pub(crate) use columns::{Columns, Roots, difference_products};
 pub use encoder::Encoder;
@@ -33,7 +33,7 @@ pub(crate) use layout::{Layout, RowSymbols};
 pub use preset::Preset;
 pub(crate) use sections::Sections;
 pub(crate) use shape::Storage;
-pub use shape::{Fill, Order};
+pub use shape::{Fill, Interleave, Order};
 
 use crate::error::Result;
 use crate::field::BinaryField;
@@ -62,9 +62,9 @@ struct Parts {
 }
 
 impl Parts {
-    fn new(field: BinaryField, columns: Columns, layout: Layout, basis: Basis) -> Self {
+    fn new(field: BinaryField, columns: Columns, layout: Layout, symbols: SymbolMap) -> Self {
         Self {
-            symbols: SymbolMap::new(&field, basis),
+            symbols,
             frame_bytes: layout.frame_bytes(),
             data_bytes: layout.data_bytes(),
             arrangement: None,
@@ -90,13 +90,29 @@ impl Code {
 
     /// A code in the plain layout.
     pub(crate) fn new(field: BinaryField, columns: Columns, layout: Layout, basis: Basis) -> Self {
-        Self(Arc::new(Parts::new(field, columns, layout, basis)))
+        let symbols = SymbolMap::new(&field, basis, BitOrder::Msb);
+        Self::with_symbols(field, columns, layout, symbols)
+    }
+
+    fn with_symbols(
+        field: BinaryField,
+        columns: Columns,
+        layout: Layout,
+        symbols: SymbolMap,
+    ) -> Self {
+        Self(Arc::new(Parts::new(field, columns, layout, symbols)))
+    }
+
+    /// Another code in the plain layout, whose symbols are stored as this one's are.
+    fn sibling(&self, columns: Columns, layout: Layout) -> Self {
+        Self::with_symbols(self.field().clone(), columns, layout, self.symbols().clone())
     }
 
     fn arranged(arrangement: Arrangement) -> Self {
         let rectangle = &arrangement.rectangle;
         let (columns, layout) = (rectangle.columns().clone(), rectangle.layout().clone());
-        let plain = Parts::new(rectangle.field().clone(), columns, layout, rectangle.basis());
+        let plain =
+            Parts::new(rectangle.field().clone(), columns, layout, rectangle.symbols().clone());
         Self(Arc::new(Parts {
             frame_bytes: arrangement.frame_symbols() * rectangle.symbol_bytes(),
             data_bytes: arrangement.data_symbols() * rectangle.symbol_bytes(),
@@ -135,6 +151,12 @@ impl Code {
     pub fn row_lengths(&self) -> impl ExactSizeIterator<Item = usize> + Clone {
         let lengths = self.arrangement().map(|arrangement| &arrangement.shape.n);
         (0..self.depth()).map(move |row| lengths.map_or(self.layout().n, |lengths| lengths[row]))
+    }
+
+    /// How many parity symbols of each row are not stored.
+    pub fn punctures(&self) -> impl ExactSizeIterator<Item = usize> + Clone {
+        let punctures = self.arrangement().map(|arrangement| &arrangement.shape.puncture);
+        (0..self.depth()).map(move |row| punctures.map_or(0, |punctures| punctures[row]))
     }
 
     /// The number of data symbols in each row.
@@ -211,7 +233,7 @@ impl Code {
     pub(crate) fn row_with_parity(&self, parity: usize) -> Self {
         let layout = self.layout();
         let row = Layout::new(layout.n, vec![layout.n - parity], layout.symbol_bytes);
-        Self::new(self.field().clone(), self.columns().clone(), row, self.basis())
+        self.sibling(self.columns().clone(), row)
     }
 
     pub(crate) fn arrangement(&self) -> Option<&Arrangement> {
@@ -221,6 +243,14 @@ impl Code {
     /// The code that the decoders work on. In the plain layout, it is this one.
     pub(crate) fn rectangle(&self) -> &Self {
         self.arrangement().map_or(self, |arrangement| &arrangement.rectangle)
+    }
+
+    /// A plain code in which each row has as many checks as it has in this one. That is less than
+    /// in the rectangle where some rows are punctured more than others.
+    pub(crate) fn as_rated(&self) -> &Self {
+        self.arrangement()
+            .and_then(|arrangement| arrangement.rated.as_ref())
+            .unwrap_or(self.rectangle())
     }
 
     pub(crate) fn storage(&self) -> Storage {

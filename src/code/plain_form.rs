@@ -33,7 +33,7 @@ impl PlainForm {
             Moves::new(part.map(|(at, &symbol)| [at, position(symbol)]), rectangle.symbol_bytes())
         };
         let (data, parity) = (moves(true), moves(false));
-        Self { code: Code::new(field.clone(), columns, layout, rectangle.basis()), data, parity }
+        Self { code: rectangle.sibling(columns, layout), data, parity }
     }
 }
 

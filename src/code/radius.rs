@@ -10,21 +10,22 @@ impl Code {
     /// The number of bad columns that decoding row by row always corrects: half the parity of the
     /// weakest row.
     pub fn classic_radius(&self) -> usize {
-        self.layout().least_parity() / 2
+        self.as_rated().layout().least_parity() / 2
     }
 
     /// The number of bad columns that one shared locator can correct:
     /// min(Σ r_h / (L + 1), min r_h) for L rows with r_h parity symbols.
     pub fn joint_radius(&self) -> usize {
-        joint_limit(self.layout().parities()) as usize
+        joint_limit(self.as_rated().layout().parities()) as usize
     }
 
     /// The number of errors that virtual extension can correct in the weakest row. It exceeds the
     /// classic radius only at rates below about a third.
     pub fn power_radius(&self) -> usize {
-        let parity = self.layout().least_parity();
+        let parity = self.as_rated().layout().least_parity();
         let extended = |powers| {
-            let virtual_rows = self.virtual_parities(self.layout().n - parity).take(powers);
+            let virtual_rows =
+                self.virtual_parities(self.as_rated().layout().n - parity).take(powers);
             joint_limit(virtual_rows.chain([parity])) as usize
         };
         (0..HIGHEST_POWER).map(extended).max().unwrap_or(0)
@@ -38,14 +39,15 @@ impl Code {
         if columns <= self.classic_radius() {
             return 0.0;
         }
-        let (t, t_max) = (columns as f64, joint_limit(self.layout().parities()));
+        let (t, t_max) = (columns as f64, joint_limit(self.as_rated().layout().parities()));
         if t > t_max {
             return 1.0;
         }
         let (q, rows) = (self.field().order() as f64, self.depth() as f64);
         // (q^L − 1/q) / (q^L − 1), in a form that does not overflow.
         let ratio = (1.0 - q.powf(-rows - 1.0)) / (1.0 - q.powf(-rows));
-        let surplus = self.layout().parities().map(|r| (r - columns) as f64).sum::<f64>() - t;
+        let surplus =
+            self.as_rated().layout().parities().map(|r| (r - columns) as f64).sum::<f64>() - t;
         let by_all_rows = ratio.powf(t) * q.powf(-surplus) / (q - 1.0);
         (by_all_rows + self.failure_by_weak_rows(columns)).min(1.0)
     }
@@ -58,7 +60,8 @@ impl Code {
     /// in those columns, and any other row passes with the chance q^−s_h. There are (q − 1)^(w − 1)
     /// such v, up to a factor. The published bound covers the weights above every s_h.
     fn failure_by_weak_rows(&self, columns: usize) -> f64 {
-        let mut spares: Vec<usize> = self.layout().parities().map(|r| r - columns).collect();
+        let mut spares: Vec<usize> =
+            self.as_rated().layout().parities().map(|r| r - columns).collect();
         spares.sort_unstable();
         let (q, rows) = (self.field().order() as f64, spares.len());
         // No column's vector is zero, which makes each of the others a little likelier.
@@ -81,7 +84,7 @@ impl Code {
 
     /// The parity of the powers 2, 3, … of a row. Power p has the dimension p(k − 1) + 1.
     pub(crate) fn virtual_parities(&self, k: usize) -> impl Iterator<Item = usize> + use<> {
-        let n = self.layout().n;
+        let n = self.as_rated().layout().n;
         (2..=HIGHEST_POWER).map_while(move |power| (n - 1).checked_sub(power * (k - 1)))
     }
 }

@@ -2,6 +2,8 @@
 
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
+use super::BitOrder;
+
 /// An order of the symbols of several rows.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, IntoStaticStr, VariantArray,
@@ -31,6 +33,20 @@ pub enum Fill {
     After,
 }
 
+/// Whether the rows of a frame take turns.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, IntoStaticStr, VariantArray,
+)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+#[non_exhaustive]
+pub enum Interleave {
+    /// The frame is stored column by column.
+    #[default]
+    Columns,
+    /// The rows are stored whole, one after another, each with its own parity.
+    None,
+}
+
 /// How a frame is stored. The default is the plain layout.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Storage {
@@ -39,7 +55,13 @@ pub(crate) struct Storage {
     pub parity_order: Option<Order>,
     pub reverse: bool,
     pub fill: Fill,
+    /// What every row lacks. Some may lack more.
     pub puncture: usize,
+    pub interleave: Interleave,
+    pub bit_order: BitOrder,
+    /// Whether rows of different lengths keep their turns where their data ends, in place of having
+    /// sections.
+    pub keeps_turns: bool,
 }
 
 /// A symbol of a frame.
@@ -52,9 +74,10 @@ pub(super) struct Symbol {
 
 /// The rows of a frame, and how they are stored.
 pub(super) struct Shape {
-    /// For each row, its length with any punctured symbols, and its number of data symbols.
+    /// For each row: its length with any punctured symbols, and how many are data and punctured.
     pub n: Vec<usize>,
     pub k: Vec<usize>,
+    pub puncture: Vec<usize>,
     pub storage: Storage,
     /// The length of a row that is not shortened.
     pub period: usize,
@@ -63,12 +86,15 @@ pub(super) struct Shape {
 impl Shape {
     /// Whether the rows have one length, and are simply stored column by column.
     pub fn is_plain(&self) -> bool {
-        self.has_equal_lengths() && self.storage == Storage::default()
+        let is_punctured = self.puncture.iter().any(|&symbols| symbols > 0);
+        self.has_equal_lengths() && self.storage == Storage::default() && !is_punctured
     }
 
     /// Whether all the data is stored in one piece, and all the parity in another.
     pub fn has_sections(&self) -> bool {
-        self.storage.parity_order.is_some() || self.storage.reverse || !self.has_equal_lengths()
+        let Storage { parity_order, reverse, interleave, keeps_turns, .. } = self.storage;
+        interleave == Interleave::Columns
+            && (parity_order.is_some() || reverse || !(self.has_equal_lengths() || keeps_turns))
     }
 
     pub fn longest(&self) -> usize {
@@ -97,8 +123,10 @@ impl Shape {
 
     /// The symbols of a whole frame, in stored order.
     pub fn stored_symbols(&self) -> Vec<Symbol> {
-        let stored = |row: usize| self.n[row] - self.storage.puncture;
-        if !self.has_sections() {
+        let stored = |row: usize| self.n[row] - self.puncture[row];
+        if self.storage.interleave == Interleave::None {
+            return self.section(Order::Rows, |row| 0..stored(row));
+        } else if !self.has_sections() {
             return self.section(Order::Columns, |row| 0..stored(row));
         }
         let data = self.section(Order::Columns, |row| 0..self.k[row]);

@@ -23,7 +23,11 @@ impl Gatherer {
         let (size, symbols) = (code.layout().frame_bytes(), code.layout().frame_symbols());
         let frames = frames.chunks(code.frame_bytes());
         self.erased.clear();
-        self.erased.resize(erased.map_or(0, |_| frames.len() * symbols), false);
+        let unknown = &arrangement(code).unknown;
+        self.erased.resize(
+            if erased.is_some() || !unknown.is_empty() { frames.len() * symbols } else { 0 },
+            false,
+        );
         self.rectangles.resize(frames.len() * size, 0);
         let mut masks = erased.unwrap_or_default().chunks(code.frame_symbols());
         for (index, (frame, rectangle)) in frames.zip(self.rectangles.chunks_mut(size)).enumerate()
@@ -32,6 +36,7 @@ impl Gatherer {
                 return rectangle.fill(0);
             };
             arrangement(code).gather(frame, missing, rectangle);
+            unknown.iter().for_each(|&at| self.erased.set(index * symbols + at as usize, true));
             if let Some(mask) = masks.next().filter(|mask| mask.any()) {
                 let positions = code.positions(missing);
                 mask.iter_ones()
@@ -61,6 +66,9 @@ impl Gatherer {
             match code.missing_symbols(frame.len()) {
                 Some(_) if reports.tally(index).symbols_corrected == 0 => (),
                 Some(missing) if arrangement(code).has_its_zeros(rectangle, missing) => {
+                    if !arrangement(code).unknown.is_empty() {
+                        reports.recount(index, changed_columns(code, frame, rectangle));
+                    }
                     originals.iter_mut().for_each(|originals| originals.keep(index, frame));
                     arrangement(code).scatter(rectangle, missing, frame);
                 }
@@ -68,4 +76,15 @@ impl Gatherer {
             }
         }
     }
+}
+
+/// The column of each stored symbol that has changed. A punctured one that was filled in does not
+/// count.
+fn changed_columns(code: &Code, frame: &[u8], decoded: &[u8]) -> impl Iterator<Item = usize> {
+    let (layout, received, depth) = (code.layout(), code.to_rectangle(frame), code.depth());
+    let has_changed = move |&at: &usize| {
+        layout.read(&received, at) != layout.read(decoded, at)
+            && !code.is_punctured_at(at % depth, at / depth)
+    };
+    (0..layout.frame_symbols()).filter(has_changed).map(move |at| at / depth)
 }

@@ -162,13 +162,20 @@ impl Reports {
         failed_rows: impl Iterator<Item = usize>,
     ) {
         self.tallies[frame] = Tally { beyond_classic: true, rung: Some(rung), ..Tally::default() };
+        let depth = self.depth;
+        self.recount(frame, changed.map(|position| position / depth));
+        self.failed_rows[frame * depth..][..depth].fill(false);
+        failed_rows.for_each(|row| self.fail_row(frame, row));
+    }
+
+    /// Starts a frame's corrections over, with the column of each symbol that has changed.
+    pub(super) fn recount(&mut self, frame: usize, columns: impl Iterator<Item = usize>) {
         self.column_bytes(frame).fill(0);
-        self.failed_rows[frame * self.depth..][..self.depth].fill(false);
-        for position in changed {
-            self.mark_column(frame, position / self.depth);
+        self.tallies[frame].symbols_corrected = 0;
+        for column in columns {
+            self.mark_column(frame, column);
             self.tallies[frame].symbols_corrected += 1;
         }
-        failed_rows.for_each(|row| self.fail_row(frame, row));
     }
 
     #[inline]

@@ -1,8 +1,10 @@
 //! A framing that fits the sample.
 
-use crate::code::Code;
+use super::flags::flags_of;
+use crate::code::{BitOrder, Code};
 use crate::error::Result;
 use crate::receive::{CCSDS_MARKER, Framing, Randomizer, Regularity, Signal};
+use crate::spec::Spec;
 use crate::stream::Format;
 
 /// A framing that decodes the sample.
@@ -11,16 +13,24 @@ pub struct Candidate {
     pub frames_tried: usize,
     pub frames_decoded: usize,
     pub format: Format,
-    /// Whether it is the twin of another candidate, with roots that hardly any code has.
+    /// Whether it is the twin of another candidate, with parameters that hardly any code has.
     pub is_unlikely: bool,
-    /// How unlikely it is that so many frames decode by chance, in bits.
+    /// The options by which the manual knows it, if it does.
+    pub(super) recipe: Option<Spec>,
+    /// How unlikely it is that so many frames of noise decode, in bits.
     pub(super) evidence: f64,
     pub(super) framing: Framing,
     /// Whether most frames decode just where the framing expects them.
     pub(super) is_in_step: bool,
+    /// Whether some byte is wrong in most frames, as it is where they are read early or late.
+    pub(super) has_constant_error: bool,
+    /// For each row, whether it is anything but constant or periodic.
+    pub(super) informative_rows: Vec<bool>,
     pub(super) regularity: Regularity,
     /// How regular the first and the last symbols of the codewords are, in bits.
     pub(super) regularity_of_ends: [f64; 2],
+    /// How regular the high and the low halves of the data's bytes are, in bits.
+    pub(super) regularity_of_halves: [f64; 2],
     /// How many columns of zeros stand before and after every codeword.
     pub(super) zero_columns: [usize; 2],
 }
@@ -31,7 +41,9 @@ impl Candidate {
     }
 
     pub fn flags(&self) -> String {
-        super::flags(&self.framing, self.format)
+        let own = Spec::of(&self.framing);
+        let signal = Spec { skip: own.skip, inner: own.inner, nrzm: own.nrzm, ..Spec::default() };
+        flags_of(self.recipe.clone().map_or(own, |recipe| recipe.or(signal)), self.format)
     }
 
     /// Whether this is the same code and framing, whatever the flags.
@@ -39,9 +51,18 @@ impl Candidate {
         self.has_code_of(framing) && self.framing.randomizer() == framing.randomizer()
     }
 
+    /// Whether this one reads the bits of each byte in the other order.
+    pub fn is_mirror_of(&self, other: &Self) -> bool {
+        self.bit_order() != other.bit_order() && self.evidence == other.evidence
+    }
+
+    pub(super) fn bit_order(&self) -> BitOrder {
+        self.framing.code().storage().bit_order
+    }
+
     /// Whether the two decode alike, and differ at most in their randomiser.
     pub fn is_twin_of(&self, other: &Self) -> bool {
-        self.has_code_of(&other.framing) && self.evidence == other.evidence
+        self.has_code_of(&other.framing) && self.frames_decoded == other.frames_decoded
     }
 
     /// Whether this one explains a sample better than one that has the usual layout. The usual one
@@ -60,8 +81,10 @@ impl Candidate {
     /// Whether this one explains clearly more, as more parity does, or is the other's twin with
     /// plainly more regular data.
     pub(super) fn outdoes(&self, other: &Self) -> bool {
-        0.95 * self.evidence > other.evidence
-            || (self.is_twin_of(other) && self.regularity.exceeds(&other.regularity))
+        match self.is_twin_of(other) {
+            true => self.regularity.exceeds(&other.regularity),
+            false => 0.95 * self.evidence > other.evidence,
+        }
     }
 
     /// The CCSDS marker usually comes with a randomiser, and other framings with none.
@@ -69,8 +92,18 @@ impl Candidate {
         (self.framing.marker() == CCSDS_MARKER) != (self.framing.randomizer() == Randomizer::None)
     }
 
-    /// The candidate for a code with the same roots and further ones.
+    /// The candidate for a code with the same roots and further ones. A row of zeros has any roots,
+    /// and under a randomiser nearly any, so it takes the parity of the weakest other row.
     pub(super) fn with_more_parity(self, k: Vec<usize>, first_root: usize) -> Result<Self> {
+        let rows = k.iter().copied().cycle().zip(self.informative_rows.iter().copied());
+        let weakest =
+            rows.clone().filter_map(|(k, is_informative)| is_informative.then_some(k)).max();
+        let k = Vec::from_iter(
+            rows.map(|(k, is_informative)| weakest.filter(|_| !is_informative).unwrap_or(k)),
+        );
+        if k == self.framing.code().k() {
+            return Ok(self);
+        }
         let framing = with_parity(&self.framing, k, first_root)?;
         let parity = |code: &Code| code.parity_bytes() as f64;
         let evidence = self.evidence * parity(framing.code()) / parity(self.framing.code());
@@ -83,6 +116,10 @@ impl Candidate {
             format: signal.format.into(),
             ..self
         })
+    }
+
+    pub(super) fn with_skip(self, bytes: u64) -> Result<Self> {
+        Ok(Self { framing: self.framing.with_skip(bytes)?, ..self })
     }
 
     pub(super) fn with_framing(&self, framing: Framing) -> Self {
@@ -101,7 +138,15 @@ impl Candidate {
 fn parameters(code: &Code) -> impl PartialEq {
     let (field, storage) = (code.field(), code.storage());
     let roots = (field.polynomial(), field.generator(), code.first_root(), code.root_step());
-    (roots, code.basis(), code.frame_bytes(), code.k(), storage.reverse, storage.fill)
+    (
+        roots,
+        code.basis(),
+        code.frame_bytes(),
+        code.k(),
+        storage.reverse,
+        storage.fill,
+        storage.bit_order,
+    )
 }
 
 /// The same framing, with other values of k and another first root.

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use super::blank::Derandomizer;
 use super::constant_marker;
+use crate::code::BitOrder;
 use crate::receive::{CCSDS_MARKER, Marker, copy_bits};
 
 /// Frames are taken in this many runs, spread over the sample. Within a run they are consecutive,
@@ -14,7 +15,7 @@ const FRAMES_IN_RUN: usize = 8;
 
 /// A marker may have this many wrong bits. Noise has such a marker once in a megabyte. With the
 /// greater tolerance of the receiver, it would have far more.
-const MOST_WRONG_BITS: u32 = 2;
+pub const MOST_WRONG_BITS: u32 = 2;
 
 /// Without markers to show their size, frames of 255 symbols a row are tried up to this depth.
 pub const MOST_DEPTH: usize = 16;
@@ -56,8 +57,8 @@ fn usual_sizes() -> Vec<usize> {
 }
 
 /// The cuts behind CCSDS markers, at any bit offset and in either polarity.
-pub fn behind_ccsds_markers(sample: &[u8]) -> Vec<Cut> {
-    let markers = find_markers(sample);
+pub fn behind_ccsds_markers(sample: &[u8], order: BitOrder) -> Vec<Cut> {
+    let markers = find_markers(sample, &order.applied(&CCSDS_MARKER));
     // One marker does not tell the size of its frame, unless the file ends with it.
     let lone_frame = markers
         .first()
@@ -69,6 +70,11 @@ pub fn behind_ccsds_markers(sample: &[u8]) -> Vec<Cut> {
             .collect(),
     };
     sizes.into_iter().filter_map(|size| cut(sample, size, &CCSDS_MARKER, markers.clone())).collect()
+}
+
+/// The cut behind another marker, for frames of a known size.
+pub fn behind_marker(sample: &[u8], marker: &[u8], frame_bytes: usize) -> Option<Cut> {
+    cut(sample, frame_bytes, marker, find_markers(sample, marker))
 }
 
 /// The cuts into frames that lie end to end from the first byte.
@@ -115,10 +121,9 @@ fn cut(
     (!frames.is_empty()).then_some(Cut { frame_bytes, marker, offset, frames, derandomizer })
 }
 
-/// The first bit and the polarity of each CCSDS marker.
-fn find_markers(sample: &[u8]) -> Vec<(u64, bool)> {
-    let marker = Marker::new(&CCSDS_MARKER);
-    let end = (sample.len() + 1).saturating_sub(CCSDS_MARKER.len());
+/// The first bit and the polarity of each marker.
+fn find_markers(sample: &[u8], bytes: &[u8]) -> Vec<(u64, bool)> {
+    let (marker, end) = (Marker::new(bytes), (sample.len() + 1).saturating_sub(bytes.len()));
     let mut matches = marker.find(sample, end);
     matches.retain(|found| {
         let is_whole = found.bit + u64::from(marker.bits) <= 8 * sample.len() as u64;

@@ -7,7 +7,11 @@ use crate::stream::Format;
 
 /// The flags for a framing, without those that only repeat a default.
 pub fn flags(framing: &Framing, format: Format) -> String {
-    let spec = Spec { input_format: Some(format.signal()), ..Spec::of(framing) };
+    flags_of(Spec::of(framing), format)
+}
+
+pub(super) fn flags_of(spec: Spec, format: Format) -> String {
+    let spec = Spec { input_format: Some(format.signal()), ..spec };
     // The command line has formats of text too, which the library knows only as binary.
     let name =
         if format == Format::Binary { String::new() } else { format!(" --input-format {format}") };

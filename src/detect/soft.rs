@@ -3,22 +3,26 @@
 //! The CCSDS marker shows the format, the inner code and the size of the frames. The frames' hard
 //! decisions are then a file of bytes, for which the code is found as for any other.
 
-use strum::VariantArray;
-
+use super::budget::{self, Search};
 use super::cuts::{self, MOST_DEPTH};
+use super::signals::Histogram;
+use super::soft_markers::{MarkerScan, best_scan, values_of};
 use super::vetting::receive_all;
+use super::wav::Wav;
 use super::{ByteSearch, Candidate, Hints, presets};
+use crate::code::BitOrder;
 use crate::decode::{Effort, Options};
 use crate::error::Result;
-use crate::kernel::Backend;
 use crate::receive::{
-    Air, CCSDS_MARKER, Framing, Inner, Sighting, Signal, SignalFormat, SoftMarker, soft_values,
+    Air, CCSDS_MARKER, Framing, Inner, Sighting, Signal, SignalFormat, soft_values,
 };
-use crate::soft::{Coding, HardDecisions, Moments, Nrzm, SETTLING_BYTES, slice};
+use crate::soft::{HardDecisions, Moments, Nrzm, SETTLING_BYTES, slice};
 
-/// A marker's score is its evidence in bits, less this. In a whole sample of noise, few places
-/// reach it.
-const CHANCE_BITS: f32 = 23.0;
+/// Signed bytes are told from unsigned ones if one reading is e^this times as likely.
+const CLEAR_LEAD: f64 = 8.0;
+
+/// The work of the hard decision on a value.
+const WORK_OF_VALUE: usize = 4;
 
 /// This many frames in a row are decoded, where the markers are strongest.
 const FRAMES: usize = 32;
@@ -32,158 +36,131 @@ struct MarkedFrame {
     frame: Vec<u8>,
 }
 
-/// The markers in the sample, if it holds some signal.
-struct MarkerScan {
-    signal: Signal,
-    sightings: Vec<Sighting>,
+/// A sample, taken as one signal.
+struct Reading {
+    scan: MarkerScan,
+    values: Vec<i8>,
+    blocks: Vec<MarkedFrame>,
 }
 
-impl MarkerScan {
-    fn new(signal: Signal, air: Air<'_>) -> Self {
-        const PART: i64 = 1 << 15;
-        let marker = SoftMarker::new(&CCSDS_MARKER, signal.coding());
-        let parts = (0..air.end()).step_by(PART as usize).map(|start| start..start + PART);
-        // Where it finds no markers of its own, the interleaver gives only zeros.
-        let parts =
-            parts.filter(|starts| air.values(starts.clone()).iter().any(|&value| value != 0));
-        let found = parts.flat_map(|starts| marker.find(air, starts));
-        Self { signal, sightings: found.filter(|found| found.bits > CHANCE_BITS).collect() }
-    }
-
-    fn score(sightings: &[Sighting]) -> f32 {
-        sightings.iter().map(|sighting| sighting.bits - CHANCE_BITS).sum()
-    }
-
-    /// The markers in a row that have the most evidence.
-    fn strongest(&self, count: usize) -> &[Sighting] {
-        let runs = self.sightings.windows(count.min(self.sightings.len()));
-        runs.max_by(|a, b| Self::score(a).total_cmp(&Self::score(b))).unwrap_or_default()
-    }
-
-    /// The sizes of frame that most often lie between two markers, the commonest first. Some
-    /// senders leave gaps of a fixed size, so that need not be the true one.
-    fn spacings(&self) -> Vec<usize> {
-        const MOST_SPACINGS: usize = 4;
-        let per_byte = self.signal.coding().values_per_byte() as u64;
-        let pairs = self.sightings.windows(2);
-        let distances =
-            pairs.filter_map(|pair| u64::try_from(pair[1].lock.start - pair[0].lock.start).ok());
-        let sizes = cuts::frame_sizes(distances, per_byte, MOST_DEPTH);
-        sizes.into_iter().take(MOST_SPACINGS).map(|(size, _)| size).collect()
-    }
+/// The framings that fit a sample of soft values behind CCSDS markers. It may be a WAV file.
+pub fn detect(sample: &[u8], hints: Hints, search: &Search) -> Result<Vec<Candidate>> {
+    let Some((wav, hints)) = Wav::of(sample).and_then(|wav| Some((wav, hints.within(wav)?))) else {
+        return among_values(sample, hints, search);
+    };
+    let found = among_values(&sample[wav.header_bytes..], hints, search)?;
+    found.into_iter().map(|found| found.with_skip(wav.header_bytes as u64)).collect()
 }
 
-/// The framings that fit a sample of soft values behind CCSDS markers.
-pub fn detect(sample: &[u8], hints: Hints, backend: Backend) -> Result<Vec<Candidate>> {
-    let mut scans = scan_all_signals(sample, hints);
-    scans.retain(|scan| !scan.sightings.is_empty());
-    scans.sort_by(|a, b| {
-        MarkerScan::score(&b.sightings).total_cmp(&MarkerScan::score(&a.sightings))
-    });
-    let Some(best) = scans.first() else { return Ok(Vec::new()) };
+fn among_values(sample: &[u8], hints: Hints, search: &Search) -> Result<Vec<Candidate>> {
+    let histogram = Histogram::of(sample);
+    let signals = histogram.signals(hints, !search.needs_marker);
+    let Some(scan) = best_scan(sample, &signals, search) else { return Ok(Vec::new()) };
+    let signal = scan.signal;
+    let (mut reading, mut is_unsure) =
+        (Reading::new(scan, values_of(signal, sample), search)?, false);
 
     // Signed bytes show the same markers as unsigned ones, only inverted.
-    let is_bytes = |signal: Signal| matches!(signal.format, SignalFormat::S8 | SignalFormat::U8);
-    let is_twin = |other: &&MarkerScan| {
-        other.signal == best.signal
-            || (is_bytes(best.signal)
-                && is_bytes(other.signal)
-                && other.signal.coding() == best.signal.coding()
-                && other.signal.inner == best.signal.inner)
-    };
-    let mut twins = Vec::new();
-    for scan in scans.iter().filter(is_twin) {
-        let values = soft_values(scan.signal, sample);
-        let blocks = hard_decisions(scan, Air::of_values(&values), backend)?;
-        twins.push((misfit(scan.signal.coding(), &blocks), scan, values, blocks));
+    if hints.format.is_none() && matches!(signal.format, SignalFormat::S8 | SignalFormat::U8) {
+        let format =
+            if signal.format == SignalFormat::S8 { SignalFormat::U8 } else { SignalFormat::S8 };
+        if let Some(scan) = best_scan(sample, &[Signal { format, ..signal }], search) {
+            let values = values_of(scan.signal, sample);
+            let other = Reading::new(scan, values, search)?;
+            let ((of_other, values), (of_own, own_values)) =
+                (other.log_likelihood(), reading.log_likelihood());
+            let lead = (of_other - of_own) * values.min(own_values);
+            is_unsure = lead.abs() < CLEAR_LEAD;
+            let is_upright =
+                !signal.nrzm && other.scan.sightings[0].lock.orientation == Default::default();
+            let is_likelier = match lead.abs() < 1.0 {
+                true => histogram.signedness().is_none() && is_upright,
+                false => lead > 0.0,
+            };
+            if is_likelier {
+                reading = other;
+            }
+        }
     }
-    let Some((_, scan, values, blocks)) = twins.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))
-    else {
-        return Ok(Vec::new());
-    };
-    let found = find_code(scan, Air::of_values(&values), &blocks, backend)?;
+    let Reading { scan, values, blocks } = reading;
+    let mut found = find_code(&scan, Air::of_values(&values), &blocks, search)?;
+    found.iter_mut().for_each(|found| found.framing.is_signedness_unsure = is_unsure);
     found.into_iter().map(|found| found.with_signal(scan.signal)).collect()
+}
+
+impl Reading {
+    fn new(scan: MarkerScan, values: Vec<i8>, search: &Search) -> Result<Self> {
+        let blocks = hard_decisions(&scan, Air::of_values(&values), search)?;
+        Ok(Self { scan, values, blocks })
+    }
+
+    /// How well the sizes of the values say which signs are right. In Gaussian noise, a value x
+    /// has the right sign with the probability 1 / (1 + e^(−2μx/σ²)). Returns the mean of its
+    /// logarithm, and the number of values.
+    fn log_likelihood(&self) -> (f64, f64) {
+        // Only an inner code shows wrong signs outside the marker. Hardly any frame is shorter.
+        let coding = self.scan.signal.coding();
+        let least_spacing = self.scan.spacings().into_iter().min().unwrap_or(0);
+        let frame_bytes = if coding.is_convolutional { least_spacing.clamp(100, 1020) } else { 0 };
+
+        let mut products = Vec::new();
+        for MarkedFrame { values, frame } in &self.blocks {
+            let sent = coding.encode(&[&CCSDS_MARKER, &frame[..frame_bytes]].concat());
+            let pairs = values.iter().zip(&sent).skip(coding.unsettled_values());
+            // Zeros follow the end of the sample.
+            let own = pairs
+                .filter(|(value, _)| **value != 0)
+                .map(|(&value, &sign)| f64::from(value * sign));
+            // Under NRZ-M, each frame may have either sign.
+            let sign = own.clone().sum::<f64>().signum();
+            products.extend(own.map(|product| product * sign));
+        }
+        let count = products.len() as f64;
+        let mean = products.iter().sum::<f64>() / count;
+        let variance = products.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / count;
+        // An impulse may give a sure value the wrong sign.
+        let cost = |x: &f64| (-2.0 * mean * x / (variance + 1.0)).exp().ln_1p().min(CLEAR_LEAD);
+        (-products.iter().map(cost).sum::<f64>() / count, count)
+    }
 }
 
 fn find_code(
     scan: &MarkerScan,
     air: Air<'_>,
     blocks: &[MarkedFrame],
-    backend: Backend,
+    search: &Search,
 ) -> Result<Vec<Candidate>> {
     let spacings = scan.spacings();
     let evidence = |found: &[Candidate]| found.first().map_or(0.0, |best| best.evidence);
     let mut best = Vec::new();
-    for size in spacings.iter().copied().chain(cuts::whole_rows()) {
+    for (index, size) in spacings.iter().copied().chain(cuts::whole_rows()).enumerate() {
         let records = records(blocks.iter().map(|block| &block.frame[..size]));
-        let found = ByteSearch::new(&records, backend).behind_ccsds_markers()?;
-        if evidence(&found) > evidence(&best) {
+        let found = ByteSearch::new(&records, search).behind_ccsds_markers()?;
+        // A trailer may be a gap that only some frames have.
+        let has_trailer =
+            |found: &[Candidate]| found.first().is_some_and(|best| best.framing.trailer() > 0);
+        if evidence(&found) > evidence(&best)
+            || (has_trailer(&best)
+                && evidence(&found) >= 0.9 * evidence(&best)
+                && !has_trailer(&found))
+        {
             best = found;
         }
-        if best.first().is_some_and(|best| 2 * best.frames_decoded > best.frames_tried) {
+        let decodes_most =
+            best.first().is_some_and(|best| 2 * best.frames_decoded > best.frames_tried);
+        if decodes_most && (!has_trailer(&best) || index + 1 >= spacings.len()) {
             break;
         }
     }
     if best.is_empty() {
-        detect_weak(scan, air, spacings.first().copied().unwrap_or(255), backend)
+        detect_weak(scan, air, spacings.first().copied().unwrap_or(255), search)
     } else {
         Ok(best)
     }
 }
 
-fn scan_all_signals(sample: &[u8], hints: Hints) -> Vec<MarkerScan> {
-    let mut scans = Vec::new();
-    let formats = [SignalFormat::Binary, SignalFormat::S8, SignalFormat::U8, SignalFormat::F32];
-    for &format in &formats[..if may_be_soft(sample) { formats.len() } else { 1 }] {
-        for &inner in Inner::VARIANTS {
-            let signal = Signal::new(format).with_inner(inner);
-            // A byte of hard bits holds eight values, so less of it is looked at.
-            let length = sample.len() / if format == SignalFormat::Binary { 8 } else { 1 };
-            let is_usual = format != SignalFormat::Binary
-                || inner != Inner::Meteor80k
-                || hints.inner.is_some();
-            let mut values = None;
-            for signal in [signal, signal.with_nrzm(true)] {
-                if signal.is_soft() && hints.allow(signal) && is_usual {
-                    let part = &sample[..length.max(sample.len().min(1 << 20))];
-                    let values = values.get_or_insert_with(|| soft_values(signal, part));
-                    scans.push(MarkerScan::new(signal, Air::of_values(values)));
-                }
-            }
-        }
-    }
-    scans
-}
-
-/// Soft values have both signs, and unlike noise they never have all values equally often.
-fn may_be_soft(sample: &[u8]) -> bool {
-    let mut counts = [0; 256];
-    sample.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-    let is_flat = counts.iter().all(|&count: &usize| 256 * count < sample.len() + sample.len() / 8);
-    // Zeros are left out, since they may stand for silence.
-    let [low, high] = [&counts[1..128], &counts[128..]].map(|half| half.iter().sum::<usize>());
-    !is_flat && 4 * high >= low
-}
-
-/// How badly a format fits. In the right one, the values of the wrong sign are small. If there are
-/// none, a size near 48 is the likelier one, since it leaves room for noise.
-fn misfit(coding: Coding, blocks: &[MarkedFrame]) -> f64 {
-    // Only an inner code shows wrong signs outside the marker. Hardly any frame is shorter.
-    let frame_bytes = if coding.is_convolutional { 100 } else { 0 };
-    let (mut wrong, mut total, mut count) = (0, 0, 0);
-    for MarkedFrame { values, frame } in blocks {
-        let sent = coding.encode(&[&CCSDS_MARKER, &frame[..frame_bytes]].concat());
-        let pairs = values.iter().zip(&sent).skip(coding.unsettled_values());
-        let products = pairs.map(|(&value, &sign)| i64::from(value * sign));
-        let sizes: i64 = products.clone().map(i64::abs).sum();
-        (total, count) = (total + sizes, count + products.len());
-        wrong += (sizes - products.sum::<i64>().abs()) / 2;
-    }
-    wrong as f64 / total as f64 + 1e-9 * (total as f64 / count as f64 / 48.0).ln().abs()
-}
-
 /// The hard decisions on the longest frame that could follow each of the strongest markers.
-fn hard_decisions(scan: &MarkerScan, air: Air<'_>, backend: Backend) -> Result<Vec<MarkedFrame>> {
+fn hard_decisions(scan: &MarkerScan, air: Air<'_>, search: &Search) -> Result<Vec<MarkedFrame>> {
     let (coding, bytes) =
         (scan.signal.coding(), CCSDS_MARKER.len() + 255 * MOST_DEPTH + SETTLING_BYTES);
     let cut = |sighting: &Sighting| {
@@ -192,9 +169,10 @@ fn hard_decisions(scan: &MarkerScan, air: Air<'_>, backend: Backend) -> Result<V
         values
     };
     let blocks: Vec<Vec<i8>> = scan.strongest(FRAMES).iter().map(cut).collect();
+    search.spend(WORK_OF_VALUE * blocks.len() * bytes * coding.values_per_byte());
     let mut decided = Vec::new();
     let with_moments = blocks.iter().map(|values| (&values[..], Moments::of(values)));
-    HardDecisions::new(coding, bytes, backend)?.decide(with_moments, &mut decided);
+    HardDecisions::new(coding, bytes, search.backend)?.decide(with_moments, &mut decided);
     let frames = decided.chunks(bytes).map(|bytes| bytes[CCSDS_MARKER.len()..].to_vec());
     Ok(blocks
         .into_iter()
@@ -213,7 +191,7 @@ fn detect_weak(
     scan: &MarkerScan,
     air: Air<'_>,
     size: usize,
-    backend: Backend,
+    search: &Search,
 ) -> Result<Vec<Candidate>> {
     let record_values =
         ((CCSDS_MARKER.len() + size) * scan.signal.coding().values_per_byte()) as i64;
@@ -224,9 +202,12 @@ fn detect_weak(
     let inner = if scan.signal.inner == Inner::None { Inner::None } else { Inner::Ccsds };
     let signal = Signal::new(SignalFormat::S8).with_inner(inner).with_nrzm(scan.signal.nrzm);
 
-    for (code, randomizer) in presets::of_size(size, true) {
+    for (code, randomizer) in presets::of_size(size, true, BitOrder::Msb) {
         let framing = Framing::new(code, &CCSDS_MARKER, randomizer)?.with_signal(signal)?;
-        let options = Options::default().backend(backend).effort(Effort::Low);
+        if !search.affords(budget::receiving(&framing, excerpt.len())) {
+            break;
+        }
+        let options = Options::default().backend(search.backend).effort(Effort::Low);
         let mut corrected = Vec::new();
         receive_all(framing.clone(), options, &excerpt, |frame| {
             if frame.is_good() {
@@ -235,7 +216,7 @@ fn detect_weak(
         })?;
         framing.randomize(&mut corrected);
         let records = records(corrected.chunks(size));
-        let found = ByteSearch::new(&records, backend).behind_ccsds_markers()?;
+        let found = ByteSearch::new(&records, search).behind_ccsds_markers()?;
         if !found.is_empty() {
             return Ok(found);
         }

@@ -4,11 +4,13 @@
 //! row at the powers of α, the zeros contain a progression: its start, step and length are B, S and
 //! n − k. This needs some rows without errors.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use strum::VariantArray;
 
 use super::blank::is_informative;
+use super::budget::Search;
 use super::cuts::Cut;
 use crate::code::{Basis, Code, Columns, Layout, Roots, RowSymbols};
 use crate::error::Result;
@@ -27,10 +29,13 @@ const MOST_ROWS: usize = 48;
 const LEAST_BITS: f64 = 28.0;
 
 /// A row's syndromes, for every field and basis, as if it had 255 parity symbols.
-pub struct Spectra(Vec<(Code, Pipeline)>);
+struct Spectra(Vec<(Code, Pipeline)>);
+
+/// The work of a row's spectrum, with its share of the search among the zeros.
+const WORK_OF_ROW: usize = 4000;
 
 impl Spectra {
-    pub fn new(backend: Backend) -> Result<Self> {
+    fn new(backend: Backend) -> Result<Self> {
         let fields =
             (0x100..0x200).filter_map(|polynomial| BinaryField::primitive(polynomial).ok());
         let mut analysers = Vec::new();
@@ -46,17 +51,14 @@ impl Spectra {
         Ok(Self(analysers))
     }
 
-    /// The codes of full length that the cut's rows point to.
-    pub fn guesses(&mut self, cut: &Cut) -> Result<Vec<(Code, Randomizer)>> {
+    fn guesses(&mut self, cut: &Cut, search: &Search) -> Result<Vec<(Code, Randomizer)>> {
         let mut guesses = Vec::new();
-        if !cut.frame_bytes.is_multiple_of(N) {
-            return Ok(guesses);
-        }
         let depth = cut.frame_bytes / N;
         for (&randomizer, rows) in Randomizer::VARIANTS.iter().zip(informative_rows(cut, depth)) {
             for (analyser, pipeline) in &mut self.0 {
-                if let Some((first_root, root_step, parity)) =
-                    longest_progression(&count_zeros(pipeline, &rows), rows.len())
+                if search.affords(WORK_OF_ROW * rows.len())
+                    && let Some((first_root, root_step, parity)) =
+                        longest_progression(&count_zeros(pipeline, &rows), rows.len())
                 {
                     let builder = Code::builder()
                         .polynomial(analyser.field().polynomial())
@@ -73,6 +75,19 @@ impl Spectra {
         }
         Ok(guesses)
     }
+}
+
+/// The codes of full length that the cut's rows point to.
+pub fn guesses(cut: &Cut, search: &Search) -> Result<Vec<(Code, Randomizer)>> {
+    thread_local!(static SPECTRA: RefCell<Option<Spectra>> = const { RefCell::new(None) });
+    if !cut.frame_bytes.is_multiple_of(N) {
+        return Ok(Vec::new());
+    }
+    // The tables take longer to make than a cut takes to analyse.
+    let mut spectra = SPECTRA.take().map_or_else(|| Spectra::new(search.backend), Ok)?;
+    let guesses = spectra.guesses(cut, search);
+    SPECTRA.set(Some(spectra));
+    guesses
 }
 
 /// Some of a cut's informative rows, each once: a list for each randomiser that could be on them.
@@ -128,5 +143,8 @@ fn longest_progression(zeros: &[usize; N], rows: usize) -> Option<(usize, usize,
         .map(|(first, step)| (first, step, (first..).take_while(|i| is_root(step * i)).count()));
     // Of equally long ones the first is taken, which has the least step.
     let longest = measured.min_by_key(|&(_, _, length)| std::cmp::Reverse(length))?;
-    (longest.2 as f64 * bits_each >= LEAST_BITS).then_some(longest)
+    // Data with a short period has single zeros at elements of small order, other than 1.
+    let (first, _, length) = longest;
+    let is_periodic = length == 1 && first > 0 && (first % 15 == 0 || first % 17 == 0);
+    (length as f64 * bits_each >= LEAST_BITS && !is_periodic).then_some(longest)
 }

@@ -3,77 +3,138 @@
 use std::collections::HashSet;
 
 use super::blank::is_periodic;
+use super::budget::{self, Search};
 use super::candidate::Candidate;
 use super::cuts::Cut;
+use super::evidence::{self, Witness};
 use super::twins;
 use crate::code::Code;
-use crate::decode::{Decoder, Options, Report, Status};
+use crate::decode::{Decoder, Options, Status};
 use crate::error::Result;
-use crate::kernel::Backend;
 use crate::receive::{Framing, Regularity};
 use crate::stream::Format;
-
-/// Some thousand guesses are tried, so this leaves a chance of about 2^−30 for a false one.
-const LEAST_EVIDENCE: f64 = 40.0;
-
-/// The bits that it takes to say which of the frames decoded.
-const CHOICE_OF_FRAME: f64 = 2.0;
 
 /// So much data is enough to judge how regular it is.
 const MOST_DATA_BYTES: usize = 128 << 10;
 
-/// The framing as a candidate, if enough of the cut decodes.
-pub fn run(framing: Framing, cut: &Cut, backend: Backend) -> Result<Option<Candidate>> {
-    let code = framing.code();
+/// Parity that ends in this many bits of zeros is taken for a trailer.
+const ZERO_BITS: usize = 16;
+
+/// The framing as a candidate, if the cut gives this many bits of evidence for it.
+pub fn run(
+    framing: Framing,
+    cut: &Cut,
+    least_bits: f64,
+    search: &Search,
+) -> Result<Option<Candidate>> {
+    let (code, stages) = (framing.code(), framing.for_stages()?);
+    if !search.affords(budget::decoding(code, cut.frames.len())) {
+        return Ok(None);
+    }
     let inside = framing.uncoded().codeword_in(cut.frame_bytes);
-    let codewords = cut.frames.chunks(cut.frame_bytes).map(|frame| &frame[inside.clone()]);
-    let mut codewords = codewords.collect::<Vec<_>>().concat();
-    framing.randomize(&mut codewords);
+    let received = cut.frames.chunks(cut.frame_bytes).map(|frame| &frame[inside.clone()]);
+    let mut received = received.collect::<Vec<_>>().concat();
+    stages.randomize(&mut received);
+    let mut codewords = received.clone();
     code.confine_symbols(&mut codewords);
-    let mut decoder = Decoder::with_options(code, Options::default().backend(backend))?;
+    let words = received.chunks(code.frame_bytes());
+    let is_in_field = Vec::from_iter(
+        words.clone().zip(codewords.chunks(code.frame_bytes())).map(|(a, b)| a == b),
+    );
+    let mut decoder = Decoder::with_options(code, Options::default().backend(search.backend))?;
     let reports = decoder.decode(&mut codewords)?;
 
-    let (mut seen, mut informative, mut data) = (HashSet::new(), Vec::new(), Vec::new());
-    let (mut frames_decoded, mut evidence) = (0, 0.0);
-    for (codeword, report) in codewords.chunks(code.frame_bytes()).zip(reports) {
-        if report.status() == Status::Failed {
+    let (mut seen, mut witnesses, mut frames_decoded) = (HashSet::new(), Vec::new(), 0);
+    let frames = words.zip(codewords.chunks(code.frame_bytes())).zip(reports).zip(is_in_field);
+    for (((received, codeword), report), is_in_field) in frames {
+        if report.status() == Status::Failed || !is_in_field {
             continue;
         }
         frames_decoded += 1;
         let mut as_sent = codeword.to_vec();
-        framing.randomize(&mut as_sent);
+        stages.randomize(&mut as_sent);
+        code.storage().bit_order.apply(&mut as_sent);
         let is_blank = cut.derandomizer.is_blank(&as_sent, code.depth())
             || is_periodic(codeword, code.depth());
         if !is_blank && seen.insert(codeword) {
-            evidence += evidence_of(code, report);
-            informative.push(codeword);
-            code.extract_data(codeword, &mut data);
+            witnesses.push(Witness::new(code, received, codeword, report));
         }
     }
+    let evidence = witnesses.iter().map(|witness| witness.against_noise(code)).sum();
+    if evidence < least_bits
+        || !evidence::exceeds_regularity(&stages, &witnesses, least_bits, search)
+    {
+        return Ok(None);
+    }
+    let informative = Vec::from_iter(witnesses.iter().map(|witness| witness.codeword));
+    if let columns @ 1.. = zero_parity_columns(code, &informative) {
+        let shorter = run(with_trailer(&framing, columns)?, cut, least_bits, search)?;
+        return Ok(shorter.map(|shorter| Candidate { zero_columns: [0, columns], ..shorter }));
+    }
+    let mut data = Vec::new();
+    informative.iter().for_each(|codeword| code.extract_data(codeword, &mut data));
     data.truncate(MOST_DATA_BYTES);
-    Ok((evidence >= LEAST_EVIDENCE).then(|| Candidate {
+    Ok(Some(Candidate {
         frames_tried: reports.len(),
         frames_decoded,
         format: Format::Binary,
         is_unlikely: false,
+        recipe: None,
         evidence,
         is_in_step: true,
+        informative_rows: informative_rows(&stages, cut, &informative),
+        has_constant_error: evidence::has_constant_error(&witnesses),
         regularity: Regularity::of(&data, code.data_bytes()),
         regularity_of_ends: twins::regularity_of_ends(code, &informative),
+        regularity_of_halves: twins::regularity_of_halves(&data),
         zero_columns: [0; 2],
         framing: framing.clone(),
     }))
 }
 
-/// The bits of a frame's parity, less those that it takes to say where it was wrong, and by how
-/// much.
-fn evidence_of(code: &Code, report: Report<'_>) -> f64 {
-    let (symbols, symbol_bits) = (code.frame_bytes() as f64, f64::from(code.field().degree()));
-    let cost = |errors: usize| -> f64 {
-        (0..errors).map(|i| symbol_bits + ((symbols - i as f64) / (i + 1) as f64).log2()).sum()
-    };
-    let (corrected, columns) = (report.symbols_corrected(), report.columns().count());
-    let by_columns = symbol_bits * (corrected - columns) as f64 + cost(columns);
-    let parity_bits = symbol_bits * code.parity_bytes() as f64;
-    (parity_bits - cost(corrected).min(by_columns) - CHOICE_OF_FRAME).max(0.0)
+/// For each row, whether it shows anything in some codeword, under whichever randomiser.
+fn informative_rows(framing: &Framing, cut: &Cut, codewords: &[&[u8]]) -> Vec<bool> {
+    let (depth, header) = (framing.code().depth(), framing.header());
+    let mut rows = vec![false; depth];
+    for codeword in codewords {
+        let mut frame = [&vec![0; header], *codeword].concat();
+        framing.randomize(&mut frame[header..]);
+        let versions = Vec::from_iter(cut.derandomizer.versions(&frame));
+        for (row, shows) in rows.iter_mut().enumerate().filter(|(_, shows)| !**shows) {
+            let symbols = |version: &Vec<u8>| {
+                Vec::from_iter(version.iter().copied().skip(header + row).step_by(depth))
+            };
+            *shows = versions.iter().all(|version| !is_periodic(&symbols(version), 1));
+        }
+        if rows.iter().all(|&shows| shows) {
+            break;
+        }
+    }
+    rows
+}
+
+/// The columns of zeros in which all these codewords end, unless chance explains them. A codeword
+/// that zeros follow is a codeword too, and the decoder turns any other short trailer into zeros.
+fn zero_parity_columns(code: &Code, codewords: &[&[u8]]) -> usize {
+    let depth = code.depth();
+    let zeros = |word: &&[u8]| word.iter().rev().take_while(|&&byte| byte == 0).count() / depth;
+    let columns = codewords.iter().map(zeros).min().unwrap_or(0);
+    if columns == 0 || code.arrangement().is_some() || code.symbol_bytes() > 1 {
+        return 0;
+    }
+    let row = |word: &[u8], row: usize| Vec::from_iter(word[row..].iter().copied().step_by(depth));
+    let rows = codewords.iter().flat_map(|word| (0..depth).map(move |index| row(word, index)));
+    let rows: HashSet<Vec<u8>> = rows.filter(|row| row.iter().any(|&symbol| symbol != 0)).collect();
+    let is_clear = columns * rows.len() * code.field().degree() as usize >= ZERO_BITS;
+    if is_clear && code.k().iter().all(|&k| k > columns) { columns } else { 0 }
+}
+
+/// The framing in which the last columns lie outside the code.
+fn with_trailer(framing: &Framing, columns: usize) -> Result<Framing> {
+    let code = framing.code();
+    let k = code.k_pattern().iter().map(|k| k - columns);
+    let shorter = code.to_builder().n(code.n() - columns).k(k).build()?;
+    framing
+        .around(shorter, framing.randomizer())
+        .with_trailer(framing.trailer() + columns * code.depth())
 }

@@ -1,31 +1,42 @@
 //! Checking a candidate with the whole receiver, which notices the accidents that mislead a bare
 //! decoder.
 
+use super::budget::{self, Search};
 use super::candidate::Candidate;
 use crate::decode::Options;
-use crate::error::Result;
-use crate::kernel::Backend;
+use crate::error::{Error, Result};
+
 use crate::receive::{Doubt, Frame, Framing, Receiver, Summary, Warning};
 
-/// The receiver gets this many frames.
+/// The receiver gets this many frames, or fewer if they are large.
 const FRAMES: usize = 48;
+const MOST_BYTES: usize = 1 << 20;
 
 /// The candidate, unless its frames decode only because they are read early or late. If they have
 /// more parity than it names, it comes back with that parity.
 ///
 /// `input` begins at the first frame that was tried.
-pub fn vet(candidate: Candidate, input: &[u8], backend: Backend) -> Result<Option<Candidate>> {
+pub fn vet(candidate: Candidate, input: &[u8], search: &Search) -> Result<Option<Candidate>> {
     let framing = candidate.framing().clone().with_skip(0)?;
-    let mut input = input[..input.len().min(FRAMES * framing.record_bytes())].to_vec();
+    let mut input = input[..input
+        .len()
+        .min((FRAMES * framing.record_bytes()).min(MOST_BYTES.max(2 * framing.record_bytes())))]
+        .to_vec();
     let has_markers = !framing.marker().is_empty();
     if !has_markers {
         framing.code().confine_symbols(&mut input);
     }
+    search.spend(budget::receiving(&framing, input.len()));
     let (mut good, mut slipped) = (0, 0);
-    let summary = receive_all(framing, Options::default().backend(backend), &input, |frame| {
-        good += u64::from(frame.is_good());
-        slipped += u64::from(frame.doubt() == Some(Doubt::Slip));
-    })?;
+    let summary =
+        receive_all(framing, Options::default().backend(search.backend), &input, |frame| {
+            good += u64::from(frame.is_good());
+            slipped += u64::from(frame.doubt() == Some(Doubt::Slip));
+        });
+    let summary = match summary {
+        Err(Error::SymbolOutsideField { .. }) => return Ok(None),
+        other => other?,
+    };
 
     // One slip is a header, or an accident. A slip at every other frame is a wrong framing.
     if slipped > good || (summary.slips > 1 && 2 * summary.slips > good) {
@@ -37,7 +48,7 @@ pub fn vet(candidate: Candidate, input: &[u8], backend: Backend) -> Result<Optio
     let candidate = Candidate { is_in_step, ..candidate };
     for warning in summary.warnings {
         if let Warning::MoreParity { k, first_root } = warning {
-            return candidate.with_more_parity(k, first_root).map(Some);
+            return Ok(candidate.with_more_parity(k, first_root).ok());
         }
     }
     Ok(Some(candidate))

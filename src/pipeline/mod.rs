@@ -44,7 +44,7 @@
 //! p = n − 1 − j.
 //!
 //! Columns are numbered as in [`Report::columns`](crate::Report::columns). A punctured symbol counts
-//! as a zero that is erased, and the functions add those erasures themselves.
+//! as a zero that is erased, and you need not list it.
 
 mod arithmetic;
 mod chien;

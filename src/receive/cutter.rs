@@ -28,7 +28,7 @@ pub struct Cutter {
 
 impl Cutter {
     pub fn new(plan: &Plan, erasures: &Erasures) -> Self {
-        let front = Front::new(plan.framing.signal(), erasures);
+        let front = Front::new(&plan.framing, erasures);
         Self { front, rest: Chunk::default(), has_begun: false, has_ended: false }
     }
 

@@ -1,9 +1,9 @@
 //! The bytes of an input that are known to be unreliable.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError, RwLock};
 
 /// A search skips to a block of this many ranges, and reads through it.
 const RANGES_IN_BLOCK: usize = 32;
@@ -23,23 +23,62 @@ const RANGES_IN_RUN: usize = 1 << 18;
 /// assert_eq!(erasures.within(0..u64::MAX).collect::<Vec<_>>(), [0..4, 500..530]);
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Erasures(Arc<PackedRanges>);
+pub struct Erasures {
+    listed: Arc<PackedRanges>,
+    /// Present if the input itself names further ones as it is read. They are in rising order.
+    found: Option<Arc<RwLock<VecDeque<Range<u64>>>>>,
+}
 
 impl Erasures {
     /// Whether no byte is erased.
     pub fn is_empty(&self) -> bool {
-        self.0.count == 0
+        self.listed.count == 0 && self.found.is_none()
     }
 
     /// The erased parts of a range of bytes, in rising order.
     pub fn within(&self, bytes: Range<u64>) -> impl Iterator<Item = Range<u64>> {
         let Range { start, end } = bytes;
-        let block = self.0.blocks.partition_point(|block| block.previous_end <= start);
-        let ranges = self.0.starting_at(block.saturating_sub(1));
-        let overlapping = ranges
+        let block = self.listed.blocks.partition_point(|block| block.previous_end <= start);
+        let listed = self.listed.starting_at(block.saturating_sub(1));
+        let mut listed = listed
             .skip_while(move |range| range.end <= start)
-            .take_while(move |range| range.start < end);
-        overlapping.map(move |range| range.start.max(start)..range.end.min(end))
+            .take_while(move |range| range.start < end)
+            .peekable();
+        let mut found = self.found_within(start..end).into_iter().peekable();
+        std::iter::from_fn(move || {
+            let first = found.peek().map_or(u64::MAX, |range| range.start);
+            let range = listed.next_if(|range| range.start <= first).or_else(|| found.next())?;
+            Some(range.start.max(start)..range.end.min(end))
+        })
+    }
+
+    fn found_within(&self, bytes: Range<u64>) -> Vec<Range<u64>> {
+        let Some(found) = &self.found else { return Vec::new() };
+        let found = found.read().unwrap_or_else(PoisonError::into_inner);
+        let later = found.range(found.partition_point(|range| range.end <= bytes.start)..);
+        later.take_while(|range| range.start < bytes.end).cloned().collect()
+    }
+
+    /// Other listed ranges, with the same ones that are found.
+    pub(super) fn with_listed(&self, ranges: impl Iterator<Item = Range<u64>>) -> Self {
+        Self { found: self.found.clone(), ..ranges.collect() }
+    }
+}
+
+#[cfg(feature = "cli")]
+impl Erasures {
+    /// These erasures, to which [`Erasures::add_found`] can add for all their clones.
+    pub(crate) fn growing(&self) -> Self {
+        Self { found: Some(Arc::default()), ..self.clone() }
+    }
+
+    /// Adds ranges that follow all those found so far, and forgets those more than `reach` before
+    /// them. They count in the bytes that the stages see.
+    pub(crate) fn add_found(&self, ranges: &Self, reach: u64) {
+        let Some(found) = &self.found else { return };
+        let mut found = found.write().unwrap_or_else(PoisonError::into_inner);
+        found.extend(ranges.within(0..u64::MAX));
+        while found.pop_front_if(|range| range.end + reach < ranges.listed.end).is_some() {}
     }
 }
 
@@ -77,7 +116,7 @@ impl ErasureCollector {
             heads.extend(next_of(run));
             Some(start..end)
         });
-        Erasures(Arc::new(PackedRanges::new(sorted)))
+        Erasures { listed: Arc::new(PackedRanges::new(sorted)), found: None }
     }
 
     fn pack_run(&mut self) {

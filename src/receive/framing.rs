@@ -54,6 +54,8 @@ pub struct Framing {
     pub(crate) origin: Origin,
     /// Whether the input comes a record at a time, each of which may be short.
     pub(crate) is_delimited: bool,
+    /// Whether soft values may as well be unsigned where the signal says signed, or the reverse.
+    pub(crate) is_signedness_unsure: bool,
 }
 
 /// The sizes of a frame's header and trailer.
@@ -100,6 +102,7 @@ impl Framing {
             hard_batch_frames: code.frames_in_batch(code.frame_bytes(), BATCH_BYTES),
             origin: Origin::default(),
             is_delimited: false,
+            is_signedness_unsure: false,
             code,
         })
     }

@@ -93,7 +93,7 @@ pub(crate) use {
     erasures::ErasureCollector,
     frame::FrameRun,
     framing::MAX_MARKER_BYTES,
-    front::soft_values,
+    front::{find_interleaver, likelier_signedness, soft_values},
     pipeline::{Pipeline, Wishes},
     sync::{Marker, Sighting, SoftMarker},
     warnings::Regularity,

@@ -7,7 +7,7 @@ use crate::soft::Coding;
 /// How the input stores the bits that were received.
 ///
 /// A *soft value* stands for one bit. Above the middle of its range it means 1, below it 0, and the
-/// further from the middle, the surer. The values may have any scale.
+/// further from the middle, the surer. The values may have any scale, and a constant offset.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, Display, EnumString, IntoStaticStr, VariantArray,
 )]
@@ -28,6 +28,8 @@ pub enum SignalFormat {
     Packed,
     /// The same bits, each in a byte of its own that is 0 or 1.
     Bits,
+    /// Soft values as little-endian signed numbers of 16 bits.
+    S16,
 }
 
 impl SignalFormat {
@@ -36,6 +38,7 @@ impl SignalFormat {
         match self {
             Self::Binary | Self::Packed => 1,
             Self::S8 | Self::U8 | Self::Bits => 8,
+            Self::S16 => 16,
             Self::F32 => 32,
         }
     }

@@ -96,6 +96,9 @@ impl Transmitter {
             let value = f64::from(if is_inverted { -sign } else { sign }) + self.deviation * noise;
             match self.format {
                 SignalFormat::F32 => output.extend((value as f32).to_le_bytes()),
+                SignalFormat::S16 => {
+                    output.extend(((64.0 * SOFT_GAIN * value).round() as i16).to_le_bytes())
+                }
                 SignalFormat::U8 => output.push((128.0 + SOFT_GAIN * value) as u8),
                 _ => output.push((SOFT_GAIN * value).round().clamp(-127.0, 127.0) as i8 as u8),
             }

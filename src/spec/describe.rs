@@ -3,7 +3,7 @@
 use strum::VariantArray;
 
 use super::{CodeName, Hex, Polynomial, Spec};
-use crate::code::{Basis, Code, Fill, Order, Preset, shortest_pattern};
+use crate::code::{Basis, BitOrder, Code, Fill, Interleave, Order, Preset, shortest_pattern};
 use crate::receive::{CCSDS_MARKER, Framing, Inner, Randomizer, SignalFormat};
 
 impl Spec {
@@ -17,7 +17,10 @@ impl Spec {
             generator: unless(code.field().generator(), 2),
             reverse: unless(storage.reverse, false),
             fill: unless(storage.fill, Fill::Before),
-            puncture: unless(storage.puncture, 0),
+            puncture: unless(shortest_pattern(&Vec::from_iter(code.punctures())), &[0])
+                .map(Vec::from),
+            interleave: unless(storage.interleave, Interleave::Columns),
+            bit_order: unless(storage.bit_order, BitOrder::Msb),
             data_order: unless(storage.data_order, Order::Columns),
             parity_order: storage.parity_order,
             skip: unless(framing.skip(), 0),
@@ -55,6 +58,7 @@ impl Spec {
             && agrees(self.root_step, code.root_step())
             && agrees(self.basis, code.basis())
             && agrees(self.reverse, code.is_reversed())
+            && agrees(self.bit_order, code.storage().bit_order)
             && agrees(self.skip, framing.skip())
             && agrees(self.header, framing.header())
             && agrees(self.trailer, framing.trailer())

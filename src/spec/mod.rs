@@ -93,7 +93,9 @@ impl Spec {
         code = set(code, self.generator, CodeBuilder::generator);
         code = set(code, self.reverse, CodeBuilder::reverse);
         code = set(code, self.fill, CodeBuilder::fill);
-        code = set(code, self.puncture, CodeBuilder::puncture);
+        code = set(code, self.puncture.clone(), CodeBuilder::punctures);
+        code = set(code, self.interleave, CodeBuilder::interleave);
+        code = set(code, self.bit_order, CodeBuilder::bit_order);
         code = set(code, self.data_order, CodeBuilder::data_order);
         set(code, self.parity_order, CodeBuilder::parity_order).build()
     }

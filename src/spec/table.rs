@@ -4,7 +4,7 @@ use strum::IntoStaticStr;
 
 use super::SpecError;
 use super::value::{CodeName, Hex, Polynomial, Value};
-use crate::code::{Basis, Fill, Order};
+use crate::code::{Basis, BitOrder, Fill, Interleave, Order};
 use crate::decode::{Effort, Strategy};
 use crate::receive::{Inner, Randomizer, SignalFormat};
 
@@ -96,7 +96,7 @@ table! {
     n: Vec<usize> = Code "n" "N[,N...]",
     /// Data symbols per row; the list repeats to fill the depth
     k: Vec<usize> = Code "k" "K[,K...]",
-    /// Rows per frame, 1 to 65536 [default: the preset's, else the number of --k values]
+    /// Rows per frame [default: the preset's, else the number of --k values]
     depth: usize = Code "depth" "L",
     /// The field's primitive polynomial; its degree is the symbol size m, 2 to 16. 2^m, such as
     /// 2^10, stands for the least one of that degree [default: 0x11d]
@@ -114,8 +114,14 @@ table! {
     reverse: bool = Layout "reverse" "",
     /// A shortened row has its zeros before its data, or after it [default: before]
     fill: Fill = Layout "fill" "WHERE",
-    /// The last P parity symbols of each row are not stored; --n still counts them
-    puncture: usize = Layout "puncture" "P",
+    /// The last P parity symbols of each row are not stored; --n still counts them. A list repeats
+    /// to fill the depth
+    puncture: Vec<usize> = Layout "puncture" "P[,P...]",
+    /// none: the rows are stored whole, one after another [default: columns]
+    interleave: Interleave = Layout "interleave" "HOW",
+    /// lsb: each byte of the frames and their markers has its lowest bit first, so that a binary file
+    /// has them mirrored. The data keeps its order [default: msb]
+    bit_order: BitOrder = Layout "bit-order" "ORDER",
     /// The order of the data that encode takes and decode gives: as stored, or row after row
     /// [default: columns]
     data_order: Order = Layout "data-order" "ORDER",

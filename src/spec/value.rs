@@ -2,7 +2,7 @@
 
 use strum::VariantArray;
 
-use crate::code::{Basis, Code, CodeBuilder, Fill, Order, Preset};
+use crate::code::{Basis, BitOrder, Code, CodeBuilder, Fill, Interleave, Order, Preset};
 use crate::decode::{Effort, Strategy};
 use crate::field::BinaryField;
 use crate::number::parse_number;
@@ -75,7 +75,7 @@ macro_rules! names {
     )*};
 }
 
-names!(Basis, Effort, Fill, Inner, Order, Randomizer, SignalFormat, Strategy);
+names!(Basis, BitOrder, Effort, Fill, Inner, Interleave, Order, Randomizer, SignalFormat, Strategy);
 
 impl Value for bool {
     const IS_SWITCH: bool = true;

@@ -1,6 +1,7 @@
 //! Reading the bytes that a file holds, or that its text stands for.
 
 use std::io::{ErrorKind, Read};
+use std::ops::Range;
 
 use super::{Format, Reader, StreamError};
 use crate::receive::Supply;
@@ -38,6 +39,16 @@ impl<'a> ByteSource<'a> {
             frame_bytes,
         });
         Self { file, text: text.map(Box::new) }
+    }
+
+    /// Lets a text have unknown symbols, and returns whether the file is one.
+    pub fn allow_unknown(&mut self) -> bool {
+        self.text.as_mut().map(|text| text.reader.allow_unknown()).is_some()
+    }
+
+    /// The bytes of the unknown symbols that have been read since the last call.
+    pub fn take_unknown(&mut self) -> Vec<Range<u64>> {
+        self.text.as_mut().map_or_else(Vec::new, |text| text.reader.take_unknown())
     }
 
     /// Gives what is at hand, but with a frame in each line no more than one line.

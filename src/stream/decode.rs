@@ -42,11 +42,11 @@ impl DecodeJob {
     ) -> Result<Summary, StreamError> {
         let input_format = input.format;
         let (mut source, stages) = Source::of_frames(input, &self.framing)?;
-        let framing = &stages;
+        let (framing, erasures) = (&stages, source.allow_unknown(&self.erasures));
         let mut emitter = Emitter::new(self.emit, self.on_failure, framing, input_format, output)?;
         let wishes = Wishes { gathers_data: emitter.needs_gathered_data(), checks_framing: true };
         let (mut inlet, pipeline, mut sequencer) =
-            Pipeline::start(stages.clone(), self.options, &self.erasures, wishes)?;
+            Pipeline::start(stages.clone(), self.options, &erasures, wishes)?;
         let mut release = |run: FrameRun<'_>| {
             emitter.write(&run)?;
             let observed = observer.as_mut().map(|observe| observe(&mut run.iter()));
@@ -61,7 +61,9 @@ impl DecodeJob {
         // Six batches may wait for the judge.
         OrderedPool::new(self.threads).within_memory(worker_bytes, 6 * held_bytes).run(
             || Ok::<_, StreamError>(pipeline.worker(None)?),
-            |worker| inlet.feed(worker, &mut |buffer| source.supply(buffer)),
+            |worker| {
+                inlet.feed(worker, &mut |buffer| source.supply_erasing(buffer, framing, &erasures))
+            },
             |worker| Ok(worker.decode()?),
             |worker| sequencer.accept(worker, &mut release).map(ControlFlow::Continue),
         )?;

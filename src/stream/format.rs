@@ -21,6 +21,7 @@ pub enum Format {
     HexLines,
     S8,
     U8,
+    S16,
     F32,
 }
 
@@ -36,6 +37,7 @@ impl Format {
             Self::Bits => SignalFormat::Bits,
             Self::S8 => SignalFormat::S8,
             Self::U8 => SignalFormat::U8,
+            Self::S16 => SignalFormat::S16,
             Self::F32 => SignalFormat::F32,
         }
     }

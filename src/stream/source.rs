@@ -4,10 +4,14 @@ use super::byte_source::ByteSource;
 use super::{Endpoint, Format, Reader, StreamError};
 use crate::code::{Code, Sections};
 use crate::error::Error;
-use crate::receive::{Chunk, Framing, Intake, Origin, Summary, Supply};
+use crate::receive::{Chunk, Erasures, Framing, Intake, Origin, Summary, Supply};
 
 /// With a parity file, about this many bytes of frames are put together at a time.
 const BLOCK_BYTES: usize = 256 << 10;
+
+/// The stages hold no more of the input than the greater of these.
+const HELD_BYTES: u64 = 64 << 20;
+const HELD_RECORDS: u64 = 16;
 
 pub struct Source<'a> {
     main: SymbolInput<'a>,
@@ -92,6 +96,27 @@ impl<'a> Source<'a> {
         buffer[..count].copy_from_slice(&joiner.frames[joiner.passed_on..][..count]);
         joiner.passed_on += count;
         Ok(Supply::Bytes(count))
+    }
+
+    /// Lets a text have unknown symbols. Returns the `listed` erasures, to which
+    /// [`Source::supply_erasing`] adds them.
+    pub fn allow_unknown(&mut self, listed: &Erasures) -> Erasures {
+        if self.main.bytes.allow_unknown() { listed.growing() } else { listed.clone() }
+    }
+
+    /// As [`Source::supply`], for the framing that [`Source::of_frames`] has returned.
+    pub fn supply_erasing(
+        &mut self,
+        buffer: &mut [u8],
+        stages: &Framing,
+        erasures: &Erasures,
+    ) -> Result<Supply, StreamError> {
+        let (supply, unknown) = (self.supply(buffer)?, self.main.bytes.take_unknown());
+        if !unknown.is_empty() {
+            let reach = HELD_BYTES.max(HELD_RECORDS * stages.record_bytes() as u64);
+            erasures.add_found(&stages.origin.erasures(&unknown.into_iter().collect())?, reach);
+        }
+        Ok(supply)
     }
 
     /// Hands on the bytes before the first frame, which [`Source::supply`] would pass over.

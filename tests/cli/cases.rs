@@ -165,3 +165,25 @@ fn damage_that_has_spread_is_not_blamed_on_the_flags() {
     let result = scratch.shell("$(cat command) --format json").exits(1).json();
     assert!(result["warnings"] == json!([]) && result["corrupt"] == json!([]), "{result}");
 }
+
+#[test]
+#[ignore = "needs IRS_CASES"]
+fn files_without_flags_and_the_layouts_of_standards() {
+    for case in ["no-code", "uncoded-cadus"] {
+        run(&format!("detect/{case}")).1.exits(1).says("nothing fits");
+    }
+    let detected =
+        ["idle-frames", "zero-trailer", "radiosonde", "float-wav"].map(|name| ("detect", name));
+    let spelled = [
+        "rows-in-turn",
+        "unequal-puncturing",
+        "lowest-bit-first",
+        "unknown-symbols",
+        "datamatrix-144",
+    ];
+    for (folder, name) in detected.into_iter().chain(spelled.map(|name| ("spelling", name))) {
+        let (scratch, run) = run(&format!("{folder}/{name}"));
+        run.exits(0);
+        assert!(scratch.read("out") == scratch.read("expected"), "{name}");
+    }
+}

@@ -139,6 +139,28 @@ fn nothing_fits_noise_text_or_constant_data() {
     pipe("detect -", b"text").exits(1).says("nothing fits");
 }
 
+/// Regular data is a codeword of some code far more often than noise is.
+#[test]
+fn regularity_is_not_taken_for_parity() {
+    let zeros_for_parity = |head: usize| {
+        let frame = |seed| {
+            [&[0x1a, 0xcf, 0xfc, 0x1d][..], &noise(head, seed), &vec![0; 246 - head]].concat()
+        };
+        Vec::from_iter((0..40).flat_map(frame))
+    };
+    let inputs = [
+        zeros_for_parity(20),
+        (0..20_000_u32).flat_map(u32::to_le_bytes).collect(),
+        (0..20_000_u16).flat_map(|count| (count ^ count >> 1).to_be_bytes()).collect(),
+        noise(9000, 1).iter().flat_map(|&byte| [byte & 15; 5]).collect(),
+        noise(50_000, 2).iter().map(|&byte| if byte < 8 { byte } else { 0 }).collect(),
+        (0..60_000_usize).map(|at| ((at % 240) ^ (at / 240)) as u8).collect(),
+    ];
+    for (index, input) in some_of(inputs.iter().enumerate()) {
+        assert_eq!(candidates(input), [""; 0], "input {index}");
+    }
+}
+
 #[test]
 fn decode_suggests_the_flags_that_fit() {
     let (scratch, right) = (Scratch::new(), "--code ccsds --depth 5 --basis conventional --cadu");

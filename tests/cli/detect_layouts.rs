@@ -122,6 +122,22 @@ fn frames_before_a_slip_are_not_taken_for_a_header() {
 }
 
 #[test]
+fn rows_of_zeros_and_a_slip_do_not_mislead_about_the_randomiser() {
+    let data = Vec::from_iter(text(20 * 892).into_iter().flat_map(|letter| [letter, 0]));
+    for flags in some_of([
+        "--code ccsds --depth 4 --randomizer ccsds",
+        "--code ccsds --depth 4",
+        "--k 247 --poly 0x1f5 --depth 2",
+    ]) {
+        let mut sent = encode(flags, &data);
+        assert_found(&sent, &data, flags);
+        sent.remove(3000);
+        let output = pipe("decode -", &sent).stdout;
+        assert!(output.len() > 9000 && data.ends_with(&output[output.len() - 9000..]), "{flags}");
+    }
+}
+
+#[test]
 fn the_data_tells_where_the_parity_is_or_both_are_listed() {
     for flags in
         ["--n 60 --k 44 --reverse", "--k 223 --depth 2 --reverse", "--code ccsds --reverse"]
@@ -147,4 +163,62 @@ fn zeros_before_the_data_may_be_a_header() {
             && found[1].ends_with("--header 4")
     );
     pipe("decode -", &sent).exits(2).says("choose one");
+}
+
+#[test]
+fn named_codes_and_recipes() {
+    let cases = [
+        ("--code qr-1-l", 19),
+        ("--code qr-5-q", 62),
+        (
+            "--n 156 --k 132 --depth 2 --reverse --parity-order rows --sync 8635F44093DF1A60",
+            264 * 5,
+        ),
+        ("--code datamatrix-144x144", 1558),
+        ("--code fx25-3", 64 * 3),
+        ("--n 234 --k 210 --root-step 254 --fill after --sync 2A2A2A2A2A10", 210 * 5),
+        ("--first-root 1 --n 12 --k 9 --mask 000000000000000000969696", 9 * 20),
+        ("--poly 0x187 --first-root 254 --n 32 --k 29 --depth 1024", 29 * 1024),
+    ];
+    for (flags, bytes) in some_of(cases) {
+        let mut sent = encode(flags, &text(bytes));
+        sent[10] ^= 0x40;
+        assert_found(&sent, &text(bytes), flags);
+    }
+}
+
+#[test]
+fn a_stream_with_the_lowest_bit_first_is_not_mirrored() {
+    let cases = [
+        ("--k 223", noise(223 * 8, 1)),
+        ("--code ccsds --depth 4 --basis conventional --cadu", text(892 * 8)),
+        ("--code ccsds --depth 5", noise(1115 * 8, 2)),
+        ("--poly 0x187 --first-root 120 --n 64 --k 60", text(60 * 20)),
+        ("--poly 0x1f5 --k 239 --sync EB90", text(239 * 20)),
+    ];
+    for (flags, data) in some_of(cases) {
+        assert_found(&encode(&format!("{flags} --bit-order lsb"), &data), &data, flags);
+    }
+    let unclear = encode("--poly 0x1f5 --k 239", &noise(239 * 8, 3));
+    assert!(candidates(&unclear).iter().any(|flags| flags.contains("--bit-order lsb")));
+    pipe("decode -", &unclear).exits(0).says("comes out mirrored if");
+}
+
+#[test]
+fn a_short_trailer_is_not_taken_for_parity() {
+    let (flags, data) = ("--code ccsds --n 200 --depth 2 --trailer 4 --cadu", text(336 * 3));
+    assert_found(&encode(flags, &data), &data, flags);
+}
+
+#[test]
+fn idle_frames_with_a_counter_show_their_code() {
+    let idle = |count: u8| [&[0x40, 0x3f, 0, 0, count][..], &[0x55; 887]].concat();
+    let data = (0..16).flat_map(idle).collect::<Vec<u8>>();
+    for uncoded in ["--trailer 4", "--header 2"] {
+        assert_found(
+            &encode(&format!("--code ccsds --depth 4 --cadu {uncoded}"), &data),
+            &data,
+            uncoded,
+        );
+    }
 }

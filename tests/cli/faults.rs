@@ -229,7 +229,7 @@ fn every_limit_is_refused_within_2_gib() {
         ("synth tall", "too large"),
         ("synth wide", "too large"),
         ("encode --poly 0x1100b --k 9 --depth 65536 huge -o x", "at most 256 MiB"),
-        ("decode --k 9 --depth 99999999999 huge -o x", "from 1 to 65536"),
+        ("decode --k 9 --depth 99999999999 huge -o x", "from 1 to 1052688"),
         ("decode --k 9 huge --erasures huge -o x", "limit of 64 MiB"),
         ("decode --k 9 huge --sync 0011223344556677889900112233445566 -o x", "from 0 to 16"),
         ("synth huge", "limit of 64 MiB"),

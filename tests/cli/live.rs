@@ -105,3 +105,19 @@ fn the_code_of_a_live_input_is_detected_before_it_ends() {
     drop(input);
     assert!(child.wait().unwrap().success() && scratch.read("out") == data.as_bytes());
 }
+
+/// The sender never pauses, and sends no further frame until the first has come out.
+#[test]
+fn a_slow_pass_is_detected_after_three_frames() {
+    let (scratch, data) = (Scratch::new(), "Telemetry is seldom noise. ".repeat(892));
+    let sent = pipe(&format!("encode {FLAGS} -"), &data.as_bytes()[..3 * 892]).output();
+    let (mut child, mut input) = start(&scratch, "", "decode - -o out --report report");
+    input.write_all(&[noise(200_000, 1), sent].concat()).unwrap();
+    let mut trickle = noise(1 << 16, 2).into_iter();
+    wait_until(|| {
+        input.write_all(&[trickle.next().unwrap()]).unwrap();
+        std::fs::read(scratch.path("report")).is_ok_and(|report| !report.is_empty())
+    });
+    drop(input);
+    assert!(child.wait().unwrap().success() && scratch.read("out") == data.as_bytes()[..3 * 892]);
+}

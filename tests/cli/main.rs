@@ -21,6 +21,7 @@ mod live;
 #[cfg(unix)]
 mod manual;
 mod mapfiles;
+mod passes;
 mod recordings;
 mod refusals;
 #[cfg(target_os = "linux")]

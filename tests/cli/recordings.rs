@@ -72,6 +72,16 @@ fn meteor_yields_more_frames_than_were_known_each_with_its_counter() {
     }
 }
 
+/// Its sizes lie halfway along their range, so only a few values near zero show that it is signed.
+#[test]
+#[ignore = "needs IRS_SOFT"]
+fn a_strong_recording_is_taken_for_signed() {
+    let path = std::path::Path::new(&std::env::var("IRS_SOFT").unwrap())
+        .join("../links/meteor_8bitsoft.s8");
+    let found = crate::detect::candidates(&std::fs::read(path).unwrap());
+    assert!(found[0].contains("--input-format s8"), "{found:?}");
+}
+
 #[test]
 #[ignore = "needs IRS_SOFT"]
 fn the_other_formats_are_detected_and_give_the_same_frames() {

@@ -185,3 +185,29 @@ fn symbols_of_more_than_8_bits_are_words() {
     let decode = format!("decode {flags} --output-format decimal");
     assert_eq!(pipe(&decode, sent.replace(' ', "").as_bytes()).text(), "1023 1 512 42\n");
 }
+
+/// Six unknown symbols are more than six of parity could correct as errors.
+#[test]
+fn question_marks_are_erasures() {
+    let code = "--n 16 --k 10";
+    let word = pipe(&format!("encode {code} -"), b"0123456789").output();
+    let spell = |unknown: &str, known: fn(u8) -> String| {
+        let symbol = |(at, &byte)| if at % 3 == 0 { unknown.into() } else { known(byte) };
+        Vec::from_iter(word.iter().enumerate().map(symbol))
+    };
+    let hex = spell("??", |byte| format!("{byte:02x}"));
+    let texts = [
+        ("hex", hex.concat()),
+        ("hex", hex.join(" ")),
+        ("hex", hex.join(":")),
+        ("hex", format!("0000  {}\n0008  {}\n", hex[..8].join(" "), hex[8..].join(" "))),
+        ("hex-lines", hex.concat()),
+        ("decimal", format!("[{}]", spell("?", |byte| byte.to_string()).join(", "))),
+    ];
+    for (format, text) in texts {
+        let flags = format!("{code} --input-format {format}");
+        let run = pipe(&format!("decode {flags} --output-format binary -"), text.as_bytes());
+        assert_eq!(run.output(), b"0123456789", "{text}");
+        pipe(&format!("encode {flags} -"), text.as_bytes()).exits(2).says("unknown symbol");
+    }
+}

@@ -1,13 +1,16 @@
 //! Layouts other than the plain one, and the ways to hand symbols to the library.
 
-use irs_codec::receive::{CCSDS_MARKER, Framing, Randomizer, Signal, SignalFormat};
-use irs_codec::{Backend, Code, Decoder, Encoder, Error, Fill, Options, Order, Status, Strategy};
+use irs_codec::receive::{CCSDS_MARKER, Framing, Inner, Randomizer, Signal, SignalFormat};
+use irs_codec::{
+    Backend, BitOrder, Code, Decoder, Encoder, Error, Fill, Interleave, Options, Order, Status,
+    Strategy,
+};
 use rand::prelude::*;
 
 use crate::support::bits::noise;
 use crate::support::dice::Dice;
 use crate::support::link::receive;
-use crate::support::{layouts, rng};
+use crate::support::{layouts, rng, soft};
 
 /// Damages this many of the first 60 columns of data, in every row.
 fn kill_data_columns(code: &Code, frame: &mut [u8], count: usize, rng: &mut SmallRng) {
@@ -25,6 +28,8 @@ fn the_joint_decoder_works_in_every_layout() {
         rows().reverse(true),
         rows().fill(Fill::After).data_order(Order::Rows),
         rows().parity_order(Order::Rows),
+        rows().bit_order(BitOrder::Lsb),
+        rows().punctures([0, 4, 2]).k([96, 92, 94]),
         rows().puncture(4).k([92, 96, 94]),
         rows().row_lengths([120, 118, 116]).k([96, 94, 92]).fill(Fill::After),
     ];
@@ -121,4 +126,101 @@ fn parity_can_be_kept_apart() {
     assert!(kept == data && joined == frames);
     let error = code.join_parity(&kept, &parity[1..], &mut joined).unwrap_err();
     assert!(matches!(error, Error::ParityLength { given: 77, due: 78, .. }));
+}
+
+/// Rows of different rates, stored one after another, still share their bad columns.
+#[test]
+fn rows_that_are_not_interleaved_are_decoded_jointly() {
+    let rates = [80, 84, 88];
+    let code = Code::builder().n(104).k(rates).interleave(Interleave::None).build().unwrap();
+    let data = noise(code.data_bytes(), 1);
+    let (sent, mut start) = (irs_codec::encode(&code, &data).unwrap(), 0);
+    for (word, k) in sent.chunks(104).zip(rates) {
+        let row = Code::builder().n(104).k([k]).build().unwrap();
+        assert_eq!(word, irs_codec::encode(&row, &data[start..start + k]).unwrap());
+        start += k;
+    }
+    let mut received = sent.clone();
+    for (index, byte) in noise(3 * 13, 2).into_iter().enumerate() {
+        received[index % 3 * 104 + index / 3 * 7] ^= byte | 1;
+    }
+    let mut decoder = Decoder::new(&code);
+    let report = decoder.decode(&mut received).unwrap().iter().next().unwrap();
+    assert!(report.beyond_classic() && report.columns().eq((0..13).map(|column| 7 * column)));
+    assert_eq!(received, sent);
+}
+
+#[test]
+fn each_row_corrects_what_its_own_puncturing_leaves() {
+    let whole = Code::builder().n(40).k([28]).depth(2);
+    let code = whole.clone().punctures([0, 8]).build().unwrap();
+    let data = noise(56, 1);
+    let sent = irs_codec::encode(&code, &data).unwrap();
+    let unpunctured = irs_codec::encode(&whole.build().unwrap(), &data).unwrap();
+    let kept = (0..80).filter(|at| at % 2 == 0 || at / 2 < 32).map(|at| unpunctured[at]);
+    assert_eq!((&sent, code.classic_radius()), (&kept.collect(), 2));
+    let mut decoder = Decoder::new(&code);
+    assert!(decoder.decode(&mut sent.clone()).unwrap().iter().all(|r| r.status() == Status::Clean));
+    let mut received = sent.clone();
+    [0, 4, 8, 12, 16, 70, 21, 33].iter().for_each(|&at| received[at] ^= 0x5a);
+    assert!(decoder.decode(&mut received).unwrap().iter().all(|r| r.symbols_corrected() == 8));
+    assert_eq!(received, sent);
+}
+
+#[test]
+fn the_lowest_bit_first_mirrors_the_whole_record() {
+    let framing = |order| {
+        let code =
+            Code::preset(irs_codec::Preset::Ccsds).depth(3).bit_order(order).build().unwrap();
+        Framing::cadu(code).with_header(2).unwrap().with_mask(&[1, 2, 3]).unwrap()
+    };
+    let data = noise(4 * 669, 1);
+    let usual = framing(BitOrder::Msb).encode(&data).unwrap();
+    let mirrored = Vec::from_iter(usual.iter().map(|byte| byte.reverse_bits()));
+    assert_eq!(framing(BitOrder::Lsb).encode(&data).unwrap(), mirrored);
+}
+
+#[test]
+fn the_newer_layouts_are_received_from_bytes_bits_and_soft_values() {
+    let rows = || Code::builder().n(120).k([96, 100]);
+    let builders = [
+        rows().bit_order(BitOrder::Lsb),
+        rows().interleave(Interleave::None),
+        rows().punctures([6, 0]),
+        rows().interleave(Interleave::None).reverse(true).punctures([2, 0]),
+    ];
+    for (builder, seed) in builders.into_iter().zip(0..) {
+        let framing = Framing::cadu(builder.build().unwrap());
+        let data = noise(8 * framing.code().data_bytes(), seed);
+        let sent = framing.encode(&data).unwrap();
+        for (signal, es_n0) in [
+            (Signal::new(SignalFormat::S8), 5.5),
+            (Signal::new(SignalFormat::F32).with_inner(Inner::Ccsds), -0.3),
+        ] {
+            let mut values = soft::modulate(signal, &sent);
+            soft::add_noise(&mut values, es_n0, &mut rng(seed));
+            let (input, framing) = (
+                soft::store(&values, signal.format, 30.0),
+                framing.clone().with_signal(signal).unwrap(),
+            );
+            let reception = receive(&framing, Options::default(), &input, 1000);
+            assert!(
+                reception.good().collect::<Vec<_>>().concat() == data,
+                "seed {seed}, {signal:?}"
+            );
+        }
+        let mut input = crate::support::bits::slipped(&sent, 0, 0, 3);
+        input[500..504].fill(0);
+        let reception = receive(&framing, Options::default(), &input, 100);
+        assert!(reception.good().collect::<Vec<_>>().concat() == data, "seed {seed}");
+    }
+}
+
+#[test]
+fn only_the_size_of_a_frame_limits_its_depth() {
+    let code = Code::builder().n(12).k([8]).depth(100_000).build().unwrap();
+    let data = noise(code.data_bytes(), 1);
+    let mut frame = irs_codec::encode(&code, &data).unwrap();
+    frame[150_000..350_000].copy_from_slice(&noise(200_000, 2));
+    assert!(irs_codec::decode(&code, &frame).unwrap() == data);
 }

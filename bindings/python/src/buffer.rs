@@ -16,6 +16,7 @@ pub enum Items {
     Uint8,
     Int8,
     Uint16,
+    Int16,
     Float32,
 }
 
@@ -30,6 +31,7 @@ impl Items {
             Self::Uint8 => (b'B', "uint8"),
             Self::Int8 => (b'b', "int8"),
             Self::Uint16 => (b'H', "uint16"),
+            Self::Int16 => (b'h', "int16"),
             Self::Float32 => (b'f', "float32"),
         }
     }

@@ -45,7 +45,7 @@ impl Code {
     #[pyo3(signature = (
         name = None, *, n = None, k = None, depth = None, poly = None, first_root = None,
         root_step = None, basis = None, generator = None, data_order = None, parity_order = None,
-        fill = None, puncture = None, reverse = None,
+        fill = None, puncture = None, reverse = None, interleave = None, bit_order = None,
     ))]
     fn new(
         py: Python<'_>,
@@ -61,8 +61,10 @@ impl Code {
         data_order: Option<&str>,
         parity_order: Option<&str>,
         fill: Option<&str>,
-        #[pyo3(from_py_with = number)] puncture: Option<usize>,
+        puncture: Option<PerRow>,
         reverse: Option<bool>,
+        interleave: Option<&str>,
+        bit_order: Option<&str>,
     ) -> PyResult<Self> {
         let names = [
             ("name", name),
@@ -70,16 +72,13 @@ impl Code {
             ("data_order", data_order),
             ("parity_order", parity_order),
             ("fill", fill),
+            ("interleave", interleave),
+            ("bit_order", bit_order),
         ];
         let arguments = names.into_py_dict(py)?;
-        let counts = [
-            ("depth", depth),
-            ("first_root", first_root),
-            ("root_step", root_step),
-            ("puncture", puncture),
-        ];
+        let counts = [("depth", depth), ("first_root", first_root), ("root_step", root_step)];
         counts.into_iter().try_for_each(|(name, count)| arguments.set_item(name, count))?;
-        [("n", &n), ("k", &k)]
+        [("n", &n), ("k", &k), ("puncture", &puncture)]
             .into_iter()
             .try_for_each(|(name, rows)| arguments.set_item(name, rows))?;
         arguments.set_item("poly", poly)?;
@@ -98,7 +97,9 @@ impl Code {
             first_root,
             root_step,
             generator,
-            puncture,
+            puncture: puncture.map(|PerRow(symbols)| symbols),
+            interleave: interleave.map(|name| named("interleave", name)).transpose()?,
+            bit_order: bit_order.map(|name| named("bit_order", name)).transpose()?,
             reverse,
             ..Spec::default()
         };

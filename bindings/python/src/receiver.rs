@@ -95,6 +95,7 @@ impl Receiver {
         let items = match format {
             SignalFormat::Binary => Items::of(&code.0),
             SignalFormat::S8 => Items::Int8,
+            SignalFormat::S16 => Items::Int16,
             SignalFormat::F32 => Items::Float32,
             _ => Items::Uint8,
         };
@@ -173,6 +174,7 @@ fn step_bytes(framing: &Framing, effort: Effort) -> usize {
     let values = frame_bytes * if signal.inner == Inner::None { 8 } else { 16 };
     match signal.format {
         SignalFormat::Binary => values / 8,
+        SignalFormat::S16 => values * 2,
         SignalFormat::F32 => values * 4,
         _ => values,
     }

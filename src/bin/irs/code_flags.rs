@@ -54,7 +54,11 @@ fn remedy(error: &Error, spec: &Spec) -> String {
     let remedy = match error {
         Error::NotPrimitive { .. } => "; to keep this --poly, name another α with --generator",
         Error::NotAGenerator { .. } => "; this --generator does not go with this --poly",
-        Error::OutOfRange { name, .. } if name.contains("punctured") => {
+        Error::Conflict("the bit order lsb", _) => "; --bit-order does not go with this --poly",
+        Error::Conflict("a parity order", _) => {
+            "; --interleave none goes with neither --parity-order nor --parity-file"
+        }
+        Error::OutOfRange { name: "the number of punctured symbols", .. } => {
             "; --puncture must leave some of the parity that --n and --k give"
         }
         Error::OutOfRange { name: "k", .. } => "; each --k must be less than its --n",

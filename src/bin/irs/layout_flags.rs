@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use clap::Args;
 use irs_codec::receive::Framing;
 use irs_codec::spec::{Group, Spec};
-use irs_codec::{Fill, Order};
+use irs_codec::{Fill, Interleave, Order};
 
 use crate::code_flags::{self, CodeFlags};
 use crate::spec_flags::flags;
@@ -44,7 +44,8 @@ impl LayoutFlags {
             ("--parity-order", spec.parity_order.is_some()),
             ("--parity-file", self.parity_file.is_some()),
             ("--fill", spec.fill == Some(Fill::After)),
-            ("--puncture", spec.puncture.is_some_and(|symbols| symbols > 0)),
+            ("--puncture", spec.puncture.iter().flatten().any(|&symbols| symbols > 0)),
+            ("--interleave", spec.interleave == Some(Interleave::None)),
             ("--generator", spec.generator.is_some()),
         ];
         match flags.iter().find(|(_, is_given)| *is_given) {

@@ -3,13 +3,17 @@
 use anyhow::{Result, anyhow, bail};
 use clap::Args;
 use irs_codec::Error;
-use irs_codec::detect::Hints;
+use irs_codec::detect::{Hints, Wav};
 use irs_codec::receive::{Framing, Inner, Signal};
 use irs_codec::spec::Group;
 use irs_codec::stream::Format;
+use tracing::warn;
 
 use crate::spec_flags::flags;
 use crate::values::choice;
+
+pub const UNREAD_WAV: &str =
+    "the samples of this WAV file are neither integers of 8 or 16 bits nor floats of 32 bits";
 
 // The command line reads more formats than the library does, so that flag is its own.
 flags!(Codes, |option| option.group == Group::Signal && option.name != "input-format", |command| {
@@ -20,8 +24,8 @@ flags!(Codes, |option| option.group == Group::Signal && option.name != "input-fo
 #[command(next_help_heading = "Signal")]
 pub struct SignalFlags {
     /// binary: a symbol in one byte, or in two; packed: symbols without gaps; bits: a byte for each
-    /// bit; hex, decimal: text; hex-lines: a frame in each line; s8, u8, f32: a soft value for each
-    /// bit, of any scale, with 1 above the middle [default: binary]
+    /// bit; hex, decimal: text; hex-lines: a frame in each line; s8, u8, s16, f32: a soft value for
+    /// each bit, of any scale, with 1 above the middle [default: binary, or what a WAV header says]
     #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = choice::<Format>())]
     input_format: Option<Format>,
 
@@ -43,9 +47,41 @@ impl SignalFlags {
         self.input_format.unwrap_or_default()
     }
 
+    /// Whether a WAV header would be that of soft values. Without any sign of those, it is data.
+    pub fn may_be_wav(&self, framing: &Framing) -> bool {
+        match self.input_format {
+            Some(format) => format.is_soft(),
+            None => framing.signal().is_soft() || !framing.marker().is_empty(),
+        }
+    }
+
+    /// The format of a WAV file's values, unless they are better read as these flags say.
+    pub fn format_in(&self, wav: Wav, framing: &Framing) -> Result<Option<Format>> {
+        Ok(match (wav.format, self.input_format) {
+            (Some(own), Some(given)) if own != given => {
+                warn!("the WAV header names the format {own}, but the values are read as {given}");
+                None
+            }
+            (None, None) if framing.signal().is_soft() => bail!("{UNREAD_WAV}"),
+            // Such a file may as well hold the frames' bytes.
+            (Some(Format::U8), None) if !framing.signal().is_soft() => None,
+            (own, _) => own,
+        })
+    }
+
     /// The framing with this signal, where a flag that was not given has its default.
     pub fn apply(&self, framing: Framing, has_parity_file: bool) -> Result<Framing> {
-        let (format, inner) = (self.format(), self.codes.0.inner.unwrap_or_default());
+        self.apply_with(self.format(), framing, has_parity_file)
+    }
+
+    /// The same for another format.
+    pub fn apply_with(
+        &self,
+        format: Format,
+        framing: Framing,
+        has_parity_file: bool,
+    ) -> Result<Framing> {
+        let inner = self.codes.0.inner.unwrap_or_default();
         let signal = Signal::new(format.signal()).with_inner(inner).with_nrzm(self.nrzm());
         let flag = match format.is_soft() {
             false if inner == Inner::None => "--nrzm".into(),

@@ -4,7 +4,7 @@
 use std::array::from_fn;
 use std::sync::Arc;
 
-use crate::code::{Basis, Code};
+use crate::code::Code;
 use crate::field::Field;
 use crate::kernel::{Argument, Lanes, MAX_WIDTH, Vector, unrolled};
 
@@ -33,8 +33,7 @@ impl<L: Lanes> Scalings<L> {
             });
             let by_symbol = |symbol| times[usize::from(code.symbols().element(symbol as u16))];
             Self {
-                times_symbol: (code.basis() != Basis::Conventional)
-                    .then(|| Box::new(from_fn(by_symbol))),
+                times_symbol: (!code.symbols().is_identity()).then(|| Box::new(from_fn(by_symbol))),
                 over: from_fn(|divisor| times[usize::from(field.div(1, element(divisor).max(1)))]),
                 times,
             }

@@ -51,7 +51,7 @@ impl Code {
     /// [`Options::DEFAULT_RISK_BITS`]. In a frame with erasures it may be lower, since they weaken
     /// the rows.
     pub fn default_risk_bits(&self) -> u32 {
-        EvidenceRules::new(self, None).risk_bits as u32
+        EvidenceRules::new(self.as_rated(), None).risk_bits as u32
     }
 }
 

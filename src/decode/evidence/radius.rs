@@ -23,7 +23,7 @@ impl Code {
     /// in 99 frames of 100 or more, when uniform errors hit them. It lies between the
     /// [classic](Code::classic_radius) and the [joint](Code::joint_radius) radius.
     pub fn default_radius(&self) -> usize {
-        let mut trial = Trial::new(self.rectangle());
+        let mut trial = Trial::new(self.as_rated());
         let mut beyond_classic = self.classic_radius() + 1..=self.joint_radius();
         beyond_classic.rfind(|&columns| trial.passes(columns)).unwrap_or(self.classic_radius())
     }

@@ -2,6 +2,7 @@
 
 use super::scan::IntactRow;
 use super::spectra::{Alphabet, Progression};
+use crate::detect::budget::Search;
 
 /// The most bytes between two codewords.
 const MOST_UNCODED_BYTES: usize = 1024;
@@ -13,6 +14,9 @@ const MOST_BYTES: usize = 200 << 10;
 
 /// A window is tested at enough roots to give this many bits of evidence.
 const TESTED_BITS: usize = 32;
+
+/// The work for each byte around a row.
+const WORK_OF_BYTE: usize = 30;
 
 /// The roots are taken from this many intact rows.
 const MOST_ROWS: usize = 64;
@@ -40,6 +44,7 @@ impl Geometry {
         sample: &[u8],
         alphabet: &Alphabet,
         record_bytes: Option<usize>,
+        search: &Search,
     ) -> Option<Self> {
         let span = (FRAMES * row.length * row.depth).clamp(LEAST_BYTES, MOST_BYTES);
         let region = &sample[..sample.len().min(row.offset + span)];
@@ -47,7 +52,13 @@ impl Geometry {
         let tested = TESTED_BITS.div_ceil(alphabet.field.degree() as usize).min(row.roots.length);
         let mut ends = vec![0, row.roots.length - tested];
         ends.dedup();
+        // Each distance between frames is tried with each place of the row in its frame.
+        let distances = if record_bytes.is_some() { 1 } else { MOST_UNCODED_BYTES };
+        let looks = 2 * distances * region.len() / (row.length + distances / 2 / row.depth);
         let of_end = |start: usize| {
+            if !search.affords(WORK_OF_BYTE * region.len() + 2 * looks) {
+                return None;
+            }
             let windows = Windows::new(region, alphabet, row.depth, row.roots.part(start, tested));
             windows.geometry(row, alphabet, record_bytes)
         };

@@ -17,13 +17,14 @@ use scan::{IntactRow, Scanner, Subsequence};
 use spectra::Alphabet;
 use strum::VariantArray;
 
+use super::budget::Search;
 use super::cuts::{self, Cut};
-use super::{Candidate, trial, vetting};
-use crate::code::Basis;
-use crate::decode::Options;
+use super::{Candidate, evidence, presets, trial, vetting};
+use crate::code::{Basis, BitOrder};
+
 use crate::error::Result;
 use crate::field::BinaryField;
-use crate::kernel::Backend;
+
 use crate::receive::{Framing, Randomizer};
 
 /// This many rows of a pass are followed up, and this many of their geometries tried.
@@ -39,7 +40,9 @@ pub fn fields(degree: u32) -> Vec<FieldName> {
     let with_bases = |polynomial| Basis::VARIANTS.iter().map(move |&basis| (polynomial, basis));
     let mut fields: Vec<FieldName> = polynomials.flat_map(with_bases).collect();
     fields.retain(|&(polynomial, basis)| basis.exists_for(polynomial));
-    fields.sort_by_key(|(polynomial, _)| !COMMON_POLYNOMIALS.contains(polynomial));
+    // A stream that is sent with the lowest bit first seems to have the mirrored polynomial.
+    let is_common = |polynomial: u32| COMMON_POLYNOMIALS.contains(&polynomial);
+    fields.sort_by_key(|&(p, _)| (!is_common(p), !is_common(p.reverse_bits() >> (31 - degree))));
     fields
 }
 
@@ -57,41 +60,43 @@ pub fn likely_fields(sample: &[u8], are_common: bool) -> Vec<FieldName> {
     likely.filter(|&(polynomial, _)| passes::is_thorough(polynomial) == are_common).collect()
 }
 
+/// The work of a field's tables.
+fn work_of_alphabet(polynomial: u32) -> usize {
+    16 << (2 * polynomial.ilog2())
+}
+
 /// The framing that fits a sample without markers, over one of these fields.
-pub fn in_file(sample: &[u8], fields: &[FieldName], backend: Backend) -> Result<Option<Candidate>> {
-    search(sample, fields, passes::anywhere, backend)
+pub fn in_file(sample: &[u8], fields: &[FieldName], search: &Search) -> Result<Option<Candidate>> {
+    in_passes(sample, fields, passes::anywhere, search)
 }
 
 /// The same, more quickly, for shallow frames that lie end to end from the first byte.
-pub fn at_start(
-    sample: &[u8],
-    fields: &[FieldName],
-    backend: Backend,
-) -> Result<Option<Candidate>> {
-    search(sample, fields, passes::shallow_from_start, backend)
+pub fn at_start(sample: &[u8], fields: &[FieldName], search: &Search) -> Result<Option<Candidate>> {
+    in_passes(sample, fields, passes::shallow_from_start, search)
 }
 
-fn search(
+fn in_passes(
     sample: &[u8],
     fields: &[FieldName],
     passes: fn(usize, &Alphabet) -> Vec<Vec<Subsequence>>,
-    backend: Backend,
+    search: &Search,
 ) -> Result<Option<Candidate>> {
-    for &(polynomial, basis) in fields {
+    for &(polynomial, basis) in
+        fields.iter().take_while(|&&(polynomial, _)| search.affords(work_of_alphabet(polynomial)))
+    {
         let alphabet = Alphabet::new(BinaryField::primitive(polynomial)?, basis);
         for pass in passes(sample.len(), &alphabet) {
-            for geometry in geometries(sample, &alphabet, &pass, None) {
-                let options = Options::default().backend(backend);
-                let framing = geometry.within_file(geometry.code(&alphabet)?, sample, options)?;
+            for geometry in geometries(sample, &alphabet, &pass, None, search) {
+                let framing = geometry.within_file(geometry.code(&alphabet)?, sample, search)?;
                 // After an early slip, most frames are in step with the geometry and not with the
                 // start.
                 let in_step = geometry.first - framing.header();
                 let cut = cuts::regular_cut(sample, framing.frame_bytes(), &[], in_step);
                 let cut = cut.map(|cut| Cut { offset: framing.skip() as usize, ..cut });
                 if let Some(cut) = cut
-                    && let Some(found) = confirm(framing, geometry, &cut, sample, backend)?
+                    && let Some(found) = confirm(framing, geometry, &cut, sample, search)?
                 {
-                    return Ok(Some(found));
+                    return under_best_randomizer(found, geometry, &cut, sample, search).map(Some);
                 }
             }
         }
@@ -99,12 +104,37 @@ fn search(
     Ok(None)
 }
 
+/// A randomiser's sequence has many roots, so frames under it show their code, or a part of it.
+fn under_best_randomizer(
+    mut best: Candidate,
+    geometry: Geometry,
+    cut: &Cut,
+    sample: &[u8],
+    search: &Search,
+) -> Result<Candidate> {
+    let (framing, code) = (best.framing().clone(), best.framing().code().clone());
+    let mut guesses = presets::of_size(code.frame_bytes(), true, BitOrder::Msb);
+    guesses.extend(Randomizer::VARIANTS.iter().map(|&randomizer| (code.clone(), randomizer)));
+    for (other, randomizer) in guesses {
+        let is_alike = other.depth() == code.depth() && code.field().degree() == 8;
+        if is_alike
+            && randomizer != Randomizer::None
+            && let Some(rival) =
+                confirm(framing.around(other, randomizer), geometry, cut, sample, search)?
+            && rival.outdoes(&best)
+        {
+            best = rival;
+        }
+    }
+    Ok(best)
+}
+
 /// The framings that fit the frames behind some markers, one for each randomiser that does.
 pub fn behind_markers(
     sample: &[u8],
     cut: &Cut,
     fields: &[FieldName],
-    backend: Backend,
+    search: &Search,
 ) -> Result<Vec<Candidate>> {
     let mut versions = vec![Vec::new(); Randomizer::VARIANTS.len()];
     for frame in cut.frames.chunks(cut.frame_bytes) {
@@ -114,12 +144,14 @@ pub fn behind_markers(
             .for_each(|(all, one)| all.extend(one));
     }
     let mut found = Vec::new();
-    for &(polynomial, basis) in fields {
+    for &(polynomial, basis) in
+        fields.iter().take_while(|&&(polynomial, _)| search.affords(work_of_alphabet(polynomial)))
+    {
         let alphabet = Alphabet::new(BinaryField::primitive(polynomial)?, basis);
         let pass = passes::in_frames(cut.frame_bytes, &alphabet);
         for (frames, &randomizer) in versions.iter().zip(Randomizer::VARIANTS) {
             if let Some(&geometry) =
-                geometries(frames, &alphabet, &pass, Some(cut.frame_bytes)).first()
+                geometries(frames, &alphabet, &pass, Some(cut.frame_bytes), search).first()
             {
                 let framing = Framing::new(geometry.code(&alphabet)?, &cut.marker, randomizer)?;
                 found.extend(confirm(
@@ -127,7 +159,7 @@ pub fn behind_markers(
                     geometry,
                     cut,
                     sample,
-                    backend,
+                    search,
                 )?);
             }
         }
@@ -143,15 +175,17 @@ fn confirm(
     geometry: Geometry,
     cut: &Cut,
     sample: &[u8],
-    backend: Backend,
+    search: &Search,
 ) -> Result<Option<Candidate>> {
-    let Some(candidate) = trial::run(framing, cut, backend)? else { return Ok(None) };
+    let Some(candidate) = trial::run(framing, cut, evidence::BITS_FOR_ANY, search)? else {
+        return Ok(None);
+    };
     // Among so many windows, regular data has a few that happen to be codewords.
     if 4 * candidate.frames_decoded < candidate.frames_tried {
         return Ok(None);
     }
     let candidate = Candidate { zero_columns: geometry.zero_columns, ..candidate };
-    vetting::vet(candidate, &sample[cut.offset..], backend)
+    vetting::vet(candidate, &sample[cut.offset..], search)
 }
 
 /// The likeliest geometries that the rows in some subsequences point to.
@@ -160,12 +194,13 @@ fn geometries(
     alphabet: &Alphabet,
     pass: &[Subsequence],
     record_bytes: Option<usize>,
+    search: &Search,
 ) -> Vec<Geometry> {
-    let mut scanner = Scanner::new(sample, alphabet);
+    let mut scanner = Scanner::new(sample, alphabet, search);
     let mut rows: Vec<IntactRow> =
         pass.iter().flat_map(|&subsequence| scanner.rows(subsequence)).collect();
     rows.sort_by(|a, b| b.bits.total_cmp(&a.bits));
-    let around = |&row: &IntactRow| Geometry::around(row, sample, alphabet, record_bytes);
+    let around = |&row: &IntactRow| Geometry::around(row, sample, alphabet, record_bytes, search);
     let mut geometries: Vec<Geometry> = rows.iter().take(MOST_ROWS).filter_map(around).collect();
     geometries.sort_by(|a, b| b.density.total_cmp(&a.density));
     // Words end to end, or interleaved, are a word too, with at most half the density.

@@ -4,6 +4,7 @@ use super::geometry::Geometry;
 use super::spectra::Alphabet;
 use crate::code::Code;
 use crate::decode::Options;
+use crate::detect::budget::{self, Search};
 use crate::detect::vetting::receive_all;
 use crate::error::Result;
 use crate::receive::{Frame, Framing, Randomizer};
@@ -31,7 +32,7 @@ impl Geometry {
     }
 
     /// The framing for a file without markers.
-    pub fn within_file(&self, code: Code, sample: &[u8], options: Options) -> Result<Framing> {
+    pub fn within_file(&self, code: Code, sample: &[u8], search: &Search) -> Result<Framing> {
         let (uncoded, size) = (self.uncoded_bytes(), self.record_bytes);
         // The end of a whole file shows which of the uncoded bytes follow their codeword.
         let tail = (sample.len() - self.first - code.frame_bytes()) % size;
@@ -50,7 +51,7 @@ impl Geometry {
         let before = &sample[..sample.len().min(start + FOLLOWING_FRAMES * size)];
         for from in [start % size, 0] {
             let earlier =
-                first_good_frame(framing.clone().with_skip(from as u64)?, before, options)?;
+                first_good_frame(framing.clone().with_skip(from as u64)?, before, search)?;
             start = earlier.filter(|&earlier| earlier + size / 2 <= start).unwrap_or(start);
         }
         framing.with_skip(start as u64)
@@ -58,7 +59,10 @@ impl Geometry {
 }
 
 /// Where the first frame begins that is surely a codeword, and not blank.
-fn first_good_frame(framing: Framing, input: &[u8], options: Options) -> Result<Option<usize>> {
+fn first_good_frame(framing: Framing, input: &[u8], search: &Search) -> Result<Option<usize>> {
+    if !search.affords(budget::receiving(&framing, input.len())) {
+        return Ok(None);
+    }
     let code = framing.code().clone();
     let is_sure = |frame: &Frame<'_>| {
         let spare = code.parity_bytes().saturating_sub(2 * frame.report().symbols_corrected());
@@ -68,7 +72,7 @@ fn first_good_frame(framing: Framing, input: &[u8], options: Options) -> Result<
     };
     let (mut input, mut first) = (input.to_vec(), None);
     code.confine_symbols(&mut input);
-    receive_all(framing, options, &input, |frame| {
+    receive_all(framing, Options::default().backend(search.backend), &input, |frame| {
         if first.is_none() && is_sure(&frame) {
             first = Some((frame.bit_offset() / 8) as usize);
         }

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::spectra::{Alphabet, PrefixSums, Progression};
 use crate::detect::blank::is_periodic;
+use crate::detect::budget::Search;
 use crate::kernel::auto_vectorized;
 
 /// A row is followed up if noise would give it, with its neighbours, less often than once in
@@ -16,6 +17,10 @@ const NEIGHBOURS: usize = 8;
 /// Regular data has many windows with many roots. This bounds the steps that one subsequence spends
 /// on them.
 const MOST_WORK: usize = 1 << 20;
+
+/// The work of one such step, and of a first look at a window.
+const WORK_OF_STEP: usize = 7;
+const WORK_OF_WINDOW: usize = 150;
 
 /// A word has about one root by chance, and hardly ever this many.
 const MOST_CHANCE_ROOTS: usize = 8;
@@ -49,6 +54,7 @@ pub struct IntactRow {
 pub struct Scanner<'a> {
     sample: &'a [u8],
     alphabet: &'a Alphabet,
+    search: &'a Search,
     symbols: Vec<u8>,
     sums: PrefixSums,
     exponents: Vec<usize>,
@@ -56,9 +62,9 @@ pub struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(sample: &'a [u8], alphabet: &'a Alphabet) -> Self {
+    pub fn new(sample: &'a [u8], alphabet: &'a Alphabet, search: &'a Search) -> Self {
         let (symbols, exponents) = (Vec::new(), Vec::new());
-        Self { sample, alphabet, symbols, sums: PrefixSums::default(), exponents, work: 0 }
+        Self { sample, alphabet, search, symbols, sums: PrefixSums::default(), exponents, work: 0 }
     }
 
     /// The most convincing rows in a subsequence.
@@ -68,6 +74,12 @@ impl<'a> Scanner<'a> {
         self.symbols.clear();
         self.symbols.extend(self.sample.iter().skip(offset).step_by(depth).take(starts + period));
         self.work = 0;
+        let (lengths, width) = (period.min(self.symbols.len()), period + 1);
+        let windows =
+            starts.min(self.symbols.len()) * if subsequence.is_aligned { 4 } else { lengths };
+        if !self.search.affords((windows + 4 * self.symbols.len()) * (2 + width / 64)) {
+            return Vec::new();
+        }
         let mut rows: Vec<IntactRow> = Vec::new();
         auto_vectorized(
             #[inline(always)]
@@ -78,6 +90,7 @@ impl<'a> Scanner<'a> {
                 }
             },
         );
+        self.search.spend(WORK_OF_STEP * self.work);
         // Two words end to end are a word too. The shorter one comes first, and has more
         // neighbours.
         rows.sort_by(|a, b| b.bits.total_cmp(&a.bits));
@@ -115,6 +128,7 @@ impl<'a> Scanner<'a> {
         known: &[IntactRow],
     ) -> Option<IntactRow> {
         let (window, period) = (start..start + length, self.alphabet.period);
+        self.search.spend(WORK_OF_WINDOW);
         let mut same_length = known.iter().rev().take_while(|row| row.length == length);
         if same_length.any(|row| self.has_roots(start, length, row.roots)) {
             return None;

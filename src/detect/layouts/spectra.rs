@@ -3,7 +3,7 @@
 //! For symbols x_0, x_1, …, let P_e(i) be the sum of x_j · α^(−e·j) over j < i. Read with its
 //! highest degree first, the window from a to b is zero at α^e exactly if P_e(a) = P_e(b).
 
-use crate::code::{Basis, SymbolMap};
+use crate::code::{Basis, BitOrder, SymbolMap};
 use crate::field::{BinaryField, Field};
 use crate::kernel::set_lanes;
 
@@ -23,7 +23,7 @@ pub struct Alphabet {
 impl Alphabet {
     /// The field must have at most 8 bits.
     pub fn new(field: BinaryField, basis: Basis) -> Self {
-        let (period, symbols) = (field.period(), SymbolMap::new(&field, basis));
+        let (period, symbols) = (field.period(), SymbolMap::new(&field, basis, BitOrder::Msb));
         let width = period + 1;
         let multiples_of = |bit: usize| -> Vec<u8> {
             let element = if 1 << bit <= period { symbols.element(1 << bit) } else { 0 };

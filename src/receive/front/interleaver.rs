@@ -12,6 +12,7 @@ use crate::receive::chunk::{Chunk, Supply};
 const PERIOD: usize = 80;
 const MARKER: u8 = 0x27;
 const MARKER_VALUES: usize = 8;
+const SHARE_OF_MARKERS: f64 = MARKER_VALUES as f64 / PERIOD as f64;
 const BRANCHES: usize = 36;
 
 /// The delay from one branch to the next, in code bits.
@@ -20,6 +21,9 @@ const BRANCH_DELAY: usize = 2048 * BRANCHES;
 /// The periods in a block. Their markers stand out by 17 standard deviations at −2 dB.
 const BLOCK_PERIODS: usize = 64;
 const BLOCK_VALUES: usize = BLOCK_PERIODS * PERIOD;
+
+/// The values that are needed to read a block, wherever its first marker is.
+const NEEDED: usize = BLOCK_VALUES + PERIOD + MARKER_VALUES + Orientation::REACH;
 
 /// A block whose markers stand out by fewer standard deviations is noise, and becomes zeros.
 const LEAST_DEVIATIONS: f64 = 6.0;
@@ -46,7 +50,6 @@ impl Deinterleaver {
     /// Takes the next values, and appends the code bits that are complete to `values`. Those that
     /// were sent before the input, or after it, are zeros.
     fn take(&mut self, next: &[i8], is_last: bool, values: &mut Vec<i8>) {
-        const NEEDED: usize = BLOCK_VALUES + PERIOD + MARKER_VALUES + Orientation::REACH;
         self.waiting.extend_from_slice(next);
         let end = self.waiting.len();
         if is_last {
@@ -90,17 +93,33 @@ impl Stage for Deinterleaver {
     }
 }
 
+/// Where the blocks begin that have the interleaver's markers.
+#[cfg(feature = "cli")]
+pub fn find_interleaver(values: &[i8]) -> impl Iterator<Item = usize> {
+    (0..values.len().saturating_sub(NEEDED)).step_by(BLOCK_VALUES).filter(|&start| {
+        let block = &values[start..][..NEEDED];
+        stands_out(find_markers(block).2, energy_of(&block[..BLOCK_VALUES]))
+    })
+}
+
+fn energy_of(block: &[i8]) -> f64 {
+    f64::from(block.iter().map(|&value| i32::from(value).pow(2)).sum::<i32>())
+}
+
+fn stands_out(correlation: f64, energy: f64) -> bool {
+    correlation > LEAST_DEVIATIONS * (energy * SHARE_OF_MARKERS).sqrt()
+}
+
 /// Returns where a block's first marker is, and the block's code bits.
 fn read_block(values: &[i8]) -> (usize, Vec<i8>) {
     let (marker, orientation, correlation) = find_markers(values);
     let block = &values[marker..][..BLOCK_VALUES];
-    let energy = f64::from(block.iter().map(|&value| i32::from(value).pow(2)).sum::<i32>());
-    let count = block.iter().filter(|&&value| value != 0).count() as f64;
-    let share_of_markers = MARKER_VALUES as f64 / PERIOD as f64;
-    if correlation <= LEAST_DEVIATIONS * (energy * share_of_markers).sqrt() {
+    let (energy, count) =
+        (energy_of(block), block.iter().filter(|&&value| value != 0).count() as f64);
+    if !stands_out(correlation, energy) {
         return (PERIOD / 2, vec![0; BLOCK_PERIODS * (PERIOD - MARKER_VALUES)]);
     }
-    let amplitude = correlation / (count * share_of_markers);
+    let amplitude = correlation / (count * SHARE_OF_MARKERS);
     let noise = (energy / count - amplitude.powi(2)).max(amplitude.powi(2) / STRONG_RATIO);
     let gain = (STRONG_AMPLITUDE / STRONG_RATIO * amplitude / noise) as f32;
 

@@ -3,6 +3,8 @@
 //! | stage | what it does | when |
 //! |---|---|---|
 //! | [`Intake`] | skips the first bytes, and unpacks symbols | always |
+//! | [`SignednessFollower`] | tells signed bytes from unsigned ones | detection could not |
+//! | [`OffsetRemover`] | removes a constant offset | soft values |
 //! | [`Scale`] | gives a value from −127 to 127 for each bit | soft values, or an inner code |
 //! | [`Deinterleaver`] | finds the interleaver's phase, and undoes it | Meteor-M's 80k mode |
 //! | [`Nrzm`] | undoes differential coding | hard bits; soft decoders do it themselves |
@@ -14,19 +16,25 @@
 mod bit_queue;
 mod intake;
 mod interleaver;
+mod offset;
 mod origin;
 mod packer;
 mod scale;
 mod shape;
+mod signedness;
 
 pub use intake::Intake;
 use interleaver::Deinterleaver;
+use offset::OffsetRemover;
 pub use origin::Origin;
 pub use packer::Packer;
 use scale::Scale;
+use signedness::SignednessFollower;
+#[cfg(feature = "cli")]
+pub use {interleaver::find_interleaver, signedness::likelier_signedness};
 
 use super::chunk::{Chunk, Supply};
-use super::{Erasures, Inner, Signal};
+use super::{Erasures, Framing, Inner, Signal};
 use crate::soft::Nrzm;
 
 trait Stage: Send + Sync {
@@ -42,8 +50,23 @@ pub struct Front {
 }
 
 impl Front {
-    pub fn new(signal: Signal, erasures: &Erasures) -> Self {
+    pub fn new(framing: &Framing, erasures: &Erasures) -> Self {
+        let mut front = Self::of_signal(
+            framing.signal(),
+            framing.randomizer() != super::Randomizer::None,
+            erasures,
+        );
+        if framing.is_signedness_unsure {
+            front.stages.insert(0, Box::new(SignednessFollower::new(framing.signal().format)));
+        }
+        front
+    }
+
+    fn of_signal(signal: Signal, is_randomized: bool, erasures: &Erasures) -> Self {
         let mut front = Self { stages: Vec::new(), input_bits: 8 };
+        if signal.format.bits_per_value() > 1 {
+            front.stages.push(Box::new(OffsetRemover::new(signal, is_randomized)));
+        }
         if signal.is_soft() {
             front.stages.push(Box::new(Scale::new(signal.format, erasures)));
             front.input_bits = signal.format.bits_per_value() as usize;
@@ -75,7 +98,7 @@ impl Front {
 pub fn soft_values(signal: Signal, input: &[u8]) -> Vec<i8> {
     let mut chunk = Chunk::default();
     chunk.extend(input);
-    for mut stage in Front::new(signal, &Erasures::default()).stages {
+    for mut stage in Front::of_signal(signal, false, &Erasures::default()).stages {
         stage.rewrite(&mut chunk, 0, Supply::End);
     }
     bytemuck::cast_slice(chunk.bytes()).to_vec()

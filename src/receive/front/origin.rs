@@ -61,11 +61,11 @@ impl Origin {
             return Ok(erasures.clone());
         }
         let ranges = || erasures.within(self.skip..u64::MAX >> 8).map(|range| self.unpacked(range));
-        let Some(sections) = self.parity else { return Ok(ranges().collect()) };
+        let Some(sections) = self.parity else { return Ok(erasures.with_listed(ranges())) };
         let joined = || ranges().flat_map(move |range| around_parity(sections, range));
         let count = joined().take(MOST_RANGES + 1).count();
         in_range("the number of erased ranges, frame by frame,", count, 0..=MOST_RANGES)?;
-        Ok(joined().collect())
+        Ok(erasures.with_listed(joined()))
     }
 
     /// The bytes of all symbols that have a bit in this range of the input.

@@ -6,7 +6,7 @@ use crate::receive::chunk::{Chunk, Supply};
 use crate::receive::{Erasures, SignalFormat};
 use crate::soft::from_unsigned;
 
-/// Floating-point values are scaled this many at a time.
+/// Values of more than a byte are scaled this many at a time.
 const BLOCK_VALUES: usize = 512;
 
 /// Their typical size becomes this. The gain then stays as it is while the size is in the range, so
@@ -49,6 +49,17 @@ impl Scale {
                 scale_floats(
                     bytemuck::cast_slice_mut(chunk.grow(block.len())),
                     block,
+                    &mut self.gain,
+                );
+            }
+        } else if self.format == SignalFormat::S16 {
+            used -= used % if is_flushed { 2 } else { 2 * BLOCK_VALUES };
+            for block in self.waiting[..used].as_chunks().0.chunks(BLOCK_VALUES) {
+                let as_float = |&bytes| f32::from(i16::from_le_bytes(bytes)).to_le_bytes();
+                let floats = Vec::from_iter(block.iter().map(as_float));
+                scale_floats(
+                    bytemuck::cast_slice_mut(chunk.grow(block.len())),
+                    &floats,
                     &mut self.gain,
                 );
             }

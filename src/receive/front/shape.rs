@@ -2,7 +2,7 @@
 
 use super::Origin;
 use super::bit_queue::BitQueue;
-use crate::code::Code;
+use crate::code::{BitOrder, Code};
 use crate::error::{Error, Result, in_range};
 use crate::receive::framing::MAX_MARKER_BYTES;
 use crate::receive::mask::Mask;
@@ -13,13 +13,18 @@ impl Framing {
     pub(crate) fn for_stages(&self) -> Result<Self> {
         let signal = self.signal();
         let origin = Origin::new(self);
-        let framing = if self.is_reshaped() { self.in_symbols()? } else { self.clone() };
+        let framing = match self.code().storage().bit_order {
+            BitOrder::Lsb => self.mirrored()?,
+            _ if self.is_reshaped() => self.in_symbols()?,
+            _ => self.clone(),
+        };
         let format = if signal.format.is_gapless() { SignalFormat::Binary } else { signal.format };
         let mut framing = framing
             .with_skip(0)?
             .with_signal(Signal { format, ..signal })?
             .with_aligned(self.is_aligned());
         (framing.origin, framing.is_delimited) = (origin, self.is_delimited);
+        framing.is_signedness_unsure = self.is_signedness_unsure;
         Ok(framing)
     }
 
@@ -32,6 +37,16 @@ impl Framing {
     /// symbols are packed, and are not bytes.
     pub(crate) fn is_reshaped(&self) -> bool {
         self.signal().format.is_gapless() && self.code().field().degree() != 8
+    }
+
+    /// The stages take the bits as they come. So where the lowest is sent first, the marker and the
+    /// masks are mirrored, as the code's symbols are.
+    fn mirrored(&self) -> Result<Self> {
+        let (marker, mask) = (BitOrder::Lsb.applied(self.marker()), self.frame_mask());
+        let mask_bytes = if mask.is_empty() { 0 } else { self.frame_bytes() };
+        let mask = Vec::from_iter((0..mask_bytes).map(|index| mask.at(index).reverse_bits()));
+        let framing = Self::new(self.code().clone(), &marker, Randomizer::None)?;
+        Ok(framing.with_header(self.header())?.with_trailer(self.trailer())?.with_masks(&mask))
     }
 
     /// Unpacking knows nothing of frames, so it cuts the marker, the header and the trailer into

@@ -20,7 +20,11 @@ const CONVINCING_BITS: i64 = 32;
 fn is_possible(code: &Code) -> bool {
     struct HasOnes(bool);
     let is_codeword = |row: usize| {
-        let ones = || (0..code.layout().n).map(|j| u16::from(code.stored_at(row, j).is_some()));
+        let ones = || {
+            (0..code.layout().n).map(|j| {
+                u16::from(code.stored_at(row, j).is_some() || code.is_punctured_at(row, j))
+            })
+        };
         (0..code.layout().parity(row))
             .all(|i| code.columns().syndrome(code.field(), ones(), i) == 0)
     };

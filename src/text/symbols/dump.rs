@@ -1,8 +1,9 @@
 //! The dumps of `xxd`, `hexdump -C`, `od -t x1` and Wireshark. A line has an offset, some groups of
 //! hex digits, and perhaps the same bytes as characters.
 
-use super::cursor::{Cursor, Position, hex_value, is_hex, without_0x};
-use super::{Notation, Result, Syntax};
+use super::cursor::{Cursor, Position, hex_value, without_0x};
+use super::hex_words::is_digit;
+use super::{Notation, Result, Syntax, Unknowns};
 
 /// The most bytes that a `*` may stand for.
 const MOST_REPEATED_BYTES: u64 = 64 << 20;
@@ -12,6 +13,7 @@ pub struct DumpReader {
     /// The offset of the last line as it is written, and that line's bytes.
     last_offset: Option<String>,
     last_bytes: Vec<u8>,
+    has_unknown: bool,
     /// The base of the offsets, once two of them have shown it.
     radix: Option<u32>,
     /// A `*`, which says that the last line repeats up to the next offset.
@@ -23,12 +25,15 @@ impl DumpReader {
     pub fn read(
         &mut self,
         mut line: Cursor<'_>,
-        syntax: Syntax,
+        (syntax, unknowns): (Syntax, &mut Unknowns),
         bytes: &mut Vec<u8>,
     ) -> Result<bool> {
         line.take_while(char::is_whitespace);
         let start = line;
         if self.last_offset.is_some() && line.rest().trim_end() == "*" {
+            if self.has_unknown {
+                return Err(start.error("a * cannot repeat a line with unknown symbols"));
+            }
             self.star = Some(start.position());
             return Ok(true);
         }
@@ -47,7 +52,11 @@ impl DumpReader {
             return Err(start.error("the lines of a dump are no frames; use --input-format hex"));
         }
         self.go_to(offset, start, bytes)?;
-        self.last_bytes = groups(line)?;
+        let (line_bytes, unknown) = groups(line)?;
+        for &index in &unknown {
+            unknowns.mark(bytes.len() + index).map_err(|problem| start.error(problem))?;
+        }
+        (self.last_bytes, self.has_unknown) = (line_bytes, !unknown.is_empty());
         bytes.extend_from_slice(&self.last_bytes);
         Ok(true)
     }
@@ -101,12 +110,14 @@ fn opens_dump(offset: &str, has_colon: bool, rest: &str) -> bool {
     let is_round = offset.starts_with("00") && offset.ends_with('0');
     let has_characters = rest.trim_end().ends_with('|') && rest.contains("  |");
     let is_wider = offset.len() >= 4 && first_group.len() == 2;
-    is_hex(first_group) && (has_colon || (is_wider && (is_round || has_characters)))
+    let is_group = !first_group.is_empty() && first_group.chars().all(is_digit);
+    is_group && (has_colon || (is_wider && (is_round || has_characters)))
 }
 
-/// The bytes of a line, which stand between its offset and its characters.
-fn groups(mut line: Cursor<'_>) -> Result<Vec<u8>> {
-    let (mut bytes, mut swapped) = (Vec::new(), Vec::new());
+/// The bytes of a line, which stand between its offset and its characters, and the indices of those
+/// that are unknown.
+fn groups(mut line: Cursor<'_>) -> Result<(Vec<u8>, Vec<usize>)> {
+    let (mut bytes, mut swapped, mut unknown) = (Vec::new(), Vec::new(), Vec::new());
     loop {
         let gap = line.take_while(char::is_whitespace).chars().count();
         let (at, characters) = (line, without_frame(line.rest()));
@@ -121,14 +132,16 @@ fn groups(mut line: Cursor<'_>) -> Result<Vec<u8>> {
             _ => 2 * agreeing > characters.len() && 2 * agreeing >= bytes.len(),
         };
         let word = line.take_while(|c| !c.is_whitespace());
-        let group = hex::decode(word).ok();
+        let group = hex::decode(word.replace('?', "0")).ok();
         let stands_apart = gap > 2 || (gap == 2 && group.is_none());
         if word.is_empty() || (has_room && (is_alike || stands_apart || at.rest().starts_with('|')))
         {
-            return Ok(bytes);
+            return Ok((bytes, unknown));
         }
         let group =
             group.ok_or_else(|| at.error("expected pairs of hex digits in this line of a dump"))?;
+        let pairs = (bytes.len()..).zip(word.as_bytes().chunks(2));
+        unknown.extend(pairs.filter(|(_, pair)| pair.contains(&b'?')).map(|(index, _)| index));
         bytes.extend(&group);
         swapped.extend(group.iter().rev());
     }

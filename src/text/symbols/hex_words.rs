@@ -1,10 +1,10 @@
 //! From the words of a hex text to symbols.
 //!
 //! A word is one symbol, or a *run* of several, each with all of its digits: two, or four for
-//! symbols of more than 8 bits.
+//! symbols of more than 8 bits. A symbol with a question mark for a digit is unknown.
 
 use super::cursor::{Cursor, Position, hex_value, shown, without_0x};
-use super::{Result, Syntax};
+use super::{Result, Syntax, Unknowns};
 
 /// A run of this many digits may have been wrapped in the middle of a symbol.
 const SHORTEST_WRAPPED_RUN: usize = 8;
@@ -41,7 +41,12 @@ pub struct Word<'a> {
 }
 
 impl HexWords {
-    pub fn read(&mut self, word: Word<'_>, syntax: Syntax, bytes: &mut Vec<u8>) -> Result<()> {
+    pub fn read(
+        &mut self,
+        word: Word<'_>,
+        (syntax, unknowns): (Syntax, &mut Unknowns),
+        bytes: &mut Vec<u8>,
+    ) -> Result<()> {
         let marked = without_0x(word.text).or(word.text.strip_prefix('$'));
         let marked = marked.or_else(|| {
             // An assembler wants a digit first, as in 0FFh.
@@ -52,7 +57,7 @@ impl HexWords {
                 .or(Some(digits))
         });
         let digits = marked.unwrap_or(word.text);
-        let wrong = digits.find(|digit: char| !digit.is_ascii_hexdigit());
+        let wrong = digits.find(|digit: char| !is_digit(digit));
         if wrong.is_some() || digits.is_empty() {
             let at = wrong.and_then(|index| Some(word.text.find(digits)? + index)).unwrap_or(0);
             let problem = format!("'{}' is not a hex number", shown(&word.text[at..]));
@@ -71,11 +76,10 @@ impl HexWords {
                 )));
             }
             self.has_full_width = true;
-            self.read_run(digits, word, syntax, bytes)?;
+            self.read_run(digits, word, (syntax, unknowns), bytes)?;
         } else {
             self.note_style(digits, marked.is_some(), word.at, width)?;
-            let value = hex_value(digits).unwrap_or_default();
-            syntax.push(value, bytes).map_err(|problem| word.at.error(problem))?;
+            push(digits, syntax, unknowns, bytes).map_err(|problem| word.at.error(problem))?;
         }
         self.check_style()
     }
@@ -94,7 +98,7 @@ impl HexWords {
         &mut self,
         digits: &str,
         word: Word<'_>,
-        syntax: Syntax,
+        (syntax, unknowns): (Syntax, &mut Unknowns),
         bytes: &mut Vec<u8>,
     ) -> Result<()> {
         let (width, carried) = (2 * syntax.symbol_bytes(), self.leftover.take());
@@ -110,9 +114,9 @@ impl HexWords {
             return Err(word.at.error(format!("{ENDS_INSIDE}{hint}")));
         }
         for start in (0..whole).step_by(width) {
-            let value = hex_value(&run[start..][..width]).unwrap_or_default();
             let at = word.at.advanced(start.saturating_sub(before.len()));
-            syntax.push(value, bytes).map_err(|problem| at.error(problem))?;
+            push(&run[start..][..width], syntax, unknowns, bytes)
+                .map_err(|problem| at.error(problem))?;
         }
         if whole < run.len() {
             let start = carried.map_or_else(|| word.at.position(), |(_, start)| start);
@@ -140,7 +144,7 @@ impl HexWords {
                  with four digits, or convert the bytes with `xxd -r -p`",
             ));
         }
-        if is_marked {
+        if is_marked || digits.chars().all(|digit| digit == '?') {
             return Ok(());
         }
         self.has_full_width |= digits.len() == width && digits.starts_with('0');
@@ -166,6 +170,22 @@ impl HexWords {
             )),
             None => Ok(()),
         }
+    }
+}
+
+pub fn is_digit(character: char) -> bool {
+    character.is_ascii_hexdigit() || character == '?'
+}
+
+fn push(
+    digits: &str,
+    syntax: Syntax,
+    unknowns: &mut Unknowns,
+    bytes: &mut Vec<u8>,
+) -> std::result::Result<(), String> {
+    match hex_value(digits) {
+        Some(value) => syntax.push(value, bytes),
+        None => unknowns.push(syntax, bytes),
     }
 }
 

@@ -67,7 +67,9 @@ pub fn is_title(line: &str) -> bool {
         !is_number(word) && 4 * letters > word.len()
     };
     let line = line.trim().trim_end_matches([',', ';']).trim_matches('"');
-    let is_code = line.contains([',', ';', '|', '\t', '\\', '\'', '"', '[', '{', '#', '='])
+    let has_unknown = line.split_whitespace().any(|word| word.starts_with('?'));
+    let is_code = has_unknown
+        || line.contains([',', ';', '|', '\t', '\\', '\'', '"', '[', '{', '#', '='])
         || line.starts_with('/')
         || words(line).any(is_wrapper) && line.ends_with('(');
     let (prose, others): (Vec<&str>, Vec<&str>) = words(line).partition(|word| is_prose(word));

@@ -3,15 +3,16 @@
 use tracing::warn;
 
 use super::cursor::{Cursor, Position, shown};
-use super::hex_words::{HexWords, Word};
+use super::hex_words::{HexWords, Word, is_digit};
 use super::literal::{self, Contents};
-use super::{Notation, Result, Syntax, labels};
+use super::{Notation, Result, Syntax, Unknowns, labels};
 use crate::text::parse_number;
 use crate::text::records::{is_blank, without_comment};
 
 pub struct ListReader {
     syntax: Syntax,
     hex_words: HexWords,
+    pub unknowns: Unknowns,
     /// How many brackets are open, and where the first of them stands.
     depth: usize,
     first_bracket: Option<Position>,
@@ -51,6 +52,7 @@ impl ListReader {
         Self {
             syntax,
             hex_words: HexWords::default(),
+            unknowns: Unknowns::default(),
             depth: 0,
             first_bracket: None,
             comment: None,
@@ -203,10 +205,8 @@ impl ListReader {
     /// Reads a character that is no part of a word if one comes next, and returns whether it did.
     fn read_punctuation(&mut self, cursor: &mut Cursor<'_>, bytes: &mut Vec<u8>) -> Result<bool> {
         let (at, mut after) = (*cursor, *cursor);
-        let is_between_digits = || {
-            at.previous().is_none_or(|before| before.is_ascii_hexdigit())
-                && at.rest()[1..].starts_with(|next: char| next.is_ascii_hexdigit())
-        };
+        let is_between_digits =
+            || at.previous().is_none_or(is_digit) && at.rest()[1..].starts_with(is_digit);
         match after.take_character().unwrap_or(' ') {
             '[' | '(' | '{' => {
                 self.first_bracket.get_or_insert_with(|| at.position());
@@ -275,9 +275,11 @@ impl ListReader {
             let stands_alone = !is_separated || (!cursor.rest().contains(',') && text.len() > 18);
             return self.hex_words.read(
                 Word { text, at, is_first, stands_alone },
-                self.syntax,
+                (self.syntax, &mut self.unknowns),
                 bytes,
             );
+        } else if matches!(text, "?" | "??" | "???") {
+            return self.unknowns.push(self.syntax, bytes).map_err(|problem| at.error(problem));
         }
         decimal(text, self.syntax)
             .and_then(|value| self.syntax.push(value, bytes))

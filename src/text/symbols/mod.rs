@@ -10,6 +10,8 @@ mod labels;
 mod list;
 mod literal;
 
+use std::ops::Range;
+
 use cursor::{Cursor, Position};
 use dump::DumpReader;
 use list::ListReader;
@@ -58,6 +60,33 @@ impl Syntax {
     }
 }
 
+/// The symbols of the present line that are written as question marks. Each stands for a zero.
+#[derive(Default)]
+struct Unknowns {
+    are_allowed: bool,
+    /// The index of a byte of each one in the line.
+    starts: Vec<usize>,
+}
+
+impl Unknowns {
+    fn push(&mut self, syntax: Syntax, bytes: &mut Vec<u8>) -> std::result::Result<(), String> {
+        self.mark(bytes.len())?;
+        syntax.push(0, bytes)
+    }
+
+    /// Takes the symbol that has this byte of the line for unknown.
+    fn mark(&mut self, byte: usize) -> std::result::Result<(), String> {
+        if !self.are_allowed {
+            return Err(
+                "a question mark is an unknown symbol, which only an input to be decoded may have"
+                    .into(),
+            );
+        }
+        self.starts.push(byte);
+        Ok(())
+    }
+}
+
 /// Turns a text into the bytes of the binary format.
 pub struct SymbolReader {
     pub syntax: Syntax,
@@ -73,6 +102,9 @@ pub struct SymbolReader {
     /// What the present line has given so far.
     line: Vec<u8>,
     has_symbols: bool,
+    /// The number of bytes before the present line, and the unknown ones that nobody has taken.
+    given: u64,
+    unknown: Vec<Range<u64>>,
 }
 
 impl SymbolReader {
@@ -88,7 +120,19 @@ impl SymbolReader {
             dump: DumpReader::default(),
             line: Vec::new(),
             has_symbols: false,
+            given: 0,
+            unknown: Vec::new(),
         }
+    }
+
+    /// Lets the text have question marks for unknown symbols.
+    pub fn allow_unknown(&mut self) {
+        self.list.unknowns.are_allowed = true;
+    }
+
+    /// The bytes of such symbols since the last call, counted from the text's first byte.
+    pub fn take_unknown(&mut self) -> Vec<Range<u64>> {
+        std::mem::take(&mut self.unknown)
     }
 
     /// Takes the next bytes of the text. An empty block ends it.
@@ -116,6 +160,10 @@ impl SymbolReader {
                 self.finish()?;
             }
             if !self.line.is_empty() && (ends_line || self.syntax.line_bytes.is_none()) {
+                let starts =
+                    self.list.unknowns.starts.drain(..).map(|start| self.given + start as u64);
+                self.unknown.extend(starts.map(|start| start..start + 1));
+                self.given += self.line.len() as u64;
                 bytes.append(&mut self.line);
                 return Ok(true);
             }
@@ -130,7 +178,9 @@ impl SymbolReader {
             return Err(TextError::Binary);
         }
         let may_be_dump = self.position.column == 1 && ends_line && self.list.is_at_rest();
-        if !(may_be_dump && self.dump.read(cursor, self.syntax, &mut self.line)?) {
+        if !(may_be_dump
+            && self.dump.read(cursor, (self.syntax, &mut self.list.unknowns), &mut self.line)?)
+        {
             self.list.read(cursor, self.has_symbols, &mut self.line)?;
         }
         if ends_line {

@@ -64,8 +64,10 @@ class Code:
         data_order: str | None = None,
         parity_order: str | None = None,
         fill: str | None = None,
-        puncture: int | None = None,
+        puncture: int | _Numbers | None = None,
         reverse: bool | None = None,
+        interleave: str | None = None,
+        bit_order: str | None = None,
     ) -> Self: ...
     @property
     def n(self) -> list[int]: ...

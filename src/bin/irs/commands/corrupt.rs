@@ -35,7 +35,7 @@ pub struct Corrupt {
     at: Option<f64>,
     #[command(flatten)]
     from: InputFormat,
-    /// As --input-format; or s8, u8, f32: a soft value for each bit on the air, for the channels
+    /// As --input-format; or s8, u8, s16, f32: a soft value for each bit on the air, for the channels
     /// awgn and viterbi [default: binary, or the input's if that is text]
     #[arg(long, value_name = "FORMAT", ignore_case = true)]
     #[arg(value_parser = choice::<Format>(), help_heading = "Formats")]

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use irs_codec::detect::{Candidate, detect};
+use irs_codec::detect::{Candidate, Watch};
+use irs_codec::spec::Spec;
 use serde_json::{Value, json};
 
-use super::shared::{Destination, Outcome, TableFormat, nothing_fits, read_sample};
+use super::shared::{DecodeInput, Destination, Outcome, TableFormat, nothing_fits};
 use crate::console;
 use crate::files::Files;
 use crate::settings::Settings;
@@ -20,7 +21,7 @@ use crate::wording::json_line;
     after_help = "Example:\n  seq 2000 | irs encode --k 201 --depth 3 --first-root 5 - | irs detect -"
 )]
 pub struct Detect {
-    /// The codeword file, or - for standard input; its first 8 MiB are read
+    /// The codeword file, or - for standard input
     input: PathBuf,
     /// How the result is written [default: json if OUT ends in .json, else table]
     #[arg(long, ignore_case = true)]
@@ -42,10 +43,11 @@ fn as_json(candidate: &Candidate) -> Value {
 impl Detect {
     pub fn run(self, settings: &Settings) -> Result<Outcome> {
         let mut files = Files::default();
-        let input = files.open(&self.input)?;
+        let mut input = DecodeInput::new(files.open(&self.input)?, Default::default(), settings)?;
         let output = files.create(self.destination.output.as_deref())?;
-        let sample = read_sample(input)?;
-        let candidates = detect(&sample, self.signal.hints(), settings.backend)?;
+        let mut watch = Watch::new(self.signal.hints(), Spec::default(), settings.backend);
+        input.watch(&mut watch, |_| ())?;
+        let (candidates, sample) = (watch.candidates(), input.finish(None)?);
         output.finish_with(&match self.destination.format(self.format) {
             TableFormat::Json => json_line(
                 json!({ "candidates": candidates.iter().map(as_json).collect::<Vec<_>>() }),
@@ -58,7 +60,7 @@ impl Detect {
                 })
             }
         })?;
-        match &candidates[..] {
+        match candidates {
             [] => console::say(settings, nothing_fits(&sample)),
             [best, second, ..] if best.is_twin_of(second) => console::say(
                 settings,

@@ -71,13 +71,11 @@ impl Info {
 
 impl Facts {
     fn new(code: &Code, settings: &Settings) -> Result<Self> {
-        let rows: Vec<(usize, usize)> = code.row_lengths().zip(code.k().iter().copied()).collect();
+        let rows =
+            Vec::from_iter(code.row_lengths().zip(code.k().iter().copied()).zip(code.punctures()));
         let repeats = |&period: &usize| rows[period..] == rows[..rows.len() - period];
         let pattern = &rows[..(1..rows.len()).find(repeats).unwrap_or(rows.len())];
-        let (row_lengths, k) = pattern.iter().copied().unzip();
-        let punctured = (code.row_lengths().sum::<usize>()
-            - code.frame_bytes() / code.symbol_bytes())
-            / code.depth();
+        let (row_lengths, k) = pattern.iter().map(|&(row, _)| row).unzip();
         Ok(Self {
             symbol_bits: code.field().degree(),
             poly: code.field().polynomial(),
@@ -87,7 +85,10 @@ impl Facts {
             n: code.n(),
             row_lengths,
             k,
-            rates: pattern.iter().map(|&(n, k)| k as f64 / (n - punctured) as f64).collect(),
+            rates: pattern
+                .iter()
+                .map(|&((n, k), punctured)| k as f64 / (n - punctured) as f64)
+                .collect(),
             depth: code.depth(),
             frame_bytes: code.frame_bytes(),
             data_bytes: code.data_bytes(),

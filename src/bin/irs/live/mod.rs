@@ -15,4 +15,4 @@ pub use polled::LiveReader;
 pub use threaded::LiveReader;
 
 /// The sender counts as silent after this long. It is also how often a stop is looked for.
-const SILENCE_MILLISECONDS: u16 = 50;
+pub const SILENCE_MILLISECONDS: u16 = 50;

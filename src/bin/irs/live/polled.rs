@@ -26,6 +26,11 @@ impl LiveReader {
         Self { file, stop: interrupt::stop_gently(), is_flowing: false, left: None }
     }
 
+    /// Lets the next read report a pause, even if the last one has.
+    pub fn repeat_pause(&mut self) {
+        self.is_flowing = true;
+    }
+
     /// Whether a signal has ended the input.
     pub fn was_stopped(&self) -> bool {
         self.left.is_some()

@@ -39,6 +39,11 @@ impl LiveReader {
         Self { pieces, unread: VecDeque::new(), stop, is_flowing: false, left: None }
     }
 
+    /// Lets the next read report a pause, even if the last one has.
+    pub fn repeat_pause(&mut self) {
+        self.is_flowing = true;
+    }
+
     /// Whether a signal has ended the input.
     pub fn was_stopped(&self) -> bool {
         self.left.is_some()

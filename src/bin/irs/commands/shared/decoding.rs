@@ -14,7 +14,8 @@ use irs_codec::text::ErasureFile;
 use irs_codec::{Error, Strategy};
 use tracing::warn;
 
-use super::advice::{self, Advice};
+use super::advice::Advice;
+use super::detection::{Detection, detect_framing};
 use super::input::DecodeInput;
 use super::report::ReportWriter;
 use super::summary::{describe, hint_for_text, is_text, word_warning};
@@ -89,21 +90,18 @@ impl Decoding {
             DecodeInput::new(input, erasures.transpose()?.unwrap_or_default(), settings)?;
         let mut output = writes.map(|writes| files.create(writes.path)).transpose()?;
         let report = self.report.as_deref().map(|path| files.create(Some(path))).transpose()?;
-        let (framing, from) = match named {
-            Some(framing) => (framing, self.signal.format()),
-            None => advice::detect_framing(
-                &mut input,
-                &self.layout.spec(&self.code),
-                self.signal.hints(),
-                settings,
-            )?,
-        };
-        let to = writes.and_then(|writes| writes.format).unwrap_or(from.default_output());
-        output.iter().try_for_each(|output| output.check_format(to))?;
         // The report of a live run gets its name at once, so that it can be followed.
         let report =
             report.map(|report| if input.is_live() { report.publish() } else { Ok(report) });
         let mut report = report.transpose()?.map(ReportWriter::new);
+        let (framing, from, passed_over) = match self.framing_of(&mut input, named, settings)? {
+            Detection::Found { framing, format, passed_over } => (*framing, format, passed_over),
+            Detection::Failed(message) => {
+                return Err(without_frames(message, input.so_far().0, report));
+            }
+        };
+        let to = writes.and_then(|writes| writes.format).unwrap_or(from.default_output());
+        output.iter().try_for_each(|output| output.check_format(to))?;
 
         let mut job = self.job(framing, settings);
         job.erasures = input.erasures();
@@ -117,14 +115,20 @@ impl Decoding {
             outcome.as_ref().ok().filter(|_| from.is_text()).map(|summary| summary.bytes);
         let sample = input.finish(text_length)?;
         let advice = || Advice::new(&self.input, &sample, (&job.framing, from), settings);
-        let summary = match outcome {
-            Err(error @ StreamError::NoMarker(_)) => bail!("{error}; {}", advice().text),
+        let mut summary = match outcome {
+            Err(error @ StreamError::NoMarker(bytes)) => {
+                return Err(without_frames(format!("{error}; {}", advice().text), bytes, report));
+            }
+            Err(error @ StreamError::EmptyInput) => {
+                return Err(without_frames(error.to_string(), 0, report));
+            }
             Err(StreamError::Coding(error @ Error::SymbolOutsideField { .. })) => {
                 bail!("{error}{}", hint_for_text(&sample, from))
             }
             result => result?,
         };
         output.map(Output::finish).transpose()?;
+        summary.skipped_bits += 8 * passed_over;
 
         console::say(settings, describe(&summary));
         summary
@@ -134,19 +138,39 @@ impl Decoding {
         if writes.is_none() && summary.bytes == 0 {
             warn!("the input is empty, so there was nothing to verify");
         }
-        let loses_most = 10 * summary.failed > 9 * summary.frames;
-        let is_heard = !settings.quiet || settings.strict || report.is_some();
         // Without its parity, a file shows nothing of its code.
-        let is_detectable = !is_text(&summary) && self.layout.parity_file.is_none();
-        if is_heard && is_detectable && (loses_most || summary.slips > 0) {
-            match advice() {
-                Advice { text, names_other_flags: true } => warn!("{text}"),
-                Advice { text, .. } if loses_most => console::say(settings, text),
-                _ => (),
-            }
+        if (!settings.quiet || settings.strict || report.is_some())
+            && self.layout.parity_file.is_none()
+        {
+            advise(&summary, advice, settings);
         }
         report.map(|report| report.finish(&summary, console::warnings())).transpose()?;
         Ok(summary)
+    }
+
+    /// The framing that is detected, or the one that is named with what a WAV header adds to it.
+    fn framing_of(
+        &self,
+        input: &mut DecodeInput,
+        named: Option<Framing>,
+        settings: &Settings,
+    ) -> Result<Detection> {
+        let given = self.layout.spec(&self.code);
+        let Some(mut framing) = named else {
+            return detect_framing(input, &given, self.signal.hints(), settings);
+        };
+        let mut format = self.signal.format();
+        if given.skip.is_none()
+            && self.layout.parity_file.is_none()
+            && self.signal.may_be_wav(&framing)
+            && let Some(wav) = input.wav_header()?
+            && let Some(own) = self.signal.format_in(wav, &framing)?
+        {
+            framing =
+                self.signal.apply_with(own, framing.with_skip(wav.header_bytes as u64)?, false)?;
+            format = own;
+        }
+        Ok(Detection::Found { framing: Box::new(framing), format, passed_over: 0 })
     }
 
     /// The framing that the flags name, unless it is to be detected.
@@ -171,6 +195,28 @@ impl Decoding {
         job.threads = settings.threads();
         job
     }
+}
+
+/// Looks for other flags after a run that has lost nearly every frame, or its lock.
+fn advise(summary: &Summary, advice: impl Fn() -> Advice, settings: &Settings) {
+    let loses_most = 10 * summary.failed > 9 * summary.frames;
+    if !is_text(summary) && (loses_most || summary.slips > 0) {
+        match advice() {
+            Advice { text, names_other_flags: true } => warn!("{text}"),
+            Advice { text, .. } if loses_most => console::say(settings, text),
+            _ => (),
+        }
+    }
+}
+
+/// The error for an input in which no frame was found. A pass without a signal still gets its report.
+fn without_frames(message: String, bytes: u64, report: Option<ReportWriter>) -> anyhow::Error {
+    let mut summary = Summary::default();
+    summary.skipped_bits = 8 * bytes;
+    let warnings = [console::warnings(), vec![message.clone()]].concat();
+    report
+        .and_then(|report| report.finish(&summary, warnings).err())
+        .unwrap_or_else(|| anyhow::Error::msg(message))
 }
 
 pub fn read_erasures(files: &mut Files, path: &Path) -> Result<ErasureFile> {

@@ -1,10 +1,13 @@
 //! The input of `decode` and `verify`.
 
+use std::collections::VecDeque;
 use std::fs::File;
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind, Read, Seek};
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use indicatif::ProgressBar;
+use irs_codec::detect::{Flow, Watch, Wav};
 use irs_codec::receive::Erasures;
 use irs_codec::text::ErasureFile;
 use tracing::warn;
@@ -12,12 +15,15 @@ use tracing::warn;
 use crate::console;
 use crate::file_kind::FileKind;
 use crate::files::Input;
-use crate::live::LiveReader;
+use crate::live::{LiveReader, SILENCE_MILLISECONDS};
 use crate::settings::Settings;
 use crate::wording::Counted;
 
 /// So much of the input's start is kept, for advice on an input that cannot be read again.
 const KEPT_BYTES: usize = 256 << 10;
+
+/// Detection gets up to this many bytes at a time.
+const BLOCK_BYTES: usize = 1 << 20;
 
 /// Reads the input, and then zeros for the bytes that a mapfile says it lacks.
 pub struct DecodeInput {
@@ -25,10 +31,13 @@ pub struct DecodeInput {
     name: String,
     erasure_file: ErasureFile,
     progress: ProgressBar,
-    /// The first bytes of the input, and how many of them have been passed on.
+    /// The first bytes of the input.
     sample: Vec<u8>,
-    passed_on: usize,
-    /// Whether the input paused right after the sample.
+    /// What has been read ahead, and must be passed on: zeros for the bytes that detection has
+    /// passed over, and then those that it has kept.
+    passed_over: u64,
+    ahead: VecDeque<u8>,
+    /// Whether the input paused right after those.
     is_pause_due: bool,
     /// The bytes that have come from the source.
     length: u64,
@@ -53,7 +62,8 @@ impl DecodeInput {
             name: input.name,
             erasure_file,
             sample: Vec::new(),
-            passed_on: 0,
+            passed_over: 0,
+            ahead: VecDeque::new(),
             is_pause_due: false,
             length: 0,
             zeros_due: None,
@@ -68,26 +78,77 @@ impl DecodeInput {
         self.erasure_file.erasures.clone()
     }
 
-    /// Reads ahead until there are `limit` bytes, or the input pauses or ends. Returns the bytes so
-    /// far, which will be read again, and whether it was a pause.
-    pub fn look_ahead(&mut self, limit: usize) -> Result<(&[u8], bool)> {
-        let mut buffer = vec![0; 64 << 10];
-        self.is_pause_due = false;
-        while self.sample.len() < limit && self.zeros_due.is_none() {
-            let room = buffer.len().min(limit - self.sample.len());
-            match self.read_source(&mut buffer[..room]) {
-                Ok(count) => self.sample.extend_from_slice(&buffer[..count]),
-                Err(error) if error.kind() == ErrorKind::Interrupted => (),
-                Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                    self.is_pause_due = true;
-                    return Ok((&self.sample, true));
-                }
+    /// The bytes that have been read, and the first of them.
+    pub fn so_far(&self) -> (u64, &[u8]) {
+        (self.length, &self.sample)
+    }
+
+    /// The WAV header with which the input begins. It will be read again.
+    pub fn wav_header(&mut self) -> Result<Option<Wav>> {
+        let mut start = Vec::new();
+        while Wav::may_follow(&start) && self.zeros_due.is_none() {
+            self.read_ahead(&mut start, 1)?;
+        }
+        let wav = Wav::of(&start);
+        self.ahead = start.into();
+        Ok(wav)
+    }
+
+    /// Gives `watch` the input until its search is over. `show` sees it whenever a live input is slow.
+    pub fn watch(&mut self, watch: &mut Watch, mut show: impl FnMut(&Watch)) -> Result<()> {
+        let mut block = Vec::new();
+        loop {
+            block.clear();
+            let flow = self.read_ahead(&mut block, BLOCK_BYTES)?;
+            if watch.push(&block, flow)? {
+                return Ok(());
+            } else if flow == Flow::Slow {
+                show(watch);
+            }
+        }
+    }
+
+    /// Goes back to the start after a watch. Returns how many bytes cannot be read again, and are
+    /// given as zeros.
+    pub fn rewind(&mut self, watch: Watch) -> u64 {
+        let (kept, dropped) = watch.into_kept();
+        if let InputFile::Stored(file) = &mut self.source
+            && dropped > 0
+            && file.seek_relative(-(self.length as i64)).is_ok()
+        {
+            (self.length, self.zeros_due) = (0, None);
+            self.sample.clear();
+            self.progress.reset();
+        } else {
+            (self.ahead, self.passed_over) = (kept.into(), dropped);
+        }
+        self.passed_over
+    }
+
+    /// Appends bytes until `wanted` have come, or the input ends, or a live one has kept us waiting.
+    fn read_ahead(&mut self, block: &mut Vec<u8>, wanted: usize) -> Result<Flow> {
+        let (mut buffer, end) = (vec![0; 64 << 10], block.len() + wanted);
+        let deadline = Instant::now() + Duration::from_millis(SILENCE_MILLISECONDS.into());
+        while block.len() < end {
+            if let InputFile::Live(live) = &mut self.source {
+                live.repeat_pause();
+            }
+            let result = self.read_source(&mut buffer);
+            self.is_pause_due =
+                result.as_ref().is_err_and(|error| error.kind() == ErrorKind::WouldBlock);
+            match result {
+                Ok(0) => return Ok(Flow::Ended),
+                Ok(count) => block.extend_from_slice(&buffer[..count]),
+                Err(error) if self.is_pause_due || error.kind() == ErrorKind::Interrupted => (),
                 Err(error) => {
                     return Err(error).with_context(|| format!("cannot read {}", self.name));
                 }
             }
+            if self.is_pause_due || (self.is_live() && Instant::now() > deadline) {
+                return Ok(Flow::Slow);
+            }
         }
-        Ok((&self.sample, false))
+        Ok(Flow::Fast)
     }
 
     /// Checks the input's length against the erasures, and returns its first bytes. The erasures of
@@ -118,6 +179,7 @@ impl DecodeInput {
             InputFile::Stored(file) => file.read(buffer)?,
         };
         self.length += count as u64;
+        self.sample.extend_from_slice(&buffer[..count.min(KEPT_BYTES - self.sample.len())]);
         self.progress.inc(count as u64);
         if count == 0 {
             // If the erasures do not fit the input, `finish` says so.
@@ -130,9 +192,15 @@ impl DecodeInput {
 
 impl Read for DecodeInput {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.passed_on < self.sample.len() {
-            let count = (&self.sample[self.passed_on..]).read(buffer)?;
-            self.passed_on += count;
+        if self.passed_over > 0 {
+            let count = io::repeat(0).take(self.passed_over).read(buffer)?;
+            self.passed_over -= count as u64;
+            return Ok(count);
+        } else if !self.ahead.is_empty() {
+            let count = self.ahead.read(buffer)?;
+            if self.ahead.is_empty() {
+                self.ahead.shrink_to_fit();
+            }
             return Ok(count);
         }
         if std::mem::take(&mut self.is_pause_due) {
@@ -141,9 +209,6 @@ impl Read for DecodeInput {
         if self.zeros_due.is_none()
             && let count @ 1.. = self.read_source(buffer)?
         {
-            let kept = count.min(KEPT_BYTES.saturating_sub(self.sample.len()));
-            self.sample.extend_from_slice(&buffer[..kept]);
-            self.passed_on += kept;
             return Ok(count);
         }
         let zeros_due = self.zeros_due.get_or_insert(0);

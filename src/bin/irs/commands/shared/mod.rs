@@ -3,16 +3,17 @@
 mod advice;
 mod channel;
 mod decoding;
+mod detection;
 mod input;
 mod report;
 mod summary;
 
 use std::path::PathBuf;
 
-pub use advice::{nothing_fits, read_sample};
 pub use channel::ChannelFlags;
 use clap::{Args, ValueEnum};
 pub use decoding::{Decoding, Limits, Writes, read_erasures};
+pub use detection::nothing_fits;
 pub use input::DecodeInput;
 use irs_codec::stream;
 pub use summary::is_text;

@@ -1,0 +1,98 @@
+//! Looking for the CCSDS marker in a sample, under each soft signal that it could hold.
+
+use super::budget::Search;
+use super::cuts::{self, MOST_DEPTH};
+use crate::receive::{
+    Air, CCSDS_MARKER, Inner, Sighting, Signal, SignalFormat, SoftMarker, find_interleaver,
+    soft_values,
+};
+
+/// A marker's score is its evidence in bits, less this. In a whole sample of noise, few places
+/// reach it.
+const CHANCE_BITS: f32 = 23.0;
+
+/// A byte of hard bits holds eight values, so no more than this many bytes are looked at.
+pub const MOST_HARD_BYTES: usize = 1 << 20;
+
+/// The work of looking at a value, and at the places around a marker.
+const WORK_OF_VALUE: usize = 3;
+const WORK_OF_SIGHTING: usize = 3000;
+
+/// The markers in a sample, if it holds some signal.
+pub struct MarkerScan {
+    pub signal: Signal,
+    pub sightings: Vec<Sighting>,
+}
+
+impl MarkerScan {
+    pub fn new(signal: Signal, values: &[i8]) -> Self {
+        const PART: i64 = 1 << 15;
+        let (marker, air) =
+            (SoftMarker::new(&CCSDS_MARKER, signal.coding()), Air::of_values(values));
+        let parts =
+            (0..air.end()).step_by(PART as usize).map(|start| start..air.end().min(start + PART));
+        // Where it finds no markers of its own, the interleaver gives only zeros.
+        let parts =
+            parts.filter(|starts| air.values(starts.clone()).iter().any(|&value| value != 0));
+        let found = parts.flat_map(|starts| marker.find(air, starts));
+        Self { signal, sightings: found.filter(|found| found.bits > CHANCE_BITS).collect() }
+    }
+
+    pub fn score(sightings: &[Sighting]) -> f32 {
+        sightings.iter().map(|sighting| sighting.bits - CHANCE_BITS).sum()
+    }
+
+    /// The markers in a row that have the most evidence.
+    pub fn strongest(&self, count: usize) -> &[Sighting] {
+        let runs = self.sightings.windows(count.min(self.sightings.len()).max(1));
+        runs.max_by(|a, b| Self::score(a).total_cmp(&Self::score(b))).unwrap_or_default()
+    }
+
+    /// The sizes of frame that most often lie between two markers, the commonest first. Some
+    /// senders leave gaps of a fixed size, so that need not be the true one.
+    pub fn spacings(&self) -> Vec<usize> {
+        const MOST_SPACINGS: usize = 4;
+        let per_byte = self.signal.coding().values_per_byte() as u64;
+        let pairs = self.sightings.windows(2);
+        let distances =
+            pairs.filter_map(|pair| u64::try_from(pair[1].lock.start - pair[0].lock.start).ok());
+        let sizes = cuts::frame_sizes(distances, per_byte, MOST_DEPTH);
+        sizes.into_iter().take(MOST_SPACINGS).map(|(size, _)| size).collect()
+    }
+}
+
+/// The values of a signal, as far as they are looked at.
+pub fn values_of(signal: Signal, sample: &[u8]) -> Vec<i8> {
+    let most = if signal.format == SignalFormat::Binary { MOST_HARD_BYTES } else { sample.len() };
+    soft_values(signal, &sample[..sample.len().min(most)])
+}
+
+/// The places, in values, at which a sample has the markers of Meteor-M's interleaver.
+pub fn interleaver_in(signal: Signal, sample: &[u8]) -> Vec<usize> {
+    find_interleaver(&values_of(signal.with_inner(Inner::Ccsds), sample)).collect()
+}
+
+/// The scan whose markers have the most evidence, if any has a marker.
+pub fn best_scan(sample: &[u8], signals: &[Signal], search: &Search) -> Option<MarkerScan> {
+    let mut best: Option<MarkerScan> = None;
+    // NRZ-M makes no difference to the values.
+    for alike in signals.chunk_by(|a, b| a.with_nrzm(false) == b.with_nrzm(false)) {
+        let is_interleaved = alike[0].inner == Inner::Meteor80k;
+        if search.work_left() <= 0
+            || (is_interleaved && interleaver_in(alike[0], sample).is_empty())
+        {
+            continue;
+        }
+        let values = values_of(alike[0], sample);
+        search.spend(if is_interleaved { 3 * WORK_OF_VALUE } else { 1 } * values.len());
+        for &signal in alike {
+            let scan = MarkerScan::new(signal, &values);
+            search.spend(WORK_OF_VALUE * values.len() + WORK_OF_SIGHTING * scan.sightings.len());
+            let best_score = best.as_ref().map_or(0.0, |best| MarkerScan::score(&best.sightings));
+            if MarkerScan::score(&scan.sightings) > best_score {
+                best = Some(scan);
+            }
+        }
+    }
+    best
+}

@@ -1,0 +1,161 @@
+//! Removing a constant that the demodulator has added to its soft values.
+//!
+//! The offset is the point halfway between the two levels. That is the mean only if ones and zeros
+//! are equally common. Otherwise the values are skewed, and for two levels the midpoint is
+//! μ + κ₃ / 2κ₂, with their mean μ and their central moments κ.
+
+use std::collections::VecDeque;
+
+use super::Stage;
+use crate::kernel::auto_vectorized;
+use crate::receive::chunk::{Chunk, Supply};
+use crate::receive::{Inner, Signal, SignalFormat};
+
+/// Each block of this many values gives an estimate. The median of the last few is removed.
+const BLOCK_VALUES: usize = 1024;
+const ESTIMATES: usize = 9;
+
+/// Once there are that many estimates, one block in this many is measured.
+const STRIDE: usize = 8;
+
+/// An offset below this share of the values' deviation does no harm, and is taken for chance.
+const HARMLESS_SHARE: f32 = 0.15;
+
+/// κ₄ / κ₂² is 1 for two equally common levels. It is 3 for noise, and for one level with noise.
+const MOST_KURTOSIS: f32 = 2.0;
+
+pub struct OffsetRemover {
+    signal: Signal,
+    is_randomized: bool,
+    /// The present block as far as it has come, and the number of blocks before it.
+    block: Vec<u8>,
+    blocks: usize,
+    estimates: VecDeque<f32>,
+    offset: f32,
+    /// Bytes that wait for the rest of their value, or for the first estimate.
+    held: Vec<u8>,
+}
+
+impl OffsetRemover {
+    pub fn new(signal: Signal, is_randomized: bool) -> Self {
+        let (block, estimates, held) = Default::default();
+        Self { signal, is_randomized, block, blocks: 0, estimates, offset: 0.0, held }
+    }
+
+    /// Removes the offset from the first bytes, and returns how many those are.
+    fn remove(&mut self, bytes: &mut [u8], is_flushed: bool) -> usize {
+        let (format, mut done) = (self.signal.format, 0);
+        let size = format.bits_per_value() as usize / 8;
+        loop {
+            let due = BLOCK_VALUES * size - self.block.len();
+            let count = due.min((bytes.len() - done) / size * size);
+            let is_first = self.estimates.is_empty();
+            if count == 0 || (is_first && count < due && !is_flushed) {
+                return done;
+            }
+            // Later blocks get the offset of those before them, and so need not wait.
+            let (part, earlier) = (&mut bytes[done..][..count], self.offset);
+            self.block.extend_from_slice(part);
+            if count == due {
+                self.finish_block();
+            }
+            subtract(format, part, if is_first { self.offset } else { earlier });
+            done += count;
+        }
+    }
+
+    fn finish_block(&mut self) {
+        let is_due = self.estimates.len() < ESTIMATES || self.blocks.is_multiple_of(STRIDE);
+        if is_due && let Some(estimate) = self.estimate() {
+            self.estimates.truncate(ESTIMATES - 1);
+            self.estimates.push_front(estimate);
+            let mut sorted = Vec::from(self.estimates.clone());
+            sorted.sort_by(f32::total_cmp);
+            self.offset = sorted[sorted.len() / 2];
+        }
+        self.block.clear();
+        self.blocks += 1;
+    }
+
+    /// The offset of the present block, unless its values do not show it.
+    fn estimate(&self) -> Option<f32> {
+        let values = numbers(self.signal.format, &self.block);
+        // Scaled so that the powers stay in range.
+        let mean = mean_of(&values, |value| value);
+        let size = mean_of(&values, |value| (value - mean).abs());
+        let moment = |power: fn(f32) -> f32| mean_of(&values, |value| power((value - mean) / size));
+        let variance = moment(|x| x * x);
+        let has_two_levels = || moment(|x| x * x * x * x) < MOST_KURTOSIS * variance * variance;
+        let offset = match self.is_randomized {
+            true => mean,
+            false if self.signal.inner != Inner::None || has_two_levels() => {
+                mean + size * moment(|x| x * x * x) / (2.0 * variance)
+            }
+            false => return None,
+        };
+        let is_harmless = offset.abs() < HARMLESS_SHARE * size * variance.sqrt();
+        (offset + variance).is_finite().then_some(if is_harmless { 0.0 } else { offset })
+    }
+}
+
+impl Stage for OffsetRemover {
+    fn rewrite(&mut self, chunk: &mut Chunk, fresh: usize, supply: Supply) {
+        if !self.held.is_empty() {
+            chunk.extend(&self.held);
+            chunk.bytes_mut()[fresh..].rotate_right(self.held.len());
+        }
+        let end = fresh + self.remove(&mut chunk.bytes_mut()[fresh..], supply.is_silence());
+        self.held.clear();
+        self.held.extend_from_slice(&chunk.bytes()[end..]);
+        chunk.truncate(end);
+    }
+}
+
+/// The known values, with 0 in the middle of their range.
+fn numbers(format: SignalFormat, bytes: &[u8]) -> Vec<f32> {
+    match format {
+        SignalFormat::S8 => bytes.iter().map(|&byte| f32::from(byte as i8)).collect(),
+        SignalFormat::U8 => bytes.iter().map(|&byte| f32::from(byte) - 127.5).collect(),
+        SignalFormat::S16 => {
+            bytes.as_chunks().0.iter().map(|&bytes| f32::from(i16::from_le_bytes(bytes))).collect()
+        }
+        _ => {
+            let values = bytes.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes));
+            values.filter(|value| value.is_finite()).collect()
+        }
+    }
+}
+
+/// The sums are kept side by side, so that they fill a vector.
+#[inline(always)]
+fn mean_of(values: &[f32], function: impl Fn(f32) -> f32) -> f32 {
+    let (runs, mut sums) = (values.as_chunks::<16>().0, [0.0; 16]);
+    for run in runs {
+        sums.iter_mut().zip(run).for_each(|(sum, &value)| *sum += function(value));
+    }
+    sums.iter().sum::<f32>() / (16 * runs.len()) as f32
+}
+
+fn subtract(format: SignalFormat, bytes: &mut [u8], offset: f32) {
+    if offset == 0.0 {
+        return;
+    }
+    let step = offset.round();
+    auto_vectorized(
+        #[inline(always)]
+        || match format {
+            SignalFormat::S8 | SignalFormat::U8 => {
+                let top = if format == SignalFormat::U8 { 0x80 } else { 0 };
+                let shifted =
+                    |byte: u8| ((byte ^ top) as i8).saturating_sub(step as i8) as u8 ^ top;
+                bytes.iter_mut().for_each(|byte| *byte = shifted(*byte));
+            }
+            SignalFormat::S16 => bytes.as_chunks_mut().0.iter_mut().for_each(|bytes| {
+                *bytes = i16::from_le_bytes(*bytes).saturating_sub(step as i16).to_le_bytes();
+            }),
+            _ => bytes.as_chunks_mut().0.iter_mut().for_each(|bytes| {
+                *bytes = (f32::from_le_bytes(*bytes) - offset).to_le_bytes();
+            }),
+        },
+    );
+}
