@@ -24,8 +24,6 @@ pub struct Candidate {
     pub(super) is_in_step: bool,
     /// Whether some byte is wrong in most frames, as it is where they are read early or late.
     pub(super) has_constant_error: bool,
-    /// For each row, whether it is anything but constant or periodic.
-    pub(super) informative_rows: Vec<bool>,
     pub(super) regularity: Regularity,
     /// How regular the first and the last symbols of the codewords are, in bits.
     pub(super) regularity_of_ends: [f64; 2],
@@ -81,7 +79,7 @@ impl Candidate {
     /// Whether this one explains clearly more, as more parity does, or is the other's twin with
     /// plainly more regular data.
     pub(super) fn outdoes(&self, other: &Self) -> bool {
-        match self.is_twin_of(other) {
+        match self.is_twin_of(other) || self.is_mirror_of(other) {
             true => self.regularity.exceeds(&other.regularity),
             false => 0.95 * self.evidence > other.evidence,
         }
@@ -94,8 +92,13 @@ impl Candidate {
 
     /// The candidate for a code with the same roots and further ones. A row of zeros has any roots,
     /// and under a randomiser nearly any, so it takes the parity of the weakest other row.
-    pub(super) fn with_more_parity(self, k: Vec<usize>, first_root: usize) -> Result<Self> {
-        let rows = k.iter().copied().cycle().zip(self.informative_rows.iter().copied());
+    pub(super) fn with_more_parity(
+        self,
+        k: Vec<usize>,
+        first_root: usize,
+        informative_rows: &[bool],
+    ) -> Result<Self> {
+        let rows = k.iter().copied().cycle().zip(informative_rows.iter().copied());
         let weakest =
             rows.clone().filter_map(|(k, is_informative)| is_informative.then_some(k)).max();
         let k = Vec::from_iter(

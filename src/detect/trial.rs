@@ -82,7 +82,7 @@ pub fn run(
         recipe: None,
         evidence,
         is_in_step: true,
-        informative_rows: informative_rows(&stages, cut, &informative),
+
         has_constant_error: evidence::has_constant_error(&witnesses),
         regularity: Regularity::of(&data, code.data_bytes()),
         regularity_of_ends: twins::regularity_of_ends(code, &informative),
@@ -90,27 +90,6 @@ pub fn run(
         zero_columns: [0; 2],
         framing: framing.clone(),
     }))
-}
-
-/// For each row, whether it shows anything in some codeword, under whichever randomiser.
-fn informative_rows(framing: &Framing, cut: &Cut, codewords: &[&[u8]]) -> Vec<bool> {
-    let (depth, header) = (framing.code().depth(), framing.header());
-    let mut rows = vec![false; depth];
-    for codeword in codewords {
-        let mut frame = [&vec![0; header], *codeword].concat();
-        framing.randomize(&mut frame[header..]);
-        let versions = Vec::from_iter(cut.derandomizer.versions(&frame));
-        for (row, shows) in rows.iter_mut().enumerate().filter(|(_, shows)| !**shows) {
-            let symbols = |version: &Vec<u8>| {
-                Vec::from_iter(version.iter().copied().skip(header + row).step_by(depth))
-            };
-            *shows = versions.iter().all(|version| !is_periodic(&symbols(version), 1));
-        }
-        if rows.iter().all(|&shows| shows) {
-            break;
-        }
-    }
-    rows
 }
 
 /// The columns of zeros in which all these codewords end, unless chance explains them. A codeword

@@ -1,6 +1,7 @@
 //! Checking a candidate with the whole receiver, which notices the accidents that mislead a bare
 //! decoder.
 
+use super::blank::{Derandomizer, is_periodic};
 use super::budget::{self, Search};
 use super::candidate::Candidate;
 use crate::decode::Options;
@@ -27,10 +28,10 @@ pub fn vet(candidate: Candidate, input: &[u8], search: &Search) -> Result<Option
         framing.code().confine_symbols(&mut input);
     }
     search.spend(budget::receiving(&framing, input.len()));
-    let (mut good, mut slipped) = (0, 0);
+    let (mut codewords, mut slipped) = (Vec::new(), 0);
     let summary =
         receive_all(framing, Options::default().backend(search.backend), &input, |frame| {
-            good += u64::from(frame.is_good());
+            codewords.extend(frame.is_good().then(|| frame.codeword().to_vec()));
             slipped += u64::from(frame.doubt() == Some(Doubt::Slip));
         });
     let summary = match summary {
@@ -38,6 +39,7 @@ pub fn vet(candidate: Candidate, input: &[u8], search: &Search) -> Result<Option
         other => other?,
     };
 
+    let good = codewords.len() as u64;
     // One slip is a header, or an accident. A slip at every other frame is a wrong framing.
     if slipped > good || (summary.slips > 1 && 2 * summary.slips > good) {
         return Ok(None);
@@ -48,10 +50,33 @@ pub fn vet(candidate: Candidate, input: &[u8], search: &Search) -> Result<Option
     let candidate = Candidate { is_in_step, ..candidate };
     for warning in summary.warnings {
         if let Warning::MoreParity { k, first_root } = warning {
-            return Ok(candidate.with_more_parity(k, first_root).ok());
+            let rows = informative_rows(&candidate.framing().for_stages()?, &codewords);
+            return Ok(candidate.with_more_parity(k, first_root, &rows).ok());
         }
     }
     Ok(Some(candidate))
+}
+
+/// For each row, whether it is anything but constant or periodic in some codeword, under whichever
+/// randomiser. The codewords must be the receiver's, since a slip moves each row into another's place.
+fn informative_rows(framing: &Framing, codewords: &[Vec<u8>]) -> Vec<bool> {
+    let (depth, header) = (framing.code().depth(), framing.header());
+    let (derandomizer, mut rows) = (Derandomizer::new(framing.frame_bytes()), vec![false; depth]);
+    for codeword in codewords {
+        let mut frame = [&vec![0; header], &codeword[..]].concat();
+        framing.randomize(&mut frame[header..]);
+        let versions = Vec::from_iter(derandomizer.versions(&frame));
+        for (row, shows) in rows.iter_mut().enumerate().filter(|(_, shows)| !**shows) {
+            let symbols = |version: &Vec<u8>| {
+                Vec::from_iter(version.iter().copied().skip(header + row).step_by(depth))
+            };
+            *shows = versions.iter().all(|version| !is_periodic(&symbols(version), 1));
+        }
+        if rows.iter().all(|&shows| shows) {
+            break;
+        }
+    }
+    rows
 }
 
 /// Gives a whole input to a new receiver, and shows each frame to `visit`.

@@ -5,7 +5,7 @@
 //! 2. [`synthesize`] finds the shortest shift register that generates all rows' sequences. Its
 //!    polynomial is the *locator* Λ(x).
 //! 3. [`chien_search`] finds the roots of the locator, which are the bad columns.
-//! 4. [`forney`] finds each row's errors in those columns, and [`correct`] takes them away.
+//! 4. [`forney()`] finds each row's errors in those columns, and [`correct`] takes them away.
 //!
 //! Rows of different rates, and rows with different erasures, give sequences of varying length.
 //! With one row, this is the classic decoder.
