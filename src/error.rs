@@ -259,6 +259,17 @@ pub enum Error {
         symbol_bits: u32,
     },
 
+    /// No packet of the framing holds this much data.
+    #[error("no packet of this link holds {data_bytes} bytes of data")]
+    PacketLength {
+        /// The size of the data.
+        data_bytes: usize,
+    },
+
+    /// No link has this name.
+    #[error("there is no link named '{0}'; `irs links` lists the names")]
+    UnknownLink(String),
+
     /// Two choices do not go together.
     #[error("{0} does not go with {1}")]
     Conflict(&'static str, &'static str),

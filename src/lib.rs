@@ -6,7 +6,7 @@
 //! - Name a [`Code`], then call [`encode`] and [`decode()`].
 //! - For erasures and reports, keep an [`Encoder`] or a [`Decoder`].
 //! - For a file or a radio link, whose frames must first be found, use [`receive`]. It takes a
-//!   demodulator's soft values too.
+//!   demodulator's soft values too, and a [`Link`] names the framing of a satellite.
 //! - [`shards`] finds and repairs the corrupt shards of an erasure-coded set.
 //! - `protect`, behind the feature of that name, guards a file against holes and bit rot.
 //! - [`pipeline`] has the steps of the decoder one by one, for learning and for checking another.
@@ -61,6 +61,7 @@ pub use kernel::Backend;
 #[doc(hidden)]
 pub use one_call::decode_in_steps;
 pub use one_call::{decode, encode};
+pub use spec::Link;
 
 /// Compiles and runs the README's example.
 #[cfg(doctest)]

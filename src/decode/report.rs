@@ -25,6 +25,7 @@ pub enum Status {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, IntoStaticStr)]
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub enum Rung {
     /// Each row alone, up to half its minimum distance.
     Rows,
@@ -58,6 +59,30 @@ pub(super) struct Tally {
     pub is_unchecked: bool,
     /// The last rung that decoded a row.
     pub rung: Option<Rung>,
+}
+
+/// A frame's report, without what a comparison of its bytes before and after decoding shows.
+#[derive(Clone, Default)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Verdict {
+    pub rung: Option<Rung>,
+    pub beyond_classic: bool,
+    pub lacked_evidence: bool,
+    pub is_unchecked: bool,
+    pub failed_rows: Vec<usize>,
+}
+
+impl Verdict {
+    pub fn of(report: Report<'_>) -> Self {
+        let &Tally { rung, beyond_classic, lacked_evidence, is_unchecked, failed, .. } =
+            report.tally;
+        let failed_rows = if failed { report.failed_rows().collect() } else { Vec::new() };
+        Self { rung, beyond_classic, lacked_evidence, is_unchecked, failed_rows }
+    }
+
+    pub fn failure(depth: usize) -> Self {
+        Self { failed_rows: (0..depth).collect(), ..Self::default() }
+    }
 }
 
 /// The reports of one call to a [`Decoder`](crate::Decoder), one for each frame.
@@ -152,20 +177,20 @@ impl Reports {
         self.failed_rows[frame * self.depth..][..self.depth].fill(true);
     }
 
-    /// Replaces a frame's report by that of the soft decoder. `changed` has the positions of the
-    /// changed symbols, in stored order.
+    /// Replaces a frame's report. `changed` has the positions of the changed symbols, in stored order.
     pub(crate) fn restate(
         &mut self,
         frame: usize,
-        rung: Rung,
+        verdict: &Verdict,
         changed: impl Iterator<Item = usize>,
-        failed_rows: impl Iterator<Item = usize>,
     ) {
-        self.tallies[frame] = Tally { beyond_classic: true, rung: Some(rung), ..Tally::default() };
+        let &Verdict { rung, beyond_classic, lacked_evidence, is_unchecked, .. } = verdict;
+        self.tallies[frame] =
+            Tally { rung, beyond_classic, lacked_evidence, is_unchecked, ..Tally::default() };
         let depth = self.depth;
         self.recount(frame, changed.map(|position| position / depth));
         self.failed_rows[frame * depth..][..depth].fill(false);
-        failed_rows.for_each(|row| self.fail_row(frame, row));
+        verdict.failed_rows.iter().for_each(|&row| self.fail_row(frame, row));
     }
 
     /// Starts a frame's corrections over, with the column of each symbol that has changed.

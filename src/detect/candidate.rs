@@ -4,7 +4,7 @@ use super::flags::flags_of;
 use crate::code::{BitOrder, Code};
 use crate::error::Result;
 use crate::receive::{CCSDS_MARKER, Framing, Randomizer, Regularity, Signal};
-use crate::spec::Spec;
+use crate::spec::{Link, Spec};
 use crate::stream::Format;
 
 /// A framing that decodes the sample.
@@ -34,14 +34,47 @@ pub struct Candidate {
 }
 
 impl Candidate {
+    /// The candidate for a link, with the numbers of its packets that were tried and that decoded.
+    pub(super) fn of_link(
+        spec: Spec,
+        framing: Framing,
+        [frames_tried, frames_decoded]: [usize; 2],
+    ) -> Self {
+        Self {
+            frames_tried,
+            frames_decoded,
+            format: Format::Binary,
+            is_unlikely: false,
+            recipe: Some(spec),
+            evidence: (8 * framing.code().parity_bytes() * frames_decoded) as f64,
+            framing,
+            is_in_step: true,
+            has_constant_error: false,
+            regularity: Regularity::of(&[], 1),
+            regularity_of_ends: [0.0; 2],
+            regularity_of_halves: [0.0; 2],
+            zero_columns: [0; 2],
+        }
+    }
+
     pub fn framing(&self) -> &Framing {
         &self.framing
     }
 
+    /// A stream's link is named beside its flags, since it is only one of those that may have them.
     pub fn flags(&self) -> String {
         let own = Spec::of(&self.framing);
-        let signal = Spec { skip: own.skip, inner: own.inner, nrzm: own.nrzm, ..Spec::default() };
-        flags_of(self.recipe.clone().map_or(own, |recipe| recipe.or(signal)), self.format)
+        let spec = match self.recipe.clone() {
+            Some(recipe) if recipe.link.is_some() => Spec { skip: own.skip, ..recipe },
+            Some(recipe) => recipe.or(Spec {
+                skip: own.skip,
+                inner: own.inner,
+                nrzm: own.nrzm,
+                ..Spec::default()
+            }),
+            None => Spec { link: Link::of(&self.framing), ..own },
+        };
+        flags_of(spec, self.format)
     }
 
     /// Whether this is the same code and framing, whatever the flags.
@@ -133,6 +166,7 @@ impl Candidate {
         parameters(self.framing.code()) == parameters(framing.code())
             && self.framing.uncoded() == framing.uncoded()
             && self.framing.marker() == framing.marker()
+            && self.framing.packets() == framing.packets()
             && self.framing.signal() == framing.signal()
     }
 }

@@ -4,7 +4,7 @@
 //! presets, and whatever the spectra of its rows show. The *spectrum* of a row is the list of its
 //! values at all powers of α. Every suggestion is tried with the real decoder. One that decodes is
 //! a *candidate*, and is then checked with the whole receiver. Frames of other sizes and in other
-//! places are left to `layouts`.
+//! places are left to `layouts`, and the links of small satellites to `packets`.
 //!
 //! `evidence` says when a guess is believed, and `budget` when a search stops. `watch` moves along
 //! an input whose signal begins late.
@@ -20,6 +20,7 @@ mod flags;
 mod formats;
 mod layouts;
 mod lookout;
+mod packets;
 mod predictor;
 mod presets;
 mod recipes;
@@ -27,6 +28,7 @@ mod signals;
 mod soft;
 mod soft_markers;
 mod spectrum;
+mod storage;
 mod trial;
 mod twins;
 mod vetting;
@@ -39,12 +41,14 @@ use among_bytes::ByteSearch;
 use budget::{MILLISECOND, Search};
 pub use candidate::{Candidate, with_parity};
 pub use flags::flags;
+use signals::Histogram;
+pub use storage::{FormatHints, MOST_FORMAT_BYTES, after_silence, format_for};
 pub use watch::{Flow, Watch};
 pub use wav::Wav;
 
 use crate::error::Result;
 use crate::kernel::Backend;
-use crate::receive::{Inner, Signal, TextKind};
+use crate::receive::{Inner, Signal, SignalFormat, TextKind};
 use crate::stream::Format;
 
 /// So much of an input's start gets the whole search.
@@ -123,6 +127,21 @@ fn in_any_format(sample: &[u8], hints: Hints, search: &Search) -> Result<Vec<Can
 /// Soft values and NRZ-M are recognised behind the CCSDS marker. Without that marker, the hints
 /// must name them: nothing else tells signed values from unsigned ones, which give inverted bits.
 fn in_signal(sample: &[u8], hints: Hints, search: &Search) -> Result<Vec<Candidate>> {
+    let of_packets =
+        within_wav(sample, hints, |sample, hints| packets::find(sample, hints, search))?;
+    if !of_packets.is_empty() {
+        return Ok(of_packets);
+    }
+    // Behind a late marker the budget is small, so soft values come first if the bytes look like them.
+    let looks_soft =
+        || !Histogram::of(sample).formats(hints, false).contains(&SignalFormat::Binary);
+    if search.needs_marker
+        && looks_soft()
+        && let found @ [_, ..] =
+            &search.leaving(30, || in_other_signals(sample, hints, search))?[..]
+    {
+        return Ok(found.into());
+    }
     let named = Signal::new(hints.format.unwrap_or_default().signal()).with_nrzm(hints.nrzm);
     let bytes: Cow<'_, [u8]> = if named == Signal::default() {
         sample.into()
@@ -153,7 +172,20 @@ fn in_other_signals(sample: &[u8], hints: Hints, search: &Search) -> Result<Vec<
             return Ok(with_signal(found, differential));
         }
     }
-    soft::detect(sample, hints, search)
+    within_wav(sample, hints, |sample, hints| soft::detect(sample, hints, search))
+}
+
+/// Runs a search on the values of a sample that may be a WAV file.
+fn within_wav(
+    sample: &[u8],
+    hints: Hints,
+    search: impl Fn(&[u8], Hints) -> Result<Vec<Candidate>>,
+) -> Result<Vec<Candidate>> {
+    let Some((wav, hints)) = Wav::of(sample).and_then(|wav| Some((wav, hints.within(wav)?))) else {
+        return search(sample, hints);
+    };
+    let found = search(&sample[wav.header_bytes..], hints)?;
+    found.into_iter().map(|found| found.with_skip(wav.header_bytes as u64)).collect()
 }
 
 fn with_signal(found: Vec<Candidate>, signal: Signal) -> Vec<Candidate> {

@@ -26,11 +26,20 @@ impl Histogram {
         likelier_signedness(&self.of_all_places())
     }
 
+    /// How much likelier these bytes are in the sample than among random bytes, in bits.
+    pub fn excess(&self, bytes: &[u8]) -> f32 {
+        let counts = self.of_all_places();
+        let usual = counts.iter().sum::<usize>() as f32 / 256.0;
+        bytes
+            .iter()
+            .map(|&byte| ((counts[usize::from(byte)] as f32 + 1.0) / (usual + 1.0)).log2())
+            .sum()
+    }
+
     /// The signals that the hints allow, without those that the bytes rule out. Regular data under
     /// an inner code can pass for soft values, so a thorough search keeps hard bits.
     pub fn signals(&self, hints: Hints, is_thorough: bool) -> Vec<Signal> {
-        let formats =
-            hints.format.map_or_else(|| self.formats(is_thorough), |format| vec![format.signal()]);
+        let formats = self.formats(hints, is_thorough);
         let with_inner = |format| {
             Inner::VARIANTS.iter().map(move |&inner| Signal::new(format).with_inner(inner))
         };
@@ -49,7 +58,32 @@ impl Histogram {
             .collect()
     }
 
-    fn formats(&self, is_thorough: bool) -> Vec<SignalFormat> {
+    /// The formats that the bytes do not rule out, and then hard bits. The `preferred` one is first if
+    /// they allow it.
+    pub fn likeliest_formats(&self, preferred: Option<SignalFormat>) -> Vec<SignalFormat> {
+        let mut formats = self.formats(Hints::default(), false);
+        if preferred == Some(SignalFormat::U8) && self.signedness().is_none() {
+            formats
+                .iter_mut()
+                .filter(|format| **format == SignalFormat::S8)
+                .for_each(|format| *format = SignalFormat::U8);
+        }
+        let rank = |format: &SignalFormat| match format {
+            _ if Some(*format) == preferred => 0,
+            SignalFormat::S16 => 1,
+            SignalFormat::S8 | SignalFormat::U8 => 2,
+            SignalFormat::Binary => 3,
+            _ => 4,
+        };
+        formats.sort_by_key(rank);
+        formats.extend((!formats.contains(&SignalFormat::Binary)).then_some(SignalFormat::Binary));
+        formats
+    }
+
+    pub fn formats(&self, hints: Hints, is_thorough: bool) -> Vec<SignalFormat> {
+        if let Some(format) = hints.format {
+            return vec![format.signal()];
+        }
         // The top byte of a number takes fewer values than the byte below it.
         let [first, second, third, top] = self.0.each_ref().map(|counts| concentration(counts));
         if top > 4.0 * third && top > 4.0 * second {

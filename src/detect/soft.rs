@@ -8,7 +8,7 @@ use super::cuts::{self, MOST_DEPTH};
 use super::signals::Histogram;
 use super::soft_markers::{MarkerScan, best_scan, values_of};
 use super::vetting::receive_all;
-use super::wav::Wav;
+
 use super::{ByteSearch, Candidate, Hints, presets};
 use crate::code::BitOrder;
 use crate::decode::{Effort, Options};
@@ -17,6 +17,7 @@ use crate::receive::{
     Air, CCSDS_MARKER, Framing, Inner, Sighting, Signal, SignalFormat, soft_values,
 };
 use crate::soft::{HardDecisions, Moments, Nrzm, SETTLING_BYTES, slice};
+use crate::spec::Link;
 
 /// Signed bytes are told from unsigned ones if one reading is e^this times as likely.
 const CLEAR_LEAD: f64 = 8.0;
@@ -43,16 +44,8 @@ struct Reading {
     blocks: Vec<MarkedFrame>,
 }
 
-/// The framings that fit a sample of soft values behind CCSDS markers. It may be a WAV file.
+/// The framings that fit a sample of soft values behind CCSDS markers.
 pub fn detect(sample: &[u8], hints: Hints, search: &Search) -> Result<Vec<Candidate>> {
-    let Some((wav, hints)) = Wav::of(sample).and_then(|wav| Some((wav, hints.within(wav)?))) else {
-        return among_values(sample, hints, search);
-    };
-    let found = among_values(&sample[wav.header_bytes..], hints, search)?;
-    found.into_iter().map(|found| found.with_skip(wav.header_bytes as u64)).collect()
-}
-
-fn among_values(sample: &[u8], hints: Hints, search: &Search) -> Result<Vec<Candidate>> {
     let histogram = Histogram::of(sample);
     let signals = histogram.signals(hints, !search.needs_marker);
     let Some(scan) = best_scan(sample, &signals, search) else { return Ok(Vec::new()) };
@@ -83,14 +76,24 @@ fn among_values(sample: &[u8], hints: Hints, search: &Search) -> Result<Vec<Cand
         }
     }
     let Reading { scan, values, blocks } = reading;
-    let mut found = find_code(&scan, Air::of_values(&values), &blocks, search)?;
+    let mut found = find_code(&scan, Air::of_values(&values, scan.signal.inner), &blocks, search)?;
     found.iter_mut().for_each(|found| found.framing.is_signedness_unsure = is_unsure);
-    found.into_iter().map(|found| found.with_signal(scan.signal)).collect()
+    let mut found = found
+        .into_iter()
+        .map(|found| found.with_signal(scan.signal))
+        .collect::<Result<Vec<_>>>()?;
+    // Where the data does not show whether it is randomised, a known link does.
+    if let Some(named) = found.iter().find(|found| Link::of(found.framing()).is_some()).cloned() {
+        let is_rival =
+            |other: &&mut Candidate| other.is_twin_of(&named) && !other.is_for(named.framing());
+        found.iter_mut().filter(is_rival).for_each(|twin| twin.is_unlikely = true);
+    }
+    Ok(found)
 }
 
 impl Reading {
     fn new(scan: MarkerScan, values: Vec<i8>, search: &Search) -> Result<Self> {
-        let blocks = hard_decisions(&scan, Air::of_values(&values), search)?;
+        let blocks = hard_decisions(&scan, Air::of_values(&values, scan.signal.inner), search)?;
         Ok(Self { scan, values, blocks })
     }
 
@@ -197,9 +200,10 @@ fn detect_weak(
         ((CCSDS_MARKER.len() + size) * scan.signal.coding().values_per_byte()) as i64;
     let start = scan.strongest(WEAK_FRAMES)[0].lock.start;
     let end = air.end().min(start + WEAK_FRAMES as i64 * record_values);
-    let excerpt: Vec<u8> =
-        air.values(start..end.max(start)).iter().map(|&value| value as u8).collect();
-    let inner = if scan.signal.inner == Inner::None { Inner::None } else { Inner::Ccsds };
+    let excerpt = air.bytes(air.storage().byte_at(start)..air.storage().byte_at(end.max(start)));
+    // The values have been de-interleaved.
+    let inner =
+        if scan.signal.inner == Inner::Meteor80k { Inner::Ccsds } else { scan.signal.inner };
     let signal = Signal::new(SignalFormat::S8).with_inner(inner).with_nrzm(scan.signal.nrzm);
 
     for (code, randomizer) in presets::of_size(size, true, BitOrder::Msb) {

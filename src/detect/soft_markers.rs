@@ -1,5 +1,7 @@
 //! Looking for the CCSDS marker in a sample, under each soft signal that it could hold.
 
+use std::ops::Range;
+
 use super::budget::Search;
 use super::cuts::{self, MOST_DEPTH};
 use crate::receive::{
@@ -9,7 +11,7 @@ use crate::receive::{
 
 /// A marker's score is its evidence in bits, less this. In a whole sample of noise, few places
 /// reach it.
-const CHANCE_BITS: f32 = 23.0;
+pub const CHANCE_BITS: f32 = 23.0;
 
 /// A byte of hard bits holds eight values, so no more than this many bytes are looked at.
 pub const MOST_HARD_BYTES: usize = 1 << 20;
@@ -17,6 +19,18 @@ pub const MOST_HARD_BYTES: usize = 1 << 20;
 /// The work of looking at a value, and at the places around a marker.
 const WORK_OF_VALUE: usize = 3;
 const WORK_OF_SIGHTING: usize = 3000;
+
+/// Markers are looked for among this many positions at a time.
+const PART: i64 = 1 << 15;
+
+/// A punctured code has a marker for each of its phases, which makes the search slow. Such links send
+/// without a pause, so only the start of each step is tried, until so many markers are found.
+const PUNCTURED_STEP: i64 = 1 << 20;
+const PUNCTURED_PART: i64 = 48 << 10;
+const ENOUGH_PUNCTURED: usize = 32;
+
+/// What it says for a marker that another has its orientation and its place in a byte.
+const IN_STEP_BITS: f32 = 9.0;
 
 /// The markers in a sample, if it holds some signal.
 pub struct MarkerScan {
@@ -26,16 +40,30 @@ pub struct MarkerScan {
 
 impl MarkerScan {
     pub fn new(signal: Signal, values: &[i8]) -> Self {
-        const PART: i64 = 1 << 15;
         let (marker, air) =
-            (SoftMarker::new(&CCSDS_MARKER, signal.coding()), Air::of_values(values));
-        let parts =
-            (0..air.end()).step_by(PART as usize).map(|start| start..air.end().min(start + PART));
-        // Where it finds no markers of its own, the interleaver gives only zeros.
-        let parts =
-            parts.filter(|starts| air.values(starts.clone()).iter().any(|&value| value != 0));
-        let found = parts.flat_map(|starts| marker.find(air, starts));
-        Self { signal, sightings: found.filter(|found| found.bits > CHANCE_BITS).collect() }
+            (SoftMarker::new(&CCSDS_MARKER, signal), Air::of_values(values, signal.inner));
+        let mut sightings = Vec::new();
+        let step = if signal.inner.puncturing().is_some() { PUNCTURED_STEP } else { PART };
+        for start in (0..air.end()).step_by(step as usize) {
+            // Where it finds no markers of its own, the interleaver gives only zeros.
+            let has_values =
+                |starts: &Range<i64>| air.values(starts.clone()).iter().any(|&value| value != 0);
+            let part = start..air.end().min(start + PART);
+            if step > PART {
+                sightings.extend(punctured_markers(
+                    &marker,
+                    air,
+                    start..air.end().min(start + step),
+                ));
+            } else if has_values(&part) {
+                sightings.extend(marker.find(air, part));
+            }
+            if step > PART && sightings.len() >= ENOUGH_PUNCTURED {
+                break;
+            }
+        }
+        sightings.retain(|found| found.bits > CHANCE_BITS);
+        Self { signal, sightings }
     }
 
     pub fn score(sightings: &[Sighting]) -> f32 {
@@ -61,6 +89,25 @@ impl MarkerScan {
     }
 }
 
+/// The markers from the first of these starts on, as long as they are in step with others. One alone
+/// has too few values to stand out from noise.
+fn punctured_markers(marker: &SoftMarker, air: Air<'_>, starts: Range<i64>) -> Vec<Sighting> {
+    let mut found = Vec::new();
+    for start in starts.clone().step_by(PUNCTURED_PART as usize) {
+        let all = marker.find(air, start..starts.end.min(start + PUNCTURED_PART));
+        let has_partner = |own: &&Sighting| {
+            all.iter().any(|other| other.lock != own.lock && other.lock.is_in_step(own.lock, 16))
+        };
+        let (before, in_step) =
+            (found.len(), all.iter().take(ENOUGH_PUNCTURED).filter(has_partner));
+        found.extend(in_step.map(|own| Sighting { bits: own.bits + IN_STEP_BITS, ..*own }));
+        if found.len() == before || found.len() >= ENOUGH_PUNCTURED {
+            break;
+        }
+    }
+    found
+}
+
 /// The values of a signal, as far as they are looked at.
 pub fn values_of(signal: Signal, sample: &[u8]) -> Vec<i8> {
     let most = if signal.format == SignalFormat::Binary { MOST_HARD_BYTES } else { sample.len() };
@@ -72,11 +119,22 @@ pub fn interleaver_in(signal: Signal, sample: &[u8]) -> Vec<usize> {
     find_interleaver(&values_of(signal.with_inner(Inner::Ccsds), sample)).collect()
 }
 
+/// The signals in groups that have the same values. Those differ only by the format, and behind the
+/// interleaver.
+pub fn groups(signals: &[Signal]) -> Vec<Vec<Signal>> {
+    let of_format = signals.chunk_by(|a, b| a.format == b.format).flat_map(|signals| {
+        let (interleaved, others): (Vec<_>, _) =
+            signals.iter().partition(|signal| signal.inner == Inner::Meteor80k);
+        [others, interleaved]
+    });
+    of_format.filter(|group| !group.is_empty()).collect()
+}
+
 /// The scan whose markers have the most evidence, if any has a marker.
 pub fn best_scan(sample: &[u8], signals: &[Signal], search: &Search) -> Option<MarkerScan> {
     let mut best: Option<MarkerScan> = None;
-    // NRZ-M makes no difference to the values.
-    for alike in signals.chunk_by(|a, b| a.with_nrzm(false) == b.with_nrzm(false)) {
+
+    for alike in groups(signals) {
         let is_interleaved = alike[0].inner == Inner::Meteor80k;
         if search.work_left() <= 0
             || (is_interleaved && interleaver_in(alike[0], sample).is_empty())
@@ -85,9 +143,12 @@ pub fn best_scan(sample: &[u8], signals: &[Signal], search: &Search) -> Option<M
         }
         let values = values_of(alike[0], sample);
         search.spend(if is_interleaved { 3 * WORK_OF_VALUE } else { 1 } * values.len());
-        for &signal in alike {
+        for signal in alike {
             let scan = MarkerScan::new(signal, &values);
-            search.spend(WORK_OF_VALUE * values.len() + WORK_OF_SIGHTING * scan.sightings.len());
+            let share = if signal.inner.puncturing().is_some() { 4 } else { 1 };
+            search.spend(
+                WORK_OF_VALUE * values.len() / share + WORK_OF_SIGHTING * scan.sightings.len(),
+            );
             let best_score = best.as_ref().map_or(0.0, |best| MarkerScan::score(&best.sightings));
             if MarkerScan::score(&scan.sightings) > best_score {
                 best = Some(scan);

@@ -22,7 +22,10 @@ const KEPT_BYTES: usize = 3 * SAMPLE_BYTES;
 
 /// The lookout gets parts of this size, each with some bytes of the part before.
 const PART_BYTES: usize = 256 << 10;
-const OVERLAP_BYTES: u64 = 12 << 10;
+const OVERLAP_BYTES: u64 = 24 << 10;
+
+/// It is thorough on one whole part in this many, and on the small parts of a slow input.
+const THOROUGH_STRIDE: u64 = 4;
 
 /// No frame of the usual sizes takes more of the input than this.
 const FRAME_REACH: u64 = 256 << 10;
@@ -35,6 +38,10 @@ const FIRST_MARKER_BITS: f32 = 28.0;
 const WORK_BEHIND_MARKERS: i64 = 600 * MILLISECOND;
 const MOST_CREDIT: i64 = 3000 * MILLISECOND;
 const CREDIT_FOR_BYTE: i64 = 20;
+
+/// Markers with this many bits to spare are certainly a signal. Their search may overdraw the credit,
+/// which noise may have used up.
+const CERTAIN_BITS: f32 = 20.0;
 
 /// While more may come, a code is taken once this many frames decode: behind markers, and
 /// otherwise.
@@ -73,6 +80,8 @@ struct MarkerRun {
     bits: f32,
     /// So much of the input can be searched at once.
     span: u64,
+    /// The last frame has ended this many bytes after its marker.
+    reach: u64,
 }
 
 pub struct Watch {
@@ -213,7 +222,7 @@ impl Watch {
             self.watch_until(end.min(self.watched + PART_BYTES as u64))?;
             let has_enough =
                 |run: MarkerRun| self.watched - run.first.max(self.searched) >= run.span / 2;
-            if self.credit > 0
+            if self.has_credit()
                 && self.helper.is_none()
                 && self.due_signal().is_some_and(has_enough)
                 && self.search_now()?
@@ -222,11 +231,11 @@ impl Watch {
             }
         }
         if flow == Flow::Ended
-            && self.signal.is_some_and(|run| self.searched < end.min(run.last + FRAME_REACH))
+            && self.signal.is_some_and(|run| self.searched < end.min(run.last + run.reach))
         {
             return self.search_now();
         } else if flow == Flow::Slow
-            && self.credit > 0
+            && self.has_credit()
             && self.helper.is_none()
             && self.due_signal().is_some()
         {
@@ -237,7 +246,10 @@ impl Watch {
 
     fn watch_until(&mut self, end: u64) -> Result<()> {
         let start = self.aligned(self.watched.saturating_sub(OVERLAP_BYTES)).min(end);
-        for glimpse in lookout::glimpses(self.bytes(start, end), self.signal_hints())? {
+        let is_thorough = (end / PART_BYTES as u64).is_multiple_of(THOROUGH_STRIDE)
+            || end - self.watched < OVERLAP_BYTES;
+        for glimpse in lookout::glimpses(self.bytes(start, end), self.signal_hints(), is_thorough)?
+        {
             self.note(start + glimpse.offset as u64, glimpse);
         }
         self.earn(CREDIT_FOR_BYTE * (end - self.watched) as i64);
@@ -248,14 +260,17 @@ impl Watch {
     /// A further marker needs less evidence than a first, since it has fewer places to choose from.
     fn note(&mut self, offset: u64, glimpse: Glimpse) {
         let span = if glimpse.is_hard_and_coded { MOST_HARD_BYTES } else { SAMPLE_BYTES } as u64;
-        let mut run =
-            MarkerRun { first: offset, last: offset, bits: glimpse.bits - FIRST_MARKER_BITS, span };
+        let (bits, reach) = (
+            glimpse.bits - glimpse.choice - FIRST_MARKER_BITS,
+            glimpse.packet_bytes.map_or(FRAME_REACH, |bytes| bytes as u64),
+        );
+        let mut run = MarkerRun { first: offset, last: offset, bits, span, reach };
         if let Some(earlier) = self.run {
             let Some(distance @ 4..) = offset.checked_sub(earlier.last) else { return };
             let bits =
-                earlier.bits.min(FIRST_MARKER_BITS) + glimpse.bits - (distance as f32).log2() - 4.0;
+                earlier.bits.min(FIRST_MARKER_BITS) + glimpse.bits - (distance as f32).log2() - 6.0;
             if distance < FRAME_REACH && bits > run.bits {
-                run = MarkerRun { last: offset, bits, ..earlier };
+                run = MarkerRun { last: offset, bits, reach, ..earlier };
             }
         }
         self.run = Some(run);
@@ -270,7 +285,7 @@ impl Watch {
     /// The signal, if a frame of it has been completed since the last search.
     fn due_signal(&self) -> Option<MarkerRun> {
         self.signal.filter(|run| {
-            let last_frame_ends = run.last + FRAME_REACH;
+            let last_frame_ends = run.last + run.reach;
             (run.first < run.last && self.searched <= run.last)
                 || (self.searched < last_frame_ends && last_frame_ends <= self.watched)
         })
@@ -312,7 +327,9 @@ impl Watch {
     /// Keeps a finding of this many frames, and returns whether it is the answer.
     fn settles(&mut self, finding: Finding, least_frames: usize, flow: Flow) -> bool {
         let frames = finding.candidates.first().map_or(0, |best| best.frames_decoded);
-        if frames < least_frames {
+        // The links that send packets are few and have no twins, so one packet tells them apart.
+        let has_packets = finding.candidates.iter().any(|found| found.framing().has_packets());
+        if frames < least_frames && !has_packets {
             return false;
         }
         let from =
@@ -335,6 +352,11 @@ impl Watch {
         self.kept.drain(..(start - self.dropped) as usize);
         self.dropped = start;
         Ok(false)
+    }
+
+    fn has_credit(&self) -> bool {
+        let is_certain = self.signal.is_some_and(|run| run.bits >= CERTAIN_BITS);
+        self.credit > if is_certain { -2 * WORK_BEHIND_MARKERS } else { 0 }
     }
 
     fn earn(&mut self, work: i64) {

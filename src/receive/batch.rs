@@ -10,11 +10,12 @@ use super::lock::Lock;
 use super::plan::Plan;
 use super::{Doubt, Framing, Origin};
 use crate::code::Code;
-use crate::decode::{Originals, Report, Reports, Status};
+use crate::decode::{Originals, Report, Reports, Status, Verdict};
 use crate::soft::Moments;
 
 /// What the receiver noticed about a frame, beside the decoder's report.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub struct Notes {
     /// The accident for which the frame was refused, or else for which it gets a warning.
     pub doubt: Option<Doubt>,
@@ -28,6 +29,29 @@ pub struct Notes {
     pub passes_classic: bool,
     /// The input ends inside it.
     pub is_cut_off: bool,
+    /// It is a packet whose header asks for a coding that is not read. It has no bytes.
+    pub is_unread: bool,
+    /// It is a lost packet whose marker may be noise. It is released only for the sake of its values.
+    pub is_faint: bool,
+}
+
+/// One frame apart from any batch, before and after decoding. It may be short.
+#[derive(Clone, Default)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+pub struct Decoded {
+    pub received: Vec<u8>,
+    pub decoded: Vec<u8>,
+    pub verdict: Verdict,
+}
+
+impl Decoded {
+    pub fn failure(received: Vec<u8>, depth: usize) -> Self {
+        Self { decoded: received.clone(), received, verdict: Verdict::failure(depth) }
+    }
+
+    pub fn is_good(&self) -> bool {
+        self.verdict.failed_rows.is_empty()
+    }
 }
 
 /// A codeword before and after decoding, both without the randomiser.
@@ -74,6 +98,12 @@ pub struct Batch {
     pub(super) notes: Vec<Notes>,
     /// For each frame of a soft signal, what its values say about their noise.
     pub(super) moments: Vec<Moments>,
+    /// The soft values of each frame, in the sender's orientation, if the plan keeps them.
+    pub(super) values: Vec<Vec<i8>>,
+    /// The positions that a packet takes. It is the only frame of its batch.
+    pub(super) extent: Option<i64>,
+    /// If it comes from several recordings: a bit for each that gave it, and whether it took their sum.
+    pub(super) sources: Option<(u32, bool)>,
     /// The frames' data, end to end. It is empty if nobody wants it in one piece.
     pub(super) data: Vec<u8>,
     pub(super) code: Code,
@@ -117,6 +147,9 @@ impl Batch {
             originals: Originals::default(),
             notes: Vec::new(),
             moments: Vec::new(),
+            values: Vec::new(),
+            extent: None,
+            sources: None,
             data: Vec::new(),
             code: code.clone(),
             uncoded,
@@ -127,13 +160,14 @@ impl Batch {
 
     /// Starts over, with no frames.
     pub(super) fn clear(&mut self, first: Lock) {
-        (self.first, self.slip) = (first, 0);
+        (self.first, self.slip, self.extent) = (first, 0, None);
         self.chunk.truncate(0);
         self.erased.clear();
         self.reports.reset(0);
         self.originals.clear();
         self.notes.clear();
         self.moments.clear();
+        self.values.clear();
         self.data.clear();
     }
 
@@ -148,11 +182,44 @@ impl Batch {
         erased.for_each(|erased| self.erased.extend_from_bitslice(erased));
         self.notes.extend(&other.notes[frames.clone()]);
         self.moments.extend(other.moments.get(frames.clone()).unwrap_or_default());
+        self.values.extend_from_slice(other.values.get(frames.clone()).unwrap_or_default());
         self.data.extend(other.data_of(frames.clone()));
+        (self.extent, self.sources) = (other.extent, other.sources);
         for (copy, index) in frames.enumerate() {
             if let Some(original) = other.originals.get(index, other.codeword(index).len()) {
                 self.originals.keep(copy, original);
             }
+        }
+    }
+
+    /// Starts over, with one frame. Its data is not gathered yet.
+    pub(super) fn hold(&mut self, lock: Lock, frame: &Decoded, notes: Notes) {
+        self.clear(lock);
+        self.chunk.extend(&frame.decoded);
+        self.notes.push(notes);
+        self.reports.reset(1);
+        let inside = self.uncoded.codeword_in(frame.decoded.len());
+        let [received, decoded] =
+            [&frame.received, &frame.decoded].map(|bytes| &bytes[inside.clone()]);
+        if received == decoded {
+            return self.reports.restate(0, &frame.verdict, std::iter::empty());
+        }
+        self.originals.keep(0, received);
+        let missing = self.code.frame_bytes() - decoded.len();
+        let [received, decoded] = [received, decoded]
+            .map(|bytes| if missing == 0 { self.code.to_rectangle(bytes) } else { bytes.into() });
+        let changed = (0..decoded.len()).filter(|&at| received[at] != decoded[at]);
+        self.reports.restate(0, &frame.verdict, changed.map(|at| missing + at));
+    }
+
+    /// The frame that [`Batch::hold`] would take.
+    #[cfg(feature = "cli")]
+    pub(super) fn decoded(&self, index: usize) -> Decoded {
+        let [header, trailer] = self.header_and_trailer(index);
+        Decoded {
+            received: [header, self.answer(index).received, trailer].concat(),
+            decoded: self.frame(index).into(),
+            verdict: Verdict::of(self.report(index)),
         }
     }
 

@@ -1,5 +1,7 @@
 //! The first stage: cutting the input into pieces that hold whole records.
 
+use std::ops::Range;
+
 use super::Erasures;
 use super::chunk::{Chunk, Supply};
 use super::front::Front;
@@ -13,6 +15,8 @@ pub struct Piece {
     /// The records that are guessed to lie in it.
     pub first: Lock,
     pub count: usize,
+    /// For packets: the positions at which one may begin that lies wholly in it.
+    pub starts: Range<i64>,
     /// What the input did after these bytes.
     pub followed_by: Option<Supply>,
 }
@@ -24,12 +28,14 @@ pub struct Cutter {
     /// Whether the piece already has them.
     has_begun: bool,
     has_ended: bool,
+    /// The position up to which earlier pieces have had the starts of packets.
+    covered: i64,
 }
 
 impl Cutter {
     pub fn new(plan: &Plan, erasures: &Erasures) -> Self {
         let front = Front::new(&plan.framing, erasures);
-        Self { front, rest: Chunk::default(), has_begun: false, has_ended: false }
+        Self { front, rest: Chunk::default(), has_begun: false, has_ended: false, covered: 0 }
     }
 
     /// Fills `piece`, and returns whether it is ready for the next stage. It asks `source` for
@@ -52,6 +58,25 @@ impl Cutter {
         } else if !std::mem::replace(&mut self.has_begun, true) {
             piece.chunk.refill(self.rest.offset, self.rest.bytes());
         }
+        let supply = match plan.placement {
+            Placement::Packets => self.fill_with_packets(plan, piece, source)?,
+            _ => self.fill_with_records(plan, guess, piece, source)?,
+        };
+        if supply == Supply::Later {
+            return Ok(false);
+        }
+        piece.followed_by = supply.is_silence().then_some(supply);
+        (self.has_begun, self.has_ended) = (false, supply == Supply::End);
+        Ok(true)
+    }
+
+    fn fill_with_records<E>(
+        &mut self,
+        plan: &Plan,
+        guess: Lock,
+        piece: &mut Piece,
+        source: &mut impl FnMut(&mut [u8]) -> Result<Supply, E>,
+    ) -> Result<Supply, E> {
         let is_delimited = plan.placement == Placement::Delimited;
         let start = plan.air(&piece.chunk).start();
         let earliest = if start == 0 { 0 } else { start + plan.overhang };
@@ -66,27 +91,60 @@ impl Cutter {
             false => plan.after(first, plan.framing.batch_frames()).start + plan.overhang,
         };
         let (supply, count) = loop {
-            let wanted = plan
-                .stored_byte(full + plan.stored_positions() - 1)
-                .saturating_sub(piece.chunk.end());
-            let supply = self.front.fill(&mut piece.chunk, source, wanted.max(1) as usize)?;
+            let supply = self.read_towards(plan, full, piece, source)?;
             let end = plan.air(&piece.chunk).end();
             let count = match is_delimited {
                 true => usize::from(end > start),
                 false => plan.records_before(first, end, supply.is_silence()),
             };
             match supply {
-                Supply::Later => return Ok(false),
+                Supply::Later => return Ok(supply),
                 Supply::Bytes(_) if count == 0 => (),
                 _ => break (supply, count),
             }
         };
         let next = if is_delimited { full } else { plan.after(first, count).start - plan.overhang };
-        let kept = plan.stored_byte(next).clamp(piece.chunk.offset, piece.chunk.end());
-        self.rest.refill(kept, &piece.chunk.bytes()[(kept - piece.chunk.offset) as usize..]);
+        self.keep_from(plan, next, piece);
         (piece.first, piece.count) = (first, count);
-        piece.followed_by = supply.is_silence().then_some(supply);
-        (self.has_begun, self.has_ended) = (false, supply == Supply::End);
-        Ok(true)
+        Ok(supply)
+    }
+
+    /// A packet is read with all those that may overlap it, so the pieces overlap by as much.
+    fn fill_with_packets<E>(
+        &mut self,
+        plan: &Plan,
+        piece: &mut Piece,
+        source: &mut impl FnMut(&mut [u8]) -> Result<Supply, E>,
+    ) -> Result<Supply, E> {
+        let reach = plan.period + super::packets::CROWDED;
+        let full = self.covered + plan.period * plan.framing.batch_frames() as i64 + reach;
+        loop {
+            let supply = self.read_towards(plan, full, piece, source)?;
+            let end = plan.air(&piece.chunk).end() - if supply == Supply::End { 0 } else { reach };
+            if supply == Supply::Later {
+                return Ok(supply);
+            } else if supply.is_silence() || end - self.covered >= super::packets::CROWDED {
+                piece.starts = self.covered..end.max(self.covered);
+                self.covered = piece.starts.end;
+                self.keep_from(plan, self.covered - plan.period, piece);
+                return Ok(supply);
+            }
+        }
+    }
+
+    fn read_towards<E>(
+        &mut self,
+        plan: &Plan,
+        position: i64,
+        piece: &mut Piece,
+        source: &mut impl FnMut(&mut [u8]) -> Result<Supply, E>,
+    ) -> Result<Supply, E> {
+        let wanted = plan.storage.bytes_until(position) - piece.chunk.end() as i64;
+        self.front.fill(&mut piece.chunk, source, wanted.max(1) as usize)
+    }
+
+    fn keep_from(&mut self, plan: &Plan, position: i64, piece: &Piece) {
+        let kept = plan.stored_byte(position).clamp(piece.chunk.offset, piece.chunk.end());
+        self.rest.refill(kept, &piece.chunk.bytes()[(kept - piece.chunk.offset) as usize..]);
     }
 }

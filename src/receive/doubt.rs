@@ -6,6 +6,7 @@ use strum::{Display, IntoStaticStr};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, IntoStaticStr)]
 #[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub enum Doubt {
     /// Bytes may have been added or lost, so that the frame was read early or late.
     Slip,
@@ -15,4 +16,6 @@ pub enum Doubt {
     Dropout,
     /// The frame has a randomiser's sequence on it: the wrong one is named, or it is out of step.
     Randomizer,
+    /// A packet's header may name a wrong length.
+    Length,
 }

@@ -10,8 +10,8 @@ use crate::decode::Report;
 /// A frame that the [`Receiver`](super::Receiver) has finished with, good or lost.
 #[derive(Clone, Copy)]
 pub struct Frame<'a> {
-    batch: &'a Batch,
-    in_batch: usize,
+    pub(super) batch: &'a Batch,
+    pub(super) in_batch: usize,
     index: u64,
 }
 
@@ -51,6 +51,15 @@ impl<'a> Frame<'a> {
         )
     }
 
+    /// If recordings are combined: those that gave the frame, and whether it took the sum of their
+    /// values. This is for the binary, and is no part of the promised interface.
+    #[doc(hidden)]
+    pub fn sources(&self) -> Option<(Vec<usize>, bool)> {
+        self.batch
+            .sources
+            .map(|(set, is_sum)| (crate::kernel::set_lanes(set.into()).collect(), is_sum))
+    }
+
     /// What the decoder did to the frame.
     pub fn report(&self) -> Report<'a> {
         self.batch.report(self.in_batch)
@@ -71,6 +80,12 @@ impl<'a> Frame<'a> {
     /// it counts in the values as they are once that is undone.
     pub fn bit_offset(&self) -> u64 {
         self.batch.origin.input_bit(self.batch.lock(self.in_batch).start.max(0) as u64)
+    }
+
+    /// Whether the frame is a packet whose header asks for a coding that the receiver does not read.
+    /// It counts as lost, and has no bytes.
+    pub fn is_unread(&self) -> bool {
+        self.batch.notes[self.in_batch].is_unread
     }
 
     /// Whether the frame arrived with its bits inverted.

@@ -7,7 +7,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::mask::Mask;
-use super::{Inner, Origin, Randomizer, Signal};
+use super::packets::Geometry;
+use super::{Inner, Origin, Packets, Randomizer, Signal};
 use crate::code::Code;
 use crate::error::{Error, Result, in_range};
 use crate::soft;
@@ -46,6 +47,7 @@ pub struct Framing {
     uncoded: Uncoded,
     skip: u64,
     signal: Signal,
+    packets: Packets,
     is_aligned: bool,
     frame_mask: Mask,
     codeword_mask: Mask,
@@ -96,6 +98,7 @@ impl Framing {
             uncoded: Uncoded::default(),
             skip: 0,
             signal: Signal::default(),
+            packets: Packets::None,
             is_aligned: false,
             frame_mask: mask.clone(),
             codeword_mask: mask,
@@ -153,7 +156,37 @@ impl Framing {
         if signal.inner != Inner::None && self.marker.len() < 2 {
             return Err(Error::InnerCodeNeedsMarker);
         }
-        Ok(Self { signal, ..self })
+        Self { signal, ..self }.checked()
+    }
+
+    /// The same frames, sent as packets. Fails if the code, the marker or the signal does not go with
+    /// them. A packet has no other header and no trailer, and is not aligned.
+    pub fn with_packets(self, packets: Packets) -> Result<Self> {
+        Self { packets, ..self }.checked()
+    }
+
+    /// How the frames are sent as packets, if they are.
+    pub fn packets(&self) -> Packets {
+        self.packets
+    }
+
+    pub(crate) fn has_packets(&self) -> bool {
+        self.packets != Packets::None
+    }
+
+    /// Whether the stages get soft values.
+    pub(crate) fn is_soft(&self) -> bool {
+        self.signal.is_soft() || self.has_packets()
+    }
+
+    /// Whether the air has other bits than those of the records.
+    #[doc(hidden)]
+    pub fn is_coded(&self) -> bool {
+        self.signal.inner != Inner::None || self.signal.nrzm || self.has_packets()
+    }
+
+    fn checked(self) -> Result<Self> {
+        self.packets.check(&self).map(|()| self)
     }
 
     /// The same frames, and whether they lie exactly where the framing says: one after another,
@@ -241,9 +274,15 @@ impl Framing {
         self.record_bytes() > self.code.frame_bytes() || !self.frame_mask.is_empty()
     }
 
-    /// The number of received bits, hard or soft, in a frame with its marker.
+    /// The number of positions in a whole frame with its marker.
     pub(crate) fn record_values(&self) -> usize {
-        self.record_bytes() * self.signal.coding().values_per_byte()
+        let of_stream = self.record_bytes() * self.signal.coding().values_per_byte();
+        Geometry::of(self).map_or(of_stream, |packet| packet.values(self.code.frame_bytes()))
+    }
+
+    /// The bytes on either side of a codeword that the decoders of soft values read with it.
+    pub(super) fn margin_bytes(&self) -> usize {
+        (self.marker.len() + self.header().max(self.trailer())).max(soft::SETTLING_BYTES)
     }
 
     /// A frame that is shifted by more bytes than this would not decode.
@@ -270,7 +309,7 @@ impl Framing {
 
     /// How many frames make a batch.
     pub(crate) fn batch_frames(&self) -> usize {
-        if self.signal.is_soft() {
+        if self.is_soft() {
             // A power of two fills the lanes of the Viterbi decoder.
             return 1 << ((48 << 10) / self.record_bytes()).max(1).ilog2();
         }
@@ -288,7 +327,7 @@ impl Framing {
     pub(crate) fn worker_bytes(&self) -> usize {
         let frames = self.batch_frames();
         let for_bytes = self.code.worker_bytes(frames) + 4 * frames * self.uncoded.bytes();
-        if !self.signal.is_soft() {
+        if !self.is_soft() {
             return for_bytes;
         }
         // There are two copies of the values, and their margins may double each.

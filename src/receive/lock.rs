@@ -1,4 +1,5 @@
-//! Where frames lie. A *position* counts received bits, or soft values if the signal is soft.
+//! Where frames lie. A *position* counts received bits, or soft values if the signal is soft. Under a
+//! punctured code it counts those that were left out too, so that all records are equally long.
 
 use super::Orientation;
 
@@ -9,8 +10,10 @@ pub const NEAR: i64 = 6;
 /// Where a record begins, and how it is read. The *period* is the length of a record, so a lock
 /// also says where all the records before and after it lie.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub struct Lock {
     pub start: i64,
+
     pub orientation: Orientation,
 }
 

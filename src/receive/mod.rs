@@ -37,13 +37,17 @@
 
 // `pipeline` wires the stages, and is the place to start reading. `track/watch` has the policy for
 // lock. `judge` decides what that cannot: `propose` finds places, `evidence` measures the frames
-// there, and `choose` picks among them by one table of costs.
+// there, and `choose` picks among them by one table of costs. `packets` have no lock, so each is
+// proposed by its own sync word, and `choose` picks among those that overlap.
 
 mod air;
 mod batch;
 mod choose;
 mod chunk;
 mod clue;
+mod coder;
+#[cfg(feature = "cli")]
+pub(crate) mod combine;
 mod cutter;
 mod doubt;
 mod erasures;
@@ -58,6 +62,7 @@ mod lock;
 mod mask;
 mod orientation;
 mod outlet;
+mod packets;
 mod pipeline;
 mod plan;
 mod propose;
@@ -74,12 +79,15 @@ mod sync;
 mod track;
 mod warnings;
 
+pub(crate) use coder::Coder;
 pub use doubt::Doubt;
 pub use erasures::Erasures;
 pub use frame::{Frame, Frames};
 pub use framing::{CCSDS_MARKER, Framing};
 pub(crate) use front::{Intake, Origin, Packer};
 pub use orientation::Orientation;
+pub use packets::Packets;
+pub(crate) use pipeline::Wishes;
 pub use randomizer::Randomizer;
 pub use receiver::Receiver;
 pub(crate) use receiver::SpareDecoder;
@@ -94,7 +102,8 @@ pub(crate) use {
     frame::FrameRun,
     framing::MAX_MARKER_BYTES,
     front::{find_interleaver, likelier_signedness, soft_values},
-    pipeline::{Pipeline, Wishes},
+    packets::Geometry,
+    pipeline::Pipeline,
     sync::{Marker, Sighting, SoftMarker},
     warnings::Regularity,
 };

@@ -13,13 +13,17 @@ use crate::kernel::auto_vectorized;
 ///
 /// An orientation is shown as the values come: `C1,-C2` is the standard's own, and `-C2,C1 late`
 /// has the two exchanged, with C1 three values after its C2. Under NRZ-M the common sign means
-/// nothing, and C1 is shown without one.
+/// nothing, and C1 is shown without one. Under a punctured code, the two names stand for the first
+/// and the second value of each pair that is sent.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub struct Orientation {
     pub(super) is_swapped: bool,
     pub(super) is_staggered: bool,
     /// Whether C1 is inverted, and whether C2 is.
     pub(super) inverted: [bool; 2],
+    /// Under a punctured code: the index of the first value in the input that begins a period.
+    pub(super) phase: u8,
 }
 
 impl Orientation {
@@ -28,11 +32,14 @@ impl Orientation {
 
     /// The four orders of the values, with none inverted.
     pub(super) const ORDERS: [Self; 4] = [
-        Self { is_swapped: false, is_staggered: false, inverted: [false; 2] },
-        Self { is_swapped: true, is_staggered: false, inverted: [false; 2] },
-        Self { is_swapped: false, is_staggered: true, inverted: [false; 2] },
-        Self { is_swapped: true, is_staggered: true, inverted: [false; 2] },
+        Self { is_swapped: false, is_staggered: false, inverted: [false; 2], phase: 0 },
+        Self { is_swapped: true, is_staggered: false, inverted: [false; 2], phase: 0 },
+        Self { is_swapped: false, is_staggered: true, inverted: [false; 2], phase: 0 },
+        Self { is_swapped: true, is_staggered: true, inverted: [false; 2], phase: 0 },
     ];
+
+    /// The standard inverts C2, unless the code is punctured.
+    pub(super) const STANDARD: Self = Self { inverted: [false, true], ..Self::ORDERS[0] };
 
     /// The same order of the values, with both of the other sign. Hard bits have only this
     /// orientation and the default one.

@@ -26,7 +26,7 @@ pub struct Outlet {
 
 impl Outlet {
     pub fn new(plan: &Plan, checks_framing: bool) -> Self {
-        let sample = checks_framing.then(|| Sample::new(plan));
+        let sample = (checks_framing && !plan.framing.has_packets()).then(|| Sample::new(plan));
         Self { counter: SummaryCounter::default(), sample, may_go_blank: true }
     }
 

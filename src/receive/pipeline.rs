@@ -8,16 +8,18 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::batch::Batch;
 use super::chunk::Supply;
 use super::cutter::{Cutter, Piece};
 use super::frame_decoder::FrameDecoder;
 use super::lock::Lock;
 use super::outlet::{Outlet, Release};
+use super::packets::{PacketQueue, PacketReader};
 use super::plan::{Placement, Plan};
 use super::store::Present;
 use super::survey::Survey;
 use super::track::Tracker;
-use super::{Erasures, Framing, Summary};
+use super::{Erasures, Framing, Inner, Orientation, Summary};
 use crate::code::Code;
 use crate::decode::Options;
 use crate::error::{Error, Result};
@@ -39,24 +41,29 @@ pub struct Worker {
     decoder: Box<FrameDecoder>,
     piece: Piece,
     survey: Survey,
+    /// It takes the place of the survey if the frames are packets.
+    packets: Option<Box<PacketReader>>,
 }
 
 pub struct Sequencer {
     pipeline: Arc<Pipeline>,
     /// Absent if the frames need no search.
     tracker: Option<Box<Tracker>>,
+    packets: Option<Box<PacketQueue>>,
     outlet: Outlet,
     /// The input has arrived up to here.
     end: i64,
 }
 
 /// What the caller wants beside the frames.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Wishes {
     /// Whether the data of each run of frames is gathered in one piece.
     pub gathers_data: bool,
     /// Whether there are warnings about the framing, which take far longer than a frame does.
     pub checks_framing: bool,
+    /// Whether each frame keeps its soft values, so that those of another recording can be added.
+    pub keeps_values: bool,
 }
 
 impl Pipeline {
@@ -68,17 +75,20 @@ impl Pipeline {
         wishes: Wishes,
     ) -> Result<(Inlet, Arc<Self>, Sequencer)> {
         let erasures = framing.origin.erasures(erasures)?;
-        let plan = Plan::new(framing, options, &erasures, wishes.gathers_data);
+        let plan = Plan::new(framing, options, &erasures, wishes);
         let (cutter, outlet) =
             (Cutter::new(&plan, &erasures), Outlet::new(&plan, wishes.checks_framing));
         let tracker = (plan.placement == Placement::Tracked).then(|| Box::new(Tracker::new(&plan)));
+        let packets = plan.framing.has_packets().then(|| Box::new(PacketQueue::new(&plan)));
         let mut guess = Lock::default();
-        // Where nothing finds the orientation, the inner code has the standard's, with C2 inverted.
-        guess.orientation.inverted[1] =
-            tracker.is_none() && plan.framing.signal().coding().is_convolutional;
+        // Where nothing finds the orientation, the inner code has the standard's.
+        let inner = plan.framing.signal().inner;
+        if tracker.is_none() && inner != Inner::None && inner.puncturing().is_none() {
+            guess.orientation = Orientation::STANDARD;
+        }
         let pipeline = Arc::new(Self { plan, guess: Mutex::new(guess) });
         let inlet = Inlet { pipeline: pipeline.clone(), cutter };
-        Ok((inlet, pipeline.clone(), Sequencer { pipeline, tracker, outlet, end: 0 }))
+        Ok((inlet, pipeline.clone(), Sequencer { pipeline, tracker, packets, outlet, end: 0 }))
     }
 
     /// A worker, with the decoder of an earlier one for the same frames if there is one.
@@ -89,6 +99,7 @@ impl Pipeline {
             decoder,
             piece: Piece::default(),
             survey: Survey::new(&self.plan),
+            packets: PacketReader::new(&self.plan)?.map(Box::new),
         })
     }
 }
@@ -107,7 +118,14 @@ impl Inlet {
 
 impl Worker {
     pub fn decode(&mut self) -> Result<()> {
-        self.survey.of_piece(&self.pipeline.plan, &mut self.decoder, &mut self.piece)
+        let (plan, piece) = (&self.pipeline.plan, &mut self.piece);
+        match &mut self.packets {
+            Some(reader) => {
+                let is_paused = piece.followed_by == Some(Supply::Pause);
+                reader.read(plan, plan.air(&piece.chunk), piece.starts.clone(), is_paused)
+            }
+            None => self.survey.of_piece(plan, &mut self.decoder, piece),
+        }
     }
 
     pub fn code(&self) -> &Code {
@@ -126,9 +144,14 @@ impl Sequencer {
         worker: &mut Worker,
         release: &mut impl Release<E>,
     ) -> Result<(), E> {
-        let (plan, Worker { decoder, piece, survey, .. }) = (&self.pipeline.plan, worker);
+        let (plan, Worker { decoder, piece, survey, packets, .. }) = (&self.pipeline.plan, worker);
         self.end = plan.air(&piece.chunk).end();
-        if let Some(tracker) = &mut self.tracker {
+        if let (Some(queue), Some(reader)) = (&mut self.packets, packets) {
+            let until = if piece.followed_by.is_some() { i64::MAX } else { piece.starts.end };
+            return queue.accept(plan, reader.readings.drain(..), until, &mut |batch: &Batch| {
+                self.outlet.release(plan, batch, 0..1, release)
+            });
+        } else if let Some(tracker) = &mut self.tracker {
             let present = Present { chunk: &mut piece.chunk, survey, decoder };
             tracker.accept(plan, (present, piece.followed_by), &mut self.outlet, release)?;
             *self.pipeline.guess.lock().unwrap_or_else(PoisonError::into_inner) = tracker.lock();

@@ -2,15 +2,14 @@
 
 use std::ops::Range;
 
-use super::air::Air;
+use super::air::{Air, Storage};
 use super::choose::costs::Costs;
 use super::chunk::Chunk;
 use super::lock::Lock;
 use super::sync::SyncWord;
-use super::{Erasures, Framing};
+use super::{Erasures, Framing, Wishes};
 use crate::code::Code;
 use crate::decode::Options;
-use crate::soft::SETTLING_BYTES;
 
 /// How the frames are found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,6 +20,8 @@ pub enum Placement {
     Delimited,
     /// The receiver keeps a lock on them.
     Tracked,
+    /// Each stands by itself, and is found by its own sync word.
+    Packets,
 }
 
 pub struct Plan {
@@ -33,8 +34,11 @@ pub struct Plan {
     /// Present if the frames are tracked and have one.
     pub sync: Option<SyncWord>,
     pub is_soft: bool,
+    pub storage: Storage,
     /// Whether each batch's data is gathered in one piece.
     pub gathers_data: bool,
+    /// Whether each frame keeps its soft values.
+    pub keeps_values: bool,
     /// The erased bytes of a hard signal. In a soft one, erased values are zeros instead.
     pub erasures: Erasures,
     /// The positions in one byte of a frame, and in a whole record.
@@ -49,14 +53,10 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(
-        framing: Framing,
-        options: Options,
-        erasures: &Erasures,
-        gathers_data: bool,
-    ) -> Self {
-        let (signal, code) = (framing.signal(), framing.code());
+    pub fn new(framing: Framing, options: Options, erasures: &Erasures, wishes: Wishes) -> Self {
+        let (signal, code, is_soft) = (framing.signal(), framing.code(), framing.is_soft());
         let placement = match (framing.is_delimited, framing.is_aligned()) {
+            _ if framing.has_packets() => Placement::Packets,
             (true, _) => Placement::Delimited,
             (false, true) => Placement::Aligned,
             (false, false) => Placement::Tracked,
@@ -64,17 +64,22 @@ impl Plan {
         let has_sync = placement == Placement::Tracked && !framing.marker().is_empty();
         let sync = has_sync.then(|| SyncWord::new(&framing));
         let byte = signal.coding().values_per_byte() as i64;
-        let to_markers = framing.marker().len() + framing.header().max(framing.trailer());
-        let margin_bytes = if signal.is_soft() { to_markers.max(SETTLING_BYTES) } else { 0 };
+        let margin_bytes = if signal.is_soft() { framing.margin_bytes() } else { 0 };
         // One more byte holds the values that an orientation moves.
         let margin = (margin_bytes as i64 + i64::from(signal.is_soft())) * byte;
         Self {
             options,
             placement,
             is_guarded: !framing.is_aligned(),
-            is_soft: signal.is_soft(),
-            gathers_data,
-            erasures: if signal.is_soft() { Erasures::default() } else { erasures.clone() },
+            is_soft,
+            storage: match signal.inner.puncturing() {
+                Some(pattern) => Storage::Punctured(pattern),
+                None if is_soft => Storage::Values,
+                None => Storage::Bits,
+            },
+            gathers_data: wishes.gathers_data,
+            keeps_values: wishes.keeps_values,
+            erasures: if is_soft { Erasures::default() } else { erasures.clone() },
             byte,
             period: framing.record_values() as i64,
             // A part of a symbol would lie outside the field, unless the symbols fill their bytes.
@@ -92,17 +97,12 @@ impl Plan {
     }
 
     pub fn air<'a>(&self, chunk: &'a Chunk) -> Air<'a> {
-        Air::new(chunk.bytes(), chunk.offset, self.is_soft)
+        Air::new(chunk.bytes(), chunk.offset, self.storage)
     }
 
     /// The index of the stored byte that holds a position, or of the first if it lies before that.
     pub fn stored_byte(&self, position: i64) -> u64 {
-        (position.max(0) / self.stored_positions()) as u64
-    }
-
-    /// The positions in a stored byte.
-    pub fn stored_positions(&self) -> i64 {
-        if self.is_soft { 1 } else { 8 }
+        self.storage.byte_at(position.max(0)) as u64
     }
 
     pub fn costs(&self) -> Costs {
@@ -113,6 +113,13 @@ impl Plan {
             most_shift,
             has_sync: self.sync.is_some(),
             has_gaps: false,
+            is_periodic: self.placement != Placement::Packets,
+            orientations: match self.storage {
+                _ if self.placement == Placement::Packets => 2,
+                Storage::Bits => 0,
+                Storage::Values => 16,
+                Storage::Punctured(pattern) => 8 * pattern.places as i64,
+            },
         }
     }
 

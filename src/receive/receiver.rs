@@ -53,8 +53,10 @@ impl Receiver {
         checks_framing: bool,
     ) -> Result<Self> {
         let stages = framing.for_stages()?;
-        let (intake, wishes) =
-            (Intake::for_frames(framing, &stages), Wishes { gathers_data: true, checks_framing });
+        let (intake, wishes) = (
+            Intake::for_frames(framing, &stages),
+            Wishes { gathers_data: true, checks_framing, keeps_values: false },
+        );
         let (inlet, pipeline, sequencer) = Pipeline::start(stages, options, erasures, wishes)?;
         let worker = pipeline.worker(spare.map(|SpareDecoder(decoder)| decoder))?;
         Ok(Self {

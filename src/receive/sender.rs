@@ -1,6 +1,6 @@
 //! The sender's side: from data to the bytes that a receiver takes.
 
-use super::{Framing, Packer};
+use super::{Coder, Framing, Packer};
 use crate::code::Encoder;
 use crate::error::{Error, Result, in_range};
 
@@ -11,16 +11,26 @@ impl Framing {
     /// Encodes `data`, and returns all that a [`Receiver`](super::Receiver) with this framing would
     /// be given. The skipped bytes, the headers and the trailers are zeros.
     ///
-    /// With a marker, the data must fill its frames. The signal must be one of hard bits, without
-    /// an inner code and without NRZ-M.
+    /// With a marker, the data must fill its frames, unless they are packets whose header can name
+    /// the length of the last. The signal must be one of hard bits.
     pub fn encode(&self, data: &[u8]) -> Result<Vec<u8>> {
-        if self.signal().is_soft() || self.signal().nrzm {
-            return Err(Error::Conflict("encoding", "soft values, an inner code or NRZ-M"));
+        if self.signal().format.bits_per_value() > 1 && !self.signal().format.is_gapless() {
+            return Err(Error::Conflict("encoding", "soft values"));
         }
         let (stages, mut codewords, mut records) = (self.for_stages()?, Vec::new(), Vec::new());
         stages.check_fills_frames(data.len() as u64)?;
         Encoder::new(self.code()).encode(data, &mut codewords)?;
-        stages.wrap(&codewords, &mut records);
+        if stages.is_coded() {
+            let (mut coder, mut sent) = (Coder::new(&stages, stages.signal()), Vec::new());
+            for codeword in codewords.chunks(self.code().frame_bytes()) {
+                coder.send_codeword(codeword, &mut sent)?;
+                records.extend(Coder::take_bytes(&mut sent, false));
+            }
+            coder.finish(&mut sent);
+            records.extend(Coder::take_bytes(&mut sent, true));
+        } else {
+            stages.wrap(&codewords, &mut records);
+        }
 
         let skip = in_range(
             "the number of zeros to write first",
@@ -36,7 +46,8 @@ impl Framing {
 
     /// Fails unless data of this length makes frames that a receiver can find again.
     pub(crate) fn check_fills_frames(&self, length: u64) -> Result<()> {
-        let (unit, size) = match self.marker().is_empty() || self.is_delimited {
+        let (unit, size) = match self.marker().is_empty() || self.is_delimited || self.has_packets()
+        {
             true => ("symbols", self.code().symbol_bytes()),
             false => ("frames, as a sync marker needs them,", self.code().data_bytes()),
         };

@@ -2,7 +2,7 @@
 
 use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
-use crate::soft::Coding;
+use crate::soft::{Coding, Puncturing};
 
 /// How the input stores the bits that were received.
 ///
@@ -69,6 +69,39 @@ pub enum Inner {
     /// The same code behind the interleaver of Meteor-M's mode with 80,000 symbols a second.
     #[strum(serialize = "meteor-80k")]
     Meteor80k,
+    /// The code of [`Inner::Ccsds`], punctured to the rate 2/3 as that standard says.
+    #[strum(serialize = "ccsds-2/3")]
+    Ccsds2_3,
+    /// The same at the rate 3/4.
+    #[strum(serialize = "ccsds-3/4")]
+    Ccsds3_4,
+    /// The same at the rate 5/6.
+    #[strum(serialize = "ccsds-5/6")]
+    Ccsds5_6,
+    /// The same at the rate 7/8.
+    #[strum(serialize = "ccsds-7/8")]
+    Ccsds7_8,
+    /// The rate 3/4 as MetOp sends it, with the second pair of each period exchanged.
+    Metop,
+}
+
+impl Inner {
+    pub(crate) fn puncturing(self) -> Option<&'static Puncturing> {
+        match self {
+            Self::None | Self::Ccsds | Self::Meteor80k => None,
+            Self::Ccsds2_3 => Some(&Puncturing::RATE_2_3),
+            Self::Ccsds3_4 => Some(&Puncturing::RATE_3_4),
+            Self::Ccsds5_6 => Some(&Puncturing::RATE_5_6),
+            Self::Ccsds7_8 => Some(&Puncturing::RATE_7_8),
+            Self::Metop => Some(&Puncturing::METOP),
+        }
+    }
+
+    /// The code of the values once the front stages and the orientation have been undone.
+    #[cfg(feature = "cli")]
+    pub(crate) fn at_full_rate(self) -> Self {
+        if self == Self::None { self } else { Self::Ccsds }
+    }
 }
 
 /// What an input holds. The default is the bytes of the frames.

@@ -39,8 +39,9 @@ impl SoftFrames {
 
     /// The moments of one record's codeword.
     pub fn moments(plan: &Plan, air: Air<'_>, lock: Lock) -> Moments {
-        let start = plan.codeword_of(lock).start;
-        Moments::of(&air.values(start..start + plan.code().frame_bytes() as i64 * plan.byte))
+        let mut values = vec![0; plan.code().frame_bytes() * plan.byte as usize];
+        air.copy_values(plan.codeword_of(lock), &mut values);
+        Moments::of(&values)
     }
 
     /// The decisions on `count` bytes from a lock's start on.
@@ -71,6 +72,9 @@ impl SoftFrames {
             let codeword = plan.codeword_of(batch.lock(index));
             air.copy_values(codeword.moved(-((margin * byte) as i64)), block);
             batch.moments.push(Moments::of_sample(&block[margin * byte..size - margin * byte]));
+        }
+        if plan.keeps_values {
+            batch.values.extend(self.values.chunks_exact(size).take(count).map(Vec::from));
         }
         let blocks = self.values.chunks_exact(size).zip(batch.moments.iter().copied());
         self.decisions.decide(blocks, &mut self.bytes);
@@ -131,7 +135,7 @@ pub fn is_dropout_at(plan: &Plan, air: Air<'_>, lock: Lock, frame: &[u8]) -> boo
 }
 
 /// Silence decodes to constant data, and a bare carrier to other data that repeats.
-fn is_dropout(plan: &Plan, values: &[i8], frame: &[u8]) -> bool {
+pub fn is_dropout(plan: &Plan, values: &[i8], frame: &[u8]) -> bool {
     let byte = plan.byte as usize;
     if plan.framing.randomizer() == Randomizer::None {
         let unknown = || values.iter().filter(|&&value| value == 0).count();

@@ -57,6 +57,7 @@ pub(super) struct SummaryCounter {
     made_up: u64,
     has_refused_slip: bool,
     pub blank: u64,
+    unread: u64,
     /// The good frames that have a rival, by its kind, in the order in which the kinds came up.
     rivals: Vec<(Doubt, u64)>,
 }
@@ -77,6 +78,7 @@ impl SummaryCounter {
                 continue;
             }
             self.blank += u64::from(notes.is_blank);
+            self.unread += u64::from(notes.is_unread);
             summary.unchecked += u64::from(report.is_unchecked());
             summary.corrected += u64::from(report.status() == Status::Corrected);
             summary.failed += u64::from(is_failed);
@@ -115,7 +117,7 @@ impl SummaryCounter {
         }
         let bytes =
             batch.byte_range(frames.clone()).len() + frames.len() * plan.framing.marker().len();
-        self.covered = start + bytes as i64 * plan.byte + slip;
+        self.covered = start + batch.extent.unwrap_or(bytes as i64 * plan.byte + slip);
     }
 
     /// Completes the summary of an input that ends at this position.
@@ -135,6 +137,7 @@ impl SummaryCounter {
             (made_up, Warning::MissingBytes { bytes: made_up }),
             (u64::from(is_uncertain), Warning::UncertainLock),
             (self.blank, Warning::BlankFrames { frames: self.blank }),
+            (self.unread, Warning::UnreadPackets { frames: self.unread }),
             (summary.unchecked, Warning::UncheckedFrames { frames: summary.unchecked }),
         ];
         let due = warnings.into_iter().filter(|&(count, _)| count > 0);

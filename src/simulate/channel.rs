@@ -13,8 +13,9 @@ use super::{Patterns, SimulationError};
 use super::viterbi::InnerCode;
 use crate::code::Code;
 use crate::error::in_range;
+use crate::receive::Inner;
 
-use crate::soft::{self, Coding};
+use crate::soft::{self, Coding, Puncturing};
 
 /// The source of one frame's randomness.
 pub type FrameRng = Xoshiro256PlusPlus;
@@ -80,12 +81,17 @@ pub struct ChannelChoice {
     pub burst_length: f64,
     /// For [`ChannelKind::Replay`].
     pub patterns: Option<Patterns>,
+    /// For [`ChannelKind::Viterbi`]. Only its puncturing matters.
+    pub inner: Inner,
 }
 
 impl ChannelChoice {
     /// The channel's values, where those that are `given` may be none.
     pub fn values(&self, given: &[f64]) -> Result<Vec<f64>, SimulationError> {
         match (self.kind, given) {
+            (kind, _) if kind != ChannelKind::Viterbi && self.inner != Inner::None => {
+                Err(SimulationError::UnusedInner(kind))
+            }
             (ChannelKind::Replay, []) => Ok(vec![0.0]),
             (ChannelKind::Replay, [_, _, ..]) => Err(SimulationError::SeveralLabels),
             (ChannelKind::Replay, _) => Ok(given.into()),
@@ -149,8 +155,10 @@ impl Channel {
                     code.frame_bytes(),
                     1..=MOST_VITERBI_BYTES,
                 )?;
-                let deviation = noise_deviation(code, check(DECIBELS)?, 0.5);
-                Model::Viterbi(Box::new(InnerCode::new(deviation)))
+                let puncturing = choice.inner.puncturing();
+                let rate = 0.5 / puncturing.map_or(1.0, Puncturing::share);
+                let deviation = noise_deviation(code, check(DECIBELS)?, rate);
+                Model::Viterbi(Box::new(InnerCode::new(deviation, puncturing)))
             }
             ChannelKind::Replay => {
                 check(f64::MIN..=f64::MAX)?;
@@ -193,7 +201,7 @@ impl Channel {
         values: &mut SoftValues,
     ) {
         match &self.model {
-            Model::Viterbi(inner) => values.add_unsigned(inner.soft_values()),
+            Model::Viterbi(inner) => values.add(inner.soft_values()),
             _ => {
                 let deviation = noise_deviation(&self.code, self.at, 1.0);
                 values.add_behind_flips(sent, received, deviation, generator);

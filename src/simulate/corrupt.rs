@@ -8,7 +8,8 @@ use crate::error::Error;
 use crate::ordered::OrderedPool;
 use crate::receive::{Chunk, Framing};
 use crate::stream::{
-    Chunks, Endpoint, Reader, Sink, Source, StreamError, Writer, check_conversion,
+    AirSink, Chunks, DecodeJob, Endpoint, Reader, Sink, Source, StreamError, Writer,
+    check_conversion,
 };
 
 struct Worker {
@@ -28,6 +29,9 @@ pub fn corrupt(
     output: Endpoint<Writer<'_>>,
 ) -> Result<u64, StreamError> {
     check_conversion(framing, input.format, output.format)?;
+    if framing.is_coded() {
+        return corrupt_on_air(framing, (channel, seed), input, output);
+    }
     let mut nowhere = io::sink();
     let parity = input.parity.is_some().then_some(&mut nowhere as Writer<'_>);
     let (mut sink, _) = Sink::of_frames(
@@ -50,6 +54,27 @@ pub fn corrupt(
         )?;
     sink.finish()?;
     Ok(chunks.records)
+}
+
+/// Under an inner code, or as packets, the codewords must be received first, and then sent anew.
+fn corrupt_on_air(
+    framing: &Framing,
+    (channel, seed): (&Channel, u64),
+    input: Endpoint<Reader<'_>>,
+    output: Endpoint<Writer<'_>>,
+) -> Result<u64, StreamError> {
+    let (mut sink, stages) = Sink::of_frames(output, framing)?;
+    sink.write_zeros(framing.skip())?;
+    let (mut sink, mut channel) = (AirSink::new(sink, &stages), channel.clone());
+    let frames = DecodeJob::new(framing.clone()).visit(input, |frame| {
+        let (index, mut codeword) = (frame.index(), frame.codeword().to_vec());
+        if !frame.is_good() {
+            return Err(StreamError::Damaged(index));
+        }
+        channel.damage(&mut codeword, index, &mut channel.generator(seed, index));
+        sink.write(&codeword)
+    })?;
+    sink.finish().map(|()| frames)
 }
 
 impl Worker {

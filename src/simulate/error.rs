@@ -22,6 +22,8 @@ pub enum SimulationError {
     NoPatterns,
     #[error("--errors does not go with --channel {0}; it is for --channel replay")]
     UnusedPatterns(ChannelKind),
+    #[error("--inner does not go with --channel {0}, but only with --channel viterbi")]
+    UnusedInner(ChannelKind),
     #[error(
         "the error patterns have {bytes} bytes, but must be one or more whole frames of {frame_bytes} bytes"
     )]

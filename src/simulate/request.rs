@@ -50,6 +50,7 @@ impl Request {
             channel,
             at: self.channel.values(&self.at)?,
             errors: patterns.map(Patterns::fingerprint),
+            inner: self.channel.inner.puncturing().map(|_| self.channel.inner.to_string()),
             burst_length: self.channel.burst_length,
             erasure_rate: self.erasure_rate,
             decoders,

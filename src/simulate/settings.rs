@@ -20,6 +20,9 @@ pub struct Settings {
     /// Present if the channel is `replay`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub errors: Option<Fingerprint>,
+    /// Present if the inner code of the channel `viterbi` is punctured.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inner: Option<String>,
     pub burst_length: f64,
     pub erasure_rate: f64,
     pub decoders: Vec<String>,

@@ -5,7 +5,7 @@ use rand_distr::StandardNormal;
 use statrs::function::erf::{erfc, erfc_inv};
 
 use super::viterbi::SOFT_GAIN;
-use crate::soft::{Coding, Observation, SETTLING_BYTES, from_unsigned};
+use crate::soft::{Coding, Observation, SETTLING_BYTES};
 
 /// The bytes of values on either side of a frame.
 const MARGIN: usize = SETTLING_BYTES;
@@ -34,11 +34,6 @@ impl SoftValues {
         Observation { values, margin: MARGIN, before: zeros, after: zeros }
     }
 
-    /// Adds a frame from the values that the Viterbi decoder got. They have 127.5 in the middle.
-    pub fn add_unsigned(&mut self, values: &[u8]) {
-        self.add(values.iter().copied().map(from_unsigned));
-    }
-
     /// Adds a frame whose bits were flipped without any noise being drawn. Each value is now drawn
     /// from the Gaussian around its sent bit, on the side of zero that its received bit says.
     pub fn add_behind_flips(
@@ -62,7 +57,7 @@ impl SoftValues {
         }));
     }
 
-    fn add(&mut self, values: impl Iterator<Item = i8>) {
+    pub fn add(&mut self, values: impl Iterator<Item = i8>) {
         let start = self.values.len();
         self.values.resize(start + MARGIN * self.coding.values_per_byte(), 0);
         self.values.extend(values);

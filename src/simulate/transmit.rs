@@ -8,8 +8,8 @@ use rand_distr::StandardNormal;
 use super::viterbi::SOFT_GAIN;
 use super::{Channel, SimulationError};
 use crate::ordered::OrderedPool;
-use crate::receive::{Chunk, Framing, SignalFormat};
-use crate::soft::{Coding, Nrzm};
+use crate::receive::{Chunk, Coder, Framing, Inner, Signal, SignalFormat};
+use crate::soft::Coding;
 use crate::stream::{Chunks, Endpoint, Reader, Source, StreamError, Writer};
 
 /// About this many bytes of frames are sent at a time. Their values take up to 64 times as much.
@@ -20,31 +20,31 @@ const CHUNK_BYTES: usize = 16 << 10;
 pub struct Transmitter {
     /// The standard deviation of the noise, for a signal of ±1.
     deviation: f64,
-    coding: Coding,
-    format: SignalFormat,
+    signal: Signal,
 }
 
 #[derive(Default)]
 struct Worker {
     chunk: Chunk,
-    /// The byte before the chunk, which the encoder's register still holds.
-    before: u8,
+    /// The bits on the air for each record, and the index of the first.
+    sent: Vec<Vec<i8>>,
+    first: u64,
     output: Vec<u8>,
 }
 
 impl Transmitter {
-    /// A channel up to its soft values.
-    pub fn new(
-        channel: &Channel,
-        format: SignalFormat,
-        nrzm: bool,
-    ) -> Result<Self, SimulationError> {
+    /// A channel up to its soft values. If the signal names no inner code, it has the channel's.
+    pub fn new(channel: &Channel, signal: Signal) -> Result<Self, SimulationError> {
         let (coding, deviation) = channel.gaussian()?;
-        Ok(Self { deviation, coding: Coding { nrzm, ..coding }, format })
+        let is_implied = coding.is_convolutional && signal.inner == Inner::None;
+        Ok(Self {
+            deviation,
+            signal: if is_implied { signal.with_inner(Inner::Ccsds) } else { signal },
+        })
     }
 
-    /// Sends every frame with its marker, and returns the number of frames. The inner code runs on
-    /// from one frame to the next, and has its second bit inverted as the standard prescribes.
+    /// Sends every frame with its marker, and returns the number of records in the input. If the
+    /// framing is coded, the input has the bits on the air already.
     pub fn run(
         self,
         framing: &Framing,
@@ -57,26 +57,27 @@ impl Transmitter {
         source.copy_skipped(|bytes| output.write_all(bytes).map_err(StreamError::Write))?;
         let size = framing.record_bytes();
         let frames = (CHUNK_BYTES / size).max(1);
-        let (mut chunks, mut nrzm, mut last) =
-            (Chunks::new(source, size, frames), Nrzm::default(), 0);
+        let mut chunks = Chunks::new(source, size, frames);
+        let mut coder = (!framing.is_coded()).then(|| Coder::new(framing, self.signal));
         OrderedPool::new(threads).within_memory(160 * frames * size, 0).run(
             || Ok::<_, StreamError>(Worker::default()),
             |worker| {
+                worker.first = chunks.records;
                 let has_frames = chunks.next(&mut worker.chunk)?;
-                if self.coding.nrzm {
-                    nrzm.encode(worker.chunk.bytes_mut());
-                }
-                worker.before = last;
-                last = worker.chunk.bytes().last().copied().unwrap_or(last);
+                let send = |record: &[u8]| match &mut coder {
+                    None => Coding { is_convolutional: false, nrzm: false }.encode(record),
+                    Some(coder) => {
+                        let mut sent = Vec::new();
+                        coder.send_record(record, &mut sent);
+                        sent
+                    }
+                };
+                worker.sent = worker.chunk.bytes().chunks(size).map(send).collect();
                 Ok(has_frames)
             },
-            |Worker { chunk, before, output }| {
-                let coding = Coding { nrzm: false, ..self.coding };
-                let sent = coding.encode(&[&[*before], chunk.bytes()].concat());
-                let records =
-                    sent[coding.values_per_byte()..].chunks(size * coding.values_per_byte());
+            |Worker { sent, first, output, .. }| {
                 output.clear();
-                for (index, record) in (chunk.offset / size as u64..).zip(records) {
+                for (index, record) in (*first..).zip(sent) {
                     self.add_noise(record, &mut channel.generator(seed, index), output);
                 }
                 Ok(())
@@ -86,15 +87,18 @@ impl Transmitter {
                 Ok(ControlFlow::Continue(()))
             },
         )?;
+        let (mut sent, mut rest) = (Vec::new(), Vec::new());
+        coder.iter_mut().for_each(|coder| coder.finish(&mut sent));
+        self.add_noise(&sent, &mut channel.generator(seed, chunks.records), &mut rest);
+        output.write_all(&rest).map_err(StreamError::Write)?;
         Ok(chunks.records)
     }
 
     fn add_noise(self, sent: &[i8], generator: &mut impl Rng, output: &mut Vec<u8>) {
-        for (index, &sign) in sent.iter().enumerate() {
-            let is_inverted = self.coding.is_convolutional && index % 2 == 1;
+        for &sign in sent {
             let noise: f64 = generator.sample(StandardNormal);
-            let value = f64::from(if is_inverted { -sign } else { sign }) + self.deviation * noise;
-            match self.format {
+            let value = f64::from(sign) + self.deviation * noise;
+            match self.signal.format {
                 SignalFormat::F32 => output.extend((value as f32).to_le_bytes()),
                 SignalFormat::S16 => {
                     output.extend(((64.0 * SOFT_GAIN * value).round() as i16).to_le_bytes())

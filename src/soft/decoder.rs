@@ -19,7 +19,7 @@ use super::reliability::Reliability;
 use super::row_decoder::SoftRowDecoder;
 use super::search::Plan;
 use crate::code::Code;
-use crate::decode::{EvidenceRules, Options, Report, Reports, Rung, Status};
+use crate::decode::{EvidenceRules, Options, Report, Reports, Rung, Status, Verdict};
 use crate::error::Result;
 
 /// The searches on one frame may take this many times the work of all the plans on one row.
@@ -201,7 +201,14 @@ impl SoftDecoder {
             frame.copy_from_slice(&work.answer);
             let changed =
                 (0..frame.len()).filter(|&position| frame[position] != received[position]);
-            reports.restate(index, work.rung, changed, work.open.iter().map(|&(row, _)| row));
+            let failed_rows = work.open.iter().map(|&(row, _)| row).collect();
+            let verdict = Verdict {
+                rung: Some(work.rung),
+                beyond_classic: true,
+                failed_rows,
+                ..Verdict::default()
+            };
+            reports.restate(index, &verdict, changed);
         }
         Ok(())
     }

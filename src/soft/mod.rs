@@ -12,6 +12,7 @@ mod decoder;
 mod floats;
 mod hard;
 mod probabilities;
+mod puncturing;
 mod reliability;
 mod row_decoder;
 mod search;
@@ -21,6 +22,7 @@ pub use bcjr::Observation;
 pub use coding::{Coding, Nrzm};
 pub use decoder::SoftDecoder;
 pub use hard::{HardDecisions, slice};
+pub use puncturing::Puncturing;
 pub use reliability::Moments;
 
 use crate::code::Code;

@@ -13,6 +13,7 @@ const RUN: usize = 256;
 
 /// The sums of the values' second and fourth powers.
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub struct Moments {
     count: u64,
     second: u64,
@@ -63,6 +64,15 @@ impl Moments {
     pub fn es_n0_db(self) -> f64 {
         let (signal, noise) = self.powers();
         10.0 * (signal / (2.0 * noise)).clamp(0.1, 1000.0).log10()
+    }
+
+    /// The factor a / σ² with which these values count in a sum with others. The ratio a² / σ² is
+    /// held in a range, since hard bits and clipped values show no noise.
+    #[cfg(feature = "cli")]
+    pub fn weight(self, ratios: std::ops::RangeInclusive<f64>) -> f64 {
+        let (signal, noise) = self.powers();
+        let ratio = (signal / noise).clamp(*ratios.start(), *ratios.end());
+        (ratio * (1.0 + ratio)).sqrt() / self.root_mean_square()
     }
 
     /// For ±a in Gaussian noise of the variance σ², the moments are M2 = a² + σ² and

@@ -7,7 +7,7 @@ use super::coding::{STATES, code_bits};
 use crate::kernel::{AlignedBytes, Lanes, Vector, WithLanes, first_lanes, transpose, unrolled};
 
 /// Decodes stretches of the same length.
-pub trait Viterbi: Send {
+pub trait Viterbi: Send + Sync {
     /// Each stretch begins at its start in `values`, and covers `bytes` bytes. A value is stored
     /// with 128 added. The stretches' bytes are written end to end.
     fn decode(&mut self, values: &[u8], starts: &[usize], bytes: usize, decoded: &mut [u8]);

@@ -4,7 +4,7 @@ use strum::VariantArray;
 
 use super::{CodeName, Hex, Polynomial, Spec};
 use crate::code::{Basis, BitOrder, Code, Fill, Interleave, Order, Preset, shortest_pattern};
-use crate::receive::{CCSDS_MARKER, Framing, Inner, Randomizer, SignalFormat};
+use crate::receive::{CCSDS_MARKER, Framing, Inner, Packets, Randomizer, SignalFormat};
 
 impl Spec {
     /// The options for a framing, without those that only repeat a default.
@@ -35,6 +35,7 @@ impl Spec {
                 if is_cadu { Randomizer::Ccsds } else { Randomizer::None },
             ),
             input_format: unless(signal.format, SignalFormat::Binary),
+            packets: unless(framing.packets(), Packets::None),
             inner: unless(signal.inner, Inner::None),
             nrzm: unless(signal.nrzm, false),
             aligned: unless(framing.is_aligned(), false),
@@ -59,6 +60,7 @@ impl Spec {
             && agrees(self.basis, code.basis())
             && agrees(self.reverse, code.is_reversed())
             && agrees(self.bit_order, code.storage().bit_order)
+            && agrees(self.packets, framing.packets())
             && agrees(self.skip, framing.skip())
             && agrees(self.header, framing.header())
             && agrees(self.trailer, framing.trailer())

@@ -12,16 +12,18 @@
 //! ```
 
 mod describe;
+mod link;
 mod table;
 mod value;
 
+pub use link::Link;
 pub use table::{Group, OPTIONS, OptionInfo, Spec};
 use thiserror::Error;
 pub use value::{CodeName, Hex, Polynomial, number};
 
 use crate::code::{Code, CodeBuilder};
 use crate::decode::Options;
-use crate::receive::{CCSDS_MARKER, Framing, Randomizer, Signal};
+use crate::receive::{CCSDS_MARKER, Framing, Inner, Randomizer, Signal};
 
 /// Why some options name nothing.
 #[derive(Debug, Error)]
@@ -80,8 +82,19 @@ impl Spec {
         flags.collect::<Vec<_>>().join(" ")
     }
 
+    /// The same options, with those of the link in its place.
+    pub fn expanded(&self) -> Self {
+        let Some(mut link) = self.link.map(Link::spec) else { return self.clone() };
+        // A program that has decoded the inner code has undone NRZ-M too.
+        link.nrzm = link.nrzm.filter(|_| self.inner != Some(Inner::None));
+        Self { link: None, ..self.clone() }.or(link)
+    }
+
     /// The code that the options name.
     pub fn build_code(&self) -> Result<Code, crate::error::Error> {
+        if self.link.is_some() {
+            return self.expanded().build_code();
+        }
         let mut code = self.code.as_ref().map_or_else(Code::builder, |name| name.builder.clone());
         code = set(code, self.n.clone(), CodeBuilder::row_lengths);
         code = set(code, self.k.clone(), CodeBuilder::k);
@@ -107,6 +120,9 @@ impl Spec {
 
     /// The same around a code that is given otherwise.
     pub fn build_around(&self, code: Code) -> Result<Framing, SpecError> {
+        if self.link.is_some() {
+            return self.expanded().build_around(code);
+        }
         let blame = |name: &'static str| move |error| SpecError::Framing(name, error);
         let signal = Signal::new(self.input_format.unwrap_or_default())
             .with_inner(self.inner.unwrap_or_default())
@@ -127,7 +143,9 @@ impl Spec {
         .with_mask(self.mask.as_ref().map_or(&[], |mask| &mask.0))
         .map_err(blame("mask"))?
         .with_signal(signal)
-        .map_err(blame(if self.inner.is_some() { "inner" } else { "input-format" }))
+        .map_err(blame(if self.inner.is_some() { "inner" } else { "input-format" }))?
+        .with_packets(self.packets.unwrap_or_default())
+        .map_err(blame("packets"))
     }
 
     /// The decoder's options.

@@ -2,11 +2,11 @@
 
 use strum::IntoStaticStr;
 
-use super::SpecError;
 use super::value::{CodeName, Hex, Polynomial, Value};
+use super::{Link, SpecError};
 use crate::code::{Basis, BitOrder, Fill, Interleave, Order};
 use crate::decode::{Effort, Strategy};
-use crate::receive::{Inner, Randomizer, SignalFormat};
+use crate::receive::{Inner, Packets, Randomizer, SignalFormat};
 
 /// What an option is about. The help has a heading for each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr)]
@@ -88,6 +88,9 @@ macro_rules! table {
 }
 
 table! {
+    /// All the flags of a satellite's radio link, as `irs links` lists them; the other flags override
+    /// them
+    link: Link = Code "link" "NAME",
     /// A standard code; the other flags override its values. There are also qr-V-L (such as
     /// qr-5-q), datamatrix-RxC (such as datamatrix-16x16) and fx25-1 to fx25-11
     code: CodeName = Code "code" "NAME",
@@ -144,10 +147,15 @@ table! {
     /// A sequence XORed over each frame after encoding [default: none]
     randomizer: Randomizer = Code "randomizer" "RANDOMIZER",
 
+    /// Each frame is sent by itself, with its length in a header or with its bits spread out. --link
+    /// names the marker and the code that go with each kind [default: none]
+    packets: Packets = Code "packets" "KIND",
+
     /// How the received bits are stored [default: binary]
     input_format: SignalFormat = Signal "input-format" "FORMAT",
-    /// The code that the input still carries. ccsds: the convolutional code with K = 7 and rate
-    /// 1/2; meteor-80k: the same behind Meteor-M's interleaver. Needs a marker [default: none]
+    /// The code between the frames and the air. ccsds: the convolutional code with K = 7 and rate
+    /// 1/2; ccsds-3/4 and the like: the same, punctured; metop: rate 3/4 in MetOp's order; meteor-80k:
+    /// rate 1/2 behind Meteor-M's interleaver. Needs a marker [default: none]
     inner: Inner = Signal "inner" "CODE",
     /// The bits, marker included, are coded differentially: a change is a 1
     nrzm: bool = Signal "nrzm" "",

@@ -2,11 +2,12 @@
 
 use strum::VariantArray;
 
+use super::Link;
 use crate::code::{Basis, BitOrder, Code, CodeBuilder, Fill, Interleave, Order, Preset};
 use crate::decode::{Effort, Strategy};
 use crate::field::BinaryField;
 use crate::number::parse_number;
-use crate::receive::{Inner, Randomizer, SignalFormat};
+use crate::receive::{Inner, Packets, Randomizer, SignalFormat};
 
 pub trait Value: Sized {
     const IS_SWITCH: bool = false;
@@ -75,7 +76,33 @@ macro_rules! names {
     )*};
 }
 
-names!(Basis, BitOrder, Effort, Fill, Inner, Interleave, Order, Randomizer, SignalFormat, Strategy);
+names!(
+    Basis,
+    BitOrder,
+    Effort,
+    Fill,
+    Inner,
+    Interleave,
+    Order,
+    Packets,
+    Randomizer,
+    SignalFormat,
+    Strategy
+);
+
+impl Value for Link {
+    fn parse(text: &str) -> Result<Self, String> {
+        Self::named(text).map_err(|_| format!("expected one of {}", Self::choices().join(", ")))
+    }
+
+    fn show(&self) -> Option<String> {
+        Some(self.name().into())
+    }
+
+    fn choices() -> Vec<&'static str> {
+        Self::all().iter().map(|link| link.name()).collect()
+    }
+}
 
 impl Value for bool {
     const IS_SWITCH: bool = true;

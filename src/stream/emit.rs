@@ -57,6 +57,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
         output: Endpoint<Writer<'b>>,
     ) -> Result<Self, StreamError> {
         let code = framing.code();
+        let on_failure = if output.format == Format::Kiss { OnFailure::Drop } else { on_failure };
         let writes_in_place = output.format == Format::Binary
             && code.arrangement().is_none()
             && code.k_pattern().len() == 1
@@ -102,6 +103,10 @@ impl<'a, 'b> Emitter<'a, 'b> {
         }
     }
 
+    pub fn flush(&mut self) -> Result<(), StreamError> {
+        self.sink.flush()
+    }
+
     pub fn finish(self) -> Result<(), StreamError> {
         self.sink.finish()
     }
@@ -109,7 +114,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
     fn assemble(&mut self, emit: Emit, frame: Frame<'_>) {
         let treatment = if frame.is_good() { OnFailure::Keep } else { self.on_failure };
         let output = &mut self.assembled;
-        if treatment == OnFailure::Drop {
+        if treatment == OnFailure::Drop || frame.is_unread() {
             return;
         }
         if emit == Emit::Frames {

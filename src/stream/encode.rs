@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::{Chunks, Endpoint, Reader, Sink, Source, StreamError, Writer};
+use super::{AirSink, Chunks, Endpoint, Reader, Sink, Source, StreamError, Writer};
 use crate::code::Encoder;
 use crate::error::Error;
 use crate::kernel::Backend;
@@ -26,31 +26,30 @@ pub fn encode(
 ) -> Result<u64, StreamError> {
     let (mut sink, stages) = Sink::of_frames(output, framing)?;
     let code = stages.code();
-    write_zeros(&mut sink, framing.skip())?;
+    sink.write_zeros(framing.skip())?;
     let new_worker = || {
         let encoder = Encoder::with_backend(code, backend)?;
         Ok(Worker { encoder, data: Chunk::default(), codewords: Vec::new(), records: Vec::new() })
     };
     let source = Source::of_data(input, code);
     let mut chunks = Chunks::new(source, code.data_bytes(), stages.batch_frames());
-    OrderedPool::new(threads).within_memory(stages.worker_bytes(), 0).run(
-        new_worker,
-        |worker| chunks.next(&mut worker.data),
-        |worker| Ok(worker.encode(&stages)?),
-        |worker| sink.write(&worker.records).map(ControlFlow::Continue),
-    )?;
-    sink.finish()?;
-    Ok(chunks.records)
-}
-
-fn write_zeros(sink: &mut Sink<'_>, mut count: u64) -> Result<(), StreamError> {
-    const ZEROS: [u8; 4096] = [0; 4096];
-    while count > 0 {
-        let part = count.min(ZEROS.len() as u64);
-        sink.write_skipped(&ZEROS[..part as usize])?;
-        count -= part;
+    let mut run = |write: &mut (dyn FnMut(&Worker) -> Result<(), StreamError> + Send)| {
+        OrderedPool::new(threads).within_memory(stages.worker_bytes(), 0).run(
+            new_worker,
+            |worker| chunks.next(&mut worker.data),
+            |worker| Ok(worker.encode(&stages)?),
+            |worker| write(worker).map(ControlFlow::Continue),
+        )
+    };
+    if stages.is_coded() {
+        let mut sink = AirSink::new(sink, &stages);
+        run(&mut |worker| sink.write(&worker.codewords))?;
+        sink.finish()?;
+    } else {
+        run(&mut |worker| sink.write(&worker.records))?;
+        sink.finish()?;
     }
-    Ok(())
+    Ok(chunks.records)
 }
 
 impl Worker {
@@ -59,7 +58,7 @@ impl Worker {
         framing.check_fills_frames(self.data.end())?;
         code.check_symbols(data, self.data.offset)?;
         self.records.clear();
-        if framing.record_bytes() == code.frame_bytes() {
+        if framing.record_bytes() == code.frame_bytes() && !framing.is_coded() {
             self.encoder.encode(data, &mut self.records)?;
             framing.randomize(&mut self.records);
         } else {

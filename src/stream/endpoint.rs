@@ -29,7 +29,12 @@ impl<T> Endpoint<T> {
         let mut stored = framing.clone().with_signal(signal)?;
         stored.is_delimited = self.format == Format::HexLines;
         let mut stages = stored.for_stages()?;
-        if self.parity.is_some() {
+        if stored.is_coded() && (self.parity.is_some() || stored.is_delimited) {
+            return Err(Error::Conflict(
+                "--link, --inner or --nrzm",
+                "--parity-file or the format hex-lines",
+            ));
+        } else if self.parity.is_some() {
             stages.origin.parity =
                 Some(stages.code().sections(stages.lead_bytes(), stages.trailer())?);
         }

@@ -29,6 +29,14 @@ pub enum StreamError {
     ShortFrameInside(Format),
     #[error("in the parity file")]
     Parity(#[source] Box<StreamError>),
+    #[error("cannot use a temporary file for the frames of the recordings")]
+    Spool(#[source] io::Error),
+    #[error("in recording {0} of --combine")]
+    Recording(usize, #[source] Box<StreamError>),
+    #[error(
+        "frame {0} of the input is lost already; corrupt needs what encode writes for this link"
+    )]
+    Damaged(u64),
     #[error(transparent)]
     Text(#[from] TextError),
     #[error(transparent)]

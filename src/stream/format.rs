@@ -23,16 +23,22 @@ pub enum Format {
     U8,
     S16,
     F32,
+    /// Each good frame between delimiters. It is only written.
+    Kiss,
 }
 
 impl Format {
     pub const HARD: [Self; 6] =
         [Self::Binary, Self::Packed, Self::Bits, Self::Hex, Self::Decimal, Self::HexLines];
 
+    pub const SOFT: [Self; 4] = [Self::S8, Self::U8, Self::S16, Self::F32];
+
     /// What a receiver is given. A text is first turned into the binary format.
     pub fn signal(self) -> SignalFormat {
         match self {
-            Self::Binary | Self::Hex | Self::Decimal | Self::HexLines => SignalFormat::Binary,
+            Self::Binary | Self::Hex | Self::Decimal | Self::HexLines | Self::Kiss => {
+                SignalFormat::Binary
+            }
             Self::Packed => SignalFormat::Packed,
             Self::Bits => SignalFormat::Bits,
             Self::S8 => SignalFormat::S8,
@@ -47,7 +53,7 @@ impl Format {
     }
 
     pub fn is_soft(self) -> bool {
-        !Self::HARD.contains(&self)
+        Self::SOFT.contains(&self)
     }
 
     /// The default format of an output, for an input of this format.

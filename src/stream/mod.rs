@@ -1,7 +1,9 @@
 //! Files and pipes: their formats, and batches on several threads that come out in order.
 
+mod air_sink;
 mod byte_source;
 mod chunks;
+mod combine;
 mod decode;
 mod emit;
 mod encode;
@@ -12,7 +14,9 @@ mod pick;
 mod sink;
 mod source;
 
+pub(crate) use air_sink::AirSink;
 pub(crate) use chunks::Chunks;
+pub use combine::{Recording, Remark};
 pub use decode::{DecodeJob, Observer};
 pub use emit::{Emit, OnFailure};
 pub use encode::encode;

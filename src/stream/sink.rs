@@ -58,6 +58,11 @@ impl<'a> Sink<'a> {
         Ok((Self { parity: parity.zip(stages.origin.parity), ..sink }, stages))
     }
 
+    /// The same sink, for bytes that are not cut into frames.
+    pub(super) fn of_bits(self) -> Self {
+        Self { holds_frames: false, ..self }
+    }
+
     /// Writes bytes that stand before the first frame, and are no symbols.
     pub fn write_skipped(&mut self, bytes: &[u8]) -> Result<(), StreamError> {
         match self.main.format.is_text() {
@@ -66,13 +71,24 @@ impl<'a> Sink<'a> {
         }
     }
 
+    /// The same for this many zeros.
+    pub fn write_zeros(&mut self, mut count: u64) -> Result<(), StreamError> {
+        const ZEROS: [u8; 4096] = [0; 4096];
+        while count > 0 {
+            let part = count.min(ZEROS.len() as u64);
+            self.write_skipped(&ZEROS[..part as usize])?;
+            count -= part;
+        }
+        Ok(())
+    }
+
     /// Writes some records, of which the last may be short.
     pub fn write(&mut self, records: &[u8]) -> Result<(), StreamError> {
         if records.is_empty() {
             return Ok(());
         } else if self.follows_short_record
             && self.holds_frames
-            && self.main.format != Format::HexLines
+            && !matches!(self.main.format, Format::HexLines | Format::Kiss)
         {
             return Err(StreamError::ShortFrameInside(self.main.format));
         }
@@ -107,6 +123,10 @@ impl<'a> Sink<'a> {
         Ok(())
     }
 
+    pub fn flush(&mut self) -> Result<(), StreamError> {
+        self.main.file.flush().map_err(StreamError::Write)
+    }
+
     /// Completes the last byte of packed symbols.
     pub fn finish(mut self) -> Result<(), StreamError> {
         let Some((parity_file, sections)) = &mut self.parity else {
@@ -127,6 +147,8 @@ impl<'a> SymbolOutput<'a> {
         self.buffer.clear();
         if self.format.is_text() {
             symbols.chunks(line_bytes).for_each(|line| self.append_line(line));
+        } else if self.format == Format::Kiss {
+            symbols.chunks(line_bytes).for_each(|frame| append_kiss(frame, &mut self.buffer));
         } else if self.packer.changes_bytes() {
             self.packer.pack(symbols, &mut self.buffer)?;
         } else {
@@ -156,6 +178,24 @@ impl<'a> SymbolOutput<'a> {
     fn finish(&mut self, record_bytes: Option<usize>) -> Result<(), StreamError> {
         self.buffer.clear();
         self.packer.finish(record_bytes, &mut self.buffer)?;
-        self.file.write_all(&self.buffer).map_err(StreamError::Write)
+        self.file
+            .write_all(&self.buffer)
+            .and_then(|()| self.file.flush())
+            .map_err(StreamError::Write)
     }
+}
+
+/// Appends a frame of Chepponis and Karn's KISS protocol, as data for port 0.
+fn append_kiss(frame: &[u8], output: &mut Vec<u8>) {
+    const END: u8 = 0xc0;
+    const ESCAPE: u8 = 0xdb;
+    output.extend([END, 0]);
+    for &byte in frame {
+        match byte {
+            END => output.extend([ESCAPE, 0xdc]),
+            ESCAPE => output.extend([ESCAPE, 0xdd]),
+            _ => output.push(byte),
+        }
+    }
+    output.push(END);
 }

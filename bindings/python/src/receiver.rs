@@ -2,10 +2,10 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use irs_codec::Effort;
 use irs_codec::receive::{self, Frames, Framing, Inner, SignalFormat};
 use irs_codec::spec::{Hex, Spec, SpecError};
-use pyo3::exceptions::PyValueError;
+use irs_codec::{Effort, Link};
+use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::arguments::{named, number, options, pattern, positions};
@@ -42,18 +42,20 @@ pub struct Receiver {
 impl Receiver {
     #[new]
     #[pyo3(signature = (
-        code, *, cadu = false, sync = None, randomizer = None, input_format = "binary",
-        inner = "none", nrzm = false, skip = 0, header = 0, trailer = 0, mask = None,
+        code = None, *, link = None, packets = None, cadu = false, sync = None, randomizer = None, input_format = "binary",
+        inner = None, nrzm = false, skip = 0, header = 0, trailer = 0, mask = None,
         erasures = None, decoder = "auto", max_errors = None, risk = None, effort = "normal",
         aligned = false,
     ))]
     fn new(
-        code: &Code,
+        code: Option<&Code>,
+        link: Option<&str>,
+        packets: Option<&str>,
         cadu: bool,
         #[pyo3(from_py_with = pattern)] sync: Option<Vec<u8>>,
         randomizer: Option<&str>,
         input_format: &str,
-        inner: &str,
+        inner: Option<&str>,
         nrzm: bool,
         #[pyo3(from_py_with = number)] skip: u64,
         #[pyo3(from_py_with = number)] header: usize,
@@ -68,12 +70,14 @@ impl Receiver {
     ) -> PyResult<Self> {
         let format = named("input_format", input_format)?;
         let spec = Spec {
-            cadu: Some(cadu),
+            link: link.map(Link::named).transpose().map_err(exception)?,
+            packets: packets.map(|name| named("packets", name)).transpose()?,
+            cadu: cadu.then_some(true),
             sync: sync.map(Hex),
             randomizer: randomizer.map(|name| named("randomizer", name)).transpose()?,
             input_format: Some(format),
-            inner: Some(named("inner", inner)?),
-            nrzm: Some(nrzm),
+            inner: inner.map(|name| named("inner", name)).transpose()?,
+            nrzm: nrzm.then_some(true),
             skip: Some(skip),
             header: Some(header),
             trailer: Some(trailer),
@@ -85,7 +89,12 @@ impl Receiver {
         let options = options(decoder, max_errors, risk)?.effort(effort);
         let offsets = positions(erasures, None)?.into_iter().map(|offset| offset as u64);
         let erasures = offsets.map(|offset| offset..offset.saturating_add(1)).collect();
-        let framing = spec.build_around(code.0.clone()).map_err(|error| match error {
+        let code = match code {
+            Some(code) => code.0.clone(),
+            None if link.is_some() => spec.build_code().map_err(exception)?,
+            None => return Err(PyTypeError::new_err("a receiver needs a code or a link")),
+        };
+        let framing = spec.build_around(code.clone()).map_err(|error| match error {
             SpecError::Framing(_, error) => exception(error),
             other => PyValueError::new_err(other.to_string()),
         })?;
@@ -93,7 +102,7 @@ impl Receiver {
         let receiver =
             receive::Receiver::with_erasures(framing, options, erasures).map_err(exception)?;
         let items = match format {
-            SignalFormat::Binary => Items::of(&code.0),
+            SignalFormat::Binary => Items::of(&code),
             SignalFormat::S8 => Items::Int8,
             SignalFormat::S16 => Items::Int16,
             SignalFormat::F32 => Items::Float32,
@@ -202,7 +211,7 @@ pub struct Frame {
     trailer: Vec<u8>,
     /// What the decoder did to it.
     report: Report,
-    /// The accident for which it was refused: "slip", "flip", "dropout" or "randomizer".
+    /// The accident for which it was refused: "slip", "flip", "dropout", "randomizer" or "length".
     doubt: Option<String>,
     /// If it is good: such an accident that explains it almost as well.
     rival: Option<String>,

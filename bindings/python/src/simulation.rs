@@ -31,7 +31,7 @@ const MOST_THREADS: usize = 1024;
 #[pyo3(signature = (
     code, channel, at = None, decoders = None, *, frames = None, failures = None, seconds = None,
     seed = 0, burst_length = None, erasure_rate = 0.0, errors = None, risk = None,
-    max_errors = None, effort = None, part = None, threads = None,
+    max_errors = None, effort = None, part = None, threads = None, inner = "none",
 ))]
 pub fn simulate<'py>(
     code: &Bound<'py, Code>,
@@ -50,6 +50,7 @@ pub fn simulate<'py>(
     effort: Option<&str>,
     #[pyo3(from_py_with = number)] part: Option<(u64, u64)>,
     #[pyo3(from_py_with = number)] threads: Option<usize>,
+    inner: &str,
 ) -> PyResult<Bound<'py, PyAny>> {
     let (py, code) = (code.py(), &code.get().0);
     let errors = errors.map(|errors| Buffer::new(errors, "errors", Items::of(code))).transpose()?;
@@ -67,6 +68,7 @@ pub fn simulate<'py>(
             kind: named("channel", channel)?,
             burst_length: burst_length.unwrap_or(Channel::DEFAULT_BURST_LENGTH),
             patterns: patterns.transpose().map_err(refusal)?,
+            inner: named("inner", inner)?,
         },
         // Adding zero turns −0 into 0, as on the command line.
         at: at.into_iter().map(|value| value + 0.0).collect(),

@@ -45,6 +45,11 @@ pub fn warning(warning: &Warning) -> String {
         Warning::PossibleFlips { frames, .. } => {
             format!("the polarity may have flipped, which would invert the data (places: {frames})")
         }
+        Warning::UnreadPackets { frames, .. } => {
+            format!(
+                "packets that ask for an inner code or for no parity are not read (frames: {frames})"
+            )
+        }
         Warning::PossiblePadding => "the last symbol of the data may be parity".into(),
         Warning::StrayBits { bits, .. } => format!("the input ends inside a symbol (bits: {bits})"),
         _ => format!("{warning:?}"),

@@ -108,7 +108,7 @@ def test_ctrl_c_ends_long_calls():
     interrupt(lambda: slow.encode(np.tile(symbols, 8)))
     interrupt(lambda: Decoder(slow).decode(symbols))
     interrupt(lambda: wide.encode(shards[:100]))
-    interrupt(lambda: wide.locate([None] * 50 + [shards[0] * 10] * 150))
+    interrupt(lambda: wide.locate([None] * 50 + [shards[0] * 100] * 150))
     interrupt(lambda: synthesize([symbols[:60_000].tolist()], prime=65537))
     interrupt(lambda: simulate(CODE, "columns", [3, 4], frames=1e12))
 

@@ -12,17 +12,18 @@ use crate::spec_flags::flags;
 pub const CODE_OR_K: &str = "code or k";
 
 flags!(CodeFlags, |option| option.group == Group::Code, |command: Command| {
-    command.group(ArgGroup::new(CODE_OR_K).args(["code", "k"]).required(true).multiple(true))
+    command
+        .group(ArgGroup::new(CODE_OR_K).args(["code", "k", "link"]).required(true).multiple(true))
 });
 
 impl CodeFlags {
-    /// Lets a command go without --code and --k.
+    /// Lets a command go without --code, --k and --link.
     pub fn make_optional(group: ArgGroup) -> ArgGroup {
         group.required(false)
     }
 
     pub fn names_a_code(&self) -> bool {
-        self.0.code.is_some() || self.0.k.is_some()
+        self.0.code.is_some() || self.0.k.is_some() || self.0.link.is_some()
     }
 }
 

@@ -10,13 +10,15 @@ use irs_codec::stream::Format;
 use tracing::warn;
 
 use crate::spec_flags::flags;
-use crate::values::choice;
+use crate::values::hard_format_or;
 
 pub const UNREAD_WAV: &str =
     "the samples of this WAV file are neither integers of 8 or 16 bits nor floats of 32 bits";
 
 // The command line reads more formats than the library does, so that flag is its own.
-flags!(Codes, |option| option.group == Group::Signal && option.name != "input-format", |command| {
+flags!(
+/// The codes between the frames and the air.
+Codes, |option| option.group == Group::Signal && option.name != "input-format", |command| {
     command
 });
 
@@ -25,8 +27,9 @@ flags!(Codes, |option| option.group == Group::Signal && option.name != "input-fo
 pub struct SignalFlags {
     /// binary: a symbol in one byte, or in two; packed: symbols without gaps; bits: a byte for each
     /// bit; hex, decimal: text; hex-lines: a frame in each line; s8, u8, s16, f32: a soft value for
-    /// each bit, of any scale, with 1 above the middle [default: binary, or what a WAV header says]
-    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = choice::<Format>())]
+    /// each bit, of any scale, with 1 above the middle [default: binary, or what a WAV header says; with
+    /// --link it is detected]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = hard_format_or(&Format::SOFT))]
     input_format: Option<Format>,
 
     #[command(flatten)]
@@ -41,6 +44,11 @@ impl SignalFlags {
 
     fn nrzm(&self) -> bool {
         self.codes.0.nrzm.is_some()
+    }
+
+    /// Whether no flag says which codes the input carries.
+    pub fn leaves_codes_open(&self) -> bool {
+        self.codes.0.inner.is_none() && !self.nrzm()
     }
 
     pub fn format(&self) -> Format {
@@ -81,14 +89,34 @@ impl SignalFlags {
         framing: Framing,
         has_parity_file: bool,
     ) -> Result<Framing> {
-        let inner = self.codes.0.inner.unwrap_or_default();
-        let signal = Signal::new(format.signal()).with_inner(inner).with_nrzm(self.nrzm());
+        self.codes.apply(format, framing, has_parity_file)
+    }
+}
+
+impl Codes {
+    /// The signal in a format, with the codes of a link's framing where these flags name none.
+    pub fn signal(&self, format: Format, framing: &Framing) -> Signal {
+        let own = framing.signal();
+        // A program that has decoded the inner code has undone NRZ-M too.
+        let nrzm = self.0.nrzm.is_some() || (own.nrzm && self.0.inner != Some(Inner::None));
+        Signal::new(format.signal()).with_inner(self.0.inner.unwrap_or(own.inner)).with_nrzm(nrzm)
+    }
+
+    /// The framing with that signal.
+    pub fn apply(
+        &self,
+        format: Format,
+        framing: Framing,
+        has_parity_file: bool,
+    ) -> Result<Framing> {
+        let signal = self.signal(format, &framing);
+        let inner = signal.inner;
         let flag = match format.is_soft() {
             false if inner == Inner::None => "--nrzm".into(),
             false => format!("--inner {inner}"),
             true => format!("--input-format {format}"),
         };
-        let is_stream_of_bits = signal.is_soft() || self.nrzm();
+        let is_stream_of_bits = signal.is_soft() || signal.nrzm;
         if is_stream_of_bits && has_parity_file {
             bail!("{flag} does not go with --parity-file, since a signal has its parity in it");
         } else if is_stream_of_bits && format == Format::HexLines {
@@ -98,6 +126,7 @@ impl SignalFlags {
             Error::InnerCodeNeedsMarker => {
                 anyhow!("--inner {inner} needs --cadu or --sync: {error}")
             }
+            Error::Conflict(..) => error.into(),
             Error::SoftNeedsBytes(_) => anyhow!("{flag} does not go with this --poly: {error}"),
             _ => anyhow!("{flag} does not go with this --depth: {error}"),
         })

@@ -49,9 +49,10 @@ pub fn format_for<F: ValueEnum + Default>(given: Option<F>, output: Option<&Path
     given.or_else(by_extension).unwrap_or_default()
 }
 
-/// One of the formats that are not soft.
-pub fn hard_format() -> impl TypedValueParser<Value = Format> {
-    PossibleValuesParser::new(Format::HARD.map(<&str>::from)).try_map(|name| name.parse::<Format>())
+/// One of the formats that are not soft, or of these further ones.
+pub fn hard_format_or(further: &[Format]) -> impl TypedValueParser<Value = Format> + use<> {
+    let names = Format::HARD.iter().chain(further).map(|&format| <&str>::from(format));
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<Format>())
 }
 
 /// The values of a channel, and a warning for each range that may be meant otherwise.

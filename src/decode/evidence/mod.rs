@@ -20,7 +20,8 @@ mod tests;
 
 use std::ops::Range;
 
-use bits::{log, log_choose};
+use bits::log;
+pub use bits::log_choose;
 pub use bounds::{CountBounds, DamagedRows, SimilarRows};
 pub use classic::ClassicAnswer;
 pub use exact::FactFinder;

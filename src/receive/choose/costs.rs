@@ -17,6 +17,12 @@ pub const GAP: i32 = 28;
 /// less than a sync word of 32 bits with one of them wrong, so a lost packet is still reported.
 const LONG_GAP: i32 = 22;
 
+/// Noise gives a lost frame with a chance below 2^−this, each time that its length doubles.
+const RARE: i32 = 8;
+
+/// A packet's header names a wrong length: a burst at a `PLACE`, and 8 bits for which length.
+pub const WRONG_LENGTH: i32 = PLACE + 8;
+
 /// The polarity or the orientation changes between two frames. That is commoner than a gap, but
 /// two changes must cost more than a sync word of one byte that noise has inverted.
 const TURN: i32 = 17;
@@ -67,6 +73,10 @@ pub struct Costs {
     pub has_sync: bool,
     /// Whether gaps between the records are the rule, as on a packet link.
     pub has_gaps: bool,
+    /// If false, the records are packets, which keep no step. `period` is then the longest.
+    pub is_periodic: bool,
+    /// The ways in which soft values are read at each position. Hard bits have none.
+    pub orientations: i64,
 }
 
 impl Costs {
@@ -76,7 +86,9 @@ impl Costs {
         let is_turned = from.orientation != to.orientation;
         let fade = if self.has_sync && periods > 0 { FADE } else { 0 };
         let turn = if is_turned { TURN } else { 0 };
-        if periods >= 0 && (shift == 0 || (is_turned && shift.abs() <= NEAR / 2)) {
+        if !self.is_periodic {
+            if gap == 0 { 0 } else { LONG_GAP }
+        } else if periods >= 0 && (shift == 0 || (is_turned && shift.abs() <= NEAR / 2)) {
             (fade + turn).min(LONG_GAP)
         } else if self.has_gaps && (1..=self.most_shift).contains(&gap) {
             PLACE
@@ -87,6 +99,16 @@ impl Costs {
         } else {
             GAP + PLACE + self.size(shift) + turn / 2
         }
+    }
+
+    /// What a lost frame pays on top of that, if it begins a new lock. It has only its sync word to
+    /// show, and the longer the noise before it, the better the sync words that noise has by chance.
+    pub fn unproven_lock(&self, from: Lock, to: Lock) -> i32 {
+        if self.is_periodic && from.is_in_step(to, self.period) {
+            return 0;
+        }
+        let choices = (to.start - from.start).saturating_mul(self.orientations).max(1);
+        (choices.ilog2() as i32 + RARE - LONG_GAP).max(0)
     }
 
     /// Two frames that overlap both claim to describe the same bytes, and one must give up its share
@@ -108,6 +130,9 @@ impl Costs {
     /// From the start of the input to the first frame.
     pub fn before_first(&self, first: Lock) -> i32 {
         let start = Lock { start: 0, ..first };
+        if !self.is_periodic {
+            return self.between(start, first);
+        }
         let turn = if first.orientation == Lock::default().orientation { 0 } else { FIRST_TURN };
         let (_, shift) = start.periods_to(first, self.period);
         // A header may have any length, and a recording may begin anywhere in a frame.

@@ -76,7 +76,8 @@ pub fn choose(costs: &Costs, span: Span, candidates: &[Candidate]) -> Vec<Chosen
             Some(origin) => costs.between(origin, candidate.entry),
             None => costs.before_first(candidate.entry),
         };
-        let mut best = (-opening, None);
+        let mut best =
+            (-opening - proof_cost(costs, span.origin.unwrap_or_default(), candidate), None);
         for from in far.indices().chain(first_near..index) {
             let worth = arrivals[from].0 - step(from, index);
             best = if worth > best.0 { (worth, Some(from)) } else { best };
@@ -111,7 +112,9 @@ pub fn choose(costs: &Costs, span: Span, candidates: &[Candidate]) -> Vec<Chosen
         let leads = rivals.map(|other| (best.0 - arrivals[other].0 - departures[other], other));
         Chosen {
             index,
-            rival: leads.min().map(|(lead, other)| (lead, difference(own, &candidates[other]))),
+            rival: leads
+                .min()
+                .map(|(lead, other)| (lead, difference(costs, own, &candidates[other]))),
         }
     };
     let mut path: Vec<Chosen> =
@@ -156,7 +159,7 @@ fn step_cost(costs: &Costs, from: &Candidate, to: &Candidate) -> i32 {
     // itself would not have decoded.
     let least_length =
         if from.word.is_some() { (from.exit.start - from.entry.start) / 2 } else { costs.byte };
-    match to.entry.start - from.entry.start > least_length {
+    let cost = match to.entry.start - from.entry.start > least_length {
         true if from.is_blank && to.is_blank && !from.exit.is_in_step(to.entry, costs.period) => {
             costs.between(from.exit, to.entry) - PLACE
         }
@@ -165,8 +168,13 @@ fn step_cost(costs: &Costs, from: &Candidate, to: &Candidate) -> i32 {
             costs.between(from.exit, to.entry)
                 + costs.overlap(from.gain.max(to.gain), from.exit, to.entry)
         }
-        false => BARRED,
-    }
+        false => return BARRED,
+    };
+    cost + proof_cost(costs, from.exit, to)
+}
+
+fn proof_cost(costs: &Costs, from: Lock, to: &Candidate) -> i32 {
+    if to.word.is_none() { costs.unproven_lock(from, to.entry) } else { 0 }
 }
 
 /// Whether two candidates claim the same part of the input for different data.
@@ -175,7 +183,7 @@ fn contradicts(costs: &Costs, own: &Candidate, other: &Candidate) -> bool {
     own.word.is_some() && other.word.is_some() && own.word != other.word && is_alternative
 }
 
-fn difference(own: &Candidate, other: &Candidate) -> Doubt {
+fn difference(costs: &Costs, own: &Candidate, other: &Candidate) -> Doubt {
     let orientations =
         |candidate: &Candidate| [candidate.entry.orientation, candidate.exit.orientation];
     let is_in_place = (own.entry.start, own.exit.start) == (other.entry.start, other.exit.start);
@@ -184,6 +192,8 @@ fn difference(own: &Candidate, other: &Candidate) -> Doubt {
             || own.entry.orientation != own.exit.orientation)
     {
         Doubt::Flip
+    } else if own.entry == other.entry && !costs.is_periodic {
+        Doubt::Length
     } else {
         Doubt::Slip
     }

@@ -2,8 +2,15 @@ use super::costs::GAP;
 use super::*;
 
 const PERIOD: i64 = 2040;
-const COSTS: Costs =
-    Costs { period: PERIOD, byte: 8, most_shift: 256, has_sync: false, has_gaps: false };
+const COSTS: Costs = Costs {
+    period: PERIOD,
+    byte: 8,
+    most_shift: 256,
+    has_sync: false,
+    has_gaps: false,
+    is_periodic: true,
+    orientations: 0,
+};
 const FOLLOWING: Span = Span { origin: Some(lock(0, 0)), end: None };
 
 const fn lock(record: i64, bytes: i64) -> Lock {

@@ -33,6 +33,41 @@ const LEAST_DEVIATIONS: f64 = 6.0;
 const STRONG_RATIO: f64 = 4.0;
 const STRONG_AMPLITUDE: f64 = 48.0;
 
+/// The sender's side.
+pub struct Interleaver {
+    /// The code bits that have not all been sent, and the number of those that have come.
+    ring: Vec<i8>,
+    count: usize,
+}
+
+impl Interleaver {
+    pub fn new() -> Self {
+        Self { ring: vec![-1; BRANCHES * BRANCH_DELAY], count: 0 }
+    }
+
+    /// Takes code bits as +1 and −1, and appends as many to `sent`, with the markers between them.
+    pub fn send(&mut self, code_bits: impl Iterator<Item = i8>, sent: &mut Vec<i8>) {
+        let length = self.ring.len();
+        for bit in code_bits {
+            if self.count.is_multiple_of(PERIOD - MARKER_VALUES) {
+                sent.extend(
+                    (0..MARKER_VALUES).map(|bit| if MARKER << bit >= 0x80 { 1 } else { -1 }),
+                );
+            }
+            self.ring[self.count % length] = bit;
+            sent.push(
+                self.ring[(self.count + length - self.count % BRANCHES * BRANCH_DELAY) % length],
+            );
+            self.count += 1;
+        }
+    }
+
+    /// Sends what the branches still hold.
+    pub fn flush(&mut self, sent: &mut Vec<i8>) {
+        self.send(std::iter::repeat_n(-1, (BRANCHES - 1) * BRANCH_DELAY), sent);
+    }
+}
+
 pub struct Deinterleaver {
     /// The values that are not yet in the ring, from half a period before the next marker on. So a
     /// slip of less than that, either way, leaves the count of the periods right.

@@ -5,7 +5,7 @@
 //! | [`Intake`] | skips the first bytes, and unpacks symbols | always |
 //! | [`SignednessFollower`] | tells signed bytes from unsigned ones | detection could not |
 //! | [`OffsetRemover`] | removes a constant offset | soft values |
-//! | [`Scale`] | gives a value from −127 to 127 for each bit | soft values, or an inner code |
+//! | [`Scale`] | gives a value from −127 to 127 for each bit | soft values, an inner code, or packets |
 //! | [`Deinterleaver`] | finds the interleaver's phase, and undoes it | Meteor-M's 80k mode |
 //! | [`Nrzm`] | undoes differential coding | hard bits; soft decoders do it themselves |
 //!
@@ -25,6 +25,7 @@ mod signedness;
 
 pub use intake::Intake;
 use interleaver::Deinterleaver;
+pub use interleaver::Interleaver;
 use offset::OffsetRemover;
 pub use origin::Origin;
 pub use packer::Packer;
@@ -34,7 +35,7 @@ use signedness::SignednessFollower;
 pub use {interleaver::find_interleaver, signedness::likelier_signedness};
 
 use super::chunk::{Chunk, Supply};
-use super::{Erasures, Framing, Inner, Signal};
+use super::{Erasures, Framing, Inner, Randomizer, Signal};
 use crate::soft::Nrzm;
 
 trait Stage: Send + Sync {
@@ -51,23 +52,22 @@ pub struct Front {
 
 impl Front {
     pub fn new(framing: &Framing, erasures: &Erasures) -> Self {
-        let mut front = Self::of_signal(
-            framing.signal(),
-            framing.randomizer() != super::Randomizer::None,
-            erasures,
-        );
+        let signal = framing.signal();
+        // No randomiser covers what lies between packets.
+        let is_randomized = framing.randomizer() != Randomizer::None && !framing.has_packets();
+        let mut front = Self::of_signal(signal, framing.is_soft(), is_randomized, erasures);
         if framing.is_signedness_unsure {
             front.stages.insert(0, Box::new(SignednessFollower::new(framing.signal().format)));
         }
         front
     }
 
-    fn of_signal(signal: Signal, is_randomized: bool, erasures: &Erasures) -> Self {
+    fn of_signal(signal: Signal, is_soft: bool, is_randomized: bool, erasures: &Erasures) -> Self {
         let mut front = Self { stages: Vec::new(), input_bits: 8 };
         if signal.format.bits_per_value() > 1 {
-            front.stages.push(Box::new(OffsetRemover::new(signal, is_randomized)));
+            front.stages.push(Box::new(OffsetRemover::new(signal.format, is_randomized)));
         }
-        if signal.is_soft() {
+        if is_soft {
             front.stages.push(Box::new(Scale::new(signal.format, erasures)));
             front.input_bits = signal.format.bits_per_value() as usize;
         } else if signal.nrzm {
@@ -98,7 +98,7 @@ impl Front {
 pub fn soft_values(signal: Signal, input: &[u8]) -> Vec<i8> {
     let mut chunk = Chunk::default();
     chunk.extend(input);
-    for mut stage in Front::of_signal(signal, false, &Erasures::default()).stages {
+    for mut stage in Front::of_signal(signal, true, false, &Erasures::default()).stages {
         stage.rewrite(&mut chunk, 0, Supply::End);
     }
     bytemuck::cast_slice(chunk.bytes()).to_vec()

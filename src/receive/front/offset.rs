@@ -8,8 +8,8 @@ use std::collections::VecDeque;
 
 use super::Stage;
 use crate::kernel::auto_vectorized;
+use crate::receive::SignalFormat;
 use crate::receive::chunk::{Chunk, Supply};
-use crate::receive::{Inner, Signal, SignalFormat};
 
 /// Each block of this many values gives an estimate. The median of the last few is removed.
 const BLOCK_VALUES: usize = 1024;
@@ -21,11 +21,12 @@ const STRIDE: usize = 8;
 /// An offset below this share of the values' deviation does no harm, and is taken for chance.
 const HARMLESS_SHARE: f32 = 0.15;
 
-/// κ₄ / κ₂² is 1 for two equally common levels. It is 3 for noise, and for one level with noise.
-const MOST_KURTOSIS: f32 = 2.0;
+/// κ₄ / κ₂² is 1 for two equally common levels, and 2.4 at the weakest signals that decode. It is
+/// 3 ± 0.15 for a block of noise, and for a bare carrier with noise, whose level is no offset.
+const MOST_KURTOSIS: f32 = 2.6;
 
 pub struct OffsetRemover {
-    signal: Signal,
+    format: SignalFormat,
     is_randomized: bool,
     /// The present block as far as it has come, and the number of blocks before it.
     block: Vec<u8>,
@@ -37,14 +38,14 @@ pub struct OffsetRemover {
 }
 
 impl OffsetRemover {
-    pub fn new(signal: Signal, is_randomized: bool) -> Self {
+    pub fn new(format: SignalFormat, is_randomized: bool) -> Self {
         let (block, estimates, held) = Default::default();
-        Self { signal, is_randomized, block, blocks: 0, estimates, offset: 0.0, held }
+        Self { format, is_randomized, block, blocks: 0, estimates, offset: 0.0, held }
     }
 
     /// Removes the offset from the first bytes, and returns how many those are.
     fn remove(&mut self, bytes: &mut [u8], is_flushed: bool) -> usize {
-        let (format, mut done) = (self.signal.format, 0);
+        let (format, mut done) = (self.format, 0);
         let size = format.bits_per_value() as usize / 8;
         loop {
             let due = BLOCK_VALUES * size - self.block.len();
@@ -79,22 +80,19 @@ impl OffsetRemover {
 
     /// The offset of the present block, unless its values do not show it.
     fn estimate(&self) -> Option<f32> {
-        let values = numbers(self.signal.format, &self.block);
+        let values = numbers(self.format, &self.block);
         // Scaled so that the powers stay in range.
         let mean = mean_of(&values, |value| value);
         let size = mean_of(&values, |value| (value - mean).abs());
         let moment = |power: fn(f32) -> f32| mean_of(&values, |value| power((value - mean) / size));
         let variance = moment(|x| x * x);
-        let has_two_levels = || moment(|x| x * x * x * x) < MOST_KURTOSIS * variance * variance;
-        let offset = match self.is_randomized {
-            true => mean,
-            false if self.signal.inner != Inner::None || has_two_levels() => {
-                mean + size * moment(|x| x * x * x) / (2.0 * variance)
-            }
-            false => return None,
-        };
-        let is_harmless = offset.abs() < HARMLESS_SHARE * size * variance.sqrt();
-        (offset + variance).is_finite().then_some(if is_harmless { 0.0 } else { offset })
+        let is_harmless = |offset: f32| offset.abs() < HARMLESS_SHARE * size * variance.sqrt();
+        if moment(|x| x * x * x * x) >= MOST_KURTOSIS * variance * variance {
+            return is_harmless(mean).then_some(0.0);
+        }
+        let skew = if self.is_randomized { 0.0 } else { moment(|x| x * x * x) };
+        let offset = mean + size * skew / (2.0 * variance);
+        (offset + variance).is_finite().then_some(if is_harmless(offset) { 0.0 } else { offset })
     }
 }
 

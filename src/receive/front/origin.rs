@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::code::Sections;
 use crate::error::{Result, in_range};
 use crate::receive::{Erasures, Framing, SignalFormat};
+use crate::soft::Puncturing;
 
 /// With the parity apart, an erased range becomes one for each frame that it meets.
 const MOST_RANGES: usize = 1 << 26;
@@ -17,13 +18,21 @@ pub struct Origin {
     input_bits: u64,
     received_bits: u64,
     is_unpacked: bool,
+    puncturing: Option<&'static Puncturing>,
     /// Present if parity from elsewhere is put into each frame.
     pub parity: Option<Sections>,
 }
 
 impl Default for Origin {
     fn default() -> Self {
-        Self { skip: 0, input_bits: 1, received_bits: 1, is_unpacked: false, parity: None }
+        Self {
+            skip: 0,
+            input_bits: 1,
+            received_bits: 1,
+            is_unpacked: false,
+            puncturing: None,
+            parity: None,
+        }
     }
 }
 
@@ -37,13 +46,23 @@ impl Origin {
             SignalFormat::Bits => (8 * symbol_bits, stored_bits),
             _ => (format.bits_per_value(), 1),
         };
-        let is_unpacked = format.is_gapless();
-        Self { skip: framing.skip(), input_bits, received_bits, is_unpacked, parity: None }
+        let (is_unpacked, puncturing) = (format.is_gapless(), framing.signal().inner.puncturing());
+        Self {
+            skip: framing.skip(),
+            input_bits,
+            received_bits,
+            is_unpacked,
+            puncturing,
+            parity: None,
+        }
     }
 
     /// The bits of the input that this many received bits take.
     pub fn input_length(&self, received_bits: u64) -> u64 {
-        received_bits * self.input_bits / self.received_bits
+        let sent = self.puncturing.map_or(received_bits, |pattern| {
+            (received_bits * pattern.sent.len() as u64).div_ceil(pattern.places as u64)
+        });
+        sent * self.input_bits / self.received_bits
     }
 
     /// Where the record that begins at this received bit lies in the input.

@@ -11,6 +11,7 @@ use crate::receive::{Framing, Randomizer, Signal, SignalFormat};
 impl Framing {
     /// The framing of the bytes that an [`Intake`](super::Intake) makes of this one's input.
     pub(crate) fn for_stages(&self) -> Result<Self> {
+        self.packets().check(self)?;
         let signal = self.signal();
         let origin = Origin::new(self);
         let framing = match self.code().storage().bit_order {

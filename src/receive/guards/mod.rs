@@ -10,13 +10,16 @@
 //! - Foreign bytes lengthen a [`short`] frame, and pass for its zeros.
 //!
 //! Accidents that move the lock show in the frames around them too. Those are for the
-//! [judge](super::judge).
+//! [judge](super::judge). A [`packet`] has no frames around it, and so gets two more tests.
 
 mod dropout;
 mod flip;
+mod packet;
 mod scatter;
 mod sequence;
 mod short;
+
+pub use packet::{may_be_rotated, unless_dropout};
 
 use super::batch::{Answer, Batch};
 use super::plan::Plan;

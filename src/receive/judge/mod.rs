@@ -23,6 +23,7 @@ pub use ruling::Ruling;
 use search::Search;
 use vote::Vote;
 
+use super::air::Air;
 use super::choose::costs::Costs;
 use super::choose::{Span, choose};
 use super::clue::{Clue, FRAME_BITS};
@@ -133,6 +134,12 @@ impl Judge {
         let ruling = Ruling::on(&mut inquiry, &mut self.vote, &offers.list, &path)?;
         self.pending.clone_from(&ruling.pending);
         Ok((Some(ruling), inquiry.work))
+    }
+
+    /// Whether the part of the input that has not been searched has a sync word. `first` is the first
+    /// record that waits.
+    pub fn scout(&mut self, plan: &Plan, air: Air<'_>, first: Lock) -> bool {
+        !self.pending.is_empty() || self.search.scout(plan, air, first)
     }
 
     fn costs(&self, plan: &Plan) -> Costs {

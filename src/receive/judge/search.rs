@@ -3,8 +3,10 @@
 use super::inquiry::Inquiry;
 use super::{Case, Ending};
 use crate::error::Result;
+use crate::receive::air::Air;
 use crate::receive::clue::{CHANGED, Clue, FAILED, FRAME_BITS, MISSING, TURNED};
 use crate::receive::lock::Lock;
+use crate::receive::plan::Plan;
 use crate::receive::propose::{rows, sync_words};
 
 #[derive(Default)]
@@ -39,6 +41,16 @@ impl Search {
         }
         self.searched = Some(whole.max(first));
         sync_words::find(&mut inquiry.shelf, sync, starts, &mut inquiry.work)
+    }
+
+    /// Returns whether a sync word lies in what has not been searched. If none does, that is done with.
+    pub fn scout(&mut self, plan: &Plan, air: Air<'_>, first: Lock) -> bool {
+        let first = self.searched.unwrap_or(i64::MIN).max(first.start - plan.period / 2);
+        let starts = first..air.end() - plan.period - plan.overhang + 1;
+        let is_found =
+            plan.sync.as_ref().is_some_and(|sync| !sync.find(air, starts.clone()).is_empty());
+        self.searched = Some(if is_found { first } else { starts.end.max(first) });
+        is_found
     }
 
     /// Tries the records that fail or say little: first the newest, and then others.

@@ -5,10 +5,10 @@ use std::sync::LazyLock;
 
 use super::Sighting;
 use crate::kernel::auto_vectorized;
-use crate::receive::Orientation;
 use crate::receive::air::Air;
 use crate::receive::lock::{Lock, NEAR};
-use crate::soft::Coding;
+use crate::receive::{Orientation, Signal};
+use crate::soft::Puncturing;
 
 /// Of a longer marker only the last values are compared, so that their sums fit in 16 bits.
 const MOST_VALUES: usize = 128;
@@ -28,6 +28,20 @@ static EVIDENCE: LazyLock<[f32; 49]> = LazyLock::new(|| {
     })
 });
 
+/// The evidence that these values are those of a pattern of +1 and −1, and that they are its inverse.
+pub fn evidence(values: &[i8], pattern: &[i8]) -> [f32; 2] {
+    let sum: i32 = values.iter().map(|&value| i32::from(value).abs()).sum();
+    let count = values.iter().filter(|&&value| value != 0).count() as i32;
+    let (table, mut bits) = (&*EVIDENCE, [0.0; 2]);
+    let eighths_per_unit = (8 * count) as f32 / sum.max(1) as f32;
+    for (&value, &sign) in values.iter().zip(pattern) {
+        let eighths = ((f32::from(value * sign) * eighths_per_unit) as i32).clamp(-24, 24);
+        bits[0] += table[(24 + eighths) as usize];
+        bits[1] += table[(24 - eighths) as usize];
+    }
+    bits
+}
+
 pub struct SoftMarker {
     /// The values that are the same whatever precedes the marker, each +1 or −1.
     pattern: Vec<i8>,
@@ -35,14 +49,47 @@ pub struct SoftMarker {
     skipped: usize,
     /// Under NRZ-M, each marker may have either sign.
     has_either_sign: bool,
+    puncturing: Option<&'static Puncturing>,
+    /// One for each place in the puncturing's period at which a marker can begin.
+    probes: Vec<Probe>,
+}
+
+/// Whole pairs of a marker's values, as they are sent.
+struct Probe {
+    pattern: Vec<i8>,
+    /// From the start of a period: the positions before the marker, and the values that are sent
+    /// before these.
+    place: i64,
+    lead: i64,
+}
+
+impl Probe {
+    fn punctured(puncturing: &Puncturing, place: usize, skipped: usize, pattern: &[i8]) -> Self {
+        let mut code_bits = [&vec![0; place + skipped], pattern].concat();
+        code_bits.resize(code_bits.len().next_multiple_of(puncturing.places), 0);
+        let sent = Vec::from_iter(puncturing.remove(&code_bits));
+        let (pairs, is_known) =
+            (sent.as_chunks::<2>().0.iter(), |pair: &&[i8; 2]| !pair.contains(&0));
+        let lead = 2 * pairs.clone().take_while(|pair| !is_known(pair)).count();
+        let known = pairs.skip(lead / 2).take_while(is_known);
+        Self { pattern: known.flatten().copied().collect(), place: place as i64, lead: lead as i64 }
+    }
 }
 
 impl SoftMarker {
-    pub fn new(marker: &[u8], coding: Coding) -> Self {
+    pub fn new(marker: &[u8], signal: Signal) -> Self {
+        let (coding, puncturing) = (signal.coding(), signal.inner.puncturing());
         let mut pattern = coding.encode(marker);
         let skipped = coding.unsettled_values().max(pattern.len().saturating_sub(MOST_VALUES));
         pattern.drain(..skipped);
-        Self { pattern, skipped, has_either_sign: coding.nrzm }
+        let probes = match puncturing {
+            None => vec![Probe { pattern: pattern.clone(), place: 0, lead: skipped as i64 }],
+            Some(puncturing) => (0..puncturing.places)
+                .step_by(2)
+                .map(|place| Probe::punctured(puncturing, place, skipped, &pattern))
+                .collect(),
+        };
+        Self { pattern, skipped, has_either_sign: coding.nrzm, puncturing, probes }
     }
 
     /// The number of values in the whole marker.
@@ -52,7 +99,7 @@ impl SoftMarker {
 
     /// No marker has more evidence than this.
     pub fn most_bits(&self) -> f32 {
-        self.pattern.len() as f32
+        self.pattern.len() as f32 * self.puncturing.map_or(1.0, Puncturing::share) as f32
     }
 
     /// The least evidence for which a marker is noticed where none is expected.
@@ -60,49 +107,26 @@ impl SoftMarker {
         (0.6 * self.most_bits()).min(18.0)
     }
 
-    /// The evidence that these values begin with the marker.
-    fn evidence(&self, values: &[i8]) -> f32 {
-        let values = &values[self.skipped..self.values()];
-        let sum: i32 = values.iter().map(|&value| i32::from(value).abs()).sum();
-        let count = values.iter().filter(|&&value| value != 0).count() as i32;
-        let (table, mut bits) = (&*EVIDENCE, [0.0; 2]);
-        let eighths_per_unit = (8 * count) as f32 / sum.max(1) as f32;
-        for (&value, &sign) in values.iter().zip(&self.pattern) {
-            let eighths = ((f32::from(value * sign) * eighths_per_unit) as i32).clamp(-24, 24);
-            bits[0] += table[(24 + eighths) as usize];
-            bits[1] += table[(24 - eighths) as usize];
-        }
-        if self.has_either_sign { bits[0].max(bits[1]) - 1.0 } else { bits[0] }
-    }
-
     /// The evidence for a marker at one place.
     pub fn look(&self, air: Air<'_>, lock: Lock) -> Sighting {
         let mut buffer = [0; 256];
         let values = &mut buffer[..self.values()];
         air.copy_values(lock, values);
-        Sighting { lock, bits: self.evidence(values) }
+        let [upright, inverted] = evidence(&values[self.skipped..], &self.pattern);
+        Sighting {
+            lock,
+            bits: if self.has_either_sign { upright.max(inverted) - 1.0 } else { upright },
+        }
     }
 
     /// The markers that are noticed among these starts, in order.
     pub fn find(&self, air: Air<'_>, starts: Range<i64>) -> Vec<Sighting> {
-        let mut found: Vec<Sighting> = Vec::new();
         // The margins let a sighting near an end be compared with its neighbours.
-        let (first, end) = (starts.start - NEAR, starts.end + NEAR);
-        let length = ((end - first) as usize + 3).next_multiple_of(RUN) + self.pattern.len();
-        let values =
-            air.values(first + self.skipped as i64..first + (self.skipped + length) as i64);
-        let sums = self.correlate(&values);
-        for index in sums.promising((end - first) as usize) {
-            // Among zeros, a few values correlate perfectly, and yet cannot add up to the evidence.
-            let known = values[index..][..self.pattern.len()].iter().filter(|&&value| value != 0);
-            if (known.count() as f32) < self.noticed_bits() {
-                continue;
-            }
-            let mut orientation = sums.best_orientation(index);
-            if self.has_either_sign {
-                orientation.inverted = [false, orientation.inverted[0] != orientation.inverted[1]];
-            }
-            let sighting = self.look(air, Lock { start: first + index as i64, orientation });
+        let (wider, mut locks) = (starts.start - NEAR..starts.end + NEAR, Vec::new());
+        self.probes.iter().for_each(|probe| self.propose(probe, air, wider.clone(), &mut locks));
+        locks.sort_by_key(|lock| lock.start);
+        let mut found: Vec<Sighting> = Vec::new();
+        for sighting in locks.into_iter().map(|lock| self.look(air, lock)) {
             match found.last_mut().filter(|last| sighting.lock.start - last.lock.start <= NEAR) {
                 _ if sighting.bits < self.noticed_bits() => (),
                 Some(last) if sighting.bits > last.bits => *last = sighting,
@@ -114,21 +138,59 @@ impl SoftMarker {
         found
     }
 
+    /// Appends the locks among these starts at which a probe correlates well.
+    fn propose(&self, probe: &Probe, air: Air<'_>, starts: Range<i64>, locks: &mut Vec<Lock>) {
+        let (storage, period) = (air.storage(), self.puncturing.map_or(1, |p| p.sent.len() as i64));
+        let first = storage.byte_at(starts.start - probe.place);
+        let count = (storage.bytes_until(starts.end - probe.place) - first) as usize;
+        let length = (count + 3).next_multiple_of(RUN) + probe.pattern.len();
+        let values = air.values(first + probe.lead..first + probe.lead + length as i64);
+        let sums = Sums::new(&probe.pattern, &values, self.puncturing.is_some());
+        for index in sums.promising(count) {
+            // Among zeros, a few values correlate perfectly, and yet cannot add up to the evidence.
+            let known = values[index..][..probe.pattern.len()].iter().filter(|&&value| value != 0);
+            if (known.count() as f32) < self.noticed_bits() {
+                continue;
+            }
+            let (mut orientation, at) = (sums.best_orientation(index), first + index as i64);
+            if self.has_either_sign {
+                orientation.inverted = [false, orientation.inverted[0] != orientation.inverted[1]];
+            }
+            orientation.phase = at.rem_euclid(period) as u8;
+            let start = storage.positions_in(at) + probe.place;
+            locks.extend(starts.contains(&start).then_some(Lock { start, orientation }));
+        }
+    }
+
     /// The last position that [`SoftMarker::find`] and [`SoftMarker::look`] read lies less than
     /// this far after a start.
     pub fn reach(&self) -> i64 {
-        (self.values() + Orientation::REACH) as i64 + NEAR + 2
+        let period = self.puncturing.map_or(0, |puncturing| puncturing.places);
+        (self.values() + Orientation::REACH + period) as i64 + NEAR + 2
     }
+}
 
-    fn correlate(&self, values: &[i8]) -> Sums {
-        let count = values.len() - self.pattern.len();
-        let mut sums = Sums { by_bit: [vec![0; count], vec![0; count]], sizes: vec![0; count] };
+/// Sums over every other value, from each position on.
+struct Sums {
+    /// The correlation with the marker's C1 bits, and with its C2 bits. Any orientation's
+    /// correlation is one of each, with the signs that suit it.
+    by_bit: [Vec<i16>; 2],
+    sizes: Vec<i16>,
+    /// A punctured marker has fewer values, but decodes only where they are surer.
+    is_strict: bool,
+}
+
+impl Sums {
+    fn new(pattern: &[i8], values: &[i8], is_strict: bool) -> Self {
+        let count = values.len() - pattern.len();
+        let zeros = || vec![0; count];
+        let mut sums = Self { by_bit: [zeros(), zeros()], sizes: zeros(), is_strict };
         auto_vectorized(
             #[inline(always)]
             || {
                 for start in (0..count).step_by(RUN) {
                     let [mut first, mut second, mut sizes] = [[0i16; RUN]; 3];
-                    for (pair, &[c1, c2]) in self.pattern.as_chunks().0.iter().enumerate() {
+                    for (pair, &[c1, c2]) in pattern.as_chunks().0.iter().enumerate() {
                         let run: &[i8; RUN] = &values[start + 2 * pair..].as_chunks().0[0];
                         for index in 0..RUN {
                             let value = i16::from(run[index]);
@@ -146,29 +208,22 @@ impl SoftMarker {
         );
         sums
     }
-}
 
-/// Sums over every other value, from each position on.
-struct Sums {
-    /// The correlation with the marker's C1 bits, and with its C2 bits. Any orientation's
-    /// correlation is one of each, with the signs that suit it.
-    by_bit: [Vec<i16>; 2],
-    sizes: Vec<i16>,
-}
-
-impl Sums {
-    /// By how much the correlation exceeds 11/16 of the sum of the values' sizes. A place without
-    /// such an excess is not examined further.
+    /// By how much the correlation exceeds 11/16 of the sum of the values' sizes, or 13/16 if the test
+    /// is strict. A place without such an excess is not examined further.
     #[inline(always)]
-    fn excess(c1: i16, c2: i16, size1: i16, size2: i16) -> i16 {
+    fn excess(is_strict: bool, [c1, c2]: [i16; 2], [size1, size2]: [i16; 2]) -> i16 {
         let sizes = size1.wrapping_add(size2);
-        let correlation = c1.wrapping_abs().wrapping_add(c2.wrapping_abs());
-        correlation.wrapping_sub(sizes).wrapping_add((sizes >> 2).wrapping_add(sizes >> 4))
+        let allowance = (sizes >> (2 + u8::from(is_strict))).wrapping_add(sizes >> 4);
+        c1.wrapping_abs()
+            .wrapping_add(c2.wrapping_abs())
+            .wrapping_sub(sizes)
+            .wrapping_add(allowance)
     }
 
     /// Of the first `count` positions, those with an excess in some orientation.
     fn promising(&self, count: usize) -> Vec<usize> {
-        let mut best = vec![0; count];
+        let (mut best, is_strict) = (vec![0; count], self.is_strict);
         auto_vectorized(
             #[inline(always)]
             || {
@@ -178,7 +233,8 @@ impl Sums {
                     let (size1, size2) =
                         (&self.sizes[first..][..count], &self.sizes[second..][..count]);
                     for (i, best) in best[..count].iter_mut().enumerate() {
-                        *best = Self::excess(c1[i], c2[i], size1[i], size2[i]).max(*best);
+                        *best = Self::excess(is_strict, [c1[i], c2[i]], [size1[i], size2[i]])
+                            .max(*best);
                     }
                 }
             },
@@ -196,7 +252,8 @@ impl Sums {
         let measured = Orientation::ORDERS.map(|order| {
             let [first, second] = order.places().map(|place| index + place);
             let (c1, c2) = (self.by_bit[0][first], self.by_bit[1][second]);
-            let excess = Self::excess(c1, c2, self.sizes[first], self.sizes[second]);
+            let excess =
+                Self::excess(self.is_strict, [c1, c2], [self.sizes[first], self.sizes[second]]);
             (excess, Orientation { inverted: [c1 < 0, c2 < 0], ..order })
         });
         measured

@@ -5,12 +5,15 @@
 
 mod bits;
 mod correlation;
+mod uncoded;
 
 use std::ops::Range;
 
 pub use bits::Marker;
 use bits::Match;
 pub use correlation::SoftMarker;
+use correlation::evidence;
+pub use uncoded::{UncodedMarker, uncoded_evidence};
 
 use super::Framing;
 use super::air::Air;
@@ -65,7 +68,7 @@ impl SyncWord {
         let (bytes, signal) = (framing.marker(), framing.signal());
         let coding = signal.coding();
         match coding.is_convolutional || (signal.is_soft() && bytes.len() >= LEAST_SOFT_BYTES) {
-            true => Self::Soft(SoftMarker::new(bytes, coding)),
+            true => Self::Soft(SoftMarker::new(bytes, signal)),
             false => {
                 let information = bytes.iter().map(|&byte| byte_bits(framing.code(), byte)).sum();
                 let marker = Marker::new(bytes).with_information(information);

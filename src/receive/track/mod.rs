@@ -114,14 +114,25 @@ impl Tracker {
                 self.survey(step, available)?;
                 continue;
             };
-            let (taken, reason) = self.watch.take(clues);
+            let (taken, mut reason) = self.watch.take(clues);
             self.cursor = plan.after(self.cursor, taken);
+            if reason.is_none() && self.watch.is_searching() && self.has_sighting(step) {
+                reason = Some(Reason::Stuck);
+            }
             if let Some(reason) = reason {
                 self.release_confirmed(step)?;
                 self.look(step, reason, Ending::Open)?;
             }
         }
         self.release_confirmed(step)
+    }
+
+    /// Whether a record that has now arrived begins with a sync word. The judge looks ever more seldom
+    /// at noise, and a signal's first frames must not wait for that.
+    fn has_sighting(&mut self, step: &mut Step<'_, '_, impl Sized>) -> bool {
+        let (plan, horizon) = (step.plan, step.end.min(self.cursor.start + step.plan.overhang));
+        let air = self.store.open(plan, &mut step.present, self.span(plan, horizon)).air;
+        self.judge.scout(plan, air, self.first_waiting)
     }
 
     fn survey<E: From<Error>>(

@@ -82,6 +82,9 @@ impl Tracker {
         end: Lock,
     ) -> Result<(), E> {
         let plan = step.plan;
+        if self.origin.start < end.start && self.origin != self.first_waiting {
+            self.skip_first_noise(step, end);
+        }
         while let count @ 1.. = ((end.start - self.origin.start) / plan.period).max(0) as usize {
             let unheld =
                 ((self.first_waiting.start - self.origin.start) / plan.period).max(0) as usize;
@@ -102,6 +105,21 @@ impl Tracker {
             self.first_waiting = self.origin;
         }
         Ok(())
+    }
+
+    /// A recording may begin with any amount of noise. If that is too long to be held and happens to
+    /// be whole records, they were no frames.
+    fn skip_first_noise(&mut self, step: &mut Step<'_, '_, impl Sized>, end: Lock) {
+        let (plan, span) = (step.plan, self.span(step.plan, step.end));
+        let Some(sync) = plan.sync.as_ref().filter(|_| plan.is_soft && !step.outlet.has_frames())
+        else {
+            return;
+        };
+        let air = self.store.open(plan, &mut step.present, span).air;
+        self.origin.start = self.origin.start.max(self.first_waiting.start.min(end.start));
+        while self.origin.start < end.start && !sync.is_seen(air, self.origin) {
+            self.origin = plan.after(self.origin, 1);
+        }
     }
 
     /// Releases up to `count` frames from the origin on, and returns how many.

@@ -115,7 +115,17 @@ impl Watch {
         self.unproven = if is_proven { 0 } else { usize::MAX };
     }
 
-    /// Takes clues until the judge must look. Returns how many it took, and the reason.
+    /// Whether the sync word has been missing since the start, or for longer than an accident would
+    /// explain. A weak one is left out, since noise has it in every record.
+    pub fn is_searching(&self) -> bool {
+        let is_missing = |clue: &Clue| !clue.has_sync && clue.signs & MISSING != 0;
+        self.has_sync
+            && !self.has_weak_sync
+            && self.waiting.len() >= self.taken.clamp(1, 2 * RECORDS_AHEAD)
+            && self.waiting.iter().rev().take(2 * RECORDS_AHEAD).all(is_missing)
+    }
+
+    /// Takes clues until the judge must look, or one that leaves it searching. Returns how many it took, and the reason.
     pub fn take(&mut self, clues: &[Clue]) -> (usize, Option<Reason>) {
         let mut taken = self.take_quiet(clues);
         while let Some(&clue) = clues.get(taken) {
@@ -125,6 +135,8 @@ impl Watch {
                 && let Some(reason) = self.count_down()
             {
                 return (taken, Some(reason));
+            } else if self.is_searching() {
+                break;
             }
             taken += self.take_quiet(&clues[taken..]);
         }

@@ -116,6 +116,13 @@ pub enum Warning {
         /// How many.
         bits: u64,
     },
+    /// Packets have a header that asks for an inner code, or says that they have no parity. They
+    /// count as lost, and have no data.
+    #[non_exhaustive]
+    UnreadPackets {
+        /// How many.
+        frames: u64,
+    },
 }
 
 /// What is kept of the frames in order to check the framing.

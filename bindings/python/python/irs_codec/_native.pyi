@@ -136,13 +136,15 @@ class Report:
 class Receiver:
     def __new__(
         cls,
-        code: Code,
+        code: Code | None = None,
         *,
+        link: str | None = None,
+        packets: str | None = None,
         cadu: bool = False,
         sync: bytes | None = None,
         randomizer: str | None = None,
         input_format: str = "binary",
-        inner: str = "none",
+        inner: str | None = None,
         nrzm: bool = False,
         skip: int = 0,
         header: int = 0,
@@ -263,6 +265,7 @@ def simulate(
     effort: str | None = None,
     part: tuple[int, int] | None = None,
     threads: int | None = None,
+    inner: str = "none",
 ) -> dict[str, Any]: ...
 def synthesize(
     sequences: Iterable[_Numbers], *, prime: int | None = None, poly: int | None = None

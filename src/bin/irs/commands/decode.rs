@@ -2,14 +2,14 @@
 
 use anyhow::Result;
 use clap::Args;
-use irs_codec::stream::{Emit, OnFailure};
+use irs_codec::stream::{Emit, Format, OnFailure};
 
-use super::shared::{Decoding, Destination, Outcome, OutputFormat, Writes, is_text};
+use super::shared::{Decoding, Destination, Outcome, Writes, is_text};
 use crate::code_flags::{CODE_OR_K, CodeFlags};
 use crate::settings::Settings;
-use crate::values::choice;
+use crate::values::{choice, hard_format_or};
 
-/// Correct a codeword file, and write its data; without --code and --k, detect the code
+/// Correct a codeword file, and write its data; without --code, --k and --link, detect the code
 #[derive(Args)]
 #[command(after_help = "Example:
   echo hello | irs encode --k 223 - -o hello.bin
@@ -28,8 +28,11 @@ pub struct Decode {
     #[arg(long, default_value_t, ignore_case = true, value_parser = choice::<OnFailure>())]
     on_failure: OnFailure,
 
-    #[command(flatten)]
-    to: OutputFormat,
+    /// How symbols are written: as for --input-format, or kiss: each good frame as a KISS frame
+    /// [default: binary, or the input's if that is text]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, help_heading = "Formats")]
+    #[arg(value_parser = hard_format_or(&[Format::Kiss]))]
+    output_format: Option<Format>,
 
     #[command(flatten)]
     decoding: Decoding,
@@ -37,7 +40,7 @@ pub struct Decode {
 
 impl Decode {
     pub fn run(self, settings: &Settings) -> Result<Outcome> {
-        let (path, format) = (self.destination.output.as_deref(), self.to.output_format);
+        let (path, format) = (self.destination.output.as_deref(), self.output_format);
         let writes = Writes { emit: self.emit, on_failure: self.on_failure, path, format };
         let summary = self.decoding.run(settings, Some(writes))?;
         Ok(Outcome::good_if(summary.failed == 0 && !is_text(&summary)))

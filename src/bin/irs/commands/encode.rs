@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use irs_codec::stream::{self, Endpoint, Reader, Writer};
+use irs_codec::stream::{self, Endpoint, Format, Reader, Writer};
 
 use super::shared::{Destination, InputFormat, Outcome, OutputFormat};
 use crate::code_flags::CodeFlags;
@@ -12,6 +12,7 @@ use crate::console;
 use crate::files::{Files, Output};
 use crate::layout_flags::LayoutFlags;
 use crate::settings::Settings;
+use crate::signal_flags::Codes;
 use crate::wording::Counted;
 
 /// Add parity to data. To protect a file, use `irs file protect` instead: what encode writes has no
@@ -31,12 +32,22 @@ pub struct Encode {
     code: CodeFlags,
     #[command(flatten)]
     layout: LayoutFlags,
+    #[command(flatten)]
+    codes: Codes,
 }
 
 impl Encode {
     pub fn run(self, settings: &Settings) -> Result<Outcome> {
         let (framing, from) = (self.layout.framing(&self.code)?, self.from.input_format);
-        let format = self.to.output_format.unwrap_or(from.default_output());
+        let framing =
+            self.codes.apply(Format::Binary, framing, self.layout.parity_file.is_some())?;
+        // The bits on the air have no lines.
+        let has_no_lines = framing.is_coded() && from == Format::HexLines;
+        let format = self.to.output_format.unwrap_or(if has_no_lines {
+            Format::Hex
+        } else {
+            from.default_output()
+        });
         let mut files = Files::default();
         let input = files.open(&self.input)?;
         let mut output = files.create_for(self.destination.output.as_deref(), format)?;

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use clap::Args;
 use irs_codec::Code;
+use irs_codec::spec::Spec;
 use serde::Serialize;
 
 use super::shared::{Destination, Outcome, TableFormat};
@@ -54,12 +55,16 @@ struct Facts {
     /// The default of `--risk`.
     default_risk: u32,
     backend: &'static str,
+    /// If a link is named: all the flags that hold.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    link_flags: Option<String>,
 }
 
 impl Info {
     pub fn run(self, settings: &Settings) -> Result<Outcome> {
         let framing = self.layout.framing(&self.code)?;
-        let facts = Facts::new(framing.code(), settings)?;
+        let link_flags = self.code.0.link.map(|_| Spec::of(&framing).to_flags());
+        let facts = Facts { link_flags, ..Facts::new(framing.code(), settings)? };
         let text = match self.destination.format(self.format) {
             TableFormat::Table => facts.table(),
             TableFormat::Json => serde_json::to_string_pretty(&facts)? + "\n",
@@ -100,6 +105,7 @@ impl Facts {
             power_radius: code.power_radius(),
             default_risk: code.default_risk_bits(),
             backend: code.backend_for(settings.backend)?.into(),
+            link_flags: None,
         })
     }
 
@@ -127,6 +133,7 @@ impl Facts {
             ("default risk", format!("{} bits", self.default_risk)),
             ("back end", self.backend.to_string()),
         ];
-        rows.map(|(name, value)| format!("{name:<16}{value}\n")).concat()
+        let link = self.link_flags.clone().map(|flags| ("link", flags));
+        link.into_iter().chain(rows).map(|(name, value)| format!("{name:<16}{value}\n")).collect()
     }
 }

@@ -8,6 +8,7 @@ mod encode;
 mod explain;
 mod file;
 mod info;
+mod links;
 mod merge;
 mod shards;
 mod shared;
@@ -29,6 +30,7 @@ pub enum Command {
     Corrupt(corrupt::Corrupt),
     Info(info::Info),
     Detect(detect::Detect),
+    Links(links::Links),
     Explain(explain::Explain),
     Synth(synth::Synth),
     Simulate(simulate::Simulate),
@@ -49,6 +51,7 @@ impl Command {
             Self::Corrupt(command) => command.run(settings),
             Self::Info(command) => command.run(settings),
             Self::Detect(command) => command.run(settings),
+            Self::Links(command) => command.run(),
             Self::Explain(command) => command.run(settings),
             Self::Synth(command) => command.run(),
             Self::Simulate(command) => command.run(settings),

@@ -6,7 +6,10 @@ use anyhow::Result;
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 use irs_codec::Strategy;
-use irs_codec::simulate::{Counts, Measurement, Part, Request, SOFT_DECODER, Simulation};
+use irs_codec::receive::Inner;
+use irs_codec::simulate::{
+    ChannelKind, Counts, Measurement, Part, Request, SOFT_DECODER, Simulation,
+};
 use strum::VariantArray;
 use tracing::warn;
 
@@ -15,7 +18,7 @@ use crate::code_flags::{self, CodeFlags};
 use crate::curves::CurveFlags;
 use crate::files::Files;
 use crate::settings::Settings;
-use crate::values::{Sweep, number, number_in, real, sweep};
+use crate::values::{Sweep, choice, number, number_in, real, sweep};
 use crate::wording::{Counted, joined};
 use crate::{console, interrupt};
 
@@ -35,6 +38,12 @@ pub struct Simulate {
     #[arg(long, value_name = "VALUES", allow_hyphen_values = true, value_parser = sweep)]
     #[arg(help_heading = "Channel")]
     at: Option<Sweep>,
+
+    /// The inner code of the channel viterbi: ccsds has the rate 1/2, and the others are punctured
+    /// [default: ccsds, or the link's]
+    #[arg(long, value_name = "CODE", ignore_case = true, value_parser = choice::<Inner>())]
+    #[arg(help_heading = "Channel")]
+    inner: Option<Inner>,
 
     /// The probability that a symbol is erased too, and the decoder told so
     #[arg(long, value_name = "P", default_value_t = 0.0, allow_negative_numbers = true)]
@@ -136,8 +145,14 @@ impl Simulate {
         let framing = code_flags::framing(&self.code.0)?;
         let Sweep { values, doubts } = self.at.clone().unwrap_or_default();
         let Stop { frames, failures, seconds, part } = self.stop;
+        let of_link =
+            (self.channel.channel == ChannelKind::Viterbi).then_some(framing.signal().inner);
         let request = Request {
-            channel: self.channel.choice(framing.code(), files)?,
+            channel: self.channel.choice(
+                framing.code(),
+                self.inner.or(of_link).unwrap_or_default(),
+                files,
+            )?,
             at: values,
             erasure_rate: self.erasure_rate,
             decoders: self.decoder.clone(),

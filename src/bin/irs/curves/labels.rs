@@ -51,6 +51,7 @@ fn named_settings(settings: &Settings) -> Vec<Option<String>> {
     let has_default_risk = rows.build().is_ok_and(|code| code.default_risk_bits() == settings.risk);
     let optional = [
         (!has_default_risk).then(|| format!("risk={}", settings.risk)),
+        settings.inner.as_ref().map(|inner| format!("inner={inner}")),
         settings.max_errors.map(|most| format!("max-errors={most}")),
         settings.effort.as_ref().map(|effort| format!("effort={effort}")),
         settings.errors.map(|errors| format!("errors={:08x}", errors.crc32)),

@@ -64,6 +64,7 @@ pub fn table_header(results: &Results) -> String {
     ];
 
     let mut channel = vec![format!("{}, at: {}", settings.channel, settings.channel.quantity())];
+    channel.extend(settings.inner.as_ref().map(|inner| format!("inner code {inner}")));
     if settings.channel == ChannelKind::Bursts {
         channel.push(format!("mean length {}", settings.burst_length));
     }

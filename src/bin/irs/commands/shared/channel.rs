@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::Args;
 use irs_codec::Code;
+use irs_codec::receive::Inner;
 use irs_codec::simulate::{Channel, ChannelChoice, ChannelKind, Patterns};
 
 use crate::files::Files;
@@ -34,7 +35,7 @@ pub struct ChannelFlags {
 }
 
 impl ChannelFlags {
-    pub fn choice(&self, code: &Code, files: &mut Files) -> Result<ChannelChoice> {
+    pub fn choice(&self, code: &Code, inner: Inner, files: &mut Files) -> Result<ChannelChoice> {
         let read = |path: &PathBuf| {
             let (input, mut bytes) = (files.open(path)?, Vec::new());
             let outcome = input.file.take(Patterns::MOST_BYTES as u64 + 1).read_to_end(&mut bytes);
@@ -42,6 +43,6 @@ impl ChannelFlags {
             Patterns::new(code, bytes).context(input.name)
         };
         let patterns = self.errors.as_ref().map(read).transpose()?;
-        Ok(ChannelChoice { kind: self.channel, burst_length: self.burst_length, patterns })
+        Ok(ChannelChoice { kind: self.channel, burst_length: self.burst_length, patterns, inner })
     }
 }

@@ -6,9 +6,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use clap::builder::TypedValueParser;
 use clap::{Args, Command};
-use irs_codec::receive::{Frame, Framing, Summary};
+use irs_codec::detect::FormatHints;
+use irs_codec::receive::{Frame, Framing, Packets, Summary};
 use irs_codec::stream::{
-    DecodeJob, Emit, Endpoint, Format, Observer, OnFailure, Reader, StreamError, Writer,
+    DecodeJob, Emit, Endpoint, Format, Observer, OnFailure, Reader, Recording, Remark, StreamError,
+    Writer,
 };
 use irs_codec::text::ErasureFile;
 use irs_codec::{Error, Strategy};
@@ -17,7 +19,9 @@ use tracing::warn;
 use super::advice::Advice;
 use super::detection::{Detection, detect_framing};
 use super::input::DecodeInput;
+use super::recordings::Recordings;
 use super::report::ReportWriter;
+use super::status::Status;
 use super::summary::{describe, hint_for_text, is_text, word_warning};
 use crate::code_flags::CodeFlags;
 use crate::console;
@@ -50,6 +54,11 @@ pub struct Decoding {
     /// Unreliable bytes of the input: lines of OFFSET or OFFSET LENGTH, or a GNU ddrescue mapfile
     #[arg(long, value_name = "FILE")]
     erasures: Option<PathBuf>,
+
+    /// Another recording of the same transmission, in any format. Frames that no recording gives
+    /// alone are decoded from the sum of their values. It may be given several times
+    #[arg(long, value_name = "FILE", conflicts_with = "parity_file")]
+    combine: Vec<PathBuf>,
 
     /// Write a JSON line for each frame, then the summary; - for standard output
     #[arg(long, value_name = "FILE")]
@@ -88,12 +97,20 @@ impl Decoding {
         let erasures = self.erasures.as_deref().map(|path| read_erasures(&mut files, path));
         let mut input =
             DecodeInput::new(input, erasures.transpose()?.unwrap_or_default(), settings)?;
-        let mut output = writes.map(|writes| files.create(writes.path)).transpose()?;
+        let mut recordings = Recordings::open(&self.combine, &mut files, settings)?;
+        let output = writes.map(|writes| files.create(writes.path)).transpose()?;
         let report = self.report.as_deref().map(|path| files.create(Some(path))).transpose()?;
-        // The report of a live run gets its name at once, so that it can be followed.
-        let report =
-            report.map(|report| if input.is_live() { report.publish() } else { Ok(report) });
-        let mut report = report.transpose()?.map(ReportWriter::new);
+        // The files of a live run get their names at once, so that they can be followed.
+        let publish = |file: Output| if input.is_live() { file.publish() } else { Ok(file) };
+        let mut output = output.map(publish).transpose()?;
+        let mut report = report.map(publish).transpose()?.map(ReportWriter::new);
+        // Until the flags are found, any live input may be a pass.
+        let is_pass = named.as_ref().map_or(input.is_live(), |named| {
+            named.is_coded()
+                || named.signal().is_soft()
+                || (input.is_live() && !named.marker().is_empty())
+        });
+        let status = is_pass.then(|| Status::on(input.progress())).flatten();
         let (framing, from, passed_over) = match self.framing_of(&mut input, named, settings)? {
             Detection::Found { framing, format, passed_over } => (*framing, format, passed_over),
             Detection::Failed(message) => {
@@ -103,17 +120,24 @@ impl Decoding {
         let to = writes.and_then(|writes| writes.format).unwrap_or(from.default_output());
         output.iter().try_for_each(|output| output.check_format(to))?;
 
-        let mut job = self.job(framing, settings);
-        job.erasures = input.erasures();
-        if let Some(writes) = writes {
-            (job.emit, job.on_failure) = (Some(writes.emit), writes.on_failure);
-        }
-        let parity = parity.as_mut().map(|parity| &mut parity.file as Reader<'_>);
+        let status = status.or_else(|| {
+            (framing.is_coded() || from.is_soft()).then(|| Status::on(input.progress()))?
+        });
+        let others = recordings.like(&framing, from, settings)?;
+        let job = DecodeJob { erasures: input.erasures(), ..self.job(framing, writes, settings) };
+        let (name, parity) =
+            (input.name().to_owned(), parity.as_mut().map(|parity| &mut parity.file as Reader<'_>));
         let ends = Endpoint { file: &mut input as Reader<'_>, parity, format: from };
-        let outcome = run_job(&job, ends, output.as_mut(), to, report.as_mut());
+        let outcome =
+            run_job(&job, (ends, others), (output.as_mut(), to), (report.as_mut(), status));
+        let (outcome, remarks) = match outcome {
+            Ok((summary, remarks)) => (Ok(summary), remarks),
+            Err(error) => (Err(error), Vec::new()),
+        };
         let text_length =
             outcome.as_ref().ok().filter(|_| from.is_text()).map(|summary| summary.bytes);
         let sample = input.finish(text_length)?;
+        recordings.finish(&name, &remarks)?;
         let advice = || Advice::new(&self.input, &sample, (&job.framing, from), settings);
         let mut summary = match outcome {
             Err(error @ StreamError::NoMarker(bytes)) => {
@@ -130,14 +154,7 @@ impl Decoding {
         output.map(Output::finish).transpose()?;
         summary.skipped_bits += 8 * passed_over;
 
-        console::say(settings, describe(&summary));
-        summary
-            .warnings
-            .iter()
-            .for_each(|warning| warn!("{}", word_warning(warning, &job.framing, from)));
-        if writes.is_none() && summary.bytes == 0 {
-            warn!("the input is empty, so there was nothing to verify");
-        }
+        tell(&summary, (&job.framing, from), writes.is_none(), settings);
         // Without its parity, a file shows nothing of its code.
         if (!settings.quiet || settings.strict || report.is_some())
             && self.layout.parity_file.is_none()
@@ -159,7 +176,14 @@ impl Decoding {
         let Some(mut framing) = named else {
             return detect_framing(input, &given, self.signal.hints(), settings);
         };
-        let mut format = self.signal.format();
+        let (mut format, hints) = (self.signal.format(), self.signal.hints());
+        if given.link.is_some() && hints.format.is_none() && self.layout.parity_file.is_none() {
+            let may_be_decoded = self.signal.leaves_codes_open();
+            let hints = FormatHints { format: None, may_be_decoded, backend: settings.backend };
+            let (framing, format) = input.find_format(&framing, hints)?;
+            console::say(settings, format_args!("using the detected format: {format}"));
+            return Ok(Detection::Found { framing: Box::new(framing), format, passed_over: 0 });
+        }
         if given.skip.is_none()
             && self.layout.parity_file.is_none()
             && self.signal.may_be_wav(&framing)
@@ -182,7 +206,7 @@ impl Decoding {
         self.signal.apply(self.layout.framing(&self.code)?, has_parity_file).map(Some)
     }
 
-    fn job(&self, framing: Framing, settings: &Settings) -> DecodeJob {
+    fn job(&self, framing: Framing, writes: Option<Writes<'_>>, settings: &Settings) -> DecodeJob {
         let spec = self.method.0.clone().or(self.limits.0.clone());
         let mut job = DecodeJob::new(framing.with_aligned(spec.aligned.is_some()));
         let code = job.framing.code();
@@ -193,7 +217,24 @@ impl Decoding {
         }
         job.options = spec.options().backend(settings.backend);
         job.threads = settings.threads();
+        if let Some(writes) = writes {
+            (job.emit, job.on_failure) = (Some(writes.emit), writes.on_failure);
+        }
         job
+    }
+}
+
+/// Gives the summary and its warnings.
+fn tell(
+    summary: &Summary,
+    (framing, format): (&Framing, Format),
+    only_verifies: bool,
+    settings: &Settings,
+) {
+    console::say(settings, describe(summary));
+    summary.warnings.iter().for_each(|warning| warn!("{}", word_warning(warning, framing, format)));
+    if only_verifies && summary.bytes == 0 {
+        warn!("the input is empty, so there was nothing to verify");
     }
 }
 
@@ -226,15 +267,24 @@ pub fn read_erasures(files: &mut Files, path: &Path) -> Result<ErasureFile> {
 
 fn run_job(
     job: &DecodeJob,
-    input: Endpoint<Reader<'_>>,
-    output: Option<&mut Output>,
-    format: Format,
-    report: Option<&mut ReportWriter>,
-) -> Result<Summary, StreamError> {
-    let mut nowhere = io::sink();
-    let output: Writer<'_> = output.map_or(&mut nowhere, |output| output);
-    let mut observer =
-        report.map(|report| move |frames: &mut dyn Iterator<Item = Frame<'_>>| report.add(frames));
-    let observer = observer.as_mut().map(|observer| observer as &mut Observer<'_>);
-    job.run(input, Endpoint::new(output, format), observer)
+    (input, others): (Endpoint<Reader<'_>>, Vec<Recording<'_>>),
+    (output, format): (Option<&mut Output>, Format),
+    (mut report, status): (Option<&mut ReportWriter>, Option<Status>),
+) -> Result<(Summary, Vec<Remark>), StreamError> {
+    let (code, mut nowhere) = (job.framing.code(), io::sink());
+    let output = Endpoint::new(output.map_or(&mut nowhere as Writer<'_>, |output| output), format);
+    if let Some(report) = report.as_mut().filter(|_| job.framing.packets() != Packets::None) {
+        report.packet_parity = Some(code.frame_bytes() - code.data_bytes());
+    }
+    let is_observed = report.is_some() || status.is_some();
+    let mut observe = |frames: &mut dyn Iterator<Item = Frame<'_>>| {
+        let frames = Vec::from_iter(frames);
+        status.iter().for_each(|status| status.add(&frames));
+        report.as_mut().map_or(Ok(()), |report| report.add(&mut frames.into_iter()))
+    };
+    let observer = is_observed.then_some(&mut observe as &mut Observer<'_>);
+    match others.is_empty() {
+        true => Ok((job.run(input, output, observer)?, Vec::new())),
+        false => job.combine(input, others, output, observer),
+    }
 }

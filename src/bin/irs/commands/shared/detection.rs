@@ -35,9 +35,9 @@ pub fn nothing_fits(start: &[u8]) -> String {
         Some(TextKind::Other) => "nothing fits: the input is text, and shows no codewords in hex or decimal".into(),
         Some(kind) => format!("nothing fits: the input looks like {kind} text, but its numbers show no code"),
         None if Wav::of(start).is_some_and(|wav| wav.format.is_none()) => format!("nothing fits: {UNREAD_WAV}"),
-        None => "nothing fits. detect knows the named codes, the recipes, and codes with symbols of 3 to 8 bits \
+        None => "nothing fits. detect knows the links, the named codes, the recipes, and codes with symbols of 3 to 8 bits \
             up to depth 256 if some rows are intact. Soft values, and frames that begin late, need the CCSDS \
-            marker. Constant data shows nothing. For any other code, give the flags from its specification"
+            marker or that of a link. Constant data shows nothing. For any other code, give the flags from its specification"
             .into(),
     }
 }
@@ -99,6 +99,13 @@ pub fn detect_framing(
         warn!(
             "the data does not show the order of its bits; it comes out mirrored if these are right: {}",
             mirror.flags()
+        );
+    }
+    let is_rival = |other: &&&Candidate| other.is_twin_of(&only) && !other.is_for(only.framing());
+    if let Some(twin) = all.iter().find(is_rival).filter(|_| given.named_randomizer().is_none()) {
+        warn!(
+            "the data does not show whether it is randomised; it comes out wrong if these are right: {}",
+            twin.flags()
         );
     }
     let dropped = input.rewind(watch).max(skip);

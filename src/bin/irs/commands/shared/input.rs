@@ -7,8 +7,11 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use indicatif::ProgressBar;
-use irs_codec::detect::{Flow, Watch, Wav};
-use irs_codec::receive::Erasures;
+use irs_codec::detect::{
+    Flow, FormatHints, MOST_FORMAT_BYTES, Watch, Wav, after_silence, format_for,
+};
+use irs_codec::receive::{Erasures, Framing};
+use irs_codec::stream::Format;
 use irs_codec::text::ErasureFile;
 use tracing::warn;
 
@@ -24,6 +27,9 @@ const KEPT_BYTES: usize = 256 << 10;
 
 /// Detection gets up to this many bytes at a time.
 const BLOCK_BYTES: usize = 1 << 20;
+
+/// The search for a format waits through this much silence.
+const MOST_SILENT_BYTES: usize = 32 << 20;
 
 /// Reads the input, and then zeros for the bytes that a mapfile says it lacks.
 pub struct DecodeInput {
@@ -70,6 +76,14 @@ impl DecodeInput {
         })
     }
 
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn progress(&self) -> &ProgressBar {
+        &self.progress
+    }
+
     pub fn is_live(&self) -> bool {
         matches!(self.source, InputFile::Live(_))
     }
@@ -92,6 +106,27 @@ impl DecodeInput {
         let wav = Wav::of(&start);
         self.ahead = start.into();
         Ok(wav)
+    }
+
+    /// Reads until the input shows its format. What has been read will be read again.
+    pub fn find_format(
+        &mut self,
+        framing: &Framing,
+        hints: FormatHints,
+    ) -> Result<(Framing, Format)> {
+        let mut start = Vec::new();
+        loop {
+            let flow = self.read_ahead(&mut start, MOST_FORMAT_BYTES)?;
+            let is_all = flow == Flow::Ended || start.len() >= MOST_SILENT_BYTES;
+            let may_wait =
+                flow == Flow::Fast && after_silence(&start).len() < MOST_FORMAT_BYTES / 2;
+            if (is_all || !may_wait)
+                && let Some(found) = format_for(framing, &start, is_all, hints)?
+            {
+                self.ahead = start.into();
+                return Ok(found);
+            }
+        }
     }
 
     /// Gives `watch` the input until its search is over. `show` sees it whenever a live input is slow.

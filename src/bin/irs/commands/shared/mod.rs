@@ -5,7 +5,9 @@ mod channel;
 mod decoding;
 mod detection;
 mod input;
+mod recordings;
 mod report;
+mod status;
 mod summary;
 
 use std::path::PathBuf;
@@ -18,7 +20,7 @@ pub use input::DecodeInput;
 use irs_codec::stream;
 pub use summary::is_text;
 
-use crate::values::{format_for, hard_format};
+use crate::values::{format_for, hard_format_or};
 
 /// How a command that ran to its end turned out. The exit status is 0 for `Good`, and 1 for `Bad`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -67,7 +69,7 @@ impl Destination {
 pub struct OutputFormat {
     /// How symbols are written; the names are those of --input-format [default: binary, or the
     /// input's if that is text]
-    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = hard_format())]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = hard_format_or(&[]))]
     pub output_format: Option<stream::Format>,
 }
 
@@ -76,6 +78,6 @@ pub struct OutputFormat {
 pub struct InputFormat {
     /// binary: a symbol in one byte, or in two; packed: symbols without gaps; bits: a byte for each
     /// bit; hex, decimal: text; hex-lines: a frame in each line
-    #[arg(long, value_name = "FORMAT", default_value_t, ignore_case = true, value_parser = hard_format())]
+    #[arg(long, value_name = "FORMAT", default_value_t, ignore_case = true, value_parser = hard_format_or(&[]))]
     pub input_format: stream::Format,
 }

@@ -31,10 +31,21 @@ struct FrameLine<'a> {
     orientation: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     es_n0: Option<f64>,
+    /// For a packet: the size of its data, and whether its header asks for a coding that is not read.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bytes: Option<usize>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    unread: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    recordings: Option<Vec<usize>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    summed: Option<bool>,
 }
 
 pub struct ReportWriter {
     output: Output,
+    /// If the frames are packets, the size of their parity.
+    pub packet_parity: Option<usize>,
     lines: Vec<u8>,
     failed_rows: Vec<usize>,
     columns: Vec<usize>,
@@ -42,7 +53,13 @@ pub struct ReportWriter {
 
 impl ReportWriter {
     pub fn new(output: Output) -> Self {
-        Self { output, lines: Vec::new(), failed_rows: Vec::new(), columns: Vec::new() }
+        Self {
+            output,
+            packet_parity: None,
+            lines: Vec::new(),
+            failed_rows: Vec::new(),
+            columns: Vec::new(),
+        }
     }
 
     /// Writes the lines of these frames at once, so that a reader sees no half line for long.
@@ -54,6 +71,7 @@ impl ReportWriter {
             self.failed_rows.extend(report.failed_rows());
             self.columns.clear();
             self.columns.extend(report.columns());
+            let (recordings, summed) = frame.sources().unzip();
             let line = FrameLine {
                 frame: frame.index(),
                 offset: frame.bit_offset() / 8,
@@ -70,6 +88,12 @@ impl ReportWriter {
                 rival: frame.rival().map(Into::into),
                 orientation: frame.orientation().map(|orientation| orientation.to_string()),
                 es_n0: frame.es_n0_db().map(|decibels| (10.0 * decibels).round() / 10.0 + 0.0),
+                bytes: self
+                    .packet_parity
+                    .map(|parity| frame.codeword().len().saturating_sub(parity)),
+                unread: frame.is_unread(),
+                recordings,
+                summed,
             };
             serde_json::to_writer(&mut self.lines, &line)?;
             self.lines.push(b'\n');

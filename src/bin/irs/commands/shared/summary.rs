@@ -92,6 +92,7 @@ pub fn word_warning(warning: &Warning, framing: &Framing, format: Format) -> Str
                 Doubt::Slip => "added or lost bytes",
                 Doubt::Flip => "a polarity flip",
                 Doubt::Dropout => "a dropout",
+ Doubt::Length => "a wrong length in a header",
                 _ => "a wrong randomiser",
             }
         ),
@@ -123,6 +124,11 @@ pub fn word_warning(warning: &Warning, framing: &Framing, format: Format) -> Str
             "{} had a run of inverted bits at an end; if the polarity flipped there, which only a \
              marker could show, then frames have come out inverted",
             Counted(frames, "frame")
+        ),
+        Warning::UnreadPackets { frames, .. } => format!(
+            "{} had a header that asks for an inner code or for no parity; such packets are not read, \
+             and count as lost",
+            Counted(frames, "packet")
         ),
         Warning::PossiblePadding => {
             "the last frame is short and ends with a zero, which may be the padding of the \
