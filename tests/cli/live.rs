@@ -121,3 +121,21 @@ fn a_slow_pass_is_detected_after_three_frames() {
     drop(input);
     assert!(child.wait().unwrap().success() && scratch.read("out") == data.as_bytes()[..3 * 892]);
 }
+
+#[test]
+fn the_output_of_a_live_run_can_be_followed() {
+    for old in [None, Some("old")] {
+        let scratch = Scratch::new();
+        old.into_iter().for_each(|old| scratch.write("out", old));
+        let (mut child, mut input) = start(&scratch, "", "decode --link ax100 - -o out");
+        let holds =
+            |text: &str| std::fs::read(scratch.path("out")).is_ok_and(|out| out == text.as_bytes());
+        wait_until(|| holds(old.unwrap_or_default()));
+        for (packet, so_far) in [("one", "one"), ("two", "onetwo")] {
+            input.write_all(&pipe("encode --link ax100 -", packet.as_bytes()).output()).unwrap();
+            wait_until(|| holds(so_far));
+        }
+        drop(input);
+        assert!(child.wait().unwrap().success() && scratch.names() == ["out"]);
+    }
+}

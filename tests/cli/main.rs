@@ -7,6 +7,7 @@ mod captures;
 #[cfg(unix)]
 mod cases;
 mod coding;
+mod combine;
 mod detect;
 mod detect_layouts;
 mod explain;
@@ -16,6 +17,7 @@ mod faults;
 mod file;
 mod harness;
 mod layouts;
+mod links;
 #[cfg(target_os = "linux")]
 mod live;
 #[cfg(unix)]

@@ -44,7 +44,7 @@ fn decode(flags: &str, input: &[u8]) -> (Vec<Vec<u8>>, String) {
 fn every_known_frame_is_recovered_with_no_flags_at_all() {
     for (name, code, inner) in RECORDINGS {
         let (frames, said) = decode("", &read(name, "s8"));
-        assert!(said.contains(&format!("flags: --code ccsds {code} {inner}\n")), "{name}: {said}");
+        assert!(said.contains(&format!(" --code ccsds {code} {inner}\n")), "{name}: {said}");
         assert!(!said.contains("warning"), "{name}: {said}");
         let hashes: Vec<String> =
             frames.iter().map(|data| hex::encode(Sha256::digest(data))).collect();
@@ -72,14 +72,55 @@ fn meteor_yields_more_frames_than_were_known_each_with_its_counter() {
     }
 }
 
-/// Its sizes lie halfway along their range, so only a few values near zero show that it is signed.
+/// The sizes in `meteor_8bitsoft` lie halfway along their range, so only a few values near zero show that
+/// it is signed. The frame of `aistechsat3_weak` needs the soft steps.
 #[test]
 #[ignore = "needs IRS_SOFT"]
-fn a_strong_recording_is_taken_for_signed() {
-    let path = std::path::Path::new(&std::env::var("IRS_SOFT").unwrap())
-        .join("../links/meteor_8bitsoft.s8");
-    let found = crate::detect::candidates(&std::fs::read(path).unwrap());
-    assert!(found[0].contains("--input-format s8"), "{found:?}");
+fn each_link_gives_its_known_frames_and_no_others() {
+    let recordings = [
+        ("ax100", "delphini1 vzlusat2 facsat1 innosat2 aistechsat3_weak"),
+        ("u482c", "aisat_u482c"),
+        ("usp", "orbicraft_usp"),
+        ("ao40", "ao73 smogp_long jy1sat"),
+        ("ao40-short", "smogp_short"),
+        ("meteor-m2", "meteor_8bitsoft"),
+    ];
+    for (link, name) in
+        recordings.iter().flat_map(|(link, names)| names.split(' ').map(move |name| (link, name)))
+    {
+        let [input, expected] =
+            ["s8", "expected.tsv"].map(|kind| read(&format!("../links/{name}"), kind));
+        let expected = String::from_utf8(expected).unwrap();
+        let expected = Vec::from_iter(
+            expected.lines().skip(1).filter_map(|line| line.split('\t').next_back()),
+        );
+        for (flags, said) in [
+            (format!("--link {link}"), "format: s8".into()),
+            (String::new(), format!("flags: --link {link} ")),
+        ] {
+            let run = pipe(
+                &format!("decode {flags} --on-failure drop --output-format hex-lines -"),
+                &input,
+            );
+            let output = run.says(&said).says(" s8").text();
+            let hashes =
+                output.lines().map(|line| hex::encode(Sha256::digest(hex::decode(line).unwrap())));
+            assert_eq!(Vec::from_iter(hashes), expected, "{name} with '{flags}'");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs IRS_SOFT"]
+fn two_demodulations_of_one_pass_give_each_frame_once() {
+    let scratch = Scratch::new();
+    scratch.write("late", read("meteor_m2_rising_pll", "s8"));
+    let run = scratch.pipe(
+        "decode --link meteor-m2 - --combine late --on-failure drop",
+        &read("meteor_m2_rising", "s8"),
+    );
+    let counters = Vec::from_iter(run.stdout.chunks(892).map(|data| &data[2..5]));
+    assert!(counters.len() >= 76 && counters.is_sorted_by(|a, b| a < b), "{counters:x?}");
 }
 
 #[test]

@@ -25,7 +25,7 @@ fn what_corrupt_writes_is_detected_and_decoded() {
         ("awgn --at 5.3 --output-format u8", "u8"),
     ]) {
         let run = pipe("decode -", &send(CODE, &format!("--channel {channel}"), &data(20)));
-        assert!(run.says(&format!("flags: {CODE} --input-format {signal}\n")).output() == data(20));
+        assert!(run.says(&format!(" {CODE} --input-format {signal}\n")).output() == data(20));
     }
 }
 

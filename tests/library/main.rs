@@ -11,6 +11,7 @@ mod ladder;
 mod layers;
 mod layouts;
 mod ledger;
+mod links;
 mod parameters;
 mod peers;
 mod pipeline;

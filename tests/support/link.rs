@@ -20,7 +20,7 @@ pub fn transmit(framing: &Framing, data: &[u8]) -> Vec<u8> {
 }
 
 /// One period of the 255-bit randomiser, from its recurrence.
-fn ccsds_sequence() -> Vec<u8> {
+pub fn ccsds_sequence() -> Vec<u8> {
     let mut bits = vec![1u8; 8];
     for i in 0..255 * 8 - 8 {
         bits.push(bits[i] ^ bits[i + 3] ^ bits[i + 5] ^ bits[i + 7]);

@@ -3,6 +3,7 @@
 // Each test binary uses a part of this.
 #![allow(dead_code)]
 
+pub mod air;
 pub mod bits;
 pub mod content;
 pub mod dice;

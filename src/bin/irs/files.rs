@@ -48,6 +48,10 @@ pub struct Output {
     has_holes: bool,
     /// Whether this is a console of Windows. It takes UTF-8 only by way of the standard library.
     is_console: bool,
+    /// Whether it gets its name with its first bytes, and not with its last.
+    is_followed: bool,
+    /// A file that has its name and nothing else yet. It is removed if the run fails.
+    empty: Option<TempPath>,
 }
 
 impl Files {
@@ -123,13 +127,7 @@ impl Files {
         // Opening without truncation shows what is there, and whether we may write it.
         let (target, replaced) = match OpenOptions::new().write(true).open(path) {
             Ok(file) if FileKind::of(&file) != FileKind::Regular => {
-                return Ok(Output {
-                    file,
-                    name,
-                    pending: None,
-                    has_holes: false,
-                    is_console: false,
-                });
+                return Ok(Output::new(file, name));
             }
             Ok(file) if Handle::stdout().is_ok_and(|stdout| is_same(&file, &stdout)) => {
                 return self.standard_output();
@@ -146,7 +144,7 @@ impl Files {
         let created = replace::temporary_beside(&target, replaced.as_ref());
         let (file, temporary) = created.with_context(cannot_write)?.into_parts();
         let has_holes = replaced.as_ref().is_some_and(sparse::has_holes);
-        Ok(Output { file, name, pending: Some((temporary, target)), has_holes, is_console: false })
+        Ok(Output { pending: Some((temporary, target)), has_holes, ..Output::new(file, name) })
     }
 
     fn standard_output(&mut self) -> Result<Output> {
@@ -159,13 +157,7 @@ impl Files {
             self.in_use.push((FileId::of(&file)?, "standard output".into()));
         }
         let is_console = cfg!(windows) && file.is_terminal();
-        Ok(Output {
-            file,
-            name: "standard output".into(),
-            pending: None,
-            has_holes: false,
-            is_console,
-        })
+        Ok(Output { is_console, ..Output::new(file, "standard output".into()) })
     }
 
     fn check_unused(&self, file: &File, name: &str) -> Result<()> {
@@ -181,6 +173,39 @@ impl Files {
 }
 
 impl Output {
+    fn new(file: File, name: String) -> Self {
+        Self {
+            file,
+            name,
+            pending: None,
+            has_holes: false,
+            is_console: false,
+            is_followed: false,
+            empty: None,
+        }
+    }
+
+    /// Lets another program read the file while it grows. It gets its name at once, unless it replaces
+    /// a file, which stays until there is something to write.
+    pub fn followed(self) -> Result<Self> {
+        match self
+            .pending
+            .as_ref()
+            .map(|(_, target)| target.clone())
+            .filter(|target| !target.exists())
+        {
+            Some(target) => {
+                let published = self.publish()?;
+                Ok(Self {
+                    empty: Some(TempPath::try_from_path(target)?),
+                    is_followed: true,
+                    ..published
+                })
+            }
+            None => Ok(Self { is_followed: true, ..self }),
+        }
+    }
+
     /// Fails if this is a terminal, and the format is not text.
     pub fn check_format(&self, format: Format) -> Result<()> {
         ensure!(
@@ -192,11 +217,15 @@ impl Output {
 
     /// Gives a regular file its name. An output that is dropped before that leaves nothing behind.
     pub fn publish(mut self) -> Result<Self> {
-        if let Some((temporary, target)) = self.pending.take() {
-            replace::rename(temporary, &target)
-                .with_context(|| format!("cannot write {}", self.name))?;
-        }
+        self.take_name().with_context(|| format!("cannot write {}", self.name))?;
         Ok(self)
+    }
+
+    fn take_name(&mut self) -> io::Result<()> {
+        self.empty.take().map(TempPath::keep).transpose()?;
+        self.pending
+            .take()
+            .map_or(Ok(()), |(temporary, target)| replace::rename(temporary, &target))
     }
 
     /// Lets `write` fill the output at any offsets. For a pipe, a temporary file stands in.
@@ -234,6 +263,9 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.is_followed {
+            self.take_name()?;
+        }
         if self.is_console {
             return io::stdout()
                 .write(bytes)
@@ -246,7 +278,13 @@ impl Write for Output {
 
     fn write_vectored(&mut self, pieces: &[io::IoSlice<'_>]) -> io::Result<usize> {
         match pieces.iter().find(|piece| !piece.is_empty()) {
-            Some(piece) if self.is_console || self.has_holes => self.write(piece),
+            Some(piece)
+                if self.is_console
+                    || self.has_holes
+                    || (self.is_followed && (self.pending.is_some() || self.empty.is_some())) =>
+            {
+                self.write(piece)
+            }
             _ => self.file.write_vectored(pieces),
         }
     }

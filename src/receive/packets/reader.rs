@@ -236,7 +236,7 @@ impl PacketReader {
             if !words.is_empty() || (shape == named && attempt.frame.is_good()) {
                 continue;
             }
-            let Some(word) = self.words.improve(plan, air, lock, shape)? else { break };
+            let word = self.words.improve(plan, air, lock, shape)?;
             let word = guards::unless_dropout(plan, self.words.values(0).0, word, shape.is_masked);
             if is_telling(&word) {
                 words.push((shape, word));

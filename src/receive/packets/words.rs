@@ -24,8 +24,8 @@ pub struct WordDecoder {
     mask: Vec<u8>,
     decisions: HardDecisions,
     decoder: Decoder,
-    /// The soft steps for the last shape that needed them.
-    soft: Option<(Shape, SoftDecoder, Reports)>,
+    /// The decoders of the last shape that needed its own.
+    exact: Option<(Shape, Decoder, SoftDecoder, Reports)>,
     /// For each packet that was heard: its values, its decisions, and the moments of the values.
     heard: Vec<(Range<usize>, Range<usize>, Moments)>,
     values: Vec<i8>,
@@ -43,7 +43,7 @@ impl WordDecoder {
             mask: (0..geometry.longest).map(|byte| plan.framing.mask_at(byte)).collect(),
             decisions: HardDecisions::new(geometry.coding, STRETCH_BYTES, plan.options.backend)?,
             decoder: Decoder::with_options(plan.code(), plan.options)?,
-            soft: None,
+            exact: None,
             reports: Reports::new(plan.code().layout()),
             heard,
             values,
@@ -114,39 +114,45 @@ impl WordDecoder {
         Ok(words.collect())
     }
 
-    /// Gives the soft steps a packet that has failed. It takes the place of those that were heard.
+    /// Gives a packet that has failed the decoder of its own length, which can use a low rate, and then
+    /// the soft steps. It takes the place of the packets that were heard.
     pub fn improve(
         &mut self,
         plan: &Plan,
         air: Air<'_>,
         lock: Lock,
         shape: Shape,
-    ) -> Result<Option<Decoded>> {
-        if plan.options.strategy != Strategy::Auto {
-            return Ok(None);
-        }
-        let Geometry { coding, longest, .. } = self.geometry;
+    ) -> Result<Decoded> {
         self.hear(air, [(lock, shape.bytes)].into_iter());
         let received = self.received(0, shape);
-        if self.soft.as_ref().is_none_or(|(last, ..)| *last != shape) {
-            let (code, missing) = (plan.code(), longest - shape.bytes);
-            let k = code.k_pattern().iter().map(|k| k - missing);
-            let code = code.to_builder().n(code.n() - missing).k(k).build()?;
-            let mask = if shape.is_masked {
-                self.mask[..shape.bytes].into()
-            } else {
-                vec![0; shape.bytes]
-            };
-            let decoder = SoftDecoder::new(&code, coding, mask, plan.options);
-            self.soft = Some((shape, decoder, Reports::new(code.layout())));
-        }
-        let Some((_, decoder, reports)) = &mut self.soft else { return Ok(None) };
-        let after: &[u8] = if self.geometry.has_tail() { &[0] } else { &[] };
-        let observation = Observation { values: &self.values, margin: 1, before: &[0], after };
+        let (_, hard, soft, reports) = match self.exact.take().filter(|(last, ..)| *last == shape) {
+            Some(exact) => self.exact.insert(exact),
+            None => {
+                let (code, missing) = (plan.code(), self.geometry.longest - shape.bytes);
+                let k = code.k_pattern().iter().map(|k| k - missing);
+                let code = code.to_builder().n(code.n() - missing).k(k).build()?;
+                let mask = if shape.is_masked {
+                    self.mask[..shape.bytes].into()
+                } else {
+                    vec![0; shape.bytes]
+                };
+                let soft = SoftDecoder::new(&code, self.geometry.coding, mask, plan.options);
+                self.exact.insert((
+                    shape,
+                    Decoder::with_options(&code, plan.options)?,
+                    soft,
+                    Reports::new(code.layout()),
+                ))
+            }
+        };
         let mut decoded = received.clone();
-        reports.reset(1);
-        reports.fail_frame(0);
-        decoder.improve(observation, &received, &mut decoded, (reports, 0))?;
-        Ok(reports.get(0).map(|report| Decoded { received, decoded, verdict: Verdict::of(report) }))
+        hard.decode_keeping(&mut decoded, Default::default(), reports, &mut self.originals)?;
+        let is_needed = reports.iter().any(|report| soft.is_needed(report, &received, &decoded));
+        if is_needed && plan.options.strategy == Strategy::Auto {
+            let after: &[u8] = if self.geometry.has_tail() { &[0] } else { &[] };
+            let observation = Observation { values: &self.values, margin: 1, before: &[0], after };
+            soft.improve(observation, &received, &mut decoded, (reports, 0))?;
+        }
+        Ok(Decoded { received, decoded, verdict: Verdict::of(reports.get(0).expect("one frame")) })
     }
 }

@@ -101,15 +101,13 @@ impl Decoding {
         let output = writes.map(|writes| files.create(writes.path)).transpose()?;
         let report = self.report.as_deref().map(|path| files.create(Some(path))).transpose()?;
         // The files of a live run get their names at once, so that they can be followed.
-        let publish = |file: Output| if input.is_live() { file.publish() } else { Ok(file) };
-        let mut output = output.map(publish).transpose()?;
-        let mut report = report.map(publish).transpose()?.map(ReportWriter::new);
+        let is_live = input.is_live();
+        let mut output =
+            output.map(|file| if is_live { file.followed() } else { Ok(file) }).transpose()?;
+        let report = report.map(|file| if is_live { file.publish() } else { Ok(file) });
+        let mut report = report.transpose()?.map(ReportWriter::new);
         // Until the flags are found, any live input may be a pass.
-        let is_pass = named.as_ref().map_or(input.is_live(), |named| {
-            named.is_coded()
-                || named.signal().is_soft()
-                || (input.is_live() && !named.marker().is_empty())
-        });
+        let is_pass = named.as_ref().map_or(is_live, |named| is_radio(named, is_live));
         let status = is_pass.then(|| Status::on(input.progress())).flatten();
         let (framing, from, passed_over) = match self.framing_of(&mut input, named, settings)? {
             Detection::Found { framing, format, passed_over } => (*framing, format, passed_over),
@@ -120,9 +118,8 @@ impl Decoding {
         let to = writes.and_then(|writes| writes.format).unwrap_or(from.default_output());
         output.iter().try_for_each(|output| output.check_format(to))?;
 
-        let status = status.or_else(|| {
-            (framing.is_coded() || from.is_soft()).then(|| Status::on(input.progress()))?
-        });
+        let status =
+            status.or_else(|| is_radio(&framing, is_live).then(|| Status::on(input.progress()))?);
         let others = recordings.like(&framing, from, settings)?;
         let job = DecodeJob { erasures: input.erasures(), ..self.job(framing, writes, settings) };
         let (name, parity) =
@@ -222,6 +219,11 @@ impl Decoding {
         }
         job
     }
+}
+
+/// Whether the input is likely to come from a receiver, whose user wants to see the signal's state.
+fn is_radio(framing: &Framing, is_live: bool) -> bool {
+    framing.is_coded() || framing.signal().is_soft() || (is_live && !framing.marker().is_empty())
 }
 
 /// Gives the summary and its warnings.

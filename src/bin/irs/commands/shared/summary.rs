@@ -88,15 +88,9 @@ pub fn word_warning(warning: &Warning, framing: &Framing, format: Format) -> Str
         Warning::DoubtfulFrames { doubt, frames, .. } => format!(
             "{} passed, but {} would explain the input almost as well, and the data would then be wrong",
             Counted(frames, "frame"),
-            match doubt {
-                Doubt::Slip => "added or lost bytes",
-                Doubt::Flip => "a polarity flip",
-                Doubt::Dropout => "a dropout",
- Doubt::Length => "a wrong length in a header",
-                _ => "a wrong randomiser",
-            }
-        ),
-        Warning::UncertainLock => {
+            name_accident(doubt)
+),
+Warning::UncertainLock => {
             "frames were refused because they fit as well a few bytes away; those before them may be \
              out of step too"
                 .into()
@@ -139,5 +133,15 @@ pub fn word_warning(warning: &Warning, framing: &Framing, format: Format) -> Str
             format!("the input ends with {} that make no whole symbol", Counted(bits, "bit"))
         }
         _ => format!("{warning:?}"),
+    }
+}
+
+fn name_accident(doubt: Doubt) -> &'static str {
+    match doubt {
+        Doubt::Slip => "added or lost bytes",
+        Doubt::Flip => "a polarity flip",
+        Doubt::Dropout => "a dropout",
+        Doubt::Length => "a wrong length in a header",
+        _ => "a wrong randomiser",
     }
 }
