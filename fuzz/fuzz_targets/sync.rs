@@ -3,7 +3,9 @@
 
 #![no_main]
 
-use irs_codec::receive::{Frames, Framing, Inner, Randomizer, Receiver, Signal, SignalFormat};
+use irs_codec::receive::{
+    Frames, Framing, Inner, Packets, Randomizer, Receiver, Signal, SignalFormat,
+};
 use irs_codec::{Backend, Code, Effort, Options};
 use libfuzzer_sys::arbitrary::{self, Arbitrary};
 
@@ -12,7 +14,8 @@ struct Input<'a> {
     marker_bytes: u8,
     randomized: bool,
     format: u8,
-    has_inner_code: bool,
+    inner: u8,
+    packets: u8,
     nrzm: bool,
     piece_bytes: u8,
     stream: &'a [u8],
@@ -25,9 +28,17 @@ libfuzzer_sys::fuzz_target!(|input: Input<'_>| {
     let randomizer = if input.randomized { Randomizer::Ccsds } else { Randomizer::None };
     let framing = Framing::new(code, marker, randomizer).unwrap();
     let formats = [SignalFormat::Binary, SignalFormat::S8, SignalFormat::U8, SignalFormat::F32];
-    let inner = if input.has_inner_code && marker.len() > 1 { Inner::Ccsds } else { Inner::None };
+    let inners = [Inner::None, Inner::Ccsds, Inner::Ccsds2_3, Inner::Ccsds7_8, Inner::Metop];
+    let inner = if marker.len() > 1 {
+        inners[usize::from(input.inner) % inners.len()]
+    } else {
+        Inner::None
+    };
     let signal = Signal::new(formats[usize::from(input.format) % formats.len()]);
     let framing = framing.with_signal(signal.with_inner(inner).with_nrzm(input.nrzm)).unwrap();
+    let packets =
+        [Packets::None, Packets::Golay, Packets::GolayFlags][usize::from(input.packets) % 3];
+    let framing = framing.clone().with_packets(packets).unwrap_or(framing);
     let describe = |frames: &Frames| -> Vec<String> {
         frames.iter().map(|frame| format!("{frame:?} {:?}", frame.codeword())).collect()
     };

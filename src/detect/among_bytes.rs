@@ -109,7 +109,7 @@ impl<'a> ByteSearch<'a> {
             for framing in [framing.clone().with_trailer(uncoded)?, framing.with_header(uncoded)?] {
                 let is_new = |new: &Candidate| !found.iter().any(|old| old.is_for(new.framing()));
                 let confirmed = self
-                    .confirm(framing, cut)?
+                    .confirm(framing, cut, &found)?
                     .filter(|new| !new.has_constant_error && is_new(new));
                 found.extend(confirmed);
             }
@@ -117,10 +117,22 @@ impl<'a> ByteSearch<'a> {
         Ok(best_of(&found))
     }
 
-    fn confirm(&self, framing: Framing, cut: &Cut) -> Result<Option<Candidate>> {
-        let candidate = trial::run(framing, cut, evidence::BITS_FOR_USUAL, self.search)?;
-        candidate
-            .map_or(Ok(None), |found| vetting::vet(found, &self.sample[cut.offset..], self.search))
+    /// A code that has been `found` gets all its randomisers, whatever the budget. Otherwise the wrong
+    /// one could seem to be the only one.
+    fn confirm(
+        &self,
+        framing: Framing,
+        cut: &Cut,
+        found: &[Candidate],
+    ) -> Result<Option<Candidate>> {
+        let is_twin = found.iter().any(|other| other.has_code_of(&framing));
+        let confirm = || {
+            let candidate = trial::run(framing, cut, evidence::BITS_FOR_USUAL, self.search)?;
+            candidate.map_or(Ok(None), |found| {
+                vetting::vet(found, &self.sample[cut.offset..], self.search)
+            })
+        };
+        if is_twin { self.search.regardless(confirm) } else { confirm() }
     }
 
     /// Idle frames behind markers would pass for the words of many codes without them.
@@ -185,7 +197,7 @@ impl<'a> ByteSearch<'a> {
             for (code, randomizer) in guesses {
                 let framing = Framing::new(code, &cut.marker, randomizer)?;
                 if is_new(found, &framing)
-                    && let Some(vetted) = self.confirm(framing, cut)?
+                    && let Some(vetted) = self.confirm(framing, cut, found)?
                 {
                     let mut readings = twins::by_bit_order(vetted)?;
                     readings.retain(|reading| is_new(found, reading.framing()));

@@ -42,6 +42,15 @@ impl Search {
         self.work_left.set(self.work_left() - work as i64);
     }
 
+    /// Runs a few steps even if the budget is used up. Their work is counted.
+    pub fn regardless<T>(&self, steps: impl FnOnce() -> T) -> T {
+        const LOAN: i64 = i64::MAX / 2;
+        self.work_left.set(self.work_left() + LOAN);
+        let result = steps();
+        self.work_left.set(self.work_left() - LOAN);
+        result
+    }
+
     /// Runs some steps, which must leave this percentage of the budget to later ones.
     pub fn leaving<T>(&self, percent: i64, steps: impl FnOnce() -> T) -> T {
         let reserve = self.work_left().max(0) / 100 * percent;

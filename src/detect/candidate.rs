@@ -162,7 +162,7 @@ impl Candidate {
         Self { framing, ..self.clone() }
     }
 
-    fn has_code_of(&self, framing: &Framing) -> bool {
+    pub(super) fn has_code_of(&self, framing: &Framing) -> bool {
         parameters(self.framing.code()) == parameters(framing.code())
             && self.framing.uncoded() == framing.uncoded()
             && self.framing.marker() == framing.marker()

@@ -137,8 +137,7 @@ fn in_signal(sample: &[u8], hints: Hints, search: &Search) -> Result<Vec<Candida
         || !Histogram::of(sample).formats(hints, false).contains(&SignalFormat::Binary);
     if search.needs_marker
         && looks_soft()
-        && let found @ [_, ..] =
-            &search.leaving(30, || in_other_signals(sample, hints, search))?[..]
+        && let found @ [_, ..] = &search.leaving(30, || soft::detect(sample, hints, search))?[..]
     {
         return Ok(found.into());
     }
@@ -167,7 +166,8 @@ fn in_other_signals(sample: &[u8], hints: Hints, search: &Search) -> Result<Vec<
     let differential = Signal::default().with_nrzm(true);
     if hints.allow(differential) {
         let bytes = soft::bytes_of(sample, differential);
-        let found = ByteSearch::new(&bytes, search).behind_ccsds_markers()?;
+        let found =
+            search.leaving(60, || ByteSearch::new(&bytes, search).behind_ccsds_markers())?;
         if !found.is_empty() {
             return Ok(with_signal(found, differential));
         }

@@ -15,15 +15,14 @@ use crate::spec::{Link, Spec};
 /// Satellites that send a link's packets behind another marker: FORESAIL-1.
 const VARIANTS: [&str; 1] = ["--link ax100 --sync 1ACFFC1D"];
 
-/// The packets with the best markers are decoded, if those have so many bits with their headers.
+/// So many of the packets with the best markers are decoded.
 const MOST_PACKETS: usize = 8;
-const LEAST_BITS: f32 = 18.0;
 
 /// A packet with this many bits counts as tried even if it fails.
 const CLEAR_BITS: f32 = 30.0;
 
 /// The work of looking at a marker, and of letting a packet fail.
-const WORK_OF_SIGHTING: usize = 15_000;
+const WORK_OF_SIGHTING: usize = 1000;
 const WORK_OF_PACKET: usize = 3 * MILLISECOND as usize;
 
 /// Each with its framing for signed bytes.
@@ -58,7 +57,7 @@ pub fn sightings(
 /// chance below 2^−50.
 pub fn find(sample: &[u8], hints: Hints, search: &Search) -> Result<Vec<Candidate>> {
     let (histogram, mut found) = (Histogram::of(sample), Vec::new());
-    for format in histogram.formats(hints, true) {
+    for format in histogram.formats(hints, !search.needs_marker) {
         let values = values_of(Signal::new(format).with_inner(Inner::Ccsds), sample);
         search.spend(3 * values.len());
         for (spec, framing, sightings) in sightings(&values, format, hints) {
@@ -93,7 +92,8 @@ fn decode_best(
     mut sightings: Vec<Sighting>,
     search: &Search,
 ) -> Result<Option<[usize; 3]>> {
-    sightings.retain(|sighting| sighting.bits >= LEAST_BITS);
+    // Noise has about one marker that is this good.
+    sightings.retain(|sighting| sighting.bits >= (values.len() as f32).log2() - 1.0);
     sightings.sort_by(|a, b| b.bits.total_cmp(&a.bits));
     sightings.truncate(MOST_PACKETS);
     if sightings.is_empty() || !search.affords(WORK_OF_PACKET * sightings.len()) {

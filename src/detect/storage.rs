@@ -1,6 +1,7 @@
 //! Finding the format of an input whose framing is known.
 
 use super::signals::Histogram;
+use super::soft_markers::interleaver_in;
 use super::vetting::receive_all;
 use super::{Wav, formats};
 use crate::decode::{Options, Strategy};
@@ -67,12 +68,13 @@ pub fn format_for(
         readings.extend([framing].into_iter().chain(bare).map(|framing| (framing, format)));
     }
     let options = Options::default().backend(hints.backend).strategy(Strategy::Rows);
-    // A frame behind Meteor-M's interleaver is spread over far more than the sample.
-    for (framing, format) in readings
-        .iter()
-        .filter(|(framing, _)| readings.len() > 1 && framing.signal().inner != Inner::Meteor80k)
-    {
-        if receive_all(framing.clone().with_skip(0)?, options, sample, |_| ())?.frames > 0 {
+    for (framing, format) in readings.iter().filter(|_| readings.len() > 1) {
+        let is_shown = match framing.signal().inner {
+            // Its frames are spread over far more than the sample.
+            Inner::Meteor80k => !interleaver_in(framing.signal(), sample).is_empty(),
+            _ => receive_all(framing.clone().with_skip(0)?, options, sample, |_| ())?.frames > 0,
+        };
+        if is_shown {
             return Ok(Some((framing.clone(), *format)));
         }
     }

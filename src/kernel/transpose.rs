@@ -168,3 +168,35 @@ fn swap_blocks<const SIZE: usize>(square: &mut [u64; 64]) {
         }
     }
 }
+
+/// Writes a matrix column by column. It has at least 16 rows, and at least 16 columns.
+pub fn transpose_bytes(matrix: &[u8], columns: usize, target: &mut [u8]) {
+    type Square = [[u8; 16]; 16];
+    /// Interleaves each row of the upper half with one of the lower. Four rounds transpose the square.
+    #[inline(always)]
+    fn shuffle(from: &Square, to: &mut Square) {
+        for (row, pair) in to.as_chunks_mut::<2>().0.iter_mut().enumerate() {
+            for (column, bytes) in pair.as_flattened_mut().as_chunks_mut().0.iter_mut().enumerate()
+            {
+                *bytes = [from[row][column], from[row + 8][column]];
+            }
+        }
+    }
+    let (rows, [mut square, mut other]) = (matrix.len() / columns, [Square::default(); 2]);
+    // The last square overlaps the one before it, so that none is partial.
+    let starts = |count: usize| (0..count).step_by(16).map(move |start| start.min(count - 16));
+    for row in starts(rows) {
+        for column in starts(columns) {
+            for (index, bytes) in square.iter_mut().enumerate() {
+                bytes.copy_from_slice(&matrix[(row + index) * columns + column..][..16]);
+            }
+            for _ in 0..2 {
+                shuffle(&square, &mut other);
+                shuffle(&other, &mut square);
+            }
+            for (index, bytes) in square.iter().enumerate() {
+                target[(column + index) * rows + row..][..16].copy_from_slice(bytes);
+            }
+        }
+    }
+}

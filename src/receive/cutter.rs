@@ -117,7 +117,9 @@ impl Cutter {
         source: &mut impl FnMut(&mut [u8]) -> Result<Supply, E>,
     ) -> Result<Supply, E> {
         let reach = plan.period + super::packets::CROWDED;
-        let full = self.covered + plan.period * plan.framing.batch_frames() as i64 + reach;
+        // With those at its two ends, the packets of a piece make a batch.
+        let records = plan.framing.batch_frames().saturating_sub(3).max(1);
+        let full = self.covered + plan.period * records as i64 + reach;
         loop {
             let supply = self.read_towards(plan, full, piece, source)?;
             let end = plan.air(&piece.chunk).end() - if supply == Supply::End { 0 } else { reach };

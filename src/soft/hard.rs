@@ -24,6 +24,8 @@ pub struct HardDecisions {
     viterbi: Box<dyn Viterbi>,
     /// The bytes of a stretch that are used. It has [`SETTLING_BYTES`] more on either side.
     stretch_bytes: usize,
+    /// How far a block's first and last stretches reach beyond it.
+    outer_bytes: usize,
     scaled: Vec<u8>,
     /// For each stretch, where it begins in `scaled`.
     starts: Vec<usize>,
@@ -40,10 +42,33 @@ impl HardDecisions {
             coding,
             viterbi: backend.select(NewViterbi)?.expect("only the plain back end has no lanes"),
             stretch_bytes: usual_bytes.div_ceil(stretches),
+            outer_bytes: SETTLING_BYTES,
             scaled: Vec::new(),
             starts: Vec::new(),
             decoded: Vec::new(),
         })
+    }
+
+    /// The same for blocks in which the inner code begins and ends, so that nothing outside them helps.
+    /// The shortest takes one stretch, unless the longest would then take more than three.
+    pub fn for_packets(
+        coding: Coding,
+        [shortest, longest]: [usize; 2],
+        backend: Backend,
+    ) -> Result<Self> {
+        let [shortest, longest] =
+            [shortest, longest].map(|bytes| bytes.saturating_sub(2 * SETTLING_BYTES).max(1));
+        Ok(Self {
+            outer_bytes: 0,
+            ..Self::new(coding, shortest.max(longest.div_ceil(3)), backend)?
+        })
+    }
+
+    fn stretches_in(&self, bytes: usize) -> usize {
+        (bytes + 2 * self.outer_bytes)
+            .saturating_sub(2 * SETTLING_BYTES)
+            .div_ceil(self.stretch_bytes)
+            .max(1)
     }
 
     /// Replaces `bytes` by those of all the blocks, end to end. A block has whole bytes.
@@ -60,8 +85,17 @@ impl HardDecisions {
         for (values, _) in blocks {
             let (start, length) = (bytes.len(), values.len() / self.coding.values_per_byte());
             if self.coding.is_convolutional {
-                for stretch in stretches.by_ref().take(length.div_ceil(self.stretch_bytes)) {
-                    bytes.extend_from_slice(&stretch[SETTLING_BYTES..][..self.stretch_bytes]);
+                for (index, stretch) in
+                    stretches.by_ref().take(self.stretches_in(length)).enumerate()
+                {
+                    // Where two stretches overlap, each gives the half that it has settled on.
+                    let (dropped, skipped) = if index == 0 {
+                        (0, self.outer_bytes)
+                    } else {
+                        (SETTLING_BYTES, SETTLING_BYTES)
+                    };
+                    bytes.truncate(bytes.len() - dropped);
+                    bytes.extend_from_slice(&stretch[skipped..]);
                 }
                 bytes.truncate(start + length);
             } else {
@@ -79,10 +113,10 @@ impl HardDecisions {
         self.starts.clear();
         let mut start = 0;
         for (values, moments) in blocks {
-            let used = values.len().next_multiple_of(stride);
+            let used = self.stretches_in(values.len() / 16) * stride;
             let end = start + used + 2 * settling;
             self.scaled.resize(self.scaled.len().max(end), UNKNOWN);
-            let (before, rest) = self.scaled[start..end].split_at_mut(settling);
+            let (before, rest) = self.scaled[start..end].split_at_mut(16 * self.outer_bytes);
             let (scaled, after) = rest.split_at_mut(values.len());
             before.fill(UNKNOWN);
             scale(values, SCALED_SIZE / moments.root_mean_square(), scaled);

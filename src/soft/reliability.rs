@@ -29,9 +29,13 @@ impl Moments {
 
     /// The moments of a few thousand of the values, in runs that are spread evenly.
     pub fn of_sample(values: &[i8]) -> Self {
-        const RUNS: usize = 12;
+        Self::of_runs(values, 12)
+    }
+
+    /// The same with no more than this many runs.
+    pub fn of_runs(values: &[i8], runs: usize) -> Self {
         let mut moments = Self::default();
-        let parts = values.chunks(values.len().div_ceil(RUNS).max(RUN));
+        let parts = values.chunks(values.len().div_ceil(runs).max(RUN));
         parts.for_each(|part| moments.add(&part[..part.len().min(RUN)]));
         moments
     }

@@ -76,7 +76,7 @@ fn each_frame_comes_out_once_whichever_stations_have_it() {
 #[test]
 fn packets_and_punctured_frames_are_added_too() {
     for (link, name, decibels) in [
-        ("ax100", "ax100", 3.0),
+        ("ax100", "ax100", 2.0),
         ("usp", "usp", 0.3),
         ("ao40", "ao40", 0.0),
         ("metop-ahrpt", "metop", 0.7),

@@ -46,7 +46,7 @@ fn a_link_reads_frames_whose_inner_code_has_been_undone() {
         pipe("corrupt --link metop-ahrpt --channel viterbi --at 3.5 --output-format u8 -", &cadus)
             .output();
     assert!(
-        soft.len() / 4 == 1024 * 8 * 4 / 3
+        soft.len() == (4 * 8192_usize).div_ceil(3) * 4
             && pipe("decode --link metop-ahrpt -", &soft).says("format: u8").output() == data
     );
 }
@@ -75,7 +75,9 @@ fn detection_names_the_link_in_any_format() {
     }
     for (name, ..) in some_of(PUNCTURED.into_iter().rev()) {
         let rng = &mut rng(4);
-        let sent = air::frames(8, rng);
+        let mut sent = air::frames(8, rng);
+        // Random data would not show whether it is randomised.
+        sent.iter_mut().for_each(|data| data[..200].fill(0));
         let input = soft::store(
             &air::noisy(name, &air::stream(name, &sent), 4.6, rng),
             SignalFormat::S8,
@@ -164,7 +166,7 @@ fn a_simulated_punctured_code_loses_what_a_transmitted_one_does() {
     let results = pipe(&format!("simulate {flags}"), b"").exits(0).json();
     let lost = |decoder: usize| results["results"][decoder]["failed"].as_u64().unwrap();
     assert!(
-        (70..130).contains(&lost(0)) && lost(1) < 4 && results["inner"] == "ccsds-3/4",
+        (70..130).contains(&lost(0)) && lost(1) < 4 && results["settings"]["inner"] == "ccsds-3/4",
         "{results}"
     );
 }

@@ -103,6 +103,27 @@ static void soft_values(void) {
     irs_receiver_free(receiver);
 }
 
+static void keep_packet(void *context, const irs_frame *frame) {
+    CHECK(frame->report.status == IRS_STATUS_CLEAN && frame->data_bytes == 5);
+    memcpy(context, frame->data, 5);
+}
+
+static void link_by_name(void) {
+    /* The marker, the Golay word for 37 bytes, and room for those. */
+    uint8_t packet[7 + 37] = {0x93, 0x0b, 0x51, 0xde, 0xe8, 0x20, 0x25}, received[5] = {0};
+    irs_codec *codec;
+    irs_receiver *receiver;
+    irs_totals totals;
+    SUCCEEDS(irs_codec_new("--link ax100 --randomizer none", &codec));
+    SUCCEEDS(irs_encode(codec, (const uint8_t *)"hello", 5, packet + 7, 37));
+    SUCCEEDS(irs_receiver_new(codec, keep_packet, received, &receiver));
+    SUCCEEDS(irs_receiver_push(receiver, packet, sizeof packet));
+    SUCCEEDS(irs_receiver_finish(receiver, &totals));
+    CHECK(totals.frames == 1 && memcmp(received, "hello", 5) == 0);
+    irs_receiver_free(receiver);
+    irs_codec_free(codec);
+}
+
 static void shards(void) {
     static uint8_t bytes[8][1000], sent[8][1000];
     uint8_t *buffers[8];
@@ -136,6 +157,7 @@ int main(void) {
     refusals(codec);
     irs_codec_free(codec);
     soft_values();
+    link_by_name();
     shards();
     return 0;
 }

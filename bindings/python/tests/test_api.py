@@ -275,3 +275,16 @@ def test_other_threads_run_during_a_call(call):
     finally:
         sys.setswitchinterval(interval)
         other.join()
+
+
+def test_a_receiver_takes_a_link_in_place_of_a_code():
+    word = Code("ccsds", basis="conventional").encode(b"hello")
+    # The Golay word for 37 bytes, and a packet that has no randomiser.
+    packet = bytes.fromhex("930b51de e82025") + word
+    receiver = Receiver(link="ax100", randomizer="none")
+    frames = receiver.push(b"hiss" + packet * 2) + receiver.finish()
+    assert [frame.data for frame in frames] == [b"hello"] * 2
+    with pytest.raises(ValueError, match="no link"):
+        Receiver(link="ax101")
+    with pytest.raises(TypeError, match="a code or a link"):
+        Receiver()

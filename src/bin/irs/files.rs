@@ -49,9 +49,9 @@ pub struct Output {
     /// Whether this is a console of Windows. It takes UTF-8 only by way of the standard library.
     is_console: bool,
     /// Whether it gets its name with its first bytes, and not with its last.
-    is_followed: bool,
-    /// A file that has its name and nothing else yet. It is removed if the run fails.
-    empty: Option<TempPath>,
+    stays_once_written: bool,
+    /// A new file that has its name already. It is removed if the run fails.
+    unfinished: Option<TempPath>,
 }
 
 impl Files {
@@ -180,30 +180,22 @@ impl Output {
             pending: None,
             has_holes: false,
             is_console: false,
-            is_followed: false,
-            empty: None,
+            stays_once_written: false,
+            unfinished: None,
         }
     }
 
-    /// Lets another program read the file while it grows. It gets its name at once, unless it replaces
-    /// a file, which stays until there is something to write.
-    pub fn followed(self) -> Result<Self> {
-        match self
+    /// Lets another program read the file while it grows: a new one gets its name at once. If a part of
+    /// the output `is_worth_keeping`, its first bytes replace an old file, and a failure leaves them.
+    pub fn followed(self, is_worth_keeping: bool) -> Result<Self> {
+        let target = self
             .pending
             .as_ref()
             .map(|(_, target)| target.clone())
-            .filter(|target| !target.exists())
-        {
-            Some(target) => {
-                let published = self.publish()?;
-                Ok(Self {
-                    empty: Some(TempPath::try_from_path(target)?),
-                    is_followed: true,
-                    ..published
-                })
-            }
-            None => Ok(Self { is_followed: true, ..self }),
-        }
+            .filter(|target| !target.exists());
+        let output = if target.is_some() { self.publish()? } else { self };
+        let unfinished = target.map(TempPath::try_from_path).transpose()?;
+        Ok(Self { unfinished, stays_once_written: is_worth_keeping, ..output })
     }
 
     /// Fails if this is a terminal, and the format is not text.
@@ -222,7 +214,7 @@ impl Output {
     }
 
     fn take_name(&mut self) -> io::Result<()> {
-        self.empty.take().map(TempPath::keep).transpose()?;
+        self.unfinished.take().map(TempPath::keep).transpose()?;
         self.pending
             .take()
             .map_or(Ok(()), |(temporary, target)| replace::rename(temporary, &target))
@@ -263,7 +255,7 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.is_followed {
+        if self.stays_once_written {
             self.take_name()?;
         }
         if self.is_console {
@@ -281,7 +273,8 @@ impl Write for Output {
             Some(piece)
                 if self.is_console
                     || self.has_holes
-                    || (self.is_followed && (self.pending.is_some() || self.empty.is_some())) =>
+                    || (self.stays_once_written
+                        && (self.pending.is_some() || self.unfinished.is_some())) =>
             {
                 self.write(piece)
             }

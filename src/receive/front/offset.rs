@@ -16,7 +16,7 @@ const BLOCK_VALUES: usize = 1024;
 const ESTIMATES: usize = 9;
 
 /// Once there are that many estimates, one block in this many is measured.
-const STRIDE: usize = 8;
+const STRIDE: usize = 32;
 
 /// An offset below this share of the values' deviation does no harm, and is taken for chance.
 const HARMLESS_SHARE: f32 = 0.15;
@@ -28,8 +28,10 @@ const MOST_KURTOSIS: f32 = 2.6;
 pub struct OffsetRemover {
     format: SignalFormat,
     is_randomized: bool,
-    /// The present block as far as it has come, and the number of blocks before it.
+    /// The present block as far as it has come, if it is measured.
     block: Vec<u8>,
+    /// The number of its bytes so far, and that of the blocks before it.
+    filled: usize,
     blocks: usize,
     estimates: VecDeque<f32>,
     offset: f32,
@@ -40,7 +42,7 @@ pub struct OffsetRemover {
 impl OffsetRemover {
     pub fn new(format: SignalFormat, is_randomized: bool) -> Self {
         let (block, estimates, held) = Default::default();
-        Self { format, is_randomized, block, blocks: 0, estimates, offset: 0.0, held }
+        Self { format, is_randomized, block, filled: 0, blocks: 0, estimates, offset: 0.0, held }
     }
 
     /// Removes the offset from the first bytes, and returns how many those are.
@@ -48,7 +50,7 @@ impl OffsetRemover {
         let (format, mut done) = (self.format, 0);
         let size = format.bits_per_value() as usize / 8;
         loop {
-            let due = BLOCK_VALUES * size - self.block.len();
+            let due = BLOCK_VALUES * size - self.filled;
             let count = due.min((bytes.len() - done) / size * size);
             let is_first = self.estimates.is_empty();
             if count == 0 || (is_first && count < due && !is_flushed) {
@@ -56,7 +58,10 @@ impl OffsetRemover {
             }
             // Later blocks get the offset of those before them, and so need not wait.
             let (part, earlier) = (&mut bytes[done..][..count], self.offset);
-            self.block.extend_from_slice(part);
+            if self.estimates.len() < ESTIMATES || self.blocks.is_multiple_of(STRIDE) {
+                self.block.extend_from_slice(part);
+            }
+            self.filled += count;
             if count == due {
                 self.finish_block();
             }
@@ -66,8 +71,9 @@ impl OffsetRemover {
     }
 
     fn finish_block(&mut self) {
-        let is_due = self.estimates.len() < ESTIMATES || self.blocks.is_multiple_of(STRIDE);
-        if is_due && let Some(estimate) = self.estimate() {
+        if !self.block.is_empty()
+            && let Some(estimate) = self.estimate()
+        {
             self.estimates.truncate(ESTIMATES - 1);
             self.estimates.push_front(estimate);
             let mut sorted = Vec::from(self.estimates.clone());
@@ -75,7 +81,7 @@ impl OffsetRemover {
             self.offset = sorted[sorted.len() / 2];
         }
         self.block.clear();
-        self.blocks += 1;
+        (self.filled, self.blocks) = (0, self.blocks + 1);
     }
 
     /// The offset of the present block, unless its values do not show it.

@@ -97,6 +97,11 @@ impl Judge {
         {
             return Ok((None, inquiry.work));
         }
+        // A sync word is searched for only once, so one whose frame cannot be decoded yet is kept.
+        let is_early = |seed: &&Lock| {
+            plan.sync.is_some() && case.ending == Ending::Open && !inquiry.has_arrived(**seed)
+        };
+        let early = Vec::from_iter(seeds.iter().filter(is_early).copied());
         inquiry.follow_all(seeds)?;
         let assembled = splices::assemble(&mut inquiry)?;
         inquiry.derive_words()?;
@@ -133,6 +138,7 @@ impl Judge {
         inquiry.work += 200 * candidates.len() as i64;
         let ruling = Ruling::on(&mut inquiry, &mut self.vote, &offers.list, &path)?;
         self.pending.clone_from(&ruling.pending);
+        self.pending.extend(early.into_iter().filter(|seed| !ruling.pending.contains(seed)));
         Ok((Some(ruling), inquiry.work))
     }
 

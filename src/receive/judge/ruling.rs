@@ -34,6 +34,7 @@ struct Path<'a> {
     offers: Vec<&'a Offer>,
     chosen: &'a [Chosen],
     outcome: Outcome,
+    is_proven: bool,
 }
 
 impl Ruling {
@@ -46,7 +47,7 @@ impl Ruling {
         let (plan, case, end) = (inquiry.shelf.plan, inquiry.case, inquiry.shelf.air.end());
         let offers: Vec<&Offer> = chosen.iter().map(|chosen| &offers[chosen.index]).collect();
         let outcome = vote.count(inquiry, case, &offers);
-        let path = Path { plan, case, end, offers, chosen, outcome };
+        let path = Path { plan, case, end, offers, chosen, outcome, is_proven: vote.is_proven() };
         let (count, least_lead, mut frames) =
             (path.certain_frames(), path.least_lead(), Vec::new());
         for (index, offer) in path.offers[..count].iter().enumerate() {
@@ -142,7 +143,12 @@ impl Path<'_> {
             support +=
                 if is_contested(&self.chosen[confirmed]) { 0 } else { offers[confirmed].support };
         }
-        let count = confirmed.max(by_age);
+        // The first frames are the only voters on the sync word, so one of them cannot decide alone.
+        let has_few_voters = !self.is_proven
+            && plan.sync.is_some()
+            && case.origin.is_none()
+            && offers.len() <= FADING_RECORDS;
+        let count = if has_few_voters { by_age } else { confirmed.max(by_age) };
         let may_wait = case.ending == Ending::Open && !case.is_full && offers.len() < MOST_VOTERS;
         let awaits_vote = self.outcome == Outcome::Undecided && may_wait;
         let awaits_sync_word =

@@ -4,6 +4,7 @@ use strum::{Display, EnumString, IntoStaticStr, VariantArray};
 
 use super::header::{Header, Shape};
 use crate::error::{Error, Result, in_range};
+use crate::kernel::transpose::transpose_bytes;
 use crate::receive::air::Air;
 use crate::receive::lock::Lock;
 use crate::receive::sync::UncodedMarker;
@@ -217,10 +218,11 @@ impl Geometry {
         };
         let sent = air.values(lock.start..lock.start + (rows * columns) as i64);
         let mut in_order = vec![0; rows * columns + Orientation::REACH];
-        for (column, values) in in_order.chunks_exact_mut(rows).enumerate() {
-            let rows = values.iter_mut().zip(sent.chunks_exact(columns));
-            rows.for_each(|(value, row)| *value = row[column]);
-        }
+        transpose_bytes(
+            bytemuck::cast_slice(&sent),
+            columns,
+            bytemuck::cast_slice_mut(&mut in_order),
+        );
         orientation.undo(&in_order[lead - 1..], target);
     }
 

@@ -127,7 +127,11 @@ impl Header {
 
     fn signs(self, index: usize) -> [i8; 64] {
         let word = self.word(index).unbounded_shl(64 - self.bits() as u32);
-        std::array::from_fn(|bit| if (word << bit) >> 63 == 1 { 1 } else { -1 })
+        // This product gives each byte one bit of `byte`, the first its highest.
+        let spread = |byte: u8| {
+            u64::from(byte).wrapping_mul(0x8040_2010_0804_0201) >> 7 & 0x0101_0101_0101_0101
+        };
+        bytemuck::cast(word.to_be_bytes().map(|byte| (!(spread(byte) * 0xfe)).to_le_bytes()))
     }
 
     /// The shape that a classic decoder reads, and the evidence that these values are a header at all.
@@ -136,8 +140,14 @@ impl Header {
             let signs = values.iter().fold(0, |word, &value| word << 1 | u32::from(value > 0));
             (signs ^ GOLAY_ERRORS[golay_syndrome(signs)]) as usize % self.count()
         } else {
-            let distances = self.distances(values);
-            (0..self.count()).min_by_key(|&index| distances[index]).unwrap_or(0)
+            let agreement = |&index: &usize| -> i32 {
+                values
+                    .iter()
+                    .zip(self.signs(index))
+                    .map(|(&value, sign)| i32::from(value) * i32::from(sign))
+                    .sum()
+            };
+            (0..self.count()).max_by_key(agreement).unwrap_or(0)
         };
         let bits = uncoded_evidence(values, &self.signs(index))[0] - (self.count() as f32).log2();
         (self.shape(index, whole), bits.max(0.0))

@@ -10,9 +10,6 @@ use crate::receive::lock::Lock;
 use crate::receive::plan::Plan;
 use crate::receive::row_prober::RowProber;
 
-/// With this much evidence, a lost packet's values are worth adding to those of another recording.
-const FAINT_BITS: i32 = 14;
-
 pub struct PacketQueue {
     /// Readings that contend with each other, in the order of their starts.
     waiting: Vec<Reading>,
@@ -84,7 +81,8 @@ impl PacketQueue {
             self.origin = Some(candidates[chosen.index].exit);
             release(&self.batch)?;
         }
-        if plan.keeps_values && path.is_empty() && last.word.is_none() && last.gain >= FAINT_BITS {
+        // Its marker may be noise, but its values are worth adding to those of another recording.
+        if plan.keeps_values && path.is_empty() && last.word.is_none() {
             self.hold(plan, candidates.len() - 1, true)?;
             release(&self.batch)?;
         }

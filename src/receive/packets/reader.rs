@@ -25,6 +25,15 @@ use crate::soft::Moments;
 /// so that no input is slow.
 pub const CROWDED: i64 = 256;
 
+/// A packet may cut off this many values of the one before it.
+const OVERLAP: i64 = 255;
+
+/// The search goes through a gap in windows that grow up to this many values.
+const MOST_WINDOW: i64 = 4096;
+
+/// Random data has a marker with this much evidence once in a thousand packets.
+const CLEAR_BITS: f32 = 20.0;
+
 /// A packet that fails is tried at all other lengths if its marker and its header have this much
 /// evidence. The soft steps get the likeliest few that have it.
 const MOST_LENGTHS: usize = 3;
@@ -79,32 +88,41 @@ impl PacketReader {
     ) -> Result<()> {
         self.readings.clear();
         let end = if is_paused { air.end() } else { starts.end };
-        let sightings = self.marker.find(air, (starts.start - plan.period).max(0)..end + CROWDED);
-        let mut attempts = self.attempt(plan, air, &sightings)?;
-        let overlap = plan.costs().most_shift;
-        // The last packet that has decoded, and whether a marker lies well inside it.
-        let mut covered = 0..0;
-        for (index, attempt) in attempts.drain(..).enumerate() {
+        let (mut sightings, mut attempts) =
+            self.attempt_clear(plan, air, (starts.start - plan.period).max(0)..end + CROWDED)?;
+        let decoded = attempts.iter().filter(|attempt| is_telling(&attempt.frame));
+        let extents = Vec::from_iter(
+            decoded.map(|good| good.sighting.lock.start..self.exit(good, good.named).start),
+        );
+        let is_inside = |start: i64, overlap: i64| {
+            let before = extents.partition_point(|extent| extent.start < start);
+            extents[..before].last().is_some_and(|extent| start < extent.end - overlap)
+        };
+        sightings.retain(|sighting| !is_inside(sighting.lock.start, OVERLAP));
+        attempts.retain(|attempt| !is_inside(attempt.sighting.lock.start, OVERLAP));
+        let is_open = |seen: &&Sighting| {
+            seen.bits < CLEAR_BITS
+                && (starts.start..end).contains(&seen.lock.start)
+                && !is_inside(seen.lock.start, 0)
+        };
+        let faint = Vec::from_iter(sightings.iter().filter(is_open).copied());
+        attempts.extend(self.attempt(plan, air, &faint)?);
+        attempts.sort_by_key(|attempt| attempt.sighting.lock.start);
+
+        for attempt in attempts {
             let (start, exit) =
                 (attempt.sighting.lock.start, self.exit(&attempt, attempt.named).start);
-            let is_wanted =
-                (starts.start..end).contains(&start) && (start < starts.end || exit <= air.end());
-            let is_good = attempt.frame.is_good();
-            let is_inside = covered.contains(&start);
-            if is_good && !is_blank(&attempt.frame.decoded) {
-                covered = start + 1..exit - overlap;
-            }
             match attempt.frame.decoded.last() {
-                _ if !is_wanted => (),
-                Some(1..) if is_good => self.add_plain(plan, air, attempt),
-                _ if is_good
-                    || !(is_inside
-                        || attempt.bits < PROMISING_BITS
-                        || is_crowded(&sightings, index)) =>
+                _ if !(starts.start..end).contains(&start)
+                    || (start >= starts.end && exit > air.end()) =>
                 {
-                    self.examine(plan, air, attempt)?
+                    ()
                 }
-                _ => (),
+                Some(1..) if attempt.frame.is_good() => self.add_plain(plan, air, attempt),
+                _ if attempt.frame.is_good() => self.examine(plan, air, attempt)?,
+                _ if is_crowded(&sightings, attempt.sighting) => (),
+                _ if attempt.bits >= PROMISING_BITS => self.examine(plan, air, attempt)?,
+                _ => self.add(plan, air, &attempt, attempt.named, (attempt.frame.clone(), 0), None),
             }
         }
         let is_early = |reading: &mut Reading| {
@@ -114,29 +132,74 @@ impl PacketReader {
         Ok(())
     }
 
-    /// Decodes all the packets in one batch, each as its header says.
+    /// The markers among some starts, and the attempts on those that are clear. Those inside a packet
+    /// that decodes do not count, so the search leaps over each packet, and returns only if that fails.
+    fn attempt_clear(
+        &mut self,
+        plan: &Plan,
+        air: Air<'_>,
+        starts: Range<i64>,
+    ) -> Result<(Vec<Sighting>, Vec<Attempt>)> {
+        let (mut sightings, mut leaps) = (Vec::new(), Vec::new());
+        let (mut position, mut window) = (starts.start, OVERLAP + 1);
+        while position < starts.end {
+            let end = starts.end.min(position + window);
+            let found = self.marker.find(air, position..end);
+            let first_clear = found.iter().position(|sighting| sighting.bits >= CLEAR_BITS);
+            sightings.extend(&found[..first_clear.map_or(found.len(), |index| index + 1)]);
+            let Some(clear) = first_clear.map(|index| found[index]) else {
+                (position, window) = (end, MOST_WINDOW.min(2 * window));
+                continue;
+            };
+            let header = self.geometry.read_header(&plan.framing, air, clear.lock);
+            let exit = clear.lock.start + self.geometry.values(header.0.bytes) as i64;
+            (position, window) =
+                ((exit - OVERLAP).clamp(clear.lock.start + 1, starts.end), OVERLAP + 1);
+            leaps.push(((clear, header), clear.lock.start + 1..position));
+        }
+        let mut attempts =
+            self.decode(plan, air, &Vec::from_iter(leaps.iter().map(|(packet, _)| *packet)))?;
+        let failed = attempts.iter().zip(leaps).filter(|(attempt, _)| !is_telling(&attempt.frame));
+        let inside = Vec::from_iter(failed.flat_map(|(_, (_, leap))| self.marker.find(air, leap)));
+        let clear =
+            Vec::from_iter(inside.iter().copied().filter(|sighting| sighting.bits >= CLEAR_BITS));
+        attempts.extend(self.attempt(plan, air, &clear)?);
+        attempts.sort_by_key(|attempt| attempt.sighting.lock.start);
+        sightings.extend(inside);
+        sightings.sort_by_key(|sighting| sighting.lock.start);
+        Ok((sightings, attempts))
+    }
+
     fn attempt(
         &mut self,
         plan: &Plan,
         air: Air<'_>,
         sightings: &[Sighting],
     ) -> Result<Vec<Attempt>> {
+        let with_header =
+            |&seen: &Sighting| (seen, self.geometry.read_header(&plan.framing, air, seen.lock));
+        self.decode(plan, air, &Vec::from_iter(sightings.iter().map(with_header)))
+    }
+
+    /// Decodes all the packets in one batch, each as its header says.
+    fn decode(
+        &mut self,
+        plan: &Plan,
+        air: Air<'_>,
+        packets: &[(Sighting, (Shape, f32))],
+    ) -> Result<Vec<Attempt>> {
         let geometry = self.geometry;
-        let headers = Vec::from_iter(
-            sightings
-                .iter()
-                .map(|sighting| geometry.read_header(&plan.framing, air, sighting.lock)),
-        );
         let tried = |named: Shape| match named.is_readable && geometry.has_length(named.bytes) {
             true => named,
             false => Shape { bytes: 0, ..named },
         };
-        let shapes = Vec::from_iter(headers.iter().map(|&(named, _)| tried(named)).enumerate());
+        let shapes =
+            Vec::from_iter(packets.iter().map(|&(_, (named, _))| tried(named)).enumerate());
         self.words
-            .hear(air, shapes.iter().map(|&(index, shape)| (sightings[index].lock, shape.bytes)));
+            .hear(air, shapes.iter().map(|&(index, shape)| (packets[index].0.lock, shape.bytes)));
         let frames = self.words.decode(plan, &shapes)?.into_iter().enumerate();
         let attempts = frames.map(|(index, frame)| {
-            let (sighting, (named, header_bits)) = (sightings[index], headers[index]);
+            let (sighting, (named, header_bits)) = packets[index];
             let (values, moments) = self.words.values(index);
             let frame = guards::unless_dropout(plan, values, frame, named.is_masked);
             Attempt {
@@ -170,6 +233,11 @@ impl PacketReader {
         let words = self.find_words(plan, air, &mut attempt, &costs)?;
 
         self.words.hear(air, [(lock, geometry.longest)].into_iter());
+        // A weak signal needs all its values for a good estimate.
+        let own_values = attempt.frame.received.len() * plan.byte as usize;
+        if own_values > 0 {
+            attempt.moments = Moments::of(&self.words.values(0).0[..own_values]);
+        }
         let count = self.readings.len();
         for (shape, word) in &words {
             let received = self.words.received(0, Shape { bytes: geometry.longest, ..*shape });
@@ -213,7 +281,6 @@ impl PacketReader {
         attempt: &mut Attempt,
         costs: &[(Shape, i32)],
     ) -> Result<Vec<(Shape, Decoded)>> {
-        let is_telling = |word: &Decoded| word.is_good() && !is_blank(&word.decoded);
         let (lock, named) = (attempt.sighting.lock, attempt.named);
         if is_telling(&attempt.frame) {
             return Ok(vec![(named, attempt.frame.clone())]);
@@ -293,6 +360,10 @@ impl PacketReader {
     }
 }
 
+fn is_telling(word: &Decoded) -> bool {
+    word.is_good() && !is_blank(&word.decoded)
+}
+
 /// The bits that a word with this damage saves. The decoder has asked for evidence, although the soft
 /// steps may have corrected more errors than the parity would describe.
 fn saved_bits(plan: &Plan, damage: i32) -> i32 {
@@ -300,8 +371,8 @@ fn saved_bits(plan: &Plan, damage: i32) -> i32 {
 }
 
 /// Whether a better marker lies too near to this one. Of two that are as good, the later is taken.
-fn is_crowded(sightings: &[Sighting], index: usize) -> bool {
-    let own = sightings[index];
+fn is_crowded(sightings: &[Sighting], own: Sighting) -> bool {
+    let index = sightings.partition_point(|other| other.lock.start < own.lock.start);
     let is_near = |other: &&Sighting| (other.lock.start - own.lock.start).abs() < CROWDED;
     sightings[..index].iter().rev().take_while(is_near).any(|other| other.bits > own.bits)
         || sightings[index + 1..].iter().take_while(is_near).any(|other| other.bits >= own.bits)

@@ -12,8 +12,8 @@ use crate::receive::lock::Lock;
 use crate::receive::plan::Plan;
 use crate::soft::{HardDecisions, Moments, Observation, SoftDecoder};
 
-/// The Viterbi decoder's stretches then fit the usual codewords of 80, 160, 255 and 320 bytes.
-const STRETCH_BYTES: usize = 87;
+/// A packet's signal is measured on this many runs of its values.
+const SAMPLE_RUNS: usize = 3;
 
 /// The value that stands for a code bit which is known to be 0.
 const SURE_ZERO: i8 = -127;
@@ -38,10 +38,13 @@ pub struct WordDecoder {
 impl WordDecoder {
     pub fn new(plan: &Plan, geometry: Geometry) -> Result<Self> {
         let (heard, values, bytes, frames, originals) = Default::default();
+        let shortest = geometry.lengths().next().unwrap_or(geometry.longest);
+        // Each block has a byte on either side.
+        let sizes = [shortest + 2, geometry.longest + 2];
         Ok(Self {
             geometry,
             mask: (0..geometry.longest).map(|byte| plan.framing.mask_at(byte)).collect(),
-            decisions: HardDecisions::new(geometry.coding, STRETCH_BYTES, plan.options.backend)?,
+            decisions: HardDecisions::for_packets(geometry.coding, sizes, plan.options.backend)?,
             decoder: Decoder::with_options(plan.code(), plan.options)?,
             exact: None,
             reports: Reports::new(plan.code().layout()),
@@ -61,7 +64,7 @@ impl WordDecoder {
         for (lock, bytes) in packets {
             let start = self.values.len();
             self.geometry.append_codeword(air, lock, bytes, &mut self.values);
-            let moments = Moments::of_sample(&self.values[start..]);
+            let moments = Moments::of_runs(&self.values[start + byte..], SAMPLE_RUNS);
             // The inner code starts from the state of zeros.
             self.values[start..][..byte].fill(SURE_ZERO);
             self.heard.push((start..self.values.len(), decided + 1..decided + 1 + bytes, moments));

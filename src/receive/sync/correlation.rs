@@ -16,30 +16,43 @@ const MOST_VALUES: usize = 128;
 /// The positions whose sums are computed side by side.
 const RUN: usize = 32;
 
-/// The bits of evidence that one value gives for the marker's bit. The index is the value in
+/// The evidence that one value gives for the marker's bit, in 64ths of a bit. The index is the value in
 /// eighths of the mean size, from −24 to 24. An entry is log2 of twice the probability that the bit
 /// is right, at about −2 dB. Whatever the sizes, random signs then give a sum of R bits with a
 /// chance of at most 2^−R.
-static EVIDENCE: LazyLock<[f32; 49]> = LazyLock::new(|| {
+static EVIDENCE: LazyLock<[i32; 49]> = LazyLock::new(|| {
     std::array::from_fn(|index| {
         let log_odds = 2.8 * (index as f64 - 24.0) / 8.0;
         // Rounding hides the last digits, in which the systems' functions may differ.
-        (64.0 * (2.0 / (1.0 + (-log_odds).exp())).log2()).floor() as f32 / 64.0
+        (64.0 * (2.0 / (1.0 + (-log_odds).exp())).log2()).floor() as i32
     })
 });
 
 /// The evidence that these values are those of a pattern of +1 and −1, and that they are its inverse.
 pub fn evidence(values: &[i8], pattern: &[i8]) -> [f32; 2] {
-    let sum: i32 = values.iter().map(|&value| i32::from(value).abs()).sum();
-    let count = values.iter().filter(|&&value| value != 0).count() as i32;
-    let (table, mut bits) = (&*EVIDENCE, [0.0; 2]);
-    let eighths_per_unit = (8 * count) as f32 / sum.max(1) as f32;
-    for (&value, &sign) in values.iter().zip(pattern) {
-        let eighths = ((f32::from(value * sign) * eighths_per_unit) as i32).clamp(-24, 24);
-        bits[0] += table[(24 + eighths) as usize];
-        bits[1] += table[(24 - eighths) as usize];
+    let (table, mut indices, mut sums) = (&*EVIDENCE, [0_u8; MOST_VALUES], [0; 2]);
+    auto_vectorized(
+        #[inline(always)]
+        || {
+            let sum = values
+                .iter()
+                .fold(0_u32, |sum, value| sum.wrapping_add(value.unsigned_abs().into()));
+            let count =
+                values.iter().fold(0_u32, |count, &value| count.wrapping_add((value != 0).into()));
+            let eighths_per_unit = (8 * count) as f32 / sum.max(1) as f32;
+            for ((index, &value), &sign) in indices.iter_mut().zip(values).zip(pattern) {
+                let eighths = (f32::from(value.wrapping_mul(sign)) * eighths_per_unit)
+                    .clamp(-24.0, 24.0)
+                    .trunc();
+                // Adding 2^23 leaves a whole number in the lowest bits of the sum.
+                *index = (eighths + (24.0 + 8_388_608.0)).to_bits() as u8;
+            }
+        },
+    );
+    for &index in &indices[..values.len().min(pattern.len())] {
+        sums = [sums[0] + table[usize::from(index)], sums[1] + table[48 - usize::from(index)]];
     }
-    bits
+    sums.map(|sum| sum as f32 / 64.0)
 }
 
 pub struct SoftMarker {

@@ -29,10 +29,13 @@ const IMPULSE_BITS: f32 = 4.0;
 /// As [`evidence`], but the signs alone may speak too. An FM receiver's noise comes in impulses,
 /// which make values wrong and yet large.
 pub fn uncoded_evidence(values: &[i8], pattern: &[i8]) -> [f32; 2] {
-    let count = |sign: i8| {
-        values.iter().zip(pattern).filter(|&(value, &bit)| value.signum() == sign * bit).count()
-    };
-    let (right, wrong, [upright, inverted]) = (count(1), count(-1), evidence(values, pattern));
+    let (mut right, mut wrong) = (0_u8, 0_u8);
+    for (&value, &bit) in values.iter().zip(pattern) {
+        right = right.wrapping_add(u8::from(value.wrapping_mul(bit) > 0));
+        wrong = wrong.wrapping_add(u8::from(value.wrapping_mul(bit) < 0));
+    }
+    let (right, wrong, [upright, inverted]) =
+        (usize::from(right), usize::from(wrong), evidence(values, pattern));
     let of_signs = (right + wrong) as f32 - log_choose(right + wrong, wrong) as f32 - IMPULSE_BITS;
     if right > wrong {
         [upright.max(of_signs), inverted]

@@ -4,6 +4,7 @@ use super::{Step, Tracker};
 use crate::error::Error;
 use crate::receive::Doubt;
 use crate::receive::batch::Batch;
+use crate::receive::judge::FADING_RECORDS;
 use crate::receive::lock::{Lock, NEAR};
 use crate::receive::outlet::Release;
 
@@ -82,8 +83,8 @@ impl Tracker {
         end: Lock,
     ) -> Result<(), E> {
         let plan = step.plan;
-        if self.origin.start < end.start && self.origin != self.first_waiting {
-            self.skip_first_noise(step, end);
+        if plan.is_soft && !step.outlet.has_frames() {
+            self.skip_first_noise(step, end)?;
         }
         while let count @ 1.. = ((end.start - self.origin.start) / plan.period).max(0) as usize {
             let unheld =
@@ -107,19 +108,35 @@ impl Tracker {
         Ok(())
     }
 
-    /// A recording may begin with any amount of noise. If that is too long to be held and happens to
-    /// be whole records, they were no frames.
-    fn skip_first_noise(&mut self, step: &mut Step<'_, '_, impl Sized>, end: Lock) {
+    /// A recording may begin with any amount of noise, which may happen to be whole records. They are
+    /// no lost frames, unless they are as few as a fade would be.
+    fn skip_first_noise(
+        &mut self,
+        step: &mut Step<'_, '_, impl Sized>,
+        end: Lock,
+    ) -> Result<(), Error> {
         let (plan, span) = (step.plan, self.span(step.plan, step.end));
-        let Some(sync) = plan.sync.as_ref().filter(|_| plan.is_soft && !step.outlet.has_frames())
-        else {
-            return;
+        let Some(sync) = plan.sync.as_ref().filter(|_| self.origin.start < end.start) else {
+            return Ok(());
         };
-        let air = self.store.open(plan, &mut step.present, span).air;
-        self.origin.start = self.origin.start.max(self.first_waiting.start.min(end.start));
-        while self.origin.start < end.start && !sync.is_seen(air, self.origin) {
-            self.origin = plan.after(self.origin, 1);
+        let mut shelf = self.store.open(plan, &mut step.present, span);
+        let held = Lock {
+            start: self.first_waiting.start.clamp(self.origin.start, end.start),
+            ..self.origin
+        };
+        let mut first = held;
+        while first.start < end.start && !sync.is_seen(shelf.air, first) {
+            first = plan.after(first, 1);
         }
+        while first != held
+            && shelf.frame(first.moved(-plan.period), 1).map(|(batch, at)| batch.is_good(at))?
+        {
+            first = first.moved(-plan.period);
+        }
+        if first.start > plan.after(self.origin, FADING_RECORDS).start {
+            self.origin = first;
+        }
+        Ok(())
     }
 
     /// Releases up to `count` frames from the origin on, and returns how many.

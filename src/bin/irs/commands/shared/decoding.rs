@@ -102,12 +102,12 @@ impl Decoding {
         let report = self.report.as_deref().map(|path| files.create(Some(path))).transpose()?;
         // The files of a live run get their names at once, so that they can be followed.
         let is_live = input.is_live();
-        let mut output =
-            output.map(|file| if is_live { file.followed() } else { Ok(file) }).transpose()?;
-        let report = report.map(|file| if is_live { file.publish() } else { Ok(file) });
-        let mut report = report.transpose()?.map(ReportWriter::new);
         // Until the flags are found, any live input may be a pass.
         let is_pass = named.as_ref().map_or(is_live, |named| is_radio(named, is_live));
+        let output = output.map(|file| if is_live { file.followed(is_pass) } else { Ok(file) });
+        let report = report.map(|file| if is_live { file.publish() } else { Ok(file) });
+        let (mut output, mut report) =
+            (output.transpose()?, report.transpose()?.map(ReportWriter::new));
         let status = is_pass.then(|| Status::on(input.progress())).flatten();
         let (framing, from, passed_over) = match self.framing_of(&mut input, named, settings)? {
             Detection::Found { framing, format, passed_over } => (*framing, format, passed_over),
