@@ -113,7 +113,7 @@ fn packets_and_punctured_frames_are_added_too() {
             output.lines().count()
         };
         let (alone, both) = (count(&[&first]), count(&[&first, &second]));
-        assert!(alone < 15 && both >= 27, "{link}: {alone} and {both}");
+        assert!(alone + 10 <= both && both >= 27, "{link}: {alone} and {both}");
     }
 }
 

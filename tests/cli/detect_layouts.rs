@@ -199,7 +199,7 @@ fn a_stream_with_the_lowest_bit_first_is_not_mirrored() {
     for (flags, data) in some_of(cases) {
         assert_found(&encode(&format!("{flags} --bit-order lsb"), &data), &data, flags);
     }
-    let unclear = encode("--poly 0x165 --k 239", &noise(239 * 8, 3));
+    let unclear = encode("--poly 0x1f5 --n 200 --k 184", &noise(184 * 8, 3));
     assert!(candidates(&unclear).iter().any(|flags| flags.contains("--bit-order lsb")));
     pipe("decode -", &unclear).exits(0).says("comes out mirrored if");
 }

@@ -57,7 +57,13 @@ fn a_pass_after_more_noise_than_is_kept() {
         scratch.write("pass", &input);
         assert!(scratch.run("decode pass --report of-file").output() == data(6));
         assert!(scratch.pipe("decode - --report of-pipe", &input).output() == data(6));
-        assert_eq!(scratch.report("of-file"), scratch.report("of-pipe"));
+        // Floats are scaled by the noise before them, of which a pipe keeps less. That moves Es/N0 a little.
+        let [of_file, of_pipe] = ["of-file", "of-pipe"].map(|name| {
+            let (mut frames, summary) = scratch.report(name);
+            frames.iter_mut().for_each(|frame| frame["es_n0"] = 0.into());
+            (frames, summary)
+        });
+        assert_eq!(of_file, of_pipe);
     }
 }
 

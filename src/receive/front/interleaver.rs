@@ -42,7 +42,7 @@ pub struct Interleaver {
 
 impl Interleaver {
     pub fn new() -> Self {
-        Self { ring: vec![-1; BRANCHES * BRANCH_DELAY], count: 0 }
+        Self { ring: filler().take(BRANCHES * BRANCH_DELAY).collect(), count: 0 }
     }
 
     /// Takes code bits as +1 and −1, and appends as many to `sent`, with the markers between them.
@@ -64,8 +64,15 @@ impl Interleaver {
 
     /// Sends what the branches still hold.
     pub fn flush(&mut self, sent: &mut Vec<i8>) {
-        self.send(std::iter::repeat_n(-1, (BRANCHES - 1) * BRANCH_DELAY), sent);
+        self.send(filler().take((BRANCHES - 1) * BRANCH_DELAY), sent);
     }
+}
+
+/// Bits that look random, as those of the frames before and after would. They are the top bits of
+/// Knuth's linear congruential generator.
+fn filler() -> impl Iterator<Item = i8> {
+    let next = |state: &u64| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1));
+    std::iter::successors(Some(1), next).map(|state| if state >> 63 == 1 { 1 } else { -1 })
 }
 
 pub struct Deinterleaver {

@@ -112,12 +112,10 @@ impl PacketReader {
         for attempt in attempts {
             let (start, exit) =
                 (attempt.sighting.lock.start, self.exit(&attempt, attempt.named).start);
+            if !(starts.start..end).contains(&start) || (start >= starts.end && exit > air.end()) {
+                continue;
+            }
             match attempt.frame.decoded.last() {
-                _ if !(starts.start..end).contains(&start)
-                    || (start >= starts.end && exit > air.end()) =>
-                {
-                    ()
-                }
                 Some(1..) if attempt.frame.is_good() => self.add_plain(plan, air, attempt),
                 _ if attempt.frame.is_good() => self.examine(plan, air, attempt)?,
                 _ if is_crowded(&sightings, attempt.sighting) => (),
