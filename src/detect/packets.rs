@@ -9,7 +9,7 @@ use super::vetting::receive_all;
 use super::{Candidate, Hints};
 use crate::decode::{Effort, Options};
 use crate::error::Result;
-use crate::receive::{Air, Framing, Geometry, Inner, Sighting, Signal, SignalFormat};
+use crate::receive::{Air, CCSDS_MARKER, Framing, Geometry, Inner, Sighting, Signal, SignalFormat};
 use crate::spec::{Link, Spec};
 
 /// Satellites that send a link's packets behind another marker: FORESAIL-1.
@@ -105,11 +105,11 @@ fn decode_best(
     let (options, mut good) =
         (Options::default().backend(search.backend).effort(Effort::Low), Vec::new());
     receive_all(framing.clone(), options, &Vec::from_iter(packets).concat(), |frame| {
-        // A word that is read too early, as the frames of another link would be, is wrong at its end.
-        let ends_well =
-            || frame.received().0.last() == frame.codeword().last() || frame.codeword().len() < 255;
+        // A stream behind the same marker can pass for words of full length, whatever its "headers" are.
+        let may_be_stream =
+            framing.marker() == CCSDS_MARKER && frame.codeword().len() == framing.code().n();
         let is_telling =
-            frame.is_good() && frame.codeword().iter().any(|&byte| byte != 0) && ends_well();
+            frame.is_good() && frame.codeword().iter().any(|&byte| byte != 0) && !may_be_stream;
         let start = frame.bit_offset() as usize / 8;
         good.extend(
             (is_telling && start.is_multiple_of(size))

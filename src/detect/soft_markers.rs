@@ -20,6 +20,10 @@ pub const MOST_HARD_BYTES: usize = 1 << 20;
 const WORK_OF_VALUE: usize = 3;
 const WORK_OF_SIGHTING: usize = 3000;
 
+/// The work of a closer look at a place. Neither noise nor a signal needs so many in a sample.
+const WORK_OF_LOOK: usize = 250;
+const MOST_LOOKS: usize = 200_000;
+
 /// Markers are looked for among this many positions at a time.
 const PART: i64 = 1 << 15;
 
@@ -36,34 +40,32 @@ const IN_STEP_BITS: f32 = 9.0;
 pub struct MarkerScan {
     pub signal: Signal,
     pub sightings: Vec<Sighting>,
+    /// The number of places that needed a closer look.
+    looks: usize,
 }
 
 impl MarkerScan {
     pub fn new(signal: Signal, values: &[i8]) -> Self {
         let (marker, air) =
             (SoftMarker::new(&CCSDS_MARKER, signal), Air::of_values(values, signal.inner));
-        let mut sightings = Vec::new();
-        let step = if signal.inner.puncturing().is_some() { PUNCTURED_STEP } else { PART };
-        for start in (0..air.end()).step_by(step as usize) {
-            // Where it finds no markers of its own, the interleaver gives only zeros.
-            let has_values =
-                |starts: &Range<i64>| air.values(starts.clone()).iter().any(|&value| value != 0);
-            let part = start..air.end().min(start + PART);
-            if step > PART {
-                sightings.extend(punctured_markers(
-                    &marker,
-                    air,
-                    start..air.end().min(start + step),
-                ));
-            } else if has_values(&part) {
-                sightings.extend(marker.find(air, part));
+        let (mut sightings, mut looks, is_punctured) =
+            (Vec::new(), 0, signal.inner.puncturing().is_some());
+        let step = if is_punctured { PUNCTURED_STEP } else { PART };
+        for starts in
+            (0..air.end()).step_by(step as usize).map(|start| start..air.end().min(start + step))
+        {
+            if is_punctured {
+                sightings.extend(punctured_markers(&marker, air, starts, &mut looks));
+            } else if air.values(starts.clone()).iter().any(|&value| value != 0) {
+                // Where it finds no markers of its own, the interleaver gives only zeros.
+                sightings.extend(marker.find_counting(air, starts, &mut looks));
             }
-            if step > PART && sightings.len() >= ENOUGH_PUNCTURED {
+            if (is_punctured && sightings.len() >= ENOUGH_PUNCTURED) || looks > MOST_LOOKS {
                 break;
             }
         }
         sightings.retain(|found| found.bits > CHANCE_BITS);
-        Self { signal, sightings }
+        Self { signal, sightings, looks }
     }
 
     pub fn score(sightings: &[Sighting]) -> f32 {
@@ -91,10 +93,15 @@ impl MarkerScan {
 
 /// The markers from the first of these starts on, as long as they are in step with others. One alone
 /// has too few values to stand out from noise.
-fn punctured_markers(marker: &SoftMarker, air: Air<'_>, starts: Range<i64>) -> Vec<Sighting> {
+fn punctured_markers(
+    marker: &SoftMarker,
+    air: Air<'_>,
+    starts: Range<i64>,
+    looks: &mut usize,
+) -> Vec<Sighting> {
     let mut found = Vec::new();
     for start in starts.clone().step_by(PUNCTURED_PART as usize) {
-        let all = marker.find(air, start..starts.end.min(start + PUNCTURED_PART));
+        let all = marker.find_counting(air, start..starts.end.min(start + PUNCTURED_PART), looks);
         let has_partner = |own: &&Sighting| {
             all.iter().any(|other| other.lock != own.lock && other.lock.is_in_step(own.lock, 16))
         };
@@ -144,7 +151,11 @@ pub fn best_scan(sample: &[u8], signals: &[Signal], search: &Search) -> Option<M
         let values = values_of(alike[0], sample);
         search.spend(if is_interleaved { 3 * WORK_OF_VALUE } else { 1 } * values.len());
         for signal in alike {
+            if search.work_left() <= 0 {
+                break;
+            }
             let scan = MarkerScan::new(signal, &values);
+            search.spend(WORK_OF_LOOK * scan.looks);
             let share = if signal.inner.puncturing().is_some() { 4 } else { 1 };
             search.spend(
                 WORK_OF_VALUE * values.len() / share + WORK_OF_SIGHTING * scan.sightings.len(),

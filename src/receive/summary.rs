@@ -72,6 +72,7 @@ impl SummaryCounter {
             let is_failed = report.status() == Status::Failed;
             if report.status() == Status::Clean
                 && !notes.is_blank
+                && !report.beyond_classic()
                 && notes.doubt.is_none()
                 && !report.is_unchecked()
             {

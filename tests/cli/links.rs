@@ -90,6 +90,19 @@ fn detection_names_the_link_in_any_format() {
 }
 
 #[test]
+fn idle_cadus_are_not_taken_for_packets_behind_the_same_marker() {
+    let flags = "--code ccsds --depth 8 --basis conventional --cadu";
+    let data = Vec::from_iter(
+        (0..40).flat_map(|count| [&[0x40, 0x3f, count][..], &[0x55; 1781]].concat()),
+    );
+    assert!(pipe("decode -", &pipe(&format!("encode {flags} -"), &data).output()).output() == data);
+    let packets = pipe("encode --link ax100 --sync 1ACFFC1D -", &data[..500]).output();
+    assert!(
+        pipe("decode -", &packets).says("--link ax100 --sync 1ACFFC1D").output() == data[..500]
+    );
+}
+
+#[test]
 #[ignore = "slow"]
 fn a_link_is_detected_after_more_noise_than_the_first_search_sees() {
     for name in ["ax100", "ao40", "metop"] {

@@ -9,6 +9,7 @@ use super::format::Geometry;
 use super::header::Shape;
 use super::lengths::{Family, Member, damage, is_blank};
 use super::words::WordDecoder;
+use crate::decode::Strategy;
 use crate::error::Result;
 use crate::receive::air::Air;
 use crate::receive::batch::{Decoded, Notes};
@@ -280,8 +281,11 @@ impl PacketReader {
         costs: &[(Shape, i32)],
     ) -> Result<Vec<(Shape, Decoded)>> {
         let (lock, named) = (attempt.sighting.lock, attempt.named);
+        let is_classic = plan.options.strategy == Strategy::Rows;
         if is_telling(&attempt.frame) {
             return Ok(vec![(named, attempt.frame.clone())]);
+        } else if is_classic && !attempt.frame.is_good() {
+            return Ok(Vec::new());
         }
         self.words.hear(air, [(lock, self.geometry.longest)].into_iter());
         let shapes = Vec::from_iter(costs.iter().map(|&(shape, _)| (0, shape)));

@@ -134,10 +134,21 @@ impl SoftMarker {
 
     /// The markers that are noticed among these starts, in order.
     pub fn find(&self, air: Air<'_>, starts: Range<i64>) -> Vec<Sighting> {
+        self.find_counting(air, starts, &mut 0)
+    }
+
+    /// The same, and it counts the places that needed a closer look. Regular data can have many.
+    pub fn find_counting(
+        &self,
+        air: Air<'_>,
+        starts: Range<i64>,
+        looks: &mut usize,
+    ) -> Vec<Sighting> {
         // The margins let a sighting near an end be compared with its neighbours.
         let (wider, mut locks) = (starts.start - NEAR..starts.end + NEAR, Vec::new());
         self.probes.iter().for_each(|probe| self.propose(probe, air, wider.clone(), &mut locks));
         locks.sort_by_key(|lock| lock.start);
+        *looks += locks.len();
         let mut found: Vec<Sighting> = Vec::new();
         for sighting in locks.into_iter().map(|lock| self.look(air, lock)) {
             match found.last_mut().filter(|last| sighting.lock.start - last.lock.start <= NEAR) {
