@@ -53,6 +53,11 @@ impl Histogram {
                 || signal.inner != Inner::Meteor80k
                 || hints.inner.is_some()
         };
+        // A punctured code is slow to look for, and fills its signal with values that vary.
+        let counts = self.of_all_places();
+        let varies = counts.iter().all(|&count| 3 * count < 2 * counts.iter().sum::<usize>());
+        let is_usual =
+            |signal: Signal| is_usual(signal) && (varies || signal.inner.puncturing().is_none());
         signals
             .filter(|&signal| signal.is_soft() && hints.allow(signal) && is_usual(signal))
             .collect()

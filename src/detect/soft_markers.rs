@@ -20,9 +20,9 @@ pub const MOST_HARD_BYTES: usize = 1 << 20;
 const WORK_OF_VALUE: usize = 3;
 const WORK_OF_SIGHTING: usize = 3000;
 
-/// The work of a closer look at a place. Neither noise nor a signal needs so many in a sample.
+/// The work of a closer look at a place. Neither noise nor a signal needs one for every so many values.
 const WORK_OF_LOOK: usize = 250;
-const MOST_LOOKS: usize = 200_000;
+const VALUES_FOR_LOOK: usize = 64;
 
 /// Markers are looked for among this many positions at a time.
 const PART: i64 = 1 << 15;
@@ -60,7 +60,9 @@ impl MarkerScan {
                 // Where it finds no markers of its own, the interleaver gives only zeros.
                 sightings.extend(marker.find_counting(air, starts, &mut looks));
             }
-            if (is_punctured && sightings.len() >= ENOUGH_PUNCTURED) || looks > MOST_LOOKS {
+            if (is_punctured && sightings.len() >= ENOUGH_PUNCTURED)
+                || looks > values.len() / VALUES_FOR_LOOK
+            {
                 break;
             }
         }

@@ -222,3 +222,11 @@ fn idle_frames_with_a_counter_show_their_code() {
         );
     }
 }
+
+#[test]
+fn a_row_that_is_the_same_in_all_frames_shows_its_own_rate() {
+    let flags = "--n 103 --k 87,89,91 --first-root 1";
+    let data =
+        Vec::from_iter((0..40).flat_map(|count| [&[0x40, 0x3f, count][..], &[0x55; 264]].concat()));
+    assert_found(&encode(flags, &data), &data, flags);
+}

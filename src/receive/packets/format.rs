@@ -92,7 +92,7 @@ impl Packets {
             ),
         ];
         if let Some((_, other)) = conflicts.into_iter().find(|&(applies, _)| applies) {
-            return Err(Error::Conflict("a --link or --packets that sends packets", other));
+            return Err(Error::Conflict("sending packets, as --link or --packets says,", other));
         }
         let marker_bytes =
             geometry.spread.map_or(LEAST_MARKER_BYTES, |spread| spread.rows.div_ceil(8));

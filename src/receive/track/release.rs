@@ -4,9 +4,13 @@ use super::{Step, Tracker};
 use crate::error::Error;
 use crate::receive::Doubt;
 use crate::receive::batch::Batch;
-use crate::receive::judge::FADING_RECORDS;
+
 use crate::receive::lock::{Lock, NEAR};
 use crate::receive::outlet::Release;
+
+/// If the first sync word is in step with the start of soft values, up to this many records before it
+/// count as lost frames.
+const MOST_FADED_AT_START: usize = 32;
 
 impl Tracker {
     /// If the input ends inside a sync word, the frame behind that is cut off.
@@ -108,8 +112,7 @@ impl Tracker {
         Ok(())
     }
 
-    /// A recording may begin with any amount of noise, which may happen to be whole records. They are
-    /// no lost frames, unless they are as few as a fade would be.
+    /// A recording may begin with any amount of noise, which may happen to be whole records.
     fn skip_first_noise(
         &mut self,
         step: &mut Step<'_, '_, impl Sized>,
@@ -133,7 +136,7 @@ impl Tracker {
         {
             first = first.moved(-plan.period);
         }
-        if first.start > plan.after(self.origin, FADING_RECORDS).start {
+        if first.start > plan.after(self.origin, MOST_FADED_AT_START).start {
             self.origin = first;
         }
         Ok(())

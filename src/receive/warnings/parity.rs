@@ -49,8 +49,14 @@ pub fn find_more(code: &Code, frames: &[u8]) -> Option<Warning> {
         false => (0, 0),
     };
 
+    // Once the rows are known to differ, half the evidence will do for another that does.
+    let shows_more = |row: usize, weight: usize| {
+        later[row].filter(|&own| is_convincing(weight * (own - everywhere), samples[row].len()))
+    };
+    let is_mixed =
+        code.k_pattern().len() > 1 || (0..samples.len()).any(|row| shows_more(row, 1).is_some());
     let k_of = |row: usize| {
-        let own = later[row].filter(|&own| is_convincing(own - everywhere, samples[row].len()));
+        let own = shows_more(row, 1 + usize::from(is_mixed));
         code.k()[row].checked_sub(earlier + own.unwrap_or(everywhere)).filter(|&k| k > 0)
     };
     let mut k: Vec<usize> = (0..samples.len()).map(k_of).collect::<Option<_>>()?;
