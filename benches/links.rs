@@ -147,7 +147,7 @@ fn noise(folder: &Path) {
         let mut command = irs(folder, &format!("verify {flags} - --threads 1 --report -"));
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap()
     };
-    let (mut receivers, rng) = (Vec::from_iter(all.iter().map(start)), &mut rng(SEED));
+    let (mut receivers, rng) = (Vec::from_iter(all.iter().map(start)), &mut rng(SEED + 9));
     for _ in 0..24 * 100 {
         let input = soft::store(
             &air::noisy("ccsds", &vec![0.0; VALUES_IN_HOUR / 100], 3.0, rng),

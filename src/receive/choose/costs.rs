@@ -18,7 +18,7 @@ pub const GAP: i32 = 28;
 const LONG_GAP: i32 = 22;
 
 /// Noise gives a lost frame with a chance below 2^−this, each time that its length doubles.
-const RARE: i32 = 8;
+const RARE: i32 = 12;
 
 /// A packet's header names a wrong length: a burst at a `PLACE`, and 8 bits for which length.
 pub const WRONG_LENGTH: i32 = PLACE + 8;
