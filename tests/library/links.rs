@@ -216,9 +216,7 @@ fn what_a_header_asks_for_is_done_or_reported() {
     let data = Vec::from_iter(1..=60);
     assert_eq!(good(&hear("u482c", &air::u482c(&data, 0x400))), std::slice::from_ref(&data));
     for flags in [0x700, 0x200] {
-        let mut values = air::u482c(&data, flags);
-        values[56..].shuffle(&mut rng(7));
-        let Reception { frames, summary } = hear("u482c", &values);
+        let Reception { frames, summary } = hear("u482c", &air::u482c(&data, flags));
         assert!(frames.len() == 1 && !frames[0].is_good && frames[0].data.is_empty());
         assert!(matches!(summary.warnings[..], [Warning::UnreadPackets { frames: 1, .. }]));
     }

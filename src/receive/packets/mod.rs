@@ -4,11 +4,12 @@
 //! between any two, so there is no lock to keep. [`mod@format`] describes the kinds of packet as data, and
 //! nothing else here knows one kind from another.
 //!
-//! 1. The [`reader`] finds the markers, and gives each some *readings*: lost, or with a codeword of
-//!    some length. The [`header`] says how likely each length is, [`words`] decodes, and [`lengths`]
-//!    weighs the lengths that a codeword could have.
-//! 2. The [`queue`] lets the receiver's [`choose`](super::choose) pick among readings that overlap.
+//! 1. [`attempts`] finds the markers, and decodes each packet at the length that its [`header`] names.
+//! 2. The [`reader`] gives each marker some *readings*: lost, or with a codeword of some length. For that,
+//!    [`words`] decodes at other lengths, and [`lengths`] weighs those that a codeword could have.
+//! 3. The [`queue`] lets the receiver's [`choose`](super::choose) pick among readings that overlap.
 
+mod attempts;
 mod format;
 mod header;
 mod lengths;

@@ -5,8 +5,9 @@
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::ops::Range;
 
+use super::attempts::{Attempt, CLEAR_BITS, OVERLAP, is_telling};
 use super::format::Geometry;
-use super::header::Shape;
+use super::header::{Header, Shape};
 use super::lengths::{Family, Member, damage, is_blank};
 use super::words::WordDecoder;
 use crate::decode::Strategy;
@@ -26,15 +27,6 @@ use crate::soft::Moments;
 /// so that no input is slow.
 pub const CROWDED: i64 = 256;
 
-/// A packet may cut off this many values of the one before it.
-const OVERLAP: i64 = 255;
-
-/// The search goes through a gap in windows that grow up to this many values.
-const MOST_WINDOW: i64 = 4096;
-
-/// Random data has a marker with this much evidence once in a thousand packets.
-const CLEAR_BITS: f32 = 20.0;
-
 /// A packet that fails is tried at all other lengths if its marker and its header have this much
 /// evidence. The soft steps get the likeliest few that have it.
 const MOST_LENGTHS: usize = 3;
@@ -50,22 +42,10 @@ pub struct Reading {
     pub values: Vec<i8>,
 }
 
-/// A marker, and what the length that its header names has given.
-struct Attempt {
-    sighting: Sighting,
-    named: Shape,
-    /// The evidence of the marker and the header.
-    bits: i32,
-    /// Whether its values are likelier to be a header than noise.
-    has_header: bool,
-    frame: Decoded,
-    moments: Moments,
-}
-
 pub struct PacketReader {
-    geometry: Geometry,
-    marker: UncodedMarker,
-    words: WordDecoder,
+    pub(super) geometry: Geometry,
+    pub(super) marker: UncodedMarker,
+    pub(super) words: WordDecoder,
     /// Those of the last piece, in the order of their starts.
     pub readings: Vec<Reading>,
 }
@@ -117,10 +97,14 @@ impl PacketReader {
                 continue;
             }
             match attempt.frame.decoded.last() {
-                Some(1..) if attempt.frame.is_good() => self.add_plain(plan, air, attempt),
+                Some(1..) if attempt.frame.is_good() && !self.may_mistake_mask(&attempt) => {
+                    self.add_plain(plan, air, attempt)
+                }
                 _ if attempt.frame.is_good() => self.examine(plan, air, attempt)?,
                 _ if is_crowded(&sightings, attempt.sighting) => (),
-                _ if attempt.bits >= PROMISING_BITS => self.examine(plan, air, attempt)?,
+                _ if attempt.bits >= PROMISING_BITS && !attempt.is_unread() => {
+                    self.examine(plan, air, attempt)?
+                }
                 _ => self.add(plan, air, &attempt, attempt.named, (attempt.frame.clone(), 0), None),
             }
         }
@@ -129,88 +113,6 @@ impl PacketReader {
         };
         while self.readings.pop_if(is_early).is_some() {}
         Ok(())
-    }
-
-    /// The markers among some starts, and the attempts on those that are clear. Those inside a packet
-    /// that decodes do not count, so the search leaps over each packet, and returns only if that fails.
-    fn attempt_clear(
-        &mut self,
-        plan: &Plan,
-        air: Air<'_>,
-        starts: Range<i64>,
-    ) -> Result<(Vec<Sighting>, Vec<Attempt>)> {
-        let (mut sightings, mut leaps) = (Vec::new(), Vec::new());
-        let (mut position, mut window) = (starts.start, OVERLAP + 1);
-        while position < starts.end {
-            let end = starts.end.min(position + window);
-            let found = self.marker.find(air, position..end);
-            let first_clear = found.iter().position(|sighting| sighting.bits >= CLEAR_BITS);
-            sightings.extend(&found[..first_clear.map_or(found.len(), |index| index + 1)]);
-            let Some(clear) = first_clear.map(|index| found[index]) else {
-                (position, window) = (end, MOST_WINDOW.min(2 * window));
-                continue;
-            };
-            let header = self.geometry.read_header(&plan.framing, air, clear.lock);
-            let exit = clear.lock.start + self.geometry.values(header.0.bytes) as i64;
-            (position, window) =
-                ((exit - OVERLAP).clamp(clear.lock.start + 1, starts.end), OVERLAP + 1);
-            leaps.push(((clear, header), clear.lock.start + 1..position));
-        }
-        let mut attempts =
-            self.decode(plan, air, &Vec::from_iter(leaps.iter().map(|(packet, _)| *packet)))?;
-        let failed = attempts.iter().zip(leaps).filter(|(attempt, _)| !is_telling(&attempt.frame));
-        let inside = Vec::from_iter(failed.flat_map(|(_, (_, leap))| self.marker.find(air, leap)));
-        let clear =
-            Vec::from_iter(inside.iter().copied().filter(|sighting| sighting.bits >= CLEAR_BITS));
-        attempts.extend(self.attempt(plan, air, &clear)?);
-        attempts.sort_by_key(|attempt| attempt.sighting.lock.start);
-        sightings.extend(inside);
-        sightings.sort_by_key(|sighting| sighting.lock.start);
-        Ok((sightings, attempts))
-    }
-
-    fn attempt(
-        &mut self,
-        plan: &Plan,
-        air: Air<'_>,
-        sightings: &[Sighting],
-    ) -> Result<Vec<Attempt>> {
-        let with_header =
-            |&seen: &Sighting| (seen, self.geometry.read_header(&plan.framing, air, seen.lock));
-        self.decode(plan, air, &Vec::from_iter(sightings.iter().map(with_header)))
-    }
-
-    /// Decodes all the packets in one batch, each as its header says.
-    fn decode(
-        &mut self,
-        plan: &Plan,
-        air: Air<'_>,
-        packets: &[(Sighting, (Shape, f32))],
-    ) -> Result<Vec<Attempt>> {
-        let geometry = self.geometry;
-        let tried = |named: Shape| match named.is_readable && geometry.has_length(named.bytes) {
-            true => named,
-            false => Shape { bytes: 0, ..named },
-        };
-        let shapes =
-            Vec::from_iter(packets.iter().map(|&(_, (named, _))| tried(named)).enumerate());
-        self.words
-            .hear(air, shapes.iter().map(|&(index, shape)| (packets[index].0.lock, shape.bytes)));
-        let frames = self.words.decode(plan, &shapes)?.into_iter().enumerate();
-        let attempts = frames.map(|(index, frame)| {
-            let (sighting, (named, header_bits)) = packets[index];
-            let (values, moments) = self.words.values(index);
-            let frame = guards::unless_dropout(plan, values, frame, named.is_masked);
-            Attempt {
-                sighting,
-                named,
-                bits: (sighting.bits + header_bits) as i32,
-                has_header: header_bits > 0.0,
-                frame,
-                moments,
-            }
-        });
-        Ok(attempts.collect())
     }
 
     /// A word that does not end with a zero has no shorter length, and at a longer one it fits no better.
@@ -282,7 +184,7 @@ impl PacketReader {
     ) -> Result<Vec<(Shape, Decoded)>> {
         let (lock, named) = (attempt.sighting.lock, attempt.named);
         let is_classic = plan.options.strategy == Strategy::Rows;
-        if is_telling(&attempt.frame) {
+        if is_telling(&attempt.frame) && !self.may_mistake_mask(attempt) {
             return Ok(vec![(named, attempt.frame.clone())]);
         } else if is_classic && !attempt.frame.is_good() {
             return Ok(Vec::new());
@@ -319,6 +221,12 @@ impl PacketReader {
         Ok(words)
     }
 
+    /// A word of full length decodes with the randomiser and without, so only a header can tell.
+    fn may_mistake_mask(&self, attempt: &Attempt) -> bool {
+        let has_flags = matches!(self.geometry.header, Header::Golay { has_flags: true });
+        has_flags && !attempt.has_header && attempt.named.bytes == self.geometry.longest
+    }
+
     fn exit(&self, attempt: &Attempt, shape: Shape) -> Lock {
         attempt.sighting.lock.moved(self.geometry.values(shape.bytes) as i64)
     }
@@ -351,7 +259,7 @@ impl PacketReader {
         let notes = Notes {
             doubt,
             is_blank: is_good && !shape.is_masked && is_blank(&frame.decoded),
-            is_unread: !shape.is_readable,
+            is_unread: attempt.is_unread(),
             is_cut_off: !is_good && exit.start > air.end(),
             ..Notes::default()
         };
@@ -360,10 +268,6 @@ impl PacketReader {
         let candidate = Candidate { entry, exit, gain, word, is_blank: false };
         self.readings.push(Reading { candidate, frame, notes, moments: attempt.moments, values });
     }
-}
-
-fn is_telling(word: &Decoded) -> bool {
-    word.is_good() && !is_blank(&word.decoded)
 }
 
 /// The bits that a word with this damage saves. The decoder has asked for evidence, although the soft
