@@ -116,7 +116,7 @@ impl Plan {
             is_periodic: self.placement != Placement::Packets,
             orientations: match self.storage {
                 _ if self.placement == Placement::Packets => 2,
-                Storage::Bits => 0,
+                Storage::Bits => 2,
                 Storage::Values => 16,
                 Storage::Punctured(pattern) => 8 * pattern.places as i64,
             },

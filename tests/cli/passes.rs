@@ -48,9 +48,9 @@ fn a_pass_after_more_noise_than_is_kept() {
     let floats =
         soft::store(&[hiss(8 << 20), values(Inner::None, 6, 7.0)].concat(), SignalFormat::F32, 1.0);
     let bytes = [
-        noise(9 << 20, 1),
+        noise(9_500_001, 1),
         pipe(&format!("encode {FLAGS} -"), &data(6)).output(),
-        noise(5 << 20, 2),
+        noise(5_000_001, 2),
     ];
     for input in [late.concat(), wav(3, 32, &floats), bytes.concat()] {
         let scratch = Scratch::new();

@@ -189,6 +189,25 @@ fn locks_again_after_more_noise_than_it_keeps() {
     );
 }
 
+/// Some megabytes of noise hold a marker with one wrong bit.
+#[test]
+fn a_lone_marker_after_long_noise_is_no_lost_frame() {
+    let mut input = [stream(2), noise(1_000_001, 4)].concat();
+    let marker = [0x1a, 0xcf, 0xfc, 0x1c];
+    input[900_001..][..4].copy_from_slice(&marker);
+    assert_eq!(recover(&input).1.len(), 2);
+    // Soon after the frames, chance does not explain it.
+    input[2 * RECORD + 301..][..4].copy_from_slice(&marker);
+    assert_eq!(recover(&input).1.len(), 3);
+}
+
+#[test]
+fn destroyed_records_at_the_ends_are_lost_frames_however_many() {
+    let input = [noise(3000 * RECORD, 4), stream(4), noise(3000 * RECORD, 5)].concat();
+    let (found, lines, _) = recover(&input);
+    assert_eq!((found, lines.len()), (all_but(4, &[]), 6004));
+}
+
 #[test]
 fn a_marker_of_one_byte() {
     let data = noise(30 * 188, 5);

@@ -75,7 +75,7 @@ pub struct Costs {
     pub has_gaps: bool,
     /// If false, the records are packets, which keep no step. `period` is then the longest.
     pub is_periodic: bool,
-    /// The ways in which soft values are read at each position. Hard bits have none.
+    /// The ways in which a sync word is looked for at each position.
     pub orientations: i64,
 }
 

@@ -4,7 +4,6 @@ use super::{Step, Tracker};
 use crate::error::Error;
 use crate::receive::Doubt;
 use crate::receive::batch::Batch;
-
 use crate::receive::lock::{Lock, NEAR};
 use crate::receive::outlet::Release;
 
@@ -112,7 +111,8 @@ impl Tracker {
         Ok(())
     }
 
-    /// A recording may begin with any amount of noise, which may happen to be whole records.
+    /// Soft values may begin with any amount of noise, which may happen to be whole records. In a
+    /// file of bytes those are likelier to be destroyed frames, which must not go unreported.
     fn skip_first_noise(
         &mut self,
         step: &mut Step<'_, '_, impl Sized>,
