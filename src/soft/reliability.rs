@@ -7,6 +7,10 @@ use crate::kernel::auto_vectorized;
 /// No single value is believed more than with these odds, e^16.
 const MOST_ODDS: f64 = 8.9e6;
 
+/// A value's sign counts even where the moments show no signal. Otherwise all bytes would be equally
+/// likely, the tie would go to zeros, and zeros pass every check.
+const LEAST_ODDS_PER_UNIT: f64 = 1.001;
+
 /// The sum of this many fourth powers fits in 32 bits, if each is split into its high and its low
 /// part.
 const RUN: usize = 256;
@@ -100,7 +104,7 @@ impl Reliability {
     pub fn estimate(coding: Coding, values: &[i8], bytes: &[u8]) -> Self {
         // For Gaussian noise, ln ρ = 2a / σ².
         let (signal, noise) = Moments::of(values).powers();
-        let by_moments = (2.0 * signal.sqrt() / noise).exp().min(MOST_ODDS);
+        let by_moments = (2.0 * signal.sqrt() / noise).exp().clamp(LEAST_ODDS_PER_UNIT, MOST_ODDS);
         // Without an inner code the decisions agree with every value, and so say nothing.
         if !coding.is_convolutional {
             return Self { odds_per_unit: by_moments };

@@ -211,6 +211,19 @@ fn frames_of_zeros_and_those_that_end_with_a_zero_pass_without_a_warning() {
     assert_eq!(reception.summary.warnings, []);
 }
 
+/// The moments of such noise show no signal, and so short a word is hardly longer than its parity.
+#[test]
+fn noise_behind_a_short_packets_header_is_no_word_of_zeros() {
+    let (rng, mut values) = (&mut rng(10), Vec::new());
+    for bytes in 1..=8 {
+        values.extend(&air::u482c(&vec![1; bytes], 0x400)[..56]);
+        let size = |at: usize| if at.is_multiple_of(8) { 2.0 } else { 0.2 };
+        values.extend((0..2500).map(|at| if rng.random() { size(at) } else { -size(at) }));
+    }
+    let Reception { frames, .. } = hear("u482c", &values);
+    assert_eq!(Vec::from_iter(frames.iter().map(|frame| frame.is_good)), [false; 8]);
+}
+
 #[test]
 fn what_a_header_asks_for_is_done_or_reported() {
     let data = Vec::from_iter(1..=60);
